@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.18...3.31)
+project(rbd LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+# The module stands beside the package, not in it, so that Python started in a checkout,
+# where the uncompiled rbd/ shadows the installed one, still finds the kernel.
+file(GLOB sources CONFIGURE_DEPENDS rbd/solver/kernel/*.cpp)
+nanobind_add_module(_rbd_kernel NOMINSIZE ${sources})
+if(NOT MSVC)
+  target_compile_options(_rbd_kernel PRIVATE -Wall -Wextra)
+endif()
+install(TARGETS _rbd_kernel LIBRARY DESTINATION .)

@@ -1,0 +1,1 @@
+"""Life laws, blocks and diagrams: plain data, checked once, at the door."""

@@ -1,0 +1,127 @@
+"""A block: one physical part, or one group of identical units."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Self
+
+from rbd.model.errors import InputError, listed, quoted
+from rbd.model.failure_data import law_of
+from rbd.model.law import Law
+from rbd.model.values import Parameter, as_text, count_of
+
+
+@dataclass(frozen=True, init=False, slots=True)
+class Block:
+    """One part of a system. Its name is its identity: used in two places, it is still one part.
+
+    Parameters
+    ----------
+    name : str
+    p, q : optional
+        The fixed probability of working, or of having failed.
+    rate, mttf, mtbf, fit : optional
+        A constant failure rate, its inverse, or failures per 1e9 hours.
+    life : optional
+        A life law, its text as in DOT, or a frozen scipy.stats distribution.
+    units, need : int, optional
+        A group of identical hot units, of which `need` must work. The data is that of one unit.
+
+    Give one kind of failure data at most. A number may also be the name of a symbol, or a sympy
+    Symbol. A block without data can stand in formulas, but gives no numbers.
+
+    Examples
+    --------
+    >>> Block("fan", mttf=40000, units=4, need=3)
+    Block('fan', mttf=40000, units=4, need=3)
+    """
+
+    name: str
+    life: Law | None
+    units: int
+    need: int
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        p: object = None,
+        q: object = None,
+        rate: object = None,
+        mttf: object = None,
+        mtbf: object = None,
+        fit: object = None,
+        life: object = None,
+        units: int = 1,
+        need: int = 1,
+    ) -> None:
+        if name is None or not str(name):
+            raise InputError('A block has no name. Give it one, as in Block("pump", p=0.9).')
+        data = {"p": p, "q": q, "rate": rate, "mttf": mttf, "mtbf": mtbf, "fit": fit, "life": life}
+        given = [(key, value) for key, value in data.items() if value is not None]
+        try:
+            if len(given) > 1:
+                raise InputError(two_data([key for key, _ in given]))
+            self._set(str(name), law_of(*given[0]) if given else None, *group_of(units, need))
+        except InputError as error:
+            raise InputError(f"block {quoted(name)}: {error}") from None
+
+    def _set(self, name: str, life: Law | None, units: int, need: int) -> None:
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "life", life)
+        object.__setattr__(self, "units", units)
+        object.__setattr__(self, "need", need)
+
+    @classmethod
+    def _of(cls, name: str, life: Law | None, units: int = 1, need: int = 1) -> Self:
+        """From parts that are checked already."""
+        block = object.__new__(cls)
+        block._set(name, life, units, need)
+        return block
+
+    def copy(self, *, prefix: str) -> "Block":
+        """An independent block with the same data, named `prefix.name`."""
+        return self._of(prefixed(prefix, self.name), self.life, self.units, self.need)
+
+    def _bind(self, values: Mapping[str, object]) -> "Block":
+        if self.life is None or not any(name in values for name in self.life._parameters()):
+            return self
+        return self._of(self.name, self.life._bind(values), self.units, self.need)
+
+    def _attributes(self) -> dict[str, object]:
+        """Its data as the attributes of a graph."""
+        attributes: dict[str, object] = {}
+        if self.life is not None:
+            key, value = self.life._attribute()
+            if isinstance(value, Parameter):
+                value = value.name if value.symbol is None else value.symbol
+            attributes[key] = value
+        if self.units > 1:
+            attributes.update(units=self.units, need=self.need)
+        return attributes
+
+    def _describe(self) -> str:
+        """Its data in the words of a DOT file; empty if it has none."""
+        pairs = self._attributes().items()
+        return ", ".join(f"{k}={as_text(v) if isinstance(v, float) else v}" for k, v in pairs)
+
+    def __repr__(self) -> str:
+        return f"Block({', '.join(filter(None, [repr(self.name), self._describe()]))})"
+
+
+def two_data(what: list[str]) -> str:
+    return f"it has two kinds of failure data, {listed(what)}. Keep one."
+
+
+def group_of(units: object, need: object) -> tuple[int, int]:
+    if type(units) is type(need) is int and units == need == 1:
+        return 1, 1
+    size, needed = count_of("units", units), count_of("need", need)
+    if needed > size:
+        raise InputError(f"need={needed} is more than units={size}. Lower need, or raise units.")
+    return size, needed
+
+
+def prefixed(prefix: str, name: str) -> str:
+    if not isinstance(prefix, str) or not prefix:
+        raise InputError('A copy needs a prefix for the names of its blocks, as in copy(prefix="b2").')
+    return f"{prefix}.{name}" if prefix[-1].isalnum() else prefix + name

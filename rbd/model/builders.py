@@ -1,0 +1,197 @@
+"""`series`, `parallel` and `k_of_n`.
+
+A call costs about as much as its smaller parts, and the graph is laid out only when it is first
+needed, so that building stays near-linear however deep the nesting.
+"""
+
+import warnings
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import Any, TypeAlias
+
+from rbd.model.block import Block
+from rbd.model.bulk import in_bulk
+from rbd.model.diagram import Diagram
+from rbd.model.errors import InputError, TooLargeError, counted, names, quoted
+from rbd.model.sketch import is_graph
+from rbd.model.structure import Edge, Names, Node, Structure
+from rbd.model.values import count_of
+
+Part: TypeAlias = Block | Diagram
+MOST_PLACES = 10**7
+
+
+def series(*parts: Any) -> Diagram:
+    """A diagram that works if all its parts do: blocks, diagrams or networkx graphs.
+
+    >>> series(Block("pump", p=0.9), Block("valve", p=0.8))
+    <Diagram of 2 blocks from "in" to "out">
+    """
+    return _Group(None, _parts("series", parts))
+
+
+def parallel(*parts: Any) -> Diagram:
+    """A diagram that works if any of its parts does."""
+    return _Group(1, _parts("parallel", parts))
+
+
+def k_of_n(k: int, *parts: Any) -> Diagram:
+    """A diagram that works if at least `k` of its parts work."""
+    need, checked = count_of("k", k), _parts("k_of_n", parts)
+    if need > len(checked):
+        raise InputError(f"k_of_n: k={need}, but it has only {counted(len(checked), 'part')}. Lower k, or add parts.")
+    return _Group(need, checked)
+
+
+def as_diagram(model: Any, source: Hashable = None, sink: Hashable = None) -> Diagram:
+    if isinstance(model, Block):
+        model = series(model)
+    if isinstance(model, Diagram):
+        return model._between(source, sink)
+    return Diagram(model, source=source, sink=sink)
+
+
+def _parts(builder: str, given: Sequence[Any]) -> list[Part]:
+    if len(given) == 1 and isinstance(given[0], list | tuple | Iterator):
+        given = list(given[0])
+    if not given:
+        raise InputError(f"{builder}: it has no parts. Give it at least one block.")
+    for part in given:
+        if not (isinstance(part, Block | Diagram) or is_graph(part)):
+            raise InputError(
+                f"{builder}: {quoted(part)} is no part. Give blocks such as rbd.Block('pump', p=0.9), "
+                "diagrams or networkx graphs."
+            )
+    return [part if isinstance(part, Block | Diagram) else Diagram(part) for part in given]
+
+
+class _Group(Diagram):
+    """Parts in series if `need` is None, and otherwise parts of which `need` must work."""
+
+    def __init__(self, need: int | None, parts: list[Part]) -> None:
+        self._need, self._parts = need, parts
+        self._places: int = sum(_places(part) for part in parts)
+        if self._places > MOST_PLACES:
+            raise TooLargeError(
+                f"The diagram would have {self._places:,} places, and the limit is {MOST_PLACES:,}. "
+                "Describe it as a graph, in which branches can share their parts."
+            )
+        # The blocks are the first `_count` of `_register`, which a group shares with its largest
+        # part. Entries are only ever added, so that the part's own first entries stay its blocks.
+        largest = max(range(len(parts)), key=lambda i: _count(parts[i]))
+        base = parts[largest]
+        if isinstance(base, _Group) and len(base._register) == base._count:
+            self._register: dict[str, Block] = base._register
+        else:
+            self._register = {block.name: block for block in _blocks(base)}
+        for part in parts[:largest] + parts[largest + 1 :]:
+            self._enrol(part, base)
+        self._count: int = len(self._register)
+
+    def _enrol(self, part: Part, base: Part) -> None:
+        shared = []
+        for block in list(_blocks(part)):
+            known = self._register.get(block.name)
+            if known is None:
+                self._register[block.name] = block
+            elif known == block:
+                shared.append(block.name)
+            else:
+                raise InputError(
+                    f"Two blocks are named {quoted(block.name)}, with different data: {known!r} and {block!r}. "
+                    "Rename one, or use copy(prefix=...)."
+                )
+        # Sharing a block between branches is usual. Repeating a whole part is more often a slip.
+        repeated = len(shared) == _count(part) and (isinstance(part, Diagram) or _count(base) == 1)
+        if shared and (repeated or type(part) is Diagram or type(base) is Diagram):
+            warnings.warn(
+                f"Parts share {names(shared)}: a name is one physical block, however often it is used. "
+                "For an independent twin use copy(prefix=...).",
+                stacklevel=4,
+            )
+
+    @cached_property
+    def _structure(self) -> Structure:  # type: ignore[override]
+        return _Layout().of(self)
+
+
+def _places(part: Part) -> int:
+    if isinstance(part, Block):
+        return 1
+    return part._places if isinstance(part, _Group) else len(part._structure.edges) + 1
+
+
+def _count(part: Part) -> int:
+    if isinstance(part, Block):
+        return 1
+    return part._count if isinstance(part, _Group) else len(part.blocks)
+
+
+def _blocks(part: Part) -> Iterable[Block]:
+    if isinstance(part, Block):
+        return [part]
+    return islice(part._register.values(), part._count) if isinstance(part, _Group) else part.blocks.values()
+
+
+class _Layout:
+    """Lays a group out as a digraph with blocks on nodes, from left to right."""
+
+    def __init__(self) -> None:
+        self.nodes: dict[Hashable, Node] = {}
+        self.edges: list[Edge] = []
+        self.blocks: dict[str, Block] = {}
+        self.notes: dict[str, None] = {}
+        self.block_where: dict[str, str] = {}
+        self.names = Names()
+
+    @in_bulk()
+    def of(self, group: _Group) -> Structure:
+        source = last = self.add("in")
+        sink = self.names.unique("out")
+        # Each entry: a group, its parts still to lay, the node before it, and its branches' ends.
+        stack: list[tuple[_Group, Iterator[Part], str, list[str]]] = [(group, iter(group._parts), last, [])]
+        while stack:
+            group, parts, start, ends = stack[-1]
+            part = next(parts, None)
+            if part is not None and group._need is not None:
+                last = start
+            if isinstance(part, _Group):
+                stack.append((part, iter(part._parts), last, []))
+                continue
+            if part is not None:
+                last = self.lay(part, last)
+            else:
+                stack.pop()
+                if len(ends) > 1:
+                    last = self.add("join" if group._need == 1 else "vote", k=group._need)
+                    self.edges += [Edge(end, last, None, False, {}) for end in ends]
+            if stack and stack[-1][0]._need is not None:
+                stack[-1][3].append(last)
+        self.nodes[sink] = Node(None, None, {})
+        self.edges.append(Edge(last, sink, None, False, {}))
+        return Structure(
+            self.nodes, self.edges, self.blocks, source, sink, notes=tuple(self.notes), block_where=self.block_where
+        )
+
+    def add(self, wanted: str, block: str | None = None, k: int | None = None) -> str:
+        name = self.names.unique(wanted)
+        self.nodes[name] = Node(block, None if k == 1 else k, {})
+        return name
+
+    def lay(self, part: Part, after: str) -> str:
+        """Adds a block or a whole graph after a node, and returns its last node."""
+        if isinstance(part, Block):
+            self.blocks[part.name] = part
+            first = last = self.add(part.name, part.name)
+        else:
+            inner = part._structure
+            self.blocks.update(inner.blocks)
+            self.block_where.update(inner.block_where)
+            self.notes.update(dict.fromkeys(inner.notes))
+            renamed = {name: self.names.unique(str(name)) for name in inner.nodes}
+            self.nodes.update((renamed[name], node) for name, node in inner.nodes.items())
+            self.edges += [edge._replace(tail=renamed[edge.tail], head=renamed[edge.head]) for edge in inner.edges]
+            first, last = renamed[inner.source], renamed[inner.sink]
+        self.edges.append(Edge(after, first, None, False, {}))
+        return last

@@ -1,0 +1,64 @@
+"""The errors, and the small helpers that word them."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+
+class Error(Exception):
+    """The root of every error that rbd raises."""
+
+
+class InputError(Error, ValueError):
+    """A model, file or argument is wrong. The message names the place and the remedy."""
+
+
+class TooLargeError(Error):
+    """The model is sound, but too large for what was asked. The message says what to ask instead."""
+
+
+class BudgetError(Error):
+    """The budget of time or memory ran out, so there is no exact answer to give."""
+
+
+def located(where: str, message: str) -> str:
+    return f"{where}: {message}" if where else message
+
+
+def quoted(name: object) -> str:
+    """A user's text on one line, with control characters made visible, and cut if it is long."""
+    text = str(name)
+    text = text if len(text) <= 80 else text[:77] + "..."
+    return f'"{printable(text)}"'
+
+
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def listed(words: Sequence[str], most: int = 6) -> str:
+    """`a, b and c`, or the first few and the number of the rest."""
+    if len(words) > most:
+        return f"{', '.join(words[: most - 1])} and {len(words) - most + 1:,} more"
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def names(things: Iterable[object]) -> str:
+    return listed([quoted(thing) for thing in things])
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def closest(name: object, known: Iterable[object]) -> str | None:
+    by_folded = {str(other).casefold(): str(other) for other in known if other != name}
+    match = difflib.get_close_matches(str(name).casefold()[:200], by_folded, n=1, cutoff=0.66)
+    return by_folded[match[0]] if match else None
+
+
+def did_you_mean(name: object, known: Iterable[object]) -> str:
+    """A sentence with a space before it, or nothing where no name is close."""
+    match = closest(name, known)
+    return "" if match is None else f" Did you mean {quoted(match)}?"

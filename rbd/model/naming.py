@@ -1,0 +1,102 @@
+"""Gives each place of a diagram its block: names the blocks, and joins the places of one part."""
+
+import html
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from rbd.model.block import Block, group_of, two_data
+from rbd.model.errors import InputError, located, names, quoted
+from rbd.model.failure_data import law_of
+from rbd.model.law import Law
+from rbd.model.sketch import Attributes, Html
+from rbd.model.structure import Names
+
+
+class Claim(NamedTuple):
+    """What one node or edge says about the block that stands on it."""
+
+    name: str
+    explicit: bool  # named by `block`
+    data: Sequence[tuple[str, Any, str]]  # each (key, value, where)
+    own_data: bool  # not from defaults
+    attributes: Attributes
+    where: str
+
+
+def label_text(label: object) -> str:
+    """A Graphviz label as plain text, with its line breaks."""
+    if isinstance(label, Html):
+        text = re.sub(r"<br\b[^<>]*>|</tr\s*>", "\n", label, flags=re.IGNORECASE)
+        return html.unescape(re.sub(r"<[^<>]*>", "", text)).strip()
+    return re.sub(r"\\([nlr\\])", lambda m: "\\" if m[1] == "\\" else "\n", str(label)).strip()
+
+
+def name_blocks(claims: Sequence[Claim], notes: list[str]) -> tuple[list[str], dict[str, Block], dict[str, str]]:
+    """The block of each claim; the blocks by name; and where each is defined.
+
+    Only `block` merges places. It may also name a node or a label, if just one place is called so.
+    """
+    explicit = {claim.name for claim in claims if claim.explicit}
+    implicit = Counter(claim.name for claim in claims if not claim.explicit)
+    fresh = Names()
+    fresh.taken.update(explicit, implicit)
+    places: dict[str, list[Claim]] = {}
+    chosen, renamed = [], []
+    for claim in claims:
+        name = claim.name
+        if not claim.explicit and implicit[name] > 1 and (name in places or name in explicit):
+            name = fresh.unique(name)
+            if "label" in claim.attributes or claim.name in explicit:
+                renamed.append(name)
+        chosen.append(name)
+        places.setdefault(name, []).append(claim)
+    if renamed:
+        notes.append(
+            f"Places that share a label are separate blocks: {names(renamed)}. "
+            "If they are one physical part, name it with block=."
+        )
+    laws: dict[tuple[str, type, object], Law] = {}
+    blocks = {name: _block(name, group, laws) for name, group in places.items()}
+    return chosen, blocks, {name: group[0].where for name, group in places.items()}
+
+
+def _block(name: str, claims: list[Claim], laws: dict[tuple[str, type, object], Law]) -> Block:
+    where = claims[0].where
+    try:
+        life, first = None, ("", None, "")
+        for claim in [claim for claim in claims if claim.own_data] or claims:
+            if len(claim.data) > 1 and len(keys := dict.fromkeys(key for key, _, _ in claim.data)) > 1:
+                where = claim.data[-1][2]
+                raise InputError(two_data(list(keys)))
+            for key, value, where in claim.data:
+                law = _law(key, value, laws)
+                if life is None:
+                    life, first = law, (key, value, where)
+                elif law != life:
+                    elsewhere = f" (at {first[2]})" if first[2] != where else ""
+                    raise InputError(
+                        f"it has two different failure data, {first[0]}={quoted(first[1])}{elsewhere} and "
+                        f"{key}={quoted(value)}. Keep one, or give the two parts different names."
+                    )
+        groups = set()
+        for claim in claims:
+            if "units" in claim.attributes or "need" in claim.attributes:
+                where = claim.where
+                groups.add(group_of(claim.attributes.get("units", 1), claim.attributes.get("need", 1)))
+        if len(groups) > 1:
+            raise InputError("its places differ in units or need. Give them in one place, or alike in all.")
+        return Block._of(name, life, *(groups.pop() if groups else (1, 1)))
+    except InputError as error:
+        raise InputError(located(where, f"block {quoted(name)}: {error}")) from None
+
+
+def _law(key: str, value: object, laws: dict[tuple[str, type, object], Law]) -> Law:
+    """Blocks with the same text or number share one law."""
+    if not isinstance(value, str | float):
+        return law_of(key, value)
+    known = key, type(value), value
+    if known not in laws:
+        laws[known] = law_of(key, value)
+    return laws[known]

@@ -1,0 +1,309 @@
+"""The rules that say what is a block, a junction and a wire. docs/dot.md states them for users.
+
+Their aim: nothing that may be a block is taken as perfect in silence.
+"""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable
+from typing import Any, NamedTuple, NoReturn
+
+from rbd.model.bulk import in_bulk
+from rbd.model.errors import InputError, closest, counted, listed, located, names, quoted
+from rbd.model.failure_data import LAW_KEYS
+from rbd.model.naming import Claim, label_text, name_blocks
+from rbd.model.sketch import MEANINGFUL, UNSUPPORTED, Attributes, Item, Sketch, is_blank
+from rbd.model.structure import FORMAT_VERSION, Edge, Node, Structure
+from rbd.model.terminals import Terminals, find_terminals
+from rbd.model.values import count_of
+
+_MARKS = LAW_KEYS | {"block", "units", "need"}  # any of these makes a place a block
+_OTHER_WORDS = {"reliability": "p", "r": "p", "prob": "p", "probability": "p", "unreliability": "q"}
+_OTHER_WORDS |= {"lambda": "rate", "failure_rate": "rate", "distribution": "life", "law": "life"}
+_NOTHING: Attributes = {}
+
+
+class _Link(NamedTuple):
+    tail: Hashable
+    head: Hashable
+    two_way: bool
+    item: Item
+    attributes: Attributes
+
+
+@in_bulk()
+def interpret(sketch: Sketch, source: object = None, sink: object = None) -> Structure:
+    return _Reading(sketch).structure(source, sink)
+
+
+def _attributes(item: Item, junction: bool = False) -> Attributes:
+    """Its own attributes over the inherited ones. A junction inherits nothing that makes a block."""
+    if not item.inherited and not item.own:
+        return _NOTHING
+    skipped = _MARKS if junction else LAW_KEYS if item.data else ()
+    merged = {key: value for key, value in item.inherited.items() if key not in skipped}
+    merged.update(item.own)
+    return {k: v for k, v in merged.items() if not is_blank(v) or (k == "label" and v is not None)}
+
+
+def _style(attributes: Attributes) -> Attributes:
+    if attributes.keys() <= MEANINGFUL:
+        return _NOTHING
+    return {key: value for key, value in attributes.items() if key not in MEANINGFUL}
+
+
+def _invisible(attributes: Attributes) -> bool:
+    return "style" in attributes and "invis" in str(attributes["style"])
+
+
+def _label(attributes: Attributes) -> str:
+    return " ".join(label_text(attributes["label"]).split()) if "label" in attributes else ""
+
+
+def _claim(item: Item, attributes: Attributes, name: str) -> Claim:
+    data = item.data or [(key, value, item.where) for key, value in attributes.items() if key in LAW_KEYS]
+    explicit = "block" in attributes
+    return Claim(
+        str(attributes["block"]) if explicit else name, explicit, data, bool(item.data), attributes, item.where
+    )
+
+
+class _Reading:
+    def __init__(self, sketch: Sketch) -> None:
+        self.sketch = sketch
+        self.notes: list[str] = []
+        self.keys_seen: set[str] = set()
+
+    def structure(self, source: object, sink: object) -> Structure:
+        sketch = self.sketch
+        style = self.graph_style()
+        links = self.links()
+        nodes = self.visible_nodes(links)
+        try:
+            terminals = find_terminals(
+                nodes,
+                ((link.tail, link.head) for link in links) if sketch.directed else None,
+                _unless_blank(sketch.attributes.get("source")) if source is None else source,
+                _unless_blank(sketch.attributes.get("sink")) if sink is None else sink,
+            )
+        except InputError as error:
+            raise InputError(located(sketch.where, str(error))) from None
+        junctions = self.declared_junctions(nodes, terminals)
+        on_nodes, on_links = self.claims(nodes, junctions, links)
+        chosen, blocks, block_where = name_blocks([*on_nodes.values(), *on_links.values()], self.notes)
+        node_blocks = dict(zip(on_nodes, chosen, strict=False))
+        link_blocks = dict(zip(on_links, chosen[len(on_nodes) :], strict=True))
+        edges = self.edges(links, link_blocks)
+        needs = self.voters(nodes, edges, terminals.source)
+        if ends := [v for v in dict.fromkeys(terminals[:2]) if v not in terminals.named and v in node_blocks]:
+            self.notes.append(
+                f"No terminals are named, so the diagram runs from {quoted(terminals.source)} "
+                f"to {quoted(terminals.sink)}, and its blocks include {names(ends)}."
+            )
+        return Structure(
+            {name: Node(node_blocks.get(name), needs.get(name), _style(nodes[name])) for name in nodes},
+            edges,
+            blocks,
+            terminals.source,
+            terminals.sink,
+            directed=sketch.directed,
+            name=sketch.name,
+            style=style,
+            clusters=sketch.clusters,
+            notes=tuple(self.notes),
+            where=sketch.where,
+            block_where=block_where,
+        )
+
+    def refuse(self, item: Item, what: str, message: str) -> NoReturn:
+        raise InputError(located(item.where, f"{what}: {message}"))
+
+    def edge_name(self, tail: Hashable, head: Hashable) -> str:
+        return f"{quoted(tail)} {'->' if self.sketch.directed else '--'} {quoted(head)}"
+
+    def edge_names(self, links: Iterable[_Link]) -> str:
+        return listed([self.edge_name(link.tail, link.head) for link in links], most=4)
+
+    def graph_style(self) -> Attributes:
+        sketch = self.sketch
+        version = sketch.attributes.get("rbd_format", FORMAT_VERSION)
+        if str(version).strip() != str(FORMAT_VERSION):
+            message = f"rbd_format is {quoted(version)}, but this rbd reads format {FORMAT_VERSION}. Upgrade rbd."
+            raise InputError(located(sketch.where, message))
+        for key, value in sketch.attributes.items():
+            if key in _MARKS | UNSUPPORTED and not is_blank(value) and sketch.where:
+                raise InputError(
+                    f"{sketch.where}: {key} is set on the graph, where it means nothing. Put it on a node or an edge, "
+                    f"or make it a default: node [{key}=...] or edge [{key}=...]."
+                )
+        return {k: v for k, v in sketch.attributes.items() if k not in MEANINGFUL | {"source", "sink", "rbd_format"}}
+
+    def check_keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
+        """Refuses what this version cannot honour, and notes each attribute that looks misspelt."""
+        if self.keys_seen.issuperset(attributes):
+            return
+        what = f"edge {self.edge_name(*ends)}" if len(ends) == 2 else f"node {quoted(ends[0])}"
+        for key, value in attributes.items():
+            if key in UNSUPPORTED or (key == "spare" and str(value).lower() != "hot"):
+                self.refuse(
+                    item,
+                    what,
+                    f"{key}={quoted(value)} is not supported: this version solves block diagrams "
+                    "with hot spares and no repair. Remove it to solve the diagram as such.",
+                )
+            if key in self.keys_seen or key == "spare":
+                continue
+            self.keys_seen.add(key)
+            meant = _OTHER_WORDS.get(key.lower()) or closest(key, MEANINGFUL)
+            if key not in MEANINGFUL and meant and (key.lower() in _OTHER_WORDS or _is_slip(key, meant)):
+                message = f"{what}: the attribute {quoted(key)} is ignored. Did you mean {quoted(meant)}?"
+                self.notes.append(located(item.where, message))
+
+    def links(self) -> list[_Link]:
+        links, hidden = [], []
+        plain: list[_Link] = []
+        for tail, head, item in self.sketch.edges:
+            attributes = _attributes(item)
+            link = _Link(tail, head, not self.sketch.directed, item, attributes)
+            if attributes:
+                if _invisible(attributes):
+                    hidden.append(link)
+                    continue
+                self.check_keys(item, attributes, tail, head)
+                if "k" in attributes:
+                    message = "k belongs on the node that votes. Move it there, or use units and need."
+                    self.refuse(item, f"edge {self.edge_name(tail, head)}", message)
+                if "dir" in attributes:
+                    link = self.turned(link, plain)
+            links.append(link)
+        if hidden:
+            self.notes.append(f"Invisible edges are for layout, and are left out: {self.edge_names(hidden)}.")
+        if plain:
+            self.notes.append(
+                f"Edges with dir=none still conduct one way: {self.edge_names(plain)}. For both ways, use dir=both."
+            )
+        return links
+
+    def turned(self, link: _Link, plain: list[_Link]) -> _Link:
+        direction = str(link.attributes["dir"]).strip().lower()
+        if direction == "both":
+            return link._replace(two_way=True)
+        if direction == "none":
+            if self.sketch.directed:
+                plain.append(link)
+            return link
+        what = f"edge {self.edge_name(link.tail, link.head)}"
+        if direction not in ("forward", "back"):
+            self.refuse(link.item, what, f"dir={quoted(direction)} is unknown. Use forward, back or both.")
+        if not self.sketch.directed:
+            message = f"dir={direction} needs a digraph. Use one, with dir=both on edges that conduct both ways."
+            self.refuse(link.item, what, message)
+        return link._replace(tail=link.head, head=link.tail) if direction == "back" else link
+
+    def visible_nodes(self, links: list[_Link]) -> dict[Hashable, Attributes]:
+        """All but the invisible nodes that only invisible edges touch."""
+        nodes = {name: _attributes(item) for name, item in self.sketch.nodes.items()}
+        if hidden := {name for name, attributes in nodes.items() if _invisible(attributes)}:
+            for name in hidden.difference(end for link in links for end in link[:2]):
+                del nodes[name]
+        return nodes
+
+    def declared_junctions(self, nodes: dict[Hashable, Attributes], terminals: Terminals) -> set[Hashable]:
+        """Named terminals and points. Takes from them, in `nodes`, the data that they inherited."""
+        junctions, spared = set(), []
+        for name, attributes in nodes.items():
+            item = self.sketch.nodes[name]
+            if name in terminals.named or str(attributes.get("shape")).lower() == "point":
+                junctions.add(name)
+                own_word = any(not is_blank(item.own.get(key)) for key in _MARKS.intersection(item.own))
+                if not own_word and not _MARKS.isdisjoint(attributes):
+                    nodes[name] = _attributes(item, junction=True)
+                    if name in terminals.named or "shape" not in item.own:
+                        spared.append(name)
+            self.check_keys(item, attributes, name)
+        if spared:
+            self.notes.append(
+                f"Terminals and points take no failure data from node defaults, so these are perfect: "
+                f"{names(spared)}. Data of its own makes one a block."
+            )
+        return junctions
+
+    def claims(
+        self, nodes: dict[Hashable, Attributes], junctions: set[Hashable], links: list[_Link]
+    ) -> tuple[dict[Hashable, Claim], dict[int, Claim]]:
+        """The nodes, and the links by number, on which a block stands."""
+        marked = {name for name, attributes in nodes.items() if not _MARKS.isdisjoint(attributes)}
+        nodes_have_data = any(not LAW_KEYS.isdisjoint(nodes[name]) for name in marked)
+        on_links = {}
+        captioned: list[_Link] = []
+        bare: list[_Link] = []
+        for number, link in enumerate(links):
+            label = _label(link.attributes)
+            if not _MARKS.isdisjoint(link.attributes) or (label and not nodes_have_data):
+                on_links[number] = _claim(link.item, link.attributes, label or f"{link.tail}-{link.head}")
+            else:
+                (captioned if label else bare).append(link)
+        only_on_edges = bool(on_links) and not marked
+        if captioned:
+            self.notes.append(
+                f"Edges with a label but no failure data are perfect wires: {self.edge_names(captioned)}. "
+                "Data or block= makes one a block."
+            )
+        if bare and only_on_edges:
+            self.notes.append(f"Edges without failure data are perfect wires: {self.edge_names(bare)}.")
+        on_nodes = {
+            name: _claim(self.sketch.nodes[name], attributes, str(name))
+            for name, attributes in nodes.items()
+            if name in marked or not (only_on_edges or name in junctions or "k" in attributes)
+        }
+        return on_nodes, on_links
+
+    def edges(self, links: list[_Link], blocks: dict[int, str]) -> list[Edge]:
+        """Each wire once: a voter must not count one twice."""
+        edges: list[Edge] = []
+        wires: set[tuple[Hashable, Hashable]] = set()
+        for number, (tail, head, two_way, _, attributes) in enumerate(links):
+            edge = Edge(tail, head, blocks.get(number), two_way, _style(attributes))
+            if edge.block is None:
+                ways = [(tail, head), (head, tail)] if two_way else [(tail, head)]
+                ways = [way for way in ways if way not in wires]
+                if not ways:
+                    continue
+                if two_way and len(ways) == 1:  # the other way has its wire already
+                    edge = Edge(*ways[0], None, False, edge.style)
+                wires.update(ways)
+            edges.append(edge)
+        return edges
+
+    def voters(self, nodes: dict[Hashable, Attributes], edges: list[Edge], source: Hashable) -> dict[Hashable, int]:
+        given = {name: attributes["k"] for name, attributes in nodes.items() if "k" in attributes}
+        if not given:
+            return {}
+        inputs = Counter(edge.head for edge in edges if edge.tail != edge.head)
+        inputs.update(edge.tail for edge in edges if edge.two_way and edge.tail != edge.head)
+        needs = {}
+        for name, value in given.items():
+            try:
+                needs[name] = self.need(value, inputs[name], name == source)
+            except InputError as error:
+                self.refuse(self.sketch.nodes[name], f"node {quoted(name)}", str(error))
+        return needs
+
+    def need(self, value: object, inputs: int, is_source: bool) -> int:
+        k = count_of("k", value)
+        if k > 1 and not self.sketch.directed:
+            raise InputError(f"k={k} counts incoming edges, which needs a digraph. Use one, or units and need.")
+        if k > 1 and is_source:
+            raise InputError(f"k={k} is on the source, which needs no inputs. Move it to the node that votes.")
+        if k > inputs and not is_source:
+            raise InputError(f"k={k}, but it has only {counted(inputs, 'input')}. Lower k, or add inputs.")
+        return k
+
+
+def _unless_blank(value: Any) -> Any:
+    return None if is_blank(value) else value
+
+
+def _is_slip(key: str, meant: str) -> bool:
+    """Two letters swapped, or one added or dropped."""
+    ours, theirs = Counter(meant), Counter(key.lower())
+    return len(meant) > 2 and ((ours - theirs) + (theirs - ours)).total() <= 1

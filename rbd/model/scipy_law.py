@@ -1,0 +1,83 @@
+"""Frozen scipy.stats distributions as life laws."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from rbd.model.errors import InputError
+from rbd.model.law import Array, Curves, Law
+from rbd.model.laws import Gamma, Lognormal, MeanLife, Normal, Rayleigh, Weibull
+from rbd.model.values import Expr, Value, as_text
+
+# With loc=0 these are laws of our own, which have a formula and can be saved.
+_OWN: dict[str, Callable[..., Law]] = {
+    "expon": MeanLife,
+    "weibull_min": Weibull,
+    "rayleigh": Rayleigh,
+    "lognorm": lambda s, scale: Lognormal(math.log(scale), s),
+    "gamma": lambda a, scale: Gamma(a, 1 / scale),
+    "erlang": lambda a, scale: Gamma(a, 1 / scale),
+}
+
+
+class ScipyLaw(Law):
+    """Any other distribution. Its digits in the tails are those that scipy gives."""
+
+    _frozen: Any
+    _arguments: tuple[tuple[str, float], ...]
+    _family: Hashable
+
+    def __init__(self, frozen: Any, arguments: Mapping[str, float], family: Hashable) -> None:
+        self.__dict__.update(_frozen=frozen, _arguments=tuple(arguments.items()), _family=family)
+
+    @classmethod
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        rows = [(law._frozen.sf(times), law._frozen.cdf(times), law._frozen.pdf(times)) for law in laws]
+        p, q, f = np.array(rows).transpose(1, 0, 2)
+        return p, q, np.where(np.isnan(f), 0.0, f)
+
+    def _formula(self, t: Expr) -> Expr:
+        """An undefined function of t, which `evalf` and `lambdify` can still work out."""
+        from sympy.utilities.lambdify import implemented_function
+
+        parts = [self._frozen.dist.name, *(as_text(value) for _, value in self._arguments)]
+        if not isinstance(self._family, str):
+            parts.append(str(id(self._frozen)))
+        name = "sf_" + "_".join(parts).replace(".", "p").replace("-", "m")
+        return implemented_function(name, lambda x: self._frozen.sf(np.asarray(x, dtype=float)))(t)
+
+    def _identity(self) -> Hashable:
+        return "scipy", self._family, self._arguments
+
+    def _values(self) -> Sequence[Value]:
+        return []
+
+    def _bind(self, values: Mapping[str, object]) -> Law:
+        return self
+
+    def __repr__(self) -> str:
+        arguments = ", ".join(f"{key}={as_text(value)}" for key, value in self._arguments)
+        return f"scipy.stats.{self._frozen.dist.name}({arguments})"
+
+
+def from_scipy(frozen: Any) -> Law:
+    from scipy import stats
+
+    dist: Any = frozen.dist
+    if not isinstance(frozen.dist, stats.rv_continuous):
+        raise InputError(f"life is the discrete distribution {dist.name}. Give a continuous one.")
+    keys = [*(dist.shapes or "").replace(",", " ").split(), "loc", "scale"]
+    given = {"loc": 0, "scale": 1, **dict(zip(keys, frozen.args, strict=False)), **frozen.kwds}
+    if any(np.ndim(value) for value in given.values()) or np.isnan(frozen.support()).any():
+        raise InputError(f"scipy.stats.{dist.name} has invalid parameters. Give one valid number for each.")
+    arguments = {key: float(given[key]) for key in keys}
+    if type(frozen.dist) is not type(getattr(stats, str(dist.name), None)):
+        return ScipyLaw(frozen, arguments, id(frozen))  # the caller's own subclass
+    *shapes, loc, scale = arguments.values()
+    if dist.name == "norm":
+        return Normal(loc, scale)
+    if dist.name in _OWN and loc == 0:
+        return _OWN[dist.name](*shapes, scale)
+    return ScipyLaw(frozen, arguments, dist.name)

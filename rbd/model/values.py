@@ -1,0 +1,110 @@
+"""Numbers and symbols in failure data. Text is matched against patterns, and never evaluated."""
+
+import math
+import numbers
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from typing import Any, TypeAlias
+
+from rbd.model.errors import InputError, quoted
+
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,6})?"
+_NUMBER = re.compile(NUMBER)
+_NOT_NUMBERS = {"nan", "inf", "infinity", "none", "null", "true", "false"}
+_DECIMALS = Context(prec=400)
+
+Expr: TypeAlias = Any  # a sympy expression; sympy is imported only where one is built
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A symbol in place of a number. A caller's own sympy symbol is kept, with its assumptions."""
+
+    name: str
+    symbol: Expr = field(default=None, compare=False, repr=False)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Value: TypeAlias = float | Parameter
+
+
+@dataclass(frozen=True)
+class Domain:
+    holds: Callable[[float], bool]
+    remedy: str
+
+
+PROBABILITY = Domain(lambda x: 0 <= x <= 1, "a probability from 0 to 1")
+POSITIVE = Domain(lambda x: x > 0, "a number above 0")
+NOT_NEGATIVE = Domain(lambda x: x >= 0, "a number that is 0 or more")
+REAL = Domain(lambda x: True, "a finite number")
+
+
+def value_of(key: str, given: object, domain: Domain) -> Value:
+    """The number or the symbol that `given` stands for."""
+    if isinstance(given, Parameter):
+        return given
+    is_symbol = getattr(given, "is_Symbol", False)
+    text = str(given).strip()
+    if is_symbol or (isinstance(given, str) and text.isidentifier() and text.lower() not in _NOT_NUMBERS):
+        if text == "t":
+            raise InputError(f"{key}=t cannot be used, because t is the time. Give the symbol another name.")
+        if not text.isidentifier():
+            raise InputError(f"{key}={quoted(text)} is no plain name. Use letters, digits and _ in a symbol.")
+        return Parameter(text, given if is_symbol else None)
+    return number_of(key, given, domain, ", or the name of a symbol")
+
+
+def number_of(key: str, given: object, domain: Domain, alternative: str = "") -> float:
+    number = _as_float(given)
+    if not math.isfinite(number):
+        raise InputError(f"{key}={quoted(given)} is not a number. Give {domain.remedy}{alternative}.")
+    if not domain.holds(number):
+        raise InputError(f"{key}={str(given).strip()} is out of range. Give {domain.remedy}.")
+    return number + 0.0  # no minus zero
+
+
+def _as_float(given: Any) -> float:
+    if isinstance(given, str):
+        return float(given) if _NUMBER.fullmatch(given.strip()) else math.nan
+    if isinstance(given, bool) or not (isinstance(given, numbers.Real | Decimal) or hasattr(given, "evalf")):
+        return math.nan
+    try:
+        return float(given)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def count_of(key: str, given: object, most: int = 10**6) -> int:
+    whole = Domain(lambda x: x.is_integer() and 1 <= x <= most, f"a whole number from 1 to {most:,}")
+    return int(number_of(key, given, whole))
+
+
+def complement(given: object) -> float:
+    """1 - x for the decimal digits of x, so that p=0.999999999999 gives q=1e-12 and no noise."""
+    if isinstance(given, numbers.Rational):
+        return (int(given.denominator) - int(given.numerator)) / int(given.denominator)
+    digits = given if isinstance(given, str | Decimal) else repr(_as_float(given))
+    return float(_DECIMALS.subtract(1, Decimal(digits)))
+
+
+def bound(value: Value, values: Mapping[str, object]) -> object:
+    return values.get(value.name, value) if isinstance(value, Parameter) else value
+
+
+def as_text(value: Value) -> str:
+    """The shortest text that reads back as the same value."""
+    text = str(value)
+    return text if isinstance(value, Parameter) else re.sub(r"e\+?(-?)0*", r"e\1", text.removesuffix(".0"))
+
+
+def as_expr(value: Value) -> Expr:
+    import sympy
+
+    if isinstance(value, Parameter):
+        return sympy.Symbol(value.name) if value.symbol is None else value.symbol
+    return sympy.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sympy.Float(value)
