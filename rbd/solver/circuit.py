@@ -1,0 +1,165 @@
+"""The circuit: a shared DAG of series, parallel, k-of-n and factoring nodes.
+
+Invariant: the inputs of a series, parallel, k-of-n or sweep node have no block in common, and
+neither has a special element with its two branches. That is why one pass is exact.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+
+from rbd.model.law import Array
+from rbd.solver import kernel
+
+Node: TypeAlias = int
+Poll: TypeAlias = Callable[[float], None]
+FAILED: Node = 0
+WORKING: Node = 1
+
+
+class Kind(IntEnum):
+    """As in kernel/evaluate.hpp, which says what `number` and `inputs` mean for each."""
+
+    CONSTANT = 0
+    BLOCK = 1
+    SERIES = 2
+    PARALLEL = 3
+    AT_LEAST = 4
+    BRANCH = 5
+    SWEEP = 6
+    BETWEEN = 7
+
+
+class Gate(NamedTuple):
+    kind: Kind
+    number: int
+    inputs: tuple[Node, ...]
+
+
+@dataclass(frozen=True)
+class Program:
+    """The part of a circuit that some outputs need, held by the kernel."""
+
+    circuit: kernel.Circuit
+    blocks: list[int]  # the model's blocks that it reads, in the order in which it wants them
+    exact: bool
+    kinds: frozenset[Kind]
+
+    def evaluate(self, rows: Sequence[int], table: Array, poll: Poll, *, upper: bool = False) -> Array:
+        """[output, case, (P, Q, f)], from table[(P, Q and perhaps f), rows[block], case]."""
+        density = table[2] if len(table) > 2 else None
+        return self.circuit.evaluate(np.asarray(rows, dtype=np.int64), table[0], table[1], density, upper, poll)
+
+
+class Circuit:
+    """Builds nodes. Constants are folded away, and equal nodes are one."""
+
+    def __init__(self, blocks: int) -> None:
+        self.gates = [Gate(Kind.CONSTANT, 0, ()), Gate(Kind.CONSTANT, 1, ())]
+        self.gates += [Gate(Kind.BLOCK, number, ()) for number in range(blocks)]
+        self.sweeps: list[kernel.Sweep] = []
+        self._known: dict[Gate, Node] = {}
+
+    @staticmethod
+    def block(number: int) -> Node:
+        return number + 2
+
+    def _add(self, kind: Kind, number: int, inputs: tuple[Node, ...]) -> Node:
+        gate = Gate(kind, number, inputs)
+        node = self._known.setdefault(gate, len(self.gates))
+        if node == len(self.gates):
+            self.gates.append(gate)
+        return node
+
+    def _group(self, kind: Kind, inputs: Iterable[Node], neutral: Node, decisive: Node) -> Node:
+        kept = sorted([node for node in inputs if node != neutral])
+        if len(kept) < 2 or kept[0] == decisive:
+            return kept[0] if kept else neutral
+        return self._add(kind, 0, tuple(kept))
+
+    def series(self, inputs: Iterable[Node]) -> Node:
+        return self._group(Kind.SERIES, inputs, WORKING, FAILED)
+
+    def parallel(self, inputs: Iterable[Node]) -> Node:
+        return self._group(Kind.PARALLEL, inputs, FAILED, WORKING)
+
+    def at_least(self, k: int, inputs: Sequence[Node]) -> Node:
+        k -= inputs.count(WORKING)
+        kept = sorted(node for node in inputs if node > WORKING)
+        if k <= 0 or k > len(kept):
+            return WORKING if k <= 0 else FAILED
+        if k in (1, len(kept)):
+            return self.parallel(kept) if k == 1 else self.series(kept)
+        return self._add(Kind.AT_LEAST, k, tuple(kept))
+
+    def branch(self, x: Node, works: Node, failed: Node) -> Node:
+        """P = p_x * P(x works) + q_x * P(x failed)."""
+        if x == WORKING or works == failed:
+            return works
+        if x == FAILED:
+            return failed
+        if failed == FAILED:
+            return self.series((x, works))
+        if works == WORKING:
+            return self.parallel((x, failed))
+        return self._add(Kind.BRANCH, 0, (x, works, failed))
+
+    def sweep(self, sweep: kernel.Sweep, inputs: Sequence[Node]) -> Node:
+        self.sweeps.append(sweep)
+        return self._add(Kind.SWEEP, len(self.sweeps) - 1, tuple(inputs))
+
+    def unknown(self) -> Node:
+        """A node that may be anything from failed to working, until `bound` says more."""
+        self.gates.append(Gate(Kind.BETWEEN, 0, ()))
+        return len(self.gates) - 1
+
+    def bound(self, unknown: Node, lower: Sequence[Node], upper: Sequence[Node]) -> None:
+        self.gates[unknown] = Gate(Kind.BETWEEN, len(lower), (*lower, *upper))
+
+    def settle(self, unknown: Node, exact: Node) -> None:
+        self.gates[unknown] = Gate(Kind.SERIES, 0, (exact,))
+
+    def rebuilt(self, gate: Gate, inputs: Sequence[Node]) -> Node:
+        """A series, parallel, k-of-n or factoring node like `gate`, with other inputs."""
+        if gate.kind == Kind.SERIES:
+            return self.series(inputs)
+        if gate.kind == Kind.PARALLEL:
+            return self.parallel(inputs)
+        return self.branch(*inputs) if gate.kind == Kind.BRANCH else self.at_least(gate.number, inputs)
+
+    def below(self, outputs: Sequence[Node]) -> list[Node]:
+        """The outputs and all that they depend on, each node after its inputs."""
+        order: list[Node] = []
+        seen: set[Node] = set()
+        stack = list(outputs)
+        while stack:
+            node = stack.pop()
+            if node < 0:
+                order.append(~node)
+            elif node not in seen:
+                seen.add(node)
+                stack.append(~node)
+                stack += self.gates[node].inputs[::-1]
+        return order
+
+    def program(self, outputs: Sequence[Node]) -> Program:
+        place: dict[Node, int] = {}
+        nodes: list[tuple[int, int, list[int]]] = []
+        blocks: list[int] = []
+        sweeps: list[kernel.Sweep] = []
+        for node in self.below(outputs):
+            kind, number, inputs = self.gates[node]
+            if kind == Kind.BLOCK:
+                blocks.append(number)
+                number = len(blocks) - 1
+            elif kind == Kind.SWEEP:
+                sweeps.append(self.sweeps[number])
+                number = len(sweeps) - 1
+            place[node] = len(nodes)
+            nodes.append((int(kind), number, [place[node] for node in inputs]))
+        kinds = frozenset(map(Kind, {node[0] for node in nodes}))
+        circuit = kernel.Circuit(nodes, sweeps, [place[node] for node in outputs])
+        return Program(circuit, blocks, Kind.BETWEEN not in kinds, kinds)
