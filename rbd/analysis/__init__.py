@@ -1,0 +1,1 @@
+"""Reads the circuit: numbers, life figures and formulas, behind `Solution`."""

@@ -1,0 +1,94 @@
+"""The formula in sympy, nested as an engineer writes it, or as named equations."""
+
+import itertools
+import math
+from collections.abc import Callable, Collection, Sequence
+
+import sympy
+
+from rbd.analysis.symbols import identifiers
+from rbd.analysis.terms import Terms
+from rbd.model.block import Block
+from rbd.model.errors import TooLargeError, quoted
+from rbd.model.values import Expr
+
+# sympy walks an expression by recursion, and as a tree.
+MOST_WRITTEN, DEEPEST = 200_000, 60
+_MOST_GROUP_TERMS = 2000
+
+
+class Formula:
+    """P, or Q if `failure`: in the blocks' probabilities, or with their laws at the time `time`."""
+
+    def __init__(
+        self, terms: Terms, blocks: Sequence[Block], parameters: Collection[str], time: Expr, *, failure: bool
+    ) -> None:
+        self._terms, self._blocks, self._time, self._failure = terms, blocks, time, failure
+        self._identifiers = identifiers(blocks, parameters)
+        self._taken = {*parameters, str(time)}
+
+    def nested(self) -> Expr:
+        written, depth = self._terms.extent()
+        if written > MOST_WRITTEN or depth > DEEPEST:
+            why = f"be {depth:,} brackets deep" if depth > DEEPEST else f"name blocks over {MOST_WRITTEN:,} times"
+            raise TooLargeError(
+                f"As one expression the formula would {why}. "
+                "Ask for it as named equations: equations(), or --form equations."
+            )
+        return self._terms.whole(self)
+
+    def equations(self) -> list[Expr]:
+        letter = "Q" if self._failure else "P"
+        numbered = (f"{letter}_{n}" for n in itertools.count(1))
+        free = (sympy.Symbol(name) for name in numbered if name not in self._taken)
+        whole = sympy.Symbol(f"{letter}_system" if letter in self._taken else letter)
+        pairs = self._terms.equations(self, lambda: next(free))
+        return [sympy.Eq(whole if name is None else name, value, evaluate=False) for name, value in pairs]
+
+    def legend(self) -> dict[Expr, str]:
+        numbers = (n for n in self._terms.blocks() if self._time is None or self._blocks[n].life is None)
+        return {self._symbol(number): self._blocks[number].name for number in numbers}
+
+    def _symbol(self, number: int) -> Expr:
+        return sympy.Symbol(f"{'q' if self._failure else 'p'}_{self._identifiers[number]}")
+
+    def _unit(self, number: int) -> Expr:
+        life = self._blocks[number].life
+        if self._time is None or life is None:
+            return self._symbol(number)
+        p = life._formula(self._time)
+        return 1 - p if self._failure else p
+
+    def constant(self, value: int) -> Expr:
+        return sympy.Integer(value)
+
+    def block(self, number: int) -> Expr:
+        block = self._blocks[number]
+        return group(block, self._unit(number), lambda terms: sympy.Add(*terms), failure=self._failure)
+
+    def all_of(self, parts: Sequence[Expr]) -> Expr:
+        return sympy.Mul(*parts)
+
+    def any_of(self, parts: Sequence[Expr]) -> Expr:
+        return 1 - sympy.Mul(*(1 - part for part in parts))
+
+    def choice(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        return condition * then + (1 - condition) * otherwise
+
+
+def group(block: Block, x: Expr, add: Callable[[list[Expr]], Expr], *, failure: bool) -> Expr:
+    """A block's probability from one unit's, x: the binomial sum, where it is a group."""
+    n = block.units
+    k = n - block.need + 1 if failure else block.need
+    if k == n:
+        return x**n
+    if k == 1:
+        return 1 - (1 - x) ** n
+    if min(n - k + 1, k) > _MOST_GROUP_TERMS:
+        raise TooLargeError(
+            f"The group {quoted(block.name)} is too large for a formula: its sum would have over "
+            f"{_MOST_GROUP_TERMS:,} terms. Its numbers are still exact."
+        )
+    counts = range(k, n + 1) if n - k < max(k, 12) else range(k)
+    total = add([math.comb(n, j) * x**j * (1 - x) ** (n - j) for j in counts])
+    return total if counts[0] else 1 - total
