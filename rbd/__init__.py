@@ -1,0 +1,58 @@
+"""Reliability block diagrams: the exact formula, the numbers and the drawing.
+
+The names in `__all__` are the public interface. Every module below this one is private.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from rbd._api import draw, export, load, save, solve
+from rbd.analysis.solution import Solution
+from rbd.model.block import Block
+from rbd.model.builders import k_of_n, parallel, series
+from rbd.model.diagram import Diagram
+from rbd.model.errors import BudgetError, Error, InputError, TooLargeError
+from rbd.model.laws import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
+
+__all__ = [
+    "Block",
+    "BudgetError",
+    "Diagram",
+    "Error",
+    "Exponential",
+    "Gamma",
+    "InputError",
+    "Lognormal",
+    "Mixture",
+    "Normal",
+    "Rayleigh",
+    "Solution",
+    "TooLargeError",
+    "TruncatedNormal",
+    "Weibull",
+    "draw",
+    "export",
+    "k_of_n",
+    "load",
+    "parallel",
+    "save",
+    "series",
+    "solve",
+    "t",
+]
+
+if TYPE_CHECKING:
+    t: Any
+    __version__: str
+else:
+
+    def __getattr__(name):
+        """`t`, the sympy symbol for time, and `__version__` cost an import, so they are made on demand."""
+        if name == "t":
+            import sympy
+
+            return sympy.Symbol("t")
+        if name == "__version__":
+            from importlib.metadata import version
+
+            return version("rbd")
+        raise AttributeError(f"module 'rbd' has no attribute {name!r}")

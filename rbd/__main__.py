@@ -1,0 +1,3 @@
+from rbd.cli import main
+
+main()

@@ -1,0 +1,60 @@
+"""The `rbd` command: parses arguments, calls the library, prints."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from rbd.cli.check import check
+from rbd.cli.draw import draw
+from rbd.cli.formula import formula
+from rbd.cli.solve import solve
+from rbd.model.errors import BudgetError, Error
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (solve, formula, draw, check):
+    app.command(no_args_is_help=True)(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"rbd {version('rbd')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Reliability block diagrams: the exact formula, the numbers and the drawing.
+
+    \b
+    A model is a DOT file, such as:
+      digraph { node [rate="1e-4"]; in -> motor -> {pump_a pump_b} -> out }
+
+    Results go to standard output, and notes to standard error. The exit status is 0 when done,
+    2 for bad input, and 3 when only bounds were reached.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="rbd")
+        finally:
+            sys.stdout.flush()
+    except Error as error:
+        print(error, file=sys.stderr)
+        sys.exit(3 if isinstance(error, BudgetError) else 2)
+    except BrokenPipeError:  # the reader has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

@@ -1,0 +1,40 @@
+"""`rbd draw`."""
+
+from typing import Annotated
+
+import typer
+
+from rbd import _api
+from rbd.analysis.notes import notes_on
+from rbd.cli import options, output
+
+
+def draw(
+    files: options.Files,
+    path: Annotated[
+        str, typer.Option("--output", "-o", metavar="FILE", help="The .svg, .png, .pdf or .dot file to write.")
+    ],
+    format: Annotated[
+        str | None, typer.Option("--format", metavar="svg|png|pdf|dot", help="[default: by the file's suffix]")
+    ] = None,
+    data: Annotated[
+        bool, typer.Option("--data-labels/--no-data-labels", help="Show each block's failure data.")
+    ] = True,
+    settings: options.Settings = None,
+    source: options.Source = None,
+    sink: options.Sink = None,
+    json: options.Json = False,
+) -> None:
+    """Draw the diagram, from left to right.
+
+    \b
+    Example:
+      rbd draw models/bridge.dot -o bridge.svg
+    """
+    model = options.model_of(files, settings, source, sink)
+    with output.libraries_silenced():
+        _api.draw(model, path, format=format, data_labels=data)
+    notes = notes_on(model._structure)
+    output.print_notes(notes)
+    if json:
+        output.print_json({**output.summary(model), "notes": notes, "file": path})

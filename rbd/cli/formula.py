@@ -1,0 +1,62 @@
+"""`rbd formula`."""
+
+from typing import Annotated
+
+import typer
+
+from rbd import _api
+from rbd.cli import options, output
+
+
+def formula(
+    files: options.Files,
+    in_time: Annotated[bool, typer.Option("--in-time", help="Put in the blocks' laws, to give P(t).")] = False,
+    of: Annotated[
+        str,
+        typer.Option(
+            "--of", metavar="reliability|unreliability|mttf", help="What it gives. The MTTF needs exponential laws."
+        ),
+    ] = "reliability",
+    form: Annotated[
+        str,
+        typer.Option(
+            "--form",
+            metavar="auto|nested|equations",
+            help="One expression, or named equations. auto gives one expression while that is readable.",
+        ),
+    ] = "auto",
+    format: Annotated[
+        str | None,
+        typer.Option("--format", metavar="text|latex|python", help="[default: by the file's suffix, or text]"),
+    ] = None,
+    path: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .txt, .tex or .py file.")
+    ] = None,
+    settings: options.Settings = None,
+    source: options.Source = None,
+    sink: options.Sink = None,
+    method: options.Method = "auto",
+    budget: options.Seconds = options.DEFAULT_BUDGET,
+    memory: options.Memory = None,
+    json: options.Json = False,
+) -> None:
+    """Give the exact formula, in block probabilities or in time.
+
+    Blocks need no failure data for it, and symbols need no value.
+
+    \b
+    Examples:
+      rbd formula models/bridge.dot
+      rbd formula models/bridge.dot --in-time -o bridge.tex
+    """
+    model = options.model_of(files, settings, source, sink)
+    with output.progress_bar() as progress:
+        solution = _api.solve(model, method=method, budget=budget, memory=memory, progress=progress)
+        if progress is not None:
+            progress("writing the formula", 0)
+        text = _api.export(solution, path, format=format, of=of, in_time=in_time, form=form)
+    output.print_notes(solution.notes)
+    if json:
+        output.print_json({**output.summary(model), "notes": solution.notes, "file": path, "formula": text})
+    elif path is None:
+        print(text, end="")

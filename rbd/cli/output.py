@@ -1,0 +1,110 @@
+"""Tables, JSON, notes and progress."""
+
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+from rbd.model.diagram import Diagram
+from rbd.model.errors import printable
+from rbd.solver.budget import Progress
+
+_QUIET = 0.5  # seconds of work that need no progress bar
+
+
+def summary(model: Diagram) -> dict[str, Any]:
+    """The keys that every command's JSON has."""
+    return {"source": str(model.source), "sink": str(model.sink), "blocks": len(model.blocks)}
+
+
+def headline(model: Diagram) -> str:
+    return f"{model._structure.where}: {model._summary()}"
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
+
+
+def print_json(answer: dict[str, Any]) -> None:
+    print(json.dumps(_strict(answer), indent=2, allow_nan=False))
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _strict(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(inner) for inner in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(float(value))
+    return value
+
+
+def figure(value: float | None, digits: int = 10) -> str:
+    """A probability that is not 1 is never rounded to 1."""
+    if value is None or math.isnan(value):
+        return "-"
+    text = f"{value:.{digits}g}"
+    return repr(float(value)) if text == "1" and value < 1 else text
+
+
+def print_table(rows: Sequence[Sequence[str]], *, left: int = 0, header: bool = True) -> None:
+    """The first `left` columns are text, and the others numbers. No cell is ever cut or wrapped."""
+    from rich.cells import cell_len
+
+    cells = [[printable(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+    if header:
+        cells.insert(1, ["-" * width for width in widths])
+    print()
+    for row in cells:
+        gaps = [" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=True)]
+        padded = [cell + gap if i < left else gap + cell for i, (cell, gap) in enumerate(zip(row, gaps, strict=True))]
+        print("  ".join(padded).rstrip())
+
+
+@contextmanager
+def libraries_silenced() -> Iterator[None]:
+    """The font library inside Graphviz writes its own remarks straight to standard error."""
+    sys.stderr.flush()
+    kept = os.dup(2)
+    with open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 2)
+        os.close(kept)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """On a terminal only, once work has gone on for a moment. It leaves no trace."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    start = time.monotonic()
+    bar: Any = None
+
+    def report(task: str, done: float) -> None:
+        nonlocal bar
+        if bar is None and time.monotonic() - start > _QUIET:
+            from rich import console, progress
+
+            columns = (
+                progress.SpinnerColumn(),
+                "{task.description}",
+                progress.BarColumn(),
+                progress.TimeElapsedColumn(),
+            )
+            bar = stack.enter_context(progress.Progress(*columns, console=console.Console(stderr=True), transient=True))
+            bar.add_task(task, total=1)
+        if bar is not None:
+            bar.update(bar.task_ids[0], description=task, completed=min(done, 0.999))
+
+    with ExitStack() as stack:
+        yield report

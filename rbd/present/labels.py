@@ -1,0 +1,69 @@
+"""Text and styles for Graphviz. A user's text is always escaped, and never runs or loads anything."""
+
+import html
+import re
+import textwrap
+from collections.abc import Sequence
+
+from rbd.model.block import Block
+from rbd.model.errors import printable
+from rbd.model.laws import Mixture
+from rbd.model.naming import label_text
+from rbd.model.sketch import Attributes
+from rbd.model.values import Parameter, as_text
+
+FONT = "Helvetica"
+INK, FAINT = "#1f2933", "#52606d"
+_COLUMNS, _MOST_LINES = 22, 8
+
+# The only attributes of a user's that reach a drawing. Links, images and files are not among them.
+_COLOUR = re.compile(r"#[0-9A-Fa-f]{6}([0-9A-Fa-f]{2})?|[A-Za-z]+[0-9]*")
+_KEPT = {
+    "color": _COLOUR,
+    "fillcolor": _COLOUR,
+    "bgcolor": _COLOUR,
+    "fontcolor": _COLOUR,
+    "penwidth": re.compile(r"[0-9](\.[0-9]+)?"),
+    "style": re.compile(r"((solid|dashed|dotted|bold|rounded|filled)[, ]*)+"),
+}
+
+
+def own_style(style: Attributes, *keys: str) -> dict[str, str]:
+    return {key: str(style[key]) for key in keys if key in style and _KEPT[key].fullmatch(str(style[key]))}
+
+
+def own_label(style: Attributes, name: object) -> str | None:
+    if "label" not in style or style["label"] == "\\N":
+        return None
+    return label_text(style["label"]).replace("\\N", str(name))
+
+
+def wrapped(text: str, columns: int = _COLUMNS) -> list[str]:
+    lines = [part for line in text[:1000].splitlines() for part in textwrap.wrap(printable(line), columns)]
+    return lines if len(lines) <= _MOST_LINES else [*lines[: _MOST_LINES - 1], "…"]
+
+
+def caption(lines: Sequence[str], small: Sequence[str] = ()) -> str:
+    """An HTML-like label: some lines, and below them some in small print."""
+
+    def joined(texts: Sequence[str]) -> str:
+        return "<BR/>".join(html.escape(text).replace("\\", "&#92;&#92;") for text in texts)
+
+    rows = [joined(lines)] if lines else []
+    if small:
+        rows.append(f'<FONT POINT-SIZE="9" COLOR="{FAINT}">{joined(small)}</FONT>')
+    if len(rows) < 2:
+        return f"<{rows[0]}>" if rows else '""'
+    cells = "".join(f"<TR><TD>{row}</TD></TR>" for row in rows)
+    return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="1">{cells}</TABLE>>'
+
+
+def data_lines(block: Block) -> list[str]:
+    lines = [f"{block.need} of {block.units} needed"] if block.units > 1 else []
+    if block.life is None:
+        return lines
+    key, value = block.life._attribute()
+    if isinstance(value, float | Parameter):
+        return [*lines, f"{key} = {as_text(value)}"]
+    text = re.sub(r"\w+=", "", str(value))
+    return lines + (text.replace(" + ", "\n+ ").splitlines() if isinstance(value, Mixture) else wrapped(text, 30))

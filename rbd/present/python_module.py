@@ -1,0 +1,175 @@
+"""The formula as a Python module that needs only numpy, and in which a tiny Q keeps its digits."""
+
+import itertools
+import keyword
+import unicodedata
+from collections.abc import Sequence
+
+from rbd.analysis.solution import Solution
+from rbd.analysis.symbols import identifiers
+from rbd.model.errors import InputError, quoted
+from rbd.model.law import Law, NamedLaw
+from rbd.model.laws import ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.model.structure import Names
+from rbd.model.values import Parameter, Value
+
+# Each law gives the pair (P, Q). A helper is written out only if its name is used.
+_HELPERS = {
+    "_any": """
+def _any(*chances):
+    with _np.errstate(divide="ignore"):
+        return 0.0 - _np.expm1(sum(_np.log1p(-_np.minimum(x, 1.0)) for x in chances))
+""",
+    "_at_least": """
+def _at_least(k, n, x):
+    x = _np.clip(x, 1e-320, 1.0)
+    log_x, log_rest = _np.log(x), _np.log1p(-_np.minimum(x, 1 - 1e-16))
+    return sum(_np.exp(_math.log(_math.comb(n, j)) + j * log_x + (n - j) * log_rest) for j in range(k, n + 1))
+""",
+    "_exponential": """
+def _exponential(t, rate):
+    return _np.exp(-rate * t), -_np.expm1(-rate * t)
+""",
+    "_weibull": """
+def _weibull(t, shape, scale):
+    exposure = (t / scale) ** shape
+    return _np.exp(-exposure), -_np.expm1(-exposure)
+""",
+    "_rayleigh": """
+def _rayleigh(t, sigma):
+    return _weibull(t, 2, sigma * 2**0.5)
+""",
+    "_normal": """
+def _normal(t, mean, sd):
+    z, erfc = (t - mean) / (sd * 2**0.5), _np.vectorize(_math.erfc, otypes=[float])
+    return erfc(z) / 2, erfc(-z) / 2
+""",
+    "_truncated_normal": """
+def _truncated_normal(t, mean, sd):
+    (p, q), (kept, cut) = _normal(t, mean, sd), _normal(0, mean, sd)
+    nodes = zip(*_np.polynomial.legendre.leggauss(10))
+    area = sum(w * _np.exp(-(((t * (x + 1) / 2 - mean) / sd) ** 2) / 2) for x, w in nodes)
+    early = area * t / sd / (8 * _math.pi) ** 0.5
+    return p / kept, _np.where(t / sd * (1 + mean / sd) < 1, early, q - cut) / kept
+""",
+    "_lognormal": """
+def _lognormal(t, mu, sigma):
+    with _np.errstate(divide="ignore"):
+        return _normal(_np.log(t), mu, sigma)
+""",
+    "_gamma": """
+def _gamma(t, shape, rate):
+    def tails(a, x):
+        if x == 0 or x == _math.inf:
+            return float(x == 0), float(x != 0)
+        front, terms = _math.exp(a * _math.log(x) - x - _math.lgamma(a)), 200 + int(12 * a**0.5)
+        if x < a + 1:  # the series for Q
+            q = front / a * (1 + _np.cumprod(x / (a + _np.arange(1, terms))).sum())
+            return 1 - q, q
+        rest = 0.0  # the continued fraction for P
+        for n in range(terms, 0, -1):
+            rest = n * (a - n) / (x + 2 * n + 1 - a + rest)
+        return front / (x + 1 - a + rest), 1 - front / (x + 1 - a + rest)
+
+    return _np.vectorize(tails, otypes=[float, float])(shape, rate * t)
+""",
+}
+
+
+def python_module(solution: Solution, *, in_time: bool, heading: str) -> str:
+    writers = [_Writer(solution, of, in_time) for of in ("reliability", "unreliability")]
+    functions = [writer.function() for writer in writers]
+    helpers: dict[str, str] = {}
+    for name in reversed(_HELPERS):  # a helper uses only those before it
+        if any(name in writer.helpers for writer in writers) or any(f" {name}(" in code for code in helpers.values()):
+            helpers[name] = _HELPERS[name].strip()
+    legend = {symbol: name for writer in writers for symbol, name in writer.legend.items()}
+    top = [f"# {heading}", "", "import math as _math", "", "import numpy as _np", ""]
+    top += ["# The block or the parameter that each keyword stands for.", "LEGEND = {"]
+    top += [f"    {symbol!r}: {name!r}," for symbol, name in legend.items()]
+    return "\n\n\n".join(["\n".join([*top, "}"]), *reversed(helpers.values()), *functions]) + "\n"
+
+
+class _Writer:
+    """The algebra whose values are Python source."""
+
+    def __init__(self, solution: Solution, of: str, in_time: bool) -> None:
+        self.of, self.in_time, self.failure = of, in_time, of == "unreliability"
+        self.terms, self.blocks = solution._terms(of), solution._blocks
+        self.identifiers = identifiers(self.blocks, solution.model.parameters)
+        self.helpers: set[str] = set()
+        self.legend: dict[str, str] = {}
+        self.lines: list[str] = []
+        self.names = Names("{}_{}")
+        self.names.taken.update(keyword.kwlist, ["t"])
+        self.symbols = {n: f"{'q' if self.failure else 'p'}_{self.identifiers[n]}" for n in self.terms.blocks()}
+        self.keywords: dict[str, str] = {}
+        for number, symbol in self.symbols.items():
+            if not in_time or self.blocks[number].life is None:
+                self.legend[self.names.unique(symbol)] = self.blocks[number].name
+        for name in solution.model.parameters if in_time else ():
+            # Names that begin with an underscore are the module's own.
+            plain = unicodedata.normalize("NFKC", name)
+            plain = plain + "_" if keyword.iskeyword(plain) else "x" + plain if plain[0] == "_" else plain
+            self.keywords[name] = self.names.unique(plain)
+            self.legend[self.keywords[name]] = name
+
+    def function(self) -> str:
+        keywords = ["t"] * self.in_time + list(self.legend)
+        self.lines += [f"{word} = _np.asarray({word}, dtype=_np.float64)" for word in keywords]
+        numbers = itertools.count(1)
+        for name, value in self.terms.equations(self, lambda: f"_{next(numbers)}"):
+            if name is None:
+                self.lines.append(f"return {value}{' + _np.zeros_like(t)' * self.in_time}")
+            else:
+                self.lines.append(f"{name} = {value}")
+        return "\n    ".join([f"def {self.of}({', '.join(keywords)}):", *self.lines])
+
+    def call(self, helper: str, *arguments: object) -> str:
+        self.helpers.add(helper)
+        return f"{helper}({', '.join(map(str, arguments))})"
+
+    def value(self, value: Value) -> str:
+        return self.keywords[value.name] if isinstance(value, Parameter) else repr(value)
+
+    def law(self, life: Law, block: str) -> str:
+        if isinstance(life, Fixed):
+            if life._key == "pq"[self.failure]:
+                return self.value(life._value)
+            return f"(1 - {self.value(life._value)})" if life._parameters() else repr(life._other)
+        if isinstance(life, Mixture):
+            return f"({' + '.join(f'{self.value(share)} * {self.law(law, block)}' for share, law in life.parts)})"
+        if not isinstance(life, NamedLaw):
+            raise InputError(
+                f"block {quoted(block)}: {life!r} cannot be written with numpy alone. "
+                "Export the formula in block probabilities, or use one of rbd's own laws."
+            )
+        arguments = [self.value(value) for value in life._values()]
+        if isinstance(life, ConstantRate):
+            rate = {MeanLife: "1 / {}", FailuresInTime: "{} / 1e9"}.get(type(life), "{}").format(*arguments)
+            return f"{self.call('_exponential', 't', rate)}[{self.failure:d}]"
+        return f"{self.call('_' + life._keyword, 't', *arguments)}[{self.failure:d}]"
+
+    def constant(self, value: int) -> str:
+        return f"{value}.0"
+
+    def block(self, number: int) -> str:
+        block, value = self.blocks[number], self.symbols[number]
+        if self.in_time and block.life is not None:
+            value = self.law(block.life, block.name)
+        if block.units > 1:
+            needed = block.units - block.need + 1 if self.failure else block.need
+            value = self.call("_at_least", needed, block.units, value)
+        if value == self.symbols[number]:
+            return value
+        self.lines.append(f"_block_{self.identifiers[number]} = {value}")
+        return f"_block_{self.identifiers[number]}"
+
+    def all_of(self, parts: Sequence[str]) -> str:
+        return " * ".join(parts)
+
+    def any_of(self, parts: Sequence[str]) -> str:
+        return self.call("_any", *parts)
+
+    def choice(self, condition: str, then: str, otherwise: str) -> str:
+        return f"({condition} * {then} + (1 - {condition}) * {otherwise})"
