@@ -1,0 +1,162 @@
+"""Block diagrams beside the peers. Prints the tables of docs/performance.md.
+
+pip install -e ".[benchmark]" && python tests/benchmarks/diagrams.py [peers] [large] [formula] [scaling]
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+import generators
+import networkx as nx
+from harness import agree, measure, row, table
+
+NETWORKS = Path(__file__).parents[3] / "shared" / "data" / "networks"
+
+
+def ours(graph):
+    import rbd
+
+    return lambda: rbd.solve(graph).reliability()
+
+
+def repyability(graph):
+    import repyability
+
+    ends = graph.graph.get("source", "in"), graph.graph.get("sink", "out")
+    chances = dict(graph.nodes(data="p"))
+    chances = {node: p for node, p in chances.items() if p is not None}
+    if graph.is_directed():
+        return lambda: float(repyability.RBD(list(graph.edges)).system_probability(chances)[0])
+
+    def work():
+        links = {i: (u, v, 0.0) for i, (u, v) in enumerate(graph.edges)}
+        failures = {node: 1 - p for node, p in chances.items()}
+        return float(repyability.Network(links, *ends, nodes=failures).sf())
+
+    return work
+
+
+def graphillion(graph):
+    from graphillion import GraphSet
+
+    def work():
+        # Its default order runs out of memory on the grid; this is the best of those it offers.
+        GraphSet.set_universe(list(graph.edges), traversal="bfs", source=graph.graph["source"])
+        chances = {(u, v): p for u, v, p in graph.edges(data="p")}
+        return GraphSet.reliability(chances, [graph.graph["source"], graph.graph["sink"]])
+
+    return work
+
+
+def peers():
+    table("Work", "rbd", "rbd, shuffled", "Peer", "Ratio")
+    bridges = generators.bridge_probability(0.99) ** 1000
+    for name, graph, expected, peer in [
+        ("8 x 8 grid, nodes fail", generators.grid("nodes", 8), generators.GRIDS["nodes", 8], repyability),
+        ("16 x 16 directed grid", generators.grid("directed", 16), generators.GRIDS["directed", 16], repyability),
+        ("10 x 10 grid, links fail", generators.grid("links", 10), generators.GRIDS["links", 10], graphillion),
+        ("1,000 bridges in series", generators.node_bridges(1000, 0.99), bridges, repyability),
+    ]:
+        results = [measure(ours, graph), measure(ours, generators.shuffled(graph, 1)), measure(peer, graph)]
+        for result in results:
+            agree(result.value, expected)
+        ratio = results[2].seconds / results[0].seconds
+        row(name, results[0], results[1], f"{peer.__name__} {results[2]}", f"{ratio:.1f}")
+
+
+def large():
+    table("Work", "Time", "Peak memory", "Reliability")
+    work = [("1,000 bridges in series, on edges", generators.edge_bridges(1000, 0.99))]
+    work += [(f"{size} x {size} grid, links fail", generators.grid("links", size)) for size in (12, 13)]
+    files = [NETWORKS / f"{name}.dot" for name in ("north_america", "south_america", "europe_nosc")]
+    for name, model in work + [(file.stem, file) for file in files if file.exists()]:
+        result = measure(ours, model)
+        row(name, result, f"{result.mebibytes:.0f} MiB", f"{result.value:.12f}")
+
+
+def our_formula(count):
+    import sympy
+
+    import rbd
+
+    graph = generators.node_bridges(count, 0.9)
+    return lambda: int(sympy.count_ops(rbd.solve(graph).formula()))
+
+
+def fiabilipym_formula(count):
+    import sympy
+    from fiabilipym import Component, System
+
+    graph = generators.node_bridges(count, 0.9)
+    parts = {node: Component(node, 1e-4) for node in graph} | {"in": "E", "out": "S"}
+
+    def work():
+        system = System()
+        for node in nx.topological_sort(graph):
+            if node != "out":
+                system[parts[node]] = [parts[head] for head in graph[node]]
+        return len(str(system.reliability(sympy.Symbol("t", positive=True))))
+
+    return work
+
+
+def formula():
+    table("Formula for bridges in series", "rbd", "Operations", "fiabilipym")
+    for count in (1, 2, 100, 1000):
+        result = measure(our_formula, count, repeats=1)
+        peer = measure(fiabilipym_formula, count, repeats=1, limit=25) if count <= 2 else "not tried"
+        row(f"{count:,}", result, f"{result.value:,}", peer or "over 25 s")
+
+
+def series_parallel(family, blocks, route):
+    import rbd
+
+    if route == "builders":
+
+        def work():
+            parts = [rbd.Block(f"b{i}", **{"q": 0.999} if family == "wide" else {"p": 0.9}) for i in range(blocks)]
+            if family == "wide":
+                return rbd.solve(rbd.series(rbd.parallel(parts[i::10]) for i in range(10))).reliability()
+            model = parts[0]
+            for i, part in enumerate(parts[1:]):
+                model = (rbd.parallel if i % 2 else rbd.series)(part, model)
+            return rbd.solve(model).reliability()
+
+        return work
+    graph, _ = generators.wide(blocks, 0.999) if family == "wide" else generators.deep(blocks, 0.9)
+    if route == "networkx":
+        return ours(graph)
+    folder = tempfile.TemporaryDirectory()
+    path = Path(folder.name, "model.dot")
+    arrow = "->" if graph.is_directed() else "--"
+    lines = [f"{u} {arrow} {v} [{key}={value}]" for u, v, data in graph.edges(data=True) for key, value in data.items()]
+    path.write_text("\n".join(["digraph {" if graph.is_directed() else "graph {", *lines, "}"]))
+
+    def work():
+        with folder:
+            return rbd.solve(path).reliability()
+
+    return work
+
+
+def scaling():
+    table("Series-parallel", "10,000 blocks", "100,000 blocks", "Ratio of times", "Peak memory")
+    for family in ("wide", "deep"):
+        for route in ("networkx", "DOT", "builders"):
+            results = [measure(series_parallel, family, blocks, route) for blocks in (10_000, 100_000)]
+            for result, blocks in zip(results, (10_000, 100_000), strict=True):
+                agree(
+                    result.value,
+                    (generators.wide(blocks, 0.999) if family == "wide" else generators.deep(blocks, 0.9))[1],
+                )
+            memory = " and ".join(f"{result.mebibytes:.0f}" for result in results)
+            row(f"{family}, from {route}", *results, f"{results[1].seconds / results[0].seconds:.1f}", f"{memory} MiB")
+
+
+if __name__ == "__main__":
+    for part in (peers, large, formula, scaling):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()
