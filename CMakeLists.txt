@@ -12,6 +12,8 @@ find_package(nanobind CONFIG REQUIRED)
 # where the uncompiled rbd/ shadows the installed one, still finds the kernel.
 file(GLOB sources CONFIGURE_DEPENDS rbd/solver/kernel/*.cpp)
 nanobind_add_module(_rbd_kernel NOMINSIZE ${sources})
+find_package(Threads REQUIRED)
+target_link_libraries(_rbd_kernel PRIVATE Threads::Threads)
 if(NOT MSVC)
   target_compile_options(_rbd_kernel PRIVATE -Wall -Wextra)
 endif()

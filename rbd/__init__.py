@@ -1,16 +1,20 @@
-"""Reliability block diagrams: the exact formula, the numbers and the drawing.
+"""Reliability block diagrams and fault trees: the exact formula, the numbers and the drawing.
 
 The names in `__all__` are the public interface. Every module below this one is private.
 """
 
 from typing import TYPE_CHECKING, Any
 
-from rbd._api import draw, export, load, save, solve
+from rbd._api import draw, export, importance, load, minimal_cuts, minimal_paths, save, solve, to_diagram, to_fault_tree
+from rbd.analysis.importance import Importance
+from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
 from rbd.model.builders import k_of_n, parallel, series
 from rbd.model.diagram import Diagram
 from rbd.model.errors import BudgetError, Error, InputError, TooLargeError
+from rbd.model.fault_tree import FaultTree
+from rbd.model.gates import Event, Gate, HouseEvent
 from rbd.model.laws import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
 
 __all__ = [
@@ -18,10 +22,16 @@ __all__ = [
     "BudgetError",
     "Diagram",
     "Error",
+    "Event",
     "Exponential",
+    "FaultTree",
     "Gamma",
+    "Gate",
+    "HouseEvent",
+    "Importance",
     "InputError",
     "Lognormal",
+    "MinimalSets",
     "Mixture",
     "Normal",
     "Rayleigh",
@@ -31,13 +41,18 @@ __all__ = [
     "Weibull",
     "draw",
     "export",
+    "importance",
     "k_of_n",
     "load",
+    "minimal_cuts",
+    "minimal_paths",
     "parallel",
     "save",
     "series",
     "solve",
     "t",
+    "to_diagram",
+    "to_fault_tree",
 ]
 
 if TYPE_CHECKING:

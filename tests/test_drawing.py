@@ -36,12 +36,12 @@ def test_the_bridge_runs_left_to_right_with_its_middle_block_between_the_arms(br
     assert min(at["1"][1], at["4"][1]) < at["3"][1] < max(at["1"][1], at["4"][1])
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "models").glob("*.dot")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted((ROOT / "models").iterdir()), ids=lambda path: path.stem)
 def test_each_example_shows_its_terminals_and_data(path, tmp_path):
     model = rbd.load(path)
     rbd.draw(model, tmp_path / "x.svg")
     shown = texts(tmp_path / "x.svg")
-    assert {model.source, model.sink} < set(shown)
+    assert isinstance(model, rbd.FaultTree) or {model.source, model.sink} < set(shown)
     assert sum("=" in text or "(" in text for text in shown) >= len(model.blocks)
 
 
@@ -66,7 +66,7 @@ def test_what_is_drawn_is_what_is_solved(tmp_path):
     for seed in range(300):
         case = random_case(seed)
         model = rbd.Diagram(case.graph())
-        drawn = rbd.Diagram._of(with_dots(model._structure))
+        drawn = rbd.Diagram._with(with_dots(model._structure))
         assert rbd.solve(drawn).reliability(0.7) == approx(case.chances(0.7)[0][0], abs=1e-12), seed
         if seed < 60:
             rbd.draw(model, tmp_path / "x.svg")

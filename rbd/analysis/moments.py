@@ -30,7 +30,11 @@ _WEIGHTS = np.array([0 if n % 2 else 2 / (1 - n * n) for n in range(len(_NODES))
 
 class Moments(NamedTuple):
     mean: float
-    sd: float
+    sd: float | None  # None if its integral cannot be found
+
+
+class NoIntegral(Error):
+    pass
 
 
 def moments(survival: Survival) -> Moments:
@@ -40,16 +44,25 @@ def moments(survival: Survival) -> Moments:
         return Moments(math.inf, math.inf) if p0 else Moments(0.0, 0.0)
     times, p = _scan(survival, p0)
     if not p.any() or times[np.argmax(times * p)] == times[0] < _SHORTEST:
-        raise Error("The life is too short to integrate. Give the data in a smaller unit of time.")
-    mean_end, spread_end = _tail(times, p, 1), _tail(times, p, 2)
+        raise NoIntegral("The life is too short to integrate. Give the data in a smaller unit of time.")
+    mean_end = _tail(times, p, 1)
     if mean_end is None:
         return Moments(math.inf, math.inf)
     # Times are in units of the rough mean from here on, so that their squares stay in range.
     unit = times[np.argmax(times * p)]
-    first = np.flatnonzero(times * (p0 - p) > 1e-15 * (times * p).max())[0]
-    edges = np.log(times[max(first - 1, 0) : (spread_end or mean_end) + 1] / unit)
-    mean, variance = _integrate(lambda t: survival(t * unit), edges, p0, q0, spread=spread_end is not None)
-    return Moments(float(mean * unit), float(math.sqrt(variance) * unit))
+    first = max(np.flatnonzero(times * (p0 - p) > 1e-15 * (times * p).max())[0] - 1, 0)
+
+    def up_to(end: int, *, spread: bool) -> tuple[float, float]:
+        mean, variance = _integrate(
+            lambda t: survival(t * unit), np.log(times[first : end + 1] / unit), p0, q0, spread=spread
+        )
+        return float(mean * unit), float(math.sqrt(variance) * unit)
+
+    try:
+        spread_end = _tail(times, p, 2)
+        return Moments(*up_to(spread_end or mean_end, spread=spread_end is not None))
+    except NoIntegral:
+        return Moments(up_to(mean_end, spread=False)[0], None)
 
 
 def _scan(survival: Survival, p0: float) -> tuple[Array, Array]:
@@ -80,7 +93,9 @@ def _tail(times: Array, p: Array, power: int) -> int | None:
     if steady[-1] > steady[-2] - 1e-9:
         return None
     if size[-1] > size.max() + math.log(ACCEPTED) - 5:
-        raise Error("P(t) falls too slowly for its integral to be found. Ask for the life at a reliability instead.")
+        raise NoIntegral(
+            "P(t) falls too slowly for its integral to be found. Ask for the life at a reliability instead."
+        )
     return last
 
 
@@ -107,7 +122,9 @@ def _integrate(survival: Survival, edges: Array, p0: float, q0: float, *, spread
         if len(errors) > _MOST_PANELS or not coarse.any():
             if errors.sum() < ACCEPTED:
                 return mean, variance
-            raise Error("P(t) is too rough for its integral to be found. Ask for the life at a reliability instead.")
+            raise NoIntegral(
+                "P(t) is too rough for its integral to be found. Ask for the life at a reliability instead."
+            )
         low, high = u[coarse, 0], u[coarse, -1]
         middle = (low + high) / 2
         halves = _sample(survival, np.append(low, middle), np.append(middle, high))

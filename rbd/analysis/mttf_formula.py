@@ -6,6 +6,7 @@ c exp(-L t) integrates to c / L. The arithmetic is rational, so nothing is lost 
 
 import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -13,12 +14,13 @@ import sympy
 from rbd.analysis.formula import group
 from rbd.analysis.terms import Terms
 from rbd.model.block import Block
+from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, TooLargeError, quoted
 from rbd.model.law import Law
 from rbd.model.laws import ConstantRate, Fixed, Mixture
 from rbd.model.values import Expr, Parameter, Value, as_expr, as_text
 
-_MOST_TERMS, _MOST_WORK, _MOST_SYMBOLS = 2000, 3_000_000, 200
+_MOST_TERMS, _MOST_WORK, _MOST_SYMBOLS = 2000, 3_000_000, 1000
 
 
 def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
@@ -37,7 +39,9 @@ def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
     if not any(block.life is not None and block.life._timed for block in blocks):
         raise InputError("The model has only fixed probabilities, and so no MTTF. Give its blocks rates.")
     if len(decays) > _MOST_SYMBOLS:
-        raise _too_large()
+        raise TooLargeError(
+            f"A closed-form MTTF takes at most {_MOST_SYMBOLS:,} distinct rates. Ask for the number instead."
+        )
     # Rates in whole proportion, such as l and 2 l, give like terms, which sympy adds up at the end.
     others = sorted(set().union(*(unit.free_symbols for unit in units.values())) - set(decays.values()), key=str)
     ring = sympy.ring([*decays.values(), *others], sympy.QQ)[0]
@@ -53,14 +57,22 @@ def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
 
 
 def _exact(value: Value) -> Expr:
-    return as_expr(value) if isinstance(value, Parameter) else sympy.Rational(as_text(value))
+    """A number's decimal digits; or 1/3000, where those are only that fraction rounded."""
+    if isinstance(value, Parameter):
+        return as_expr(value)
+    plain = Fraction(value).limit_denominator(10**7)
+    return sympy.Rational(plain if len(as_text(value)) > 14 and float(plain) == value else as_text(value))
 
 
-def _unit(life: Law, decays: dict[Expr, Expr]) -> Expr | None:
+def _unit(life: Law, decays: dict[Expr, Expr], pace: Expr = 1) -> Expr | None:
+    if isinstance(life, Share):
+        share = _exact(life._share)
+        whole = _unit(life._law, decays, share if life._split == "rate" else 1)
+        return whole if whole is None or life._split == "rate" else 1 - share * (1 - whole)
     if isinstance(life, Fixed):
         return _exact(life._value) if life._key == "p" else 1 - _exact(life._value)
     if isinstance(life, ConstantRate):
-        rate = life._rate(_exact(life._values()[0]))
+        rate = pace * life._rate(_exact(life._values()[0]))
         return decays.setdefault(rate, sympy.Dummy()) if rate != 0 else sympy.Integer(1)
     if isinstance(life, Mixture) and all(isinstance(law, ConstantRate) for _, law in life.parts):
         return sympy.Add(*(_exact(share) * _unit(law, decays) for share, law in life.parts))

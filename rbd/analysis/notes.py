@@ -6,11 +6,14 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 import numpy as np
 
 from rbd.model.block import Block
+from rbd.model.contents import Contents
 from rbd.model.errors import closest, did_you_mean, listed, located, names, quoted
 from rbd.model.law import curves
 from rbd.model.laws import Mixture, Normal
+from rbd.model.reading import AnyModel
 from rbd.model.scipy_law import ScipyLaw
 from rbd.model.structure import Structure
+from rbd.model.tree import Tree
 from rbd.solver.network import Network, Vertex
 from rbd.solver.solve import network_of
 from rbd.solver.splitting import prune
@@ -19,29 +22,71 @@ _VISIBLE = 1e-6  # a chance of having failed before time 0 that is worth a note
 _MOST_GUESSES = 5
 
 
-def notes_on(structure: Structure) -> list[str]:
-    return survey(structure, *network_of(structure))
+def notes_on(model: AnyModel) -> list[str]:
+    """The notes that need no solving."""
+    structure = model._structure
+    if isinstance(structure, Tree):
+        return survey_tree(structure)
+    return survey(structure, *network_of(structure, list(structure.blocks), {}))[0]
 
 
-def survey(structure: Structure, network: Network, vertex: Mapping[Hashable, Vertex]) -> list[str]:
-    """All the notes on a diagram. Prunes the network, to learn what lies on no path."""
+def survey(structure: Structure, network: Network, vertex: Mapping[Hashable, Vertex]) -> tuple[list[str], set[str]]:
+    """The notes on a diagram, and the blocks that they name as idle. Prunes the network, to learn of those."""
     notes = list(structure.notes)
     joined = bool(prune(network))
     stray = [name for name, v in vertex.items() if v not in network.links]
+    idle = _stray_blocks(structure, set(stray))
     if not joined:
         notes.append(
             f"No path leads from {quoted(structure.source)} to {quoted(structure.sink)}, "
             f"so the system never works.{_guesses(_loose_ends(structure), structure)}"
         )
-    elif off_path := [*stray, *_stray_blocks(structure, set(stray))]:
+        idle = list(structure.blocks)
+    elif stray or idle:
         notes.append(
-            f"On no path between the terminals, and so left out: {names(off_path)}.{_guesses(stray, structure)}"
+            f"On no path between the terminals, and so left out: {names([*stray, *idle])}.{_guesses(stray, structure)}"
+        )
+    if shorted := _shorted(structure):
+        notes.append(
+            f"A bare edge runs beside each of these, so it has no effect: {names(shorted)}. Write an edge once."
         )
     places = structure.places()
     if len(places) > len(structure.blocks):
         repeated = [name for name, count in Counter(places).items() if count > 1]
         notes.append(f"Each of these stands in several places, and is one physical part: {names(repeated)}.")
-    return notes + _failed_at_the_start(structure.blocks.values())
+    return notes + _on_blocks(structure), {*idle, *shorted, *(structure.nodes[name].block or "" for name in stray)}
+
+
+def survey_tree(tree: Tree) -> list[str]:
+    notes = list(tree.notes)
+    used = tree.under(tree.tops)
+    if unused := [name for name in (*tree.blocks, *tree.houses) if name not in used]:
+        notes.append(f"Under no gate, and so left out: {names(unused)}.")
+    return notes + _on_blocks(tree)
+
+
+def _on_blocks(contents: Contents) -> list[str]:
+    notes = _failed_at_the_start(contents.blocks.values())
+    if contents.causes:
+        notes.append(
+            f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "
+            "importance a member's name stands for its failing alone."
+        )
+    return notes
+
+
+def _shorted(structure: Structure) -> list[str]:
+    """The blocks on edges with a wire between the same ends."""
+    on_edges = [edge for edge in structure.edges if edge.block is not None]
+    if not on_edges:
+        return []
+    wires = {edge[:2] for edge in structure.edges if edge.block is None}
+    wires |= {edge[1::-1] for edge in structure.edges if edge.block is None and edge.two_way}
+    return [
+        str(edge.block)
+        for edge in on_edges
+        if edge[:2] in wires and (structure.nodes[edge.head].k or 1) == 1 and (not edge.two_way or edge[1::-1] in wires)
+    ]
 
 
 def _stray_blocks(structure: Structure, stray: set[Hashable]) -> list[str]:
@@ -66,7 +111,7 @@ def _loose_ends(structure: Structure) -> list[Hashable]:
 
 def _guesses(suspects: Sequence[Hashable], structure: Structure) -> str:
     """A misspelt name shows as a stray node whose name is close to another's."""
-    others = [name for name in structure.nodes if isinstance(name, str)]
+    others = [name for name in structure.nodes if isinstance(name, str) and not name.isdigit()]
     pairs: dict[frozenset[Hashable], str] = {}
     for name in suspects[: _MOST_GUESSES if len(others) < 20_000 else 1]:
         if isinstance(name, str) and (meant := closest(name, others)):
@@ -90,8 +135,9 @@ def _failed_at_the_start(blocks: Iterable[Block]) -> list[str]:
     ]
 
 
-def missing_numbers(structure: Structure, blocks: Sequence[Block]) -> str | None:
+def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
     """Why these blocks give no numbers, with the remedy; None if they do."""
+    noun, chance = ("event", "q") if isinstance(structure, Tree) else ("block", "p")
     if bare := [block.name for block in blocks if block.life is None]:
         # Data under a misspelt name leaves a block with data that is not used.
         used = {block.name for block in blocks}
@@ -100,8 +146,8 @@ def missing_numbers(structure: Structure, blocks: Sequence[Block]) -> str | None
         others = f" Nor has {names(bare[1:])}." if len(bare) == 2 else f" Nor have {names(bare[1:])}." * (len(bare) > 2)
         return located(
             structure.block_where.get(bare[0], ""),
-            f"block {quoted(bare[0])} has no failure data.{guess} "
-            f"{'Otherwise give' if guess else 'Give'} it p, rate, mttf or life.{others}",
+            f"{noun} {quoted(bare[0])} has no failure data.{guess} "
+            f"{'Otherwise give' if guess else 'Give'} it {chance}, rate, mttf or life.{others}",
         )
     unbound: dict[str, str] = {}
     for block in blocks:
@@ -113,6 +159,6 @@ def missing_numbers(structure: Structure, blocks: Sequence[Block]) -> str | None
     others = f" Also without a value: {names(symbol for symbol, _ in rest)}." if rest else ""
     return located(
         structure.block_where.get(name, ""),
-        f"block {quoted(name)} uses the symbol {quoted(symbol)}, which has no value. "
-        f"Give it one with --set {symbol}=VALUE, or model.bind({symbol}=VALUE), or ask for the formula.{others}",
+        f"{noun} {quoted(name)} uses the symbol {quoted(symbol)}, which has no value. "
+        f"Give it one with --set {symbol}=VALUE, or with the model's bind(), or ask for the formula.{others}",
     )

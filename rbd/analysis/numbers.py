@@ -45,11 +45,15 @@ class Numbers:
 
     def typical_time(self) -> float:
         """About when the blocks that age have, on average, a chance of 0.05 of having failed."""
-        if not self.timed:
+        sample = [life for life in self._laws if life._timed and life._lasting][:1000]
+        if not sample:
             return 0.0
         times = np.logspace(-12, 18, 121)
-        sample = [life for life in self._laws if life._timed][:1000]
         return float(times[np.argmin(abs(curves(sample, times)[1].mean(axis=0) - 0.05))])
+
+    def of_blocks(self, times: Array) -> Array:
+        """[(P, Q, f), block, time], with the blocks in the program's order."""
+        return self._table(times)[:, self._rows]
 
     def _table(self, times: Array) -> Array:
         table = curves(self._laws, times)

@@ -11,18 +11,16 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis import moments
 from rbd.analysis.life import life_at
-from rbd.analysis.notes import missing_numbers, survey
+from rbd.analysis.notes import missing_numbers
 from rbd.analysis.numbers import Numbers
+from rbd.analysis.preparing import RAN_OUT, prepare
 from rbd.analysis.terms import Terms
-from rbd.model.bulk import in_bulk
-from rbd.model.diagram import Diagram
-from rbd.model.errors import BudgetError, InputError, quoted
+from rbd.model.errors import BudgetError, Error, InputError, quoted
+from rbd.model.fault_tree import FaultTree
 from rbd.model.law import Array
+from rbd.model.reading import AnyModel
 from rbd.model.values import NOT_NEGATIVE, Expr, as_expr, number_of
-from rbd.solver.budget import Budget, Exhausted
-from rbd.solver.circuit import Poll, Program
-from rbd.solver.cores import memory_as_budget
-from rbd.solver.solve import network_of, solve_network
+from rbd.solver.budget import Budget, Exhausted, memory_as_budget
 
 if TYPE_CHECKING:
     from rbd.analysis.formula import Formula
@@ -30,11 +28,6 @@ if TYPE_CHECKING:
 _P, _Q, _F = range(3)
 _ROUNDING = 1e-11  # relative; bounds are widened by it, so that rounding cannot break them
 _SMALLEST = 1e-305  # a probability below it has begun to lose digits
-_RAN_OUT = {
-    "time": "The budget of time ran out",
-    "memory": "The model is too wide for the memory allowed",
-    "depth": "The model is too large for plain factoring",
-}
 
 
 class Solution:
@@ -45,7 +38,9 @@ class Solution:
 
     Attributes
     ----------
-    model : Diagram
+    model : Diagram or FaultTree
+    top : str or None
+        The gate of a fault tree that was solved.
     exact : bool
         False if the budget ran out. Only the bounds can then be asked for, and all else raises
         `BudgetError`.
@@ -55,30 +50,38 @@ class Solution:
         What a reader of the answer should know about the model.
     """
 
-    def __init__(self, model: Diagram, method: str, budget: Budget, times: Sequence[float] = ()) -> None:
+    def __init__(
+        self, model: AnyModel, method: str, budget: Budget, *, top: object = None, times: Sequence[float] = ()
+    ) -> None:
         """`times` are those that will be asked for, if they are known."""
-        self._blocks = list(model.blocks.values())
-
-        def measure(program: Program, poll: Poll) -> Array:
-            numbers = Numbers(program, self._blocks, stand_in=True)
-            return numbers.at(np.array(times or [numbers.typical_time()], dtype=float), poll, density=bool(times))
-
-        with in_bulk():
-            network, vertex = network_of(model._structure)
-            notes = survey(model._structure, network, vertex)
-            self._solved = solve_network(network, method, budget, measure)
-        self._budget = budget
-        self.model = model
-        self.exact = self._solved.program.exact
-        self.method = self._solved.method
-        if self._solved.ran_out:
-            notes.append(f"{_RAN_OUT[self._solved.ran_out]}, so the answer is a pair of certain bounds.")
-        self.notes = tuple(notes)
+        prepared = prepare(model, top, method, budget, times)
+        self._blocks, self._solved, self._budget = prepared.blocks, prepared.solved, budget
+        self._no_life = prepared.no_life
         self._moments: dict[bool, moments.Moments] = {}
+        self.model, self.top, self.notes = model, prepared.top, prepared.notes
+        self.exact, self.method = self._solved.program.exact, self._solved.method
+
+    def _summary(self) -> str:
+        return self.model._summary(self.top) if isinstance(self.model, FaultTree) else self.model._summary()
 
     def __repr__(self) -> str:
-        how = f"exact, by {self.method}" if self.exact else "bounds only"
-        return f"<Solution for {self.model._summary()}: {how}>"
+        return f"<Solution for {self._summary()}: {f'exact, by {self.method}' if self.exact else 'bounds only'}>"
+
+    @overload
+    def availability(self, time: float | None = None) -> float: ...
+    @overload
+    def availability(self, time: Sequence[float] | Array) -> Array: ...
+    def availability(self, time: ArrayLike | None = None) -> Any:
+        """The probability of being up at this time."""
+        return _plain(self._at(time)[_P])
+
+    @overload
+    def unavailability(self, time: float | None = None) -> float: ...
+    @overload
+    def unavailability(self, time: Sequence[float] | Array) -> Array: ...
+    def unavailability(self, time: ArrayLike | None = None) -> Any:
+        """The probability of being down at this time: that of a fault tree's top event."""
+        return _plain(self._at(time)[_Q])
 
     @overload
     def reliability(self, time: float | None = None) -> float: ...
@@ -86,6 +89,7 @@ class Solution:
     def reliability(self, time: Sequence[float] | Array) -> Array: ...
     def reliability(self, time: ArrayLike | None = None) -> Any:
         """P(t): the probability of no system failure up to this time."""
+        self._require_life()
         return _plain(self._at(time)[_P])
 
     @overload
@@ -94,6 +98,7 @@ class Solution:
     def unreliability(self, time: Sequence[float] | Array) -> Array: ...
     def unreliability(self, time: ArrayLike | None = None) -> Any:
         """Q(t) = 1 - P(t), found on its own, so that it keeps its digits down to 1e-300."""
+        self._require_life()
         return _plain(self._at(time)[_Q])
 
     @overload
@@ -102,6 +107,7 @@ class Solution:
     def density(self, time: Sequence[float] | Array) -> Array: ...
     def density(self, time: ArrayLike | None = None) -> Any:
         """f(t) = -dP/dt."""
+        self._require_life()
         return _plain(self._at(time, density=True)[_F])
 
     @overload
@@ -110,21 +116,32 @@ class Solution:
     def hazard(self, time: Sequence[float] | Array) -> Array: ...
     def hazard(self, time: ArrayLike | None = None) -> Any:
         """h(t) = f(t) / P(t). It is nan where P is 0, or too small for a float."""
+        self._require_life()
         return _plain(hazard_of(self._at(time, density=True)))
 
     def reliability_bounds(self, time: ArrayLike | None = None) -> tuple[Any, Any]:
         """A lower and an upper bound on P(t) that are certain to hold. They are equal if `exact`."""
+        self._require_life()
         return self._bounds(time, _P)
 
     def unreliability_bounds(self, time: ArrayLike | None = None) -> tuple[Any, Any]:
         """A lower and an upper bound on Q(t) that are certain to hold. They are equal if `exact`."""
+        self._require_life()
+        return self._bounds(time, _Q)
+
+    def availability_bounds(self, time: ArrayLike | None = None) -> tuple[Any, Any]:
+        """The same for the availability."""
+        return self._bounds(time, _P)
+
+    def unavailability_bounds(self, time: ArrayLike | None = None) -> tuple[Any, Any]:
+        """The same for the unavailability."""
         return self._bounds(time, _Q)
 
     def mttf(self, *, budget: float | None = None) -> float | None:
         """The mean time to failure: the integral of P(t).
 
         It is infinite if blocks that never fail can carry the system, and None if the model has
-        only fixed probabilities. Past `budget` seconds, `BudgetError` is raised.
+        only fixed probabilities, or if the system can come back up. Past `budget` seconds, `BudgetError` is raised.
         """
         self._require_exact()
         return self._life_moments(budget, upper=False).mean if self._timed else None
@@ -140,7 +157,11 @@ class Solution:
     def life_sd(self, *, budget: float | None = None) -> float | None:
         """The standard deviation of the time to failure. Otherwise as `mttf`."""
         self._require_exact()
-        return self._life_moments(budget, upper=False).sd if self._timed else None
+        if not self._timed:
+            return None
+        if (sd := self._life_moments(budget, upper=False).sd) is None:
+            raise Error("P(t) falls too slowly, or too roughly, for the standard deviation to be found.")
+        return sd
 
     def life(self, reliability: ArrayLike, *, budget: float | None = None) -> Any:
         """The time at which P(t) falls to this level: 0 if it starts no higher, inf if it stays above.
@@ -148,7 +169,7 @@ class Solution:
         None if the model has only fixed probabilities.
         """
         self._require_exact()
-        levels = _array(reliability, "reliability")
+        levels = array_of(reliability, "reliability")
         if not ((levels > 0) & (levels < 1)).all():
             raise InputError(
                 f"reliability={quoted(reliability)} has no life. Give a level between 0 and 1, such as 0.9."
@@ -166,7 +187,7 @@ class Solution:
         time : sympy expression or number, optional
             Without it, the formula is in block probabilities: `p_<block>`, or `q_<block>` for the
             unreliability, each that of one unit. With `rbd.t`, the blocks' laws are put in.
-        of : {"reliability", "unreliability", "mttf"}
+        of : {"reliability", "unreliability", "availability", "unavailability", "mttf"}
             The MTTF has a closed form where the laws are exponential and the model is small.
 
         Raises
@@ -177,6 +198,7 @@ class Solution:
         if of == "mttf":
             from rbd.analysis.mttf_formula import mttf_formula
 
+            self._require_life()
             return mttf_formula(self._terms("reliability"), self._blocks)
         return self._formula(time, of).nested()
 
@@ -196,10 +218,10 @@ class Solution:
         return {} if of == "mttf" else self._formula(time, of).legend()
 
     def _terms(self, of: str) -> Terms:
-        if of not in ("reliability", "unreliability"):
-            raise InputError(f"There is no formula of {quoted(of)}. Ask for reliability, unreliability or mttf.")
+        if of not in ("reliability", "unreliability", "availability", "unavailability"):
+            raise InputError(f"There is no formula of {quoted(of)}. Ask for (un)reliability, (un)availability or mttf.")
         self._require_exact()
-        return self._success_terms if of == "reliability" else self._failure_terms
+        return self._failure_terms if of.startswith("un") else self._success_terms
 
     @cached_property
     def _success_terms(self) -> Terms:
@@ -212,9 +234,11 @@ class Solution:
     def _formula(self, time: Expr, of: str) -> "Formula":
         from rbd.analysis.formula import Formula
 
+        if time is not None and of.endswith("reliability"):
+            self._require_life()
         if time is not None and not hasattr(time, "free_symbols"):
             time = as_expr(number_of("time", time, NOT_NEGATIVE, ", or the symbol rbd.t"))
-        return Formula(self._terms(of), self._blocks, self.model.parameters, time, failure=of == "unreliability")
+        return Formula(self._terms(of), self._blocks, self.model.parameters, time, failure=of.startswith("un"))
 
     @cached_property
     def _numbers(self) -> Numbers:
@@ -225,13 +249,19 @@ class Solution:
 
     @cached_property
     def _timed(self) -> bool:
-        return self._numbers.timed or any(block.life is not None and block.life._timed for block in self._blocks)
+        """Whether the system has a life to speak of."""
+        ages = self._numbers.timed or any(block.life is not None and block.life._timed for block in self._blocks)
+        return ages and not self._no_life
+
+    def _require_life(self) -> None:
+        if self._no_life:
+            raise InputError(f"{self._no_life} Ask for the availability or the unavailability.")
 
     def _require_exact(self) -> None:
         if self._solved.ran_out:
             raise BudgetError(
-                f"{_RAN_OUT[self._solved.ran_out]}, so there is no exact answer. Allow more with budget and "
-                "memory, or ask for the certain bounds: unreliability_bounds(), or `rbd solve`."
+                f"{RAN_OUT[self._solved.ran_out]}, so there is no exact answer. A larger budget or "
+                "memory may help; or ask for the certain bounds: unavailability_bounds(), or `rbd solve`."
             )
 
     def _at(self, time: ArrayLike | None, *, density: bool = False) -> Array:
@@ -250,12 +280,13 @@ class Solution:
 
     def _pass(self, time: ArrayLike | None, *, density: bool, upper: bool) -> Array:
         numbers = self._numbers
+        time = self.model._structure.default_time if time is None else time
         if time is None and numbers.timed:
             raise InputError("The model changes with time. Give one, as in reliability(1000).")
-        times = _array(0 if time is None else time, "time")
+        times = array_of(0 if time is None else time, "time")
         if not (times >= 0).all():
             raise InputError(f"time={times[~(times >= 0)].flat[0]:g} is out of range. Give a time that is 0 or more.")
-        with _within_budget("finding the numbers"):
+        with within_budget("finding the numbers"):
             values = numbers.at(times.ravel(), self._budget.poll("evaluating"), density=density, upper=upper)
         return np.array(values[0].T).reshape(3, *times.shape)
 
@@ -276,7 +307,7 @@ class Solution:
             p, q, _ = self._numbers.at(times, poll, upper=upper)[0].T
             return p, q
 
-        with _within_budget(task):
+        with within_budget(task):
             yield survival
 
     def _life_moments(self, seconds: float | None, *, upper: bool) -> moments.Moments:
@@ -292,15 +323,15 @@ def hazard_of(values: Array) -> Array:
 
 
 @contextmanager
-def _within_budget(task: str) -> Iterator[None]:
+def within_budget(task: str) -> Iterator[None]:
     try:
         with memory_as_budget():
             yield
     except Exhausted as stop:
-        raise BudgetError(f"{_RAN_OUT[str(stop)]} in {task}. Allow more with budget and memory.") from None
+        raise BudgetError(f"{RAN_OUT[str(stop)]} in {task}. Allow more with budget and memory.") from None
 
 
-def _array(given: ArrayLike, what: str) -> Array:
+def array_of(given: ArrayLike, what: str) -> Array:
     try:
         return np.asarray(np.asarray(given, dtype=float) + 0.0)  # no minus zero
     except (TypeError, ValueError):

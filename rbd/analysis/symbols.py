@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 
 from rbd.model.block import Block
-from rbd.model.structure import Names
+from rbd.model.names import Names
 
 
 def identifiers(blocks: Sequence[Block], parameters: Collection[str]) -> list[str]:
@@ -17,8 +17,7 @@ def identifiers(blocks: Sequence[Block], parameters: Collection[str]) -> list[st
         text == block.name and not (block.life is None and text in clashing)
         for block, text in zip(blocks, wanted, strict=True)
     ]
-    names = Names("{}_{}")
-    names.taken.update(clashing, (text for text, keep in zip(wanted, kept, strict=True) if keep))
+    names = Names([*clashing, *(text for text, keep in zip(wanted, kept, strict=True) if keep)], "{}_{}")
     return [text if keep else names.unique(text) for text, keep in zip(wanted, kept, strict=True)]
 
 

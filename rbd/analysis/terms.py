@@ -22,6 +22,7 @@ _LINE = 24  # blocks and names in one equation, roughly
 class Op(Enum):
     CONSTANT = auto()  # `number` is its value
     BLOCK = auto()  # `number` is the block
+    NOT = auto()
     ALL = auto()
     ANY = auto()
     IF = auto()  # the condition, then what holds with it, and without it
@@ -47,18 +48,20 @@ class Terms:
     """Each term comes after its inputs, and the last is the whole."""
 
     def __init__(self, circuit: Circuit, root: Node, blocks: int, *, failure: bool) -> None:
-        plain, root = _lowered(circuit, root, blocks)
+        plain, root = lowered(circuit, root, blocks)
         series, parallel = (Op.ANY, Op.ALL) if failure else (Op.ALL, Op.ANY)
         self.terms: list[Term] = []
         place: dict[Node, int] = {}
         first: list[int] = []  # each term's lowest block, which puts groups in the diagram's order
-        for node, nodes in _flattened(plain, root):
+        for node, nodes in flattened(plain, root):
             kind, number, _ = plain.gates[node]
             inputs = [place[node] for node in nodes]
             if kind == Kind.BLOCK:
                 term = Term(Op.BLOCK, number, ())
             elif kind == Kind.CONSTANT:
                 term = Term(Op.CONSTANT, number ^ failure, ())
+            elif kind == Kind.NOT:
+                term = Term(Op.NOT, 0, tuple(inputs))
             elif kind == Kind.BRANCH:
                 term = Term(Op.IF, 0, (inputs[0], inputs[2], inputs[1]) if failure else tuple(inputs))
             else:
@@ -119,6 +122,8 @@ def _apply(algebra: Algebra[T], term: Term, parts: Sequence[T]) -> T:
         return algebra.block(term.number)
     if term.op is Op.CONSTANT:
         return algebra.constant(term.number)
+    if term.op is Op.NOT:
+        return algebra.choice(parts[0], algebra.constant(0), algebra.constant(1))
     if term.op is Op.IF:
         return algebra.choice(*parts)
     return algebra.all_of(parts) if term.op is Op.ALL else algebra.any_of(parts)
@@ -131,17 +136,17 @@ def _too_large() -> TooLargeError:
     )
 
 
-def _lowered(circuit: Circuit, root: Node, blocks: int) -> tuple[Circuit, Node]:
-    """The same function, with k-of-n nodes and sweeps written out as factoring."""
+def lowered(circuit: Circuit, root: Node, blocks: int, *, keep_votes: bool = False) -> tuple[Circuit, Node]:
+    """The same function, with k-of-n nodes and cores written out as factoring."""
     plain = Circuit(blocks)
     new: dict[Node, Node] = {}
     for node in circuit.below([root]):
         gate = circuit.gates[node]
         inputs = [new[i] for i in gate.inputs]
         room = max(MOST_TERMS + 2 * blocks - len(plain.gates), 0)
-        if gate.kind == Kind.SWEEP:
-            new[node] = _sweep(plain, circuit.sweeps[gate.number], inputs, room)
-        elif gate.kind == Kind.AT_LEAST:
+        if gate.kind == Kind.CORE:
+            new[node] = _core(plain, circuit.parts[gate.number], inputs, room)
+        elif gate.kind == Kind.AT_LEAST and not keep_votes:
             if gate.number * (len(inputs) - gate.number + 1) > room:
                 raise _too_large()
             new[node] = _at_least(plain, gate.number, inputs)
@@ -150,13 +155,13 @@ def _lowered(circuit: Circuit, root: Node, blocks: int) -> tuple[Circuit, Node]:
     return plain, new[root]
 
 
-def _sweep(plain: Circuit, sweep: kernel.Sweep, inputs: Sequence[Node], room: int) -> Node:
+def _core(plain: Circuit, part: kernel.Part, inputs: Sequence[Node], room: int) -> Node:
     try:
-        entries, root = sweep.branches(room)
+        entries, root = part.branches(room, lambda done: None)
     except kernel.NoRoom:
         raise _too_large() from None
-    nodes = [FAILED, WORKING]
-    for block, works, failed in entries:
+    nodes = [FAILED, WORKING, FAILED]  # the third end, undecided, does not occur
+    for block, works, failed in entries.tolist():
         nodes.append(plain.branch(inputs[block], nodes[works], nodes[failed]))
     return nodes[root]
 
@@ -170,7 +175,7 @@ def _at_least(plain: Circuit, k: int, inputs: Sequence[Node]) -> Node:
     return enough[k]
 
 
-def _flattened(circuit: Circuit, root: Node) -> list[tuple[Node, list[Node]]]:
+def flattened(circuit: Circuit, root: Node) -> list[tuple[Node, list[Node]]]:
     """Nodes and their inputs, with a series in a series, or a parallel in a parallel, made one."""
     gates, order = circuit.gates, circuit.below([root])
     uses = Counter(i for node in order for i in gates[node].inputs)
@@ -182,7 +187,7 @@ def _flattened(circuit: Circuit, root: Node) -> list[tuple[Node, list[Node]]]:
         kind, inputs, stack = gates[node].kind, [], list(reversed(gates[node].inputs))
         while stack:
             inner = stack.pop()
-            if kind != Kind.BRANCH and gates[inner].kind == kind and uses[inner] == 1:
+            if kind in (Kind.SERIES, Kind.PARALLEL) and gates[inner].kind == kind and uses[inner] == 1:
                 absorbed.add(inner)
                 stack += gates[inner].inputs
             else:

@@ -8,13 +8,16 @@ from typing import Annotated
 import typer
 
 from rbd.cli.check import check
+from rbd.cli.convert import convert
 from rbd.cli.draw import draw
 from rbd.cli.formula import formula
+from rbd.cli.importance import importance
+from rbd.cli.sets import cuts, paths
 from rbd.cli.solve import solve
 from rbd.model.errors import BudgetError, Error
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, formula, draw, check):
+for command in (solve, formula, cuts, paths, importance, draw, check, convert):
     app.command(no_args_is_help=True)(command)
 
 
@@ -32,10 +35,10 @@ def _options(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
     ] = False,
 ) -> None:
-    """Reliability block diagrams: the exact formula, the numbers and the drawing.
+    """Reliability block diagrams and fault trees: the exact formula, the numbers and the drawing.
 
     \b
-    A model is a DOT file, such as:
+    A model is an Open-PSA file, or a DOT file such as:
       digraph { node [rate="1e-4"]; in -> motor -> {pump_a pump_b} -> out }
 
     Results go to standard output, and notes to standard error. The exit status is 0 when done,
@@ -44,6 +47,7 @@ def _options(
 
 
 def main() -> None:
+    sys.set_int_max_str_digits(0)  # a count of cuts may have any number of digits
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -16,7 +16,7 @@ def check(
 ) -> None:
     """Show how a file is read, without solving it.
 
-    Lists the terminals and every block with its data, and notes what looks like a slip.
+    Lists the terminals or the top gates, and every block with its data, and notes what looks like a slip.
 
     \b
     Example:
@@ -24,7 +24,7 @@ def check(
     """
     model = options.model_of(files, settings, source, sink)
     structure = model._structure
-    notes = notes_on(structure)
+    notes = notes_on(model)
     if bare := [name for name, block in model.blocks.items() if block.life is None]:
         notes.append(f"Without failure data, and so good for formulas only: {names(bare)}.")
     if model.parameters:

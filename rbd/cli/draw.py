@@ -20,12 +20,13 @@ def draw(
     data: Annotated[
         bool, typer.Option("--data-labels/--no-data-labels", help="Show each block's failure data.")
     ] = True,
+    top: options.Top = None,
     settings: options.Settings = None,
     source: options.Source = None,
     sink: options.Sink = None,
     json: options.Json = False,
 ) -> None:
-    """Draw the diagram, from left to right.
+    """Draw the diagram or the tree.
 
     \b
     Example:
@@ -33,8 +34,8 @@ def draw(
     """
     model = options.model_of(files, settings, source, sink)
     with output.libraries_silenced():
-        _api.draw(model, path, format=format, data_labels=data)
-    notes = notes_on(model._structure)
+        _api.draw(model, path, format=format, data_labels=data, top=top)
+    notes = notes_on(model)
     output.print_notes(notes)
     if json:
         output.print_json({**output.summary(model), "notes": notes, "file": path})

@@ -14,7 +14,7 @@ def formula(
     of: Annotated[
         str,
         typer.Option(
-            "--of", metavar="reliability|unreliability|mttf", help="What it gives. The MTTF needs exponential laws."
+            "--of", metavar="FIGURE", help="reliability, unreliability, availability, unavailability or mttf."
         ),
     ] = "reliability",
     form: Annotated[
@@ -32,6 +32,7 @@ def formula(
     path: Annotated[
         str | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .txt, .tex or .py file.")
     ] = None,
+    top: options.Top = None,
     settings: options.Settings = None,
     source: options.Source = None,
     sink: options.Sink = None,
@@ -51,7 +52,7 @@ def formula(
     """
     model = options.model_of(files, settings, source, sink)
     with output.progress_bar() as progress:
-        solution = _api.solve(model, method=method, budget=budget, memory=memory, progress=progress)
+        solution = _api.solve(model, top=top, method=method, budget=budget, memory=memory, progress=progress)
         if progress is not None:
             progress("writing the formula", 0)
         text = _api.export(solution, path, format=format, of=of, in_time=in_time, form=form)

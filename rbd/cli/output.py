@@ -9,20 +9,29 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
+from rbd.analysis.solution import Solution
 from rbd.model.diagram import Diagram
 from rbd.model.errors import printable
+from rbd.model.reading import AnyModel
 from rbd.solver.budget import Progress
 
 _QUIET = 0.5  # seconds of work that need no progress bar
 
 
-def summary(model: Diagram) -> dict[str, Any]:
+def summary(model: AnyModel) -> dict[str, Any]:
     """The keys that every command's JSON has."""
-    return {"source": str(model.source), "sink": str(model.sink), "blocks": len(model.blocks)}
+    source, sink = (str(model.source), str(model.sink)) if isinstance(model, Diagram) else (None, None)
+    tops = None if isinstance(model, Diagram) else model.tops
+    return {"source": source, "sink": sink, "tops": tops, "blocks": len(model.blocks)}
 
 
-def headline(model: Diagram) -> str:
-    return f"{model._structure.where}: {model._summary()}"
+def headline(subject: AnyModel | Solution) -> str:
+    model = subject.model if isinstance(subject, Solution) else subject
+    return f"{model._structure.where}: {subject._summary()}"
+
+
+def notes_of(solutions: Iterable[Solution]) -> list[str]:
+    return list(dict.fromkeys(note for solution in solutions for note in solution.notes))
 
 
 def print_notes(notes: Iterable[str]) -> None:
@@ -45,11 +54,11 @@ def _strict(value: Any) -> Any:
 
 
 def figure(value: float | None, digits: int = 10) -> str:
-    """A probability that is not 1 is never rounded to 1."""
+    """At full length, a probability that is not 1 is never rounded to 1."""
     if value is None or math.isnan(value):
         return "-"
     text = f"{value:.{digits}g}"
-    return repr(float(value)) if text == "1" and value < 1 else text
+    return repr(float(value)) if text == "1" and value < 1 and digits >= 10 else text
 
 
 def print_table(rows: Sequence[Sequence[str]], *, left: int = 0, header: bool = True) -> None:

@@ -15,6 +15,7 @@ from rbd.model.failure_data import LAW_KEYS
 from rbd.model.sketch import Cluster, Item, Sketch, attribute_name, is_blank
 
 MOST_EDGES = 5_000_000
+_COMPASS = frozenset(["n", "ne", "e", "se", "s", "sw", "w", "nw", "c", "_"])
 Pairs = list[tuple[str, Any]]
 
 
@@ -53,7 +54,7 @@ class _Parser:
         self.sketch, self.file = sketch, file
         self.tokens = tokens(text, file)
         self.kind, self.text, self.line = next(self.tokens)
-        self.directed = self.strict = False
+        self.directed = self.strict = self.port_noted = False
         self.mentions: list[str] = []
         self.seen: set[str] = set()
         self.homes: dict[Hashable, Cluster] = {}
@@ -178,7 +179,13 @@ class _Parser:
             self.mention(name, line)
             found.append(name)
             while self.accept(":"):
-                self.name("a port", "Put a name with a colon in double quotes.")
+                port = self.name("a port", "Put a name with a colon in double quotes.")
+                if port not in _COMPASS and not self.port_noted:
+                    self.port_noted = True
+                    self.sketch.notes.append(
+                        f"{self.file}:{line}: {quoted(f'{name}:{port}')} is a port of the node {quoted(name)}. "
+                        "If it is a name of its own, put it in double quotes."
+                    )
             if not self.accept(",") or self.kind not in (NAME, STRING):
                 return found
             line, name = self.line, self.name("a node", "")

@@ -1,4 +1,4 @@
-"""Writes a diagram as DOT that Graphviz accepts, and that we read back as the same model."""
+"""Writes a model as DOT that Graphviz accepts, and that we read back as the same model."""
 
 import numbers
 import re
@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from rbd.formats.dot_tokens import KEYWORDS, NAME, tokens
+from rbd.model.contents import Contents
 from rbd.model.errors import InputError, quoted
+from rbd.model.expression import TimeExpression
 from rbd.model.law import Law
+from rbd.model.names import Names
 from rbd.model.scipy_law import ScipyLaw
 from rbd.model.sketch import Attributes, Cluster, Html
-from rbd.model.structure import Names, Structure
 from rbd.model.values import as_text
 
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(\.[0-9]+)?")
@@ -18,15 +20,14 @@ _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(\.[0-9]+)?")
 _UNQUOTABLE = re.compile(r'(?<!\\)\\(?:\\\\)*+(?=["\n]|\Z)')
 
 
-def write_dot(structure: Structure) -> str:
+def write_dot(structure: Contents) -> str:
     for block in structure.blocks.values():
-        if isinstance(block.life, ScipyLaw):
+        if isinstance(block.life, ScipyLaw | TimeExpression):
             raise InputError(
                 f"block {quoted(block.name)}: DOT has no words for {block.life!r}. Use one of rbd's own laws."
             )
     nodes, edges = structure.attributed()
-    names = Names()
-    names.taken.update(node for node in nodes if isinstance(node, str))
+    names = Names(node for node in nodes if isinstance(node, str))
     text = {node: node if isinstance(node, str) else names.unique(str(node)) for node in nodes}
     ids = {node: dot_id(name) for node, name in text.items()}
     graph = {key: text[v] if key in ("source", "sink") else v for key, v in structure.graph_attributes().items()}
@@ -49,7 +50,7 @@ def write_dot(structure: Structure) -> str:
     return "\n".join([*lines, "}\n"])
 
 
-def _clusters(structure: Structure, ids: dict[Hashable, str]) -> list[str]:
+def _clusters(structure: Contents, ids: dict[Hashable, str]) -> list[str]:
     inside: dict[str | None, list[Cluster]] = defaultdict(list)
     for cluster in structure.clusters.values():
         inside[cluster.parent].append(cluster)

@@ -33,9 +33,8 @@ def read_bytes(path: PathLike) -> bytes:
         raise InputError(f"{shown(path)}: it cannot be read ({_reason(error)}). Give a model file.") from None
 
 
-def read_text(path: PathLike) -> str:
+def decode(data: bytes, path: PathLike) -> str:
     """UTF-8, or what a byte-order mark declares. Every kind of line end becomes a newline."""
-    data = read_bytes(path)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     try:
         text = data.decode(encoding)

@@ -10,7 +10,7 @@ from rbd.model.law import Law
 from rbd.model.values import Parameter, as_text, count_of
 
 
-@dataclass(frozen=True, init=False, slots=True)
+@dataclass(frozen=True, init=False, eq=False, repr=False, slots=True)
 class Block:
     """One part of a system. Its name is its identity: used in two places, it is still one part.
 
@@ -104,8 +104,17 @@ class Block:
         pairs = self._attributes().items()
         return ", ".join(f"{k}={as_text(v) if isinstance(v, float) else v}" for k, v in pairs)
 
+    def _identity(self) -> tuple[object, ...]:
+        return self.name, self.life, self.units, self.need
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Block) and self._identity() == other._identity()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
     def __repr__(self) -> str:
-        return f"Block({', '.join(filter(None, [repr(self.name), self._describe()]))})"
+        return f"{type(self).__name__}({', '.join(filter(None, [repr(self.name), self._describe()]))})"
 
 
 def two_data(what: list[str]) -> str:

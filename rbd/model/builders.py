@@ -12,10 +12,12 @@ from typing import Any, TypeAlias
 
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
+from rbd.model.common_cause import CommonCause, check_apart
 from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, TooLargeError, counted, names, quoted
+from rbd.model.names import Names
 from rbd.model.sketch import is_graph
-from rbd.model.structure import Edge, Names, Node, Structure
+from rbd.model.structure import Edge, Node, Structure
 from rbd.model.values import count_of
 
 Part: TypeAlias = Block | Diagram
@@ -42,14 +44,6 @@ def k_of_n(k: int, *parts: Any) -> Diagram:
     if need > len(checked):
         raise InputError(f"k_of_n: k={need}, but it has only {counted(len(checked), 'part')}. Lower k, or add parts.")
     return _Group(need, checked)
-
-
-def as_diagram(model: Any, source: Hashable = None, sink: Hashable = None) -> Diagram:
-    if isinstance(model, Block):
-        model = series(model)
-    if isinstance(model, Diagram):
-        return model._between(source, sink)
-    return Diagram(model, source=source, sink=sink)
 
 
 def _parts(builder: str, given: Sequence[Any]) -> list[Part]:
@@ -103,7 +97,7 @@ class _Group(Diagram):
                     "Rename one, or use copy(prefix=...)."
                 )
         # Sharing a block between branches is usual. Repeating a whole part is more often a slip.
-        repeated = len(shared) == _count(part) and (isinstance(part, Diagram) or _count(base) == 1)
+        repeated = len(shared) == _count(part) == _count(base)
         if shared and (repeated or type(part) is Diagram or type(base) is Diagram):
             warnings.warn(
                 f"Parts share {names(shared)}: a name is one physical block, however often it is used. "
@@ -143,6 +137,7 @@ class _Layout:
         self.blocks: dict[str, Block] = {}
         self.notes: dict[str, None] = {}
         self.block_where: dict[str, str] = {}
+        self.causes: dict[CommonCause, None] = {}
         self.names = Names()
 
     @in_bulk()
@@ -170,8 +165,16 @@ class _Layout:
                 stack[-1][3].append(last)
         self.nodes[sink] = Node(None, None, {})
         self.edges.append(Edge(last, sink, None, False, {}))
+        check_apart(list(self.causes))
         return Structure(
-            self.nodes, self.edges, self.blocks, source, sink, notes=tuple(self.notes), block_where=self.block_where
+            nodes=self.nodes,
+            edges=self.edges,
+            source=source,
+            sink=sink,
+            blocks=self.blocks,
+            causes=tuple(self.causes),
+            notes=tuple(self.notes),
+            block_where=self.block_where,
         )
 
     def add(self, wanted: str, block: str | None = None, k: int | None = None) -> str:
@@ -188,6 +191,7 @@ class _Layout:
             inner = part._structure
             self.blocks.update(inner.blocks)
             self.block_where.update(inner.block_where)
+            self.causes.update(dict.fromkeys(inner.causes))
             self.notes.update(dict.fromkeys(inner.notes))
             renamed = {name: self.names.unique(str(name)) for name in inner.nodes}
             self.nodes.update((renamed[name], node) for name, node in inner.nodes.items())

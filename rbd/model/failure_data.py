@@ -3,6 +3,7 @@
 import re
 
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
+from rbd.model.event_laws import EVENT_LAWS
 from rbd.model.law import Law
 from rbd.model.laws import NAMED, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.model.scipy_law import from_scipy
@@ -53,7 +54,7 @@ def _parse(text: str) -> Law:
 
 
 def _call(name: str, text: str) -> Law:
-    law = NAMED.get(name.lower())
+    law = NAMED.get(name.lower()) or EVENT_LAWS.get(name.lower())
     if law is None:
         raise InputError(
             f"there is no life law {quoted(name)}.{did_you_mean(name, NAMED)} "

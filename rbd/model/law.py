@@ -18,6 +18,7 @@ class Law(ABC):
     """How one unit fails. Laws are immutable, and equal if they say the same."""
 
     _timed = True
+    _lasting = True  # a unit that has failed stays so
 
     @classmethod
     @abstractmethod

@@ -267,7 +267,7 @@ class Lognormal(NamedLaw):
     def _symbolic(t: Expr, mu: Expr, sigma: Expr) -> Expr:
         import sympy
 
-        return _upper_tail((sympy.log(t) - mu) / sigma)
+        return sympy.Integer(1) if t == 0 else _upper_tail((sympy.log(t) - mu) / sigma)
 
 
 class Gamma(NamedLaw):
@@ -296,7 +296,8 @@ class Gamma(NamedLaw):
             x = rate * t
             return sympy.exp(-x) * sympy.Add(*(x**j / math.factorial(j) for j in range(int(shape))))
         shape = sympy.Float(shape) if shape.is_Integer else shape  # or sympy writes out the sum
-        return sympy.uppergamma(shape, rate * t) / sympy.gamma(shape)
+        # Not uppergamma: lambdify drops the brackets round it when it is raised to a power.
+        return 1 - sympy.lowergamma(shape, rate * t) / sympy.gamma(shape)
 
 
 class Mixture(Law):

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from rbd.model.block import Block, group_of, two_data
+from rbd.model.common_cause import MODELS, CommonCause, check_apart, make_cause
 from rbd.model.errors import InputError, located, names, quoted
 from rbd.model.failure_data import law_of
 from rbd.model.law import Law
-from rbd.model.sketch import Attributes, Html
-from rbd.model.structure import Names
+from rbd.model.names import Names
+from rbd.model.sketch import CAUSE_KEYS, Attributes, Html
 
 
 class Claim(NamedTuple):
@@ -33,15 +34,16 @@ def label_text(label: object) -> str:
     return re.sub(r"\\([nlr\\])", lambda m: "\\" if m[1] == "\\" else "\n", str(label)).strip()
 
 
-def name_blocks(claims: Sequence[Claim], notes: list[str]) -> tuple[list[str], dict[str, Block], dict[str, str]]:
-    """The block of each claim; the blocks by name; and where each is defined.
+def name_blocks(
+    claims: Sequence[Claim], notes: list[str]
+) -> tuple[list[str], dict[str, Block], dict[str, str], tuple[CommonCause, ...]]:
+    """The block of each claim; the blocks by name; where each is defined; and their common causes.
 
     Only `block` merges places. It may also name a node or a label, if just one place is called so.
     """
     explicit = {claim.name for claim in claims if claim.explicit}
     implicit = Counter(claim.name for claim in claims if not claim.explicit)
-    fresh = Names()
-    fresh.taken.update(explicit, implicit)
+    fresh = Names([*explicit, *implicit])
     places: dict[str, list[Claim]] = {}
     chosen, renamed = [], []
     for claim in claims:
@@ -59,7 +61,36 @@ def name_blocks(claims: Sequence[Claim], notes: list[str]) -> tuple[list[str], d
         )
     laws: dict[tuple[str, type, object], Law] = {}
     blocks = {name: _block(name, group, laws) for name, group in places.items()}
-    return chosen, blocks, {name: group[0].where for name, group in places.items()}
+    return chosen, blocks, {name: group[0].where for name, group in places.items()}, _causes(claims, chosen, blocks)
+
+
+def _causes(claims: Sequence[Claim], chosen: list[str], blocks: dict[str, Block]) -> tuple[CommonCause, ...]:
+    """Members name their group with `ccf`, and any of them gives its factors."""
+    groups: dict[str, list[tuple[str, Claim]]] = {}
+    for name, claim in zip(chosen, claims, strict=True):
+        if not CAUSE_KEYS.isdisjoint(claim.attributes):
+            groups.setdefault(str(claim.attributes.get("ccf", f"{name}.ccf")), []).append((name, claim))
+    causes = []
+    for group, members in groups.items():
+        said: dict[str, Any] = {}
+        for _, claim in members:
+            for key in CAUSE_KEYS.intersection(claim.attributes):
+                if str(said.setdefault(key, claim.attributes[key])) != str(claim.attributes[key]):
+                    raise InputError(
+                        located(claim.where, f"the group {quoted(group)} has two values of {key}. Keep one.")
+                    )
+        models = [model for model in MODELS if f"ccf_{model}" in said]
+        try:
+            if len(models) != 1:
+                raise InputError(
+                    f"the group {quoted(group)} needs one model. Give one of ccf_beta, ccf_mgl, ccf_alpha and ccf_phi."
+                )
+            named = list(dict.fromkeys(name for name, _ in members))
+            causes.append(make_cause(group, named, models[0], said[f"ccf_{models[0]}"], said.get("ccf_split"), blocks))
+            check_apart(causes[-1:] if len(chosen) == len(blocks) else causes)
+        except InputError as error:
+            raise InputError(located(members[0][1].where, str(error))) from None
+    return tuple(causes)
 
 
 def _block(name: str, claims: list[Claim], laws: dict[tuple[str, type, object], Law]) -> Block:

@@ -5,21 +5,17 @@ Their aim: nothing that may be a block is taken as perfect in silence.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
+from rbd.model.attributes import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.bulk import in_bulk
-from rbd.model.errors import InputError, closest, counted, listed, located, names, quoted
+from rbd.model.errors import InputError, counted, listed, located, names, quoted
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.naming import Claim, label_text, name_blocks
-from rbd.model.sketch import MEANINGFUL, UNSUPPORTED, Attributes, Item, Sketch, is_blank
-from rbd.model.structure import FORMAT_VERSION, Edge, Node, Structure
+from rbd.model.sketch import Attributes, Item, Sketch, is_blank
+from rbd.model.structure import Edge, Node, Structure
 from rbd.model.terminals import Terminals, find_terminals
 from rbd.model.values import count_of
-
-_MARKS = LAW_KEYS | {"block", "units", "need"}  # any of these makes a place a block
-_OTHER_WORDS = {"reliability": "p", "r": "p", "prob": "p", "probability": "p", "unreliability": "q"}
-_OTHER_WORDS |= {"lambda": "rate", "failure_rate": "rate", "distribution": "life", "law": "life"}
-_NOTHING: Attributes = {}
 
 
 class _Link(NamedTuple):
@@ -35,44 +31,11 @@ def interpret(sketch: Sketch, source: object = None, sink: object = None) -> Str
     return _Reading(sketch).structure(source, sink)
 
 
-def _attributes(item: Item, junction: bool = False) -> Attributes:
-    """Its own attributes over the inherited ones. A junction inherits nothing that makes a block."""
-    if not item.inherited and not item.own:
-        return _NOTHING
-    skipped = _MARKS if junction else LAW_KEYS if item.data else ()
-    merged = {key: value for key, value in item.inherited.items() if key not in skipped}
-    merged.update(item.own)
-    return {k: v for k, v in merged.items() if not is_blank(v) or (k == "label" and v is not None)}
-
-
-def _style(attributes: Attributes) -> Attributes:
-    if attributes.keys() <= MEANINGFUL:
-        return _NOTHING
-    return {key: value for key, value in attributes.items() if key not in MEANINGFUL}
-
-
-def _invisible(attributes: Attributes) -> bool:
-    return "style" in attributes and "invis" in str(attributes["style"])
-
-
 def _label(attributes: Attributes) -> str:
     return " ".join(label_text(attributes["label"]).split()) if "label" in attributes else ""
 
 
-def _claim(item: Item, attributes: Attributes, name: str) -> Claim:
-    data = item.data or [(key, value, item.where) for key, value in attributes.items() if key in LAW_KEYS]
-    explicit = "block" in attributes
-    return Claim(
-        str(attributes["block"]) if explicit else name, explicit, data, bool(item.data), attributes, item.where
-    )
-
-
-class _Reading:
-    def __init__(self, sketch: Sketch) -> None:
-        self.sketch = sketch
-        self.notes: list[str] = []
-        self.keys_seen: set[str] = set()
-
+class _Reading(Checks):
     def structure(self, source: object, sink: object) -> Structure:
         sketch = self.sketch
         style = self.graph_style()
@@ -89,22 +52,25 @@ class _Reading:
             raise InputError(located(sketch.where, str(error))) from None
         junctions = self.declared_junctions(nodes, terminals)
         on_nodes, on_links = self.claims(nodes, junctions, links)
-        chosen, blocks, block_where = name_blocks([*on_nodes.values(), *on_links.values()], self.notes)
+        chosen, blocks, block_where, causes = name_blocks([*on_nodes.values(), *on_links.values()], self.notes)
         node_blocks = dict(zip(on_nodes, chosen, strict=False))
         link_blocks = dict(zip(on_links, chosen[len(on_nodes) :], strict=True))
         edges = self.edges(links, link_blocks)
         needs = self.voters(nodes, edges, terminals.source)
+        if not blocks:
+            self.notes.append("The diagram has no blocks, only wires. Failure data or block= makes an edge a block.")
         if ends := [v for v in dict.fromkeys(terminals[:2]) if v not in terminals.named and v in node_blocks]:
             self.notes.append(
                 f"No terminals are named, so the diagram runs from {quoted(terminals.source)} "
                 f"to {quoted(terminals.sink)}, and its blocks include {names(ends)}."
             )
         return Structure(
-            {name: Node(node_blocks.get(name), needs.get(name), _style(nodes[name])) for name in nodes},
-            edges,
-            blocks,
-            terminals.source,
-            terminals.sink,
+            nodes={name: Node(node_blocks.get(name), needs.get(name), style_of(nodes[name])) for name in nodes},
+            edges=edges,
+            blocks=blocks,
+            causes=causes,
+            source=terminals.source,
+            sink=terminals.sink,
             directed=sketch.directed,
             name=sketch.name,
             style=style,
@@ -114,61 +80,22 @@ class _Reading:
             block_where=block_where,
         )
 
-    def refuse(self, item: Item, what: str, message: str) -> NoReturn:
-        raise InputError(located(item.where, f"{what}: {message}"))
-
-    def edge_name(self, tail: Hashable, head: Hashable) -> str:
-        return f"{quoted(tail)} {'->' if self.sketch.directed else '--'} {quoted(head)}"
-
     def edge_names(self, links: Iterable[_Link]) -> str:
         return listed([self.edge_name(link.tail, link.head) for link in links], most=4)
-
-    def graph_style(self) -> Attributes:
-        sketch = self.sketch
-        version = sketch.attributes.get("rbd_format", FORMAT_VERSION)
-        if str(version).strip() != str(FORMAT_VERSION):
-            message = f"rbd_format is {quoted(version)}, but this rbd reads format {FORMAT_VERSION}. Upgrade rbd."
-            raise InputError(located(sketch.where, message))
-        for key, value in sketch.attributes.items():
-            if key in _MARKS | UNSUPPORTED and not is_blank(value) and sketch.where:
-                raise InputError(
-                    f"{sketch.where}: {key} is set on the graph, where it means nothing. Put it on a node or an edge, "
-                    f"or make it a default: node [{key}=...] or edge [{key}=...]."
-                )
-        return {k: v for k, v in sketch.attributes.items() if k not in MEANINGFUL | {"source", "sink", "rbd_format"}}
-
-    def check_keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
-        """Refuses what this version cannot honour, and notes each attribute that looks misspelt."""
-        if self.keys_seen.issuperset(attributes):
-            return
-        what = f"edge {self.edge_name(*ends)}" if len(ends) == 2 else f"node {quoted(ends[0])}"
-        for key, value in attributes.items():
-            if key in UNSUPPORTED or (key == "spare" and str(value).lower() != "hot"):
-                self.refuse(
-                    item,
-                    what,
-                    f"{key}={quoted(value)} is not supported: this version solves block diagrams "
-                    "with hot spares and no repair. Remove it to solve the diagram as such.",
-                )
-            if key in self.keys_seen or key == "spare":
-                continue
-            self.keys_seen.add(key)
-            meant = _OTHER_WORDS.get(key.lower()) or closest(key, MEANINGFUL)
-            if key not in MEANINGFUL and meant and (key.lower() in _OTHER_WORDS or _is_slip(key, meant)):
-                message = f"{what}: the attribute {quoted(key)} is ignored. Did you mean {quoted(meant)}?"
-                self.notes.append(located(item.where, message))
 
     def links(self) -> list[_Link]:
         links, hidden = [], []
         plain: list[_Link] = []
         for tail, head, item in self.sketch.edges:
-            attributes = _attributes(item)
+            attributes = merged(item)
             link = _Link(tail, head, not self.sketch.directed, item, attributes)
             if attributes:
-                if _invisible(attributes):
+                if invisible(attributes):
                     hidden.append(link)
                     continue
-                self.check_keys(item, attributes, tail, head)
+                self.keys(item, attributes, tail, head)
+                if "gate" in attributes:
+                    self.refuse(item, f"edge {self.edge_name(tail, head)}", "gate belongs on a node. Move it there.")
                 if "k" in attributes:
                     message = "k belongs on the node that votes. Move it there, or use units and need."
                     self.refuse(item, f"edge {self.edge_name(tail, head)}", message)
@@ -201,8 +128,8 @@ class _Reading:
 
     def visible_nodes(self, links: list[_Link]) -> dict[Hashable, Attributes]:
         """All but the invisible nodes that only invisible edges touch."""
-        nodes = {name: _attributes(item) for name, item in self.sketch.nodes.items()}
-        if hidden := {name for name, attributes in nodes.items() if _invisible(attributes)}:
+        nodes = {name: merged(item) for name, item in self.sketch.nodes.items()}
+        if hidden := {name for name, attributes in nodes.items() if invisible(attributes)}:
             for name in hidden.difference(end for link in links for end in link[:2]):
                 del nodes[name]
         return nodes
@@ -214,12 +141,18 @@ class _Reading:
             item = self.sketch.nodes[name]
             if name in terminals.named or str(attributes.get("shape")).lower() == "point":
                 junctions.add(name)
-                own_word = any(not is_blank(item.own.get(key)) for key in _MARKS.intersection(item.own))
-                if not own_word and not _MARKS.isdisjoint(attributes):
-                    nodes[name] = _attributes(item, junction=True)
+                own_word = any(not is_blank(item.own.get(key)) for key in MARKS.intersection(item.own))
+                if not own_word and not MARKS.isdisjoint(attributes):
+                    nodes[name] = merged(item, junction=True)
                     if name in terminals.named or "shape" not in item.own:
                         spared.append(name)
-            self.check_keys(item, attributes, name)
+            self.keys(item, attributes, name)
+            if stray := [key for key in ("gate", "house", "k_max", "premise") if key in attributes]:
+                self.refuse(
+                    item,
+                    f"node {quoted(name)}",
+                    f"{stray[0]} belongs in a fault tree. Use rbd.FaultTree, or add gates.",
+                )
         if spared:
             self.notes.append(
                 f"Terminals and points take no failure data from node defaults, so these are perfect: "
@@ -231,15 +164,15 @@ class _Reading:
         self, nodes: dict[Hashable, Attributes], junctions: set[Hashable], links: list[_Link]
     ) -> tuple[dict[Hashable, Claim], dict[int, Claim]]:
         """The nodes, and the links by number, on which a block stands."""
-        marked = {name for name, attributes in nodes.items() if not _MARKS.isdisjoint(attributes)}
+        marked = {name for name, attributes in nodes.items() if not MARKS.isdisjoint(attributes)}
         nodes_have_data = any(not LAW_KEYS.isdisjoint(nodes[name]) for name in marked)
         on_links = {}
         captioned: list[_Link] = []
         bare: list[_Link] = []
         for number, link in enumerate(links):
             label = _label(link.attributes)
-            if not _MARKS.isdisjoint(link.attributes) or (label and not nodes_have_data):
-                on_links[number] = _claim(link.item, link.attributes, label or f"{link.tail}-{link.head}")
+            if not MARKS.isdisjoint(link.attributes) or (label and not nodes_have_data):
+                on_links[number] = claim_of(link.item, link.attributes, label or f"{link.tail}-{link.head}")
             else:
                 (captioned if label else bare).append(link)
         only_on_edges = bool(on_links) and not marked
@@ -251,7 +184,7 @@ class _Reading:
         if bare and only_on_edges:
             self.notes.append(f"Edges without failure data are perfect wires: {self.edge_names(bare)}.")
         on_nodes = {
-            name: _claim(self.sketch.nodes[name], attributes, str(name))
+            name: claim_of(self.sketch.nodes[name], attributes, str(name))
             for name, attributes in nodes.items()
             if name in marked or not (only_on_edges or name in junctions or "k" in attributes)
         }
@@ -262,7 +195,7 @@ class _Reading:
         edges: list[Edge] = []
         wires: set[tuple[Hashable, Hashable]] = set()
         for number, (tail, head, two_way, _, attributes) in enumerate(links):
-            edge = Edge(tail, head, blocks.get(number), two_way, _style(attributes))
+            edge = Edge(tail, head, blocks.get(number), two_way, style_of(attributes))
             if edge.block is None:
                 ways = [(tail, head), (head, tail)] if two_way else [(tail, head)]
                 ways = [way for way in ways if way not in wires]
@@ -286,6 +219,8 @@ class _Reading:
                 needs[name] = self.need(value, inputs[name], name == source)
             except InputError as error:
                 self.refuse(self.sketch.nodes[name], f"node {quoted(name)}", str(error))
+            if "units" in nodes[name] and "need" not in nodes[name]:
+                self.notes.append(f"k on {quoted(name)} counts its inputs. For k of its own units, write need.")
         return needs
 
     def need(self, value: object, inputs: int, is_source: bool) -> int:
@@ -295,15 +230,11 @@ class _Reading:
         if k > 1 and is_source:
             raise InputError(f"k={k} is on the source, which needs no inputs. Move it to the node that votes.")
         if k > inputs and not is_source:
-            raise InputError(f"k={k}, but it has only {counted(inputs, 'input')}. Lower k, or add inputs.")
+            raise InputError(
+                f"k={k}, but it has only {counted(inputs, 'input')}. Lower k or add inputs; for units, use need."
+            )
         return k
 
 
 def _unless_blank(value: Any) -> Any:
     return None if is_blank(value) else value
-
-
-def _is_slip(key: str, meant: str) -> bool:
-    """Two letters swapped, or one added or dropped."""
-    ours, theirs = Counter(meant), Counter(key.lower())
-    return len(meant) > 2 and ((ours - theirs) + (theirs - ours)).total() <= 1

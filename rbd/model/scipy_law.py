@@ -23,7 +23,7 @@ _OWN: dict[str, Callable[..., Law]] = {
 
 
 class ScipyLaw(Law):
-    """Any other distribution. Its digits in the tails are those that scipy gives."""
+    """Any other distribution. It has numbers, but no formula of its own."""
 
     _frozen: Any
     _arguments: tuple[tuple[str, float], ...]
@@ -34,7 +34,7 @@ class ScipyLaw(Law):
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        rows = [(law._frozen.sf(times), law._frozen.cdf(times), law._frozen.pdf(times)) for law in laws]
+        rows = [(_survival(law._frozen, times), law._frozen.cdf(times), law._frozen.pdf(times)) for law in laws]
         p, q, f = np.array(rows).transpose(1, 0, 2)
         return p, q, np.where(np.isnan(f), 0.0, f)
 
@@ -60,6 +60,19 @@ class ScipyLaw(Law):
     def __repr__(self) -> str:
         arguments = ", ".join(f"{key}={as_text(value)}" for key, value in self._arguments)
         return f"scipy.stats.{self._frozen.dist.name}({arguments})"
+
+
+def _survival(frozen: Any, times: Array) -> Array:
+    """scipy finds some tails as 1 - cdf, which ends at 1e-16. There the density is integrated instead."""
+    p: Array = np.array(frozen.sf(times), dtype=float)
+    coarse = (p < 1e-4) & (abs(1 - (1 - p) - p) <= 1e-13 * p) & (times > 0) & np.isfinite(times)
+    if coarse.any() and frozen.support()[1] == np.inf:
+        steps = np.arange(-4, 2.2, 1 / 32)  # the exp-sinh rule, over u = ln(x / t)
+        u = np.exp(np.pi / 2 * np.sinh(steps))
+        x = times[coarse, None] * np.exp(u)
+        tail = np.nan_to_num(x * frozen.pdf(x), posinf=0) @ (u * np.pi / 64 * np.cosh(steps))
+        p[coarse] = np.where(abs(tail - p[coarse]) < 1e-15, tail, p[coarse])
+    return p
 
 
 def from_scipy(frozen: Any) -> Law:

@@ -7,6 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError
 from rbd.model.failure_data import LAW_KEYS
@@ -52,6 +53,7 @@ class Sketch:
     nodes: dict[Hashable, Item] = field(default_factory=dict)
     edges: list[tuple[Hashable, Hashable, Item]] = field(default_factory=list)
     clusters: dict[str, Cluster] = field(default_factory=dict)  # parents first
+    notes: list[str] = field(default_factory=list)
 
 
 def is_blank(value: object) -> bool:
@@ -70,6 +72,8 @@ def from_networkx(graph: Any) -> Sketch:
         raise InputError(
             f"A {type(graph).__name__} is not a model. "
             "Give a networkx graph, a block, or what rbd.load or a builder returns."
+            + " From a list, take one item."
+            * isinstance(graph, list)
         )
     # networkx keeps the defaults of a graph that it read from DOT under these three keys.
     scopes = {key: graph.graph.get(key) for key in ("graph", "node", "edge")}
@@ -80,10 +84,13 @@ def from_networkx(graph: Any) -> Sketch:
     def item(attributes: Attributes, inherited: Attributes) -> Item:
         made = Item(inherited)
         if attributes:
-            made.update(_pairs(attributes))
+            made.update(_without_gaps(_pairs(attributes)))
         return made
 
-    sketch.nodes = {node: item(data, defaults["node"]) for node, data in graph.nodes(data=True)}
+    sketch.nodes = {
+        node: item({"block": node, **data} if isinstance(node, Block) else data, defaults["node"])
+        for node, data in graph.nodes(data=True)
+    }
     sketch.edges = [(u, v, item(data, defaults["edge"])) for u, v, data in graph.edges(data=True)]
     return sketch
 
@@ -97,15 +104,31 @@ def _pairs(attributes: Mapping[Any, Any]) -> list[tuple[str, Any]]:
     ]
 
 
+def _without_gaps(pairs: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+    """Spells out a `Block`, and drops the NaN that pandas puts in empty cells, unless it is all the data."""
+    kept: list[tuple[str, Any]] = []
+    gaps = []
+    for key, value in pairs:
+        if isinstance(value, float) and value != value:
+            gaps.append((key, value))
+        elif isinstance(value, Block) and key == "block":
+            kept += [(key, value.name), *value._attributes().items()]
+        else:
+            kept.append((key, value))
+    if gaps and not any(key in LAW_KEYS for key, _ in kept):
+        kept += [(key, value) for key, value in gaps if key in LAW_KEYS][:1]
+    return kept
+
+
 def _is_quoted(text: str) -> bool:
     return len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1].replace('\\"', "")
 
 
 # Attributes of the format that this version cannot honour. Each would change the answer.
-UNSUPPORTED = frozenset(
-    {"gate", "mttr", "repair_rate", "crews", "time_reserve", "dormant_rate", "switch_p", "switch_rate"}
-)
-MEANINGFUL = LAW_KEYS | UNSUPPORTED | {"block", "k", "dir", "units", "need", "spare"}
+UNSUPPORTED = frozenset({"mttr", "repair_rate", "crews", "time_reserve", "dormant_rate", "switch_p", "switch_rate"})
+CAUSE_KEYS = frozenset({"ccf", "ccf_beta", "ccf_mgl", "ccf_alpha", "ccf_phi", "ccf_split"})
+_TREE_KEYS = frozenset({"gate", "house", "k_max", "premise"})
+MEANINGFUL = LAW_KEYS | UNSUPPORTED | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "spare"}
 _OURS = MEANINGFUL | {"source", "sink", "rbd_format"}
 
 

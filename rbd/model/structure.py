@@ -1,13 +1,11 @@
 """The checked contents of a block diagram, which solvers, writers and drawings read."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rbd.model.block import Block
-from rbd.model.sketch import Attributes, Cluster
-
-FORMAT_VERSION = 1
+from rbd.model.contents import Attributed, Contents
+from rbd.model.sketch import Attributes
 
 
 class Node(NamedTuple):
@@ -24,23 +22,12 @@ class Edge(NamedTuple):
     style: Attributes
 
 
-@dataclass(frozen=True)
-class Structure:
-    """Nothing in it is changed once it is made, so that models may share it."""
-
+@dataclass(frozen=True, kw_only=True)
+class Structure(Contents):
     nodes: Mapping[Hashable, Node]
     edges: Sequence[Edge]
-    blocks: Mapping[str, Block]
     source: Hashable
     sink: Hashable
-    directed: bool = True
-    name: str = ""
-    style: Attributes = field(default_factory=dict)
-    clusters: Mapping[str, Cluster] = field(default_factory=dict)
-    notes: Sequence[str] = ()
-    where: str = ""  # for messages
-    files: Sequence[str] = ()  # those that it was read from, which no drawing or formula may replace
-    block_where: Mapping[str, str] = field(default_factory=dict)
 
     def places(self) -> list[str]:
         """The name of each block, once for each place in which it stands."""
@@ -50,10 +37,10 @@ class Structure:
     def graph_attributes(self) -> dict[str, Any]:
         # A lone block is both terminals, which can only be inferred.
         terminals = {} if self.source == self.sink else {"source": self.source, "sink": self.sink}
-        return {"rbd_format": FORMAT_VERSION, **terminals, **self.style}
+        return {**super().graph_attributes(), **terminals}
 
-    def attributed(self) -> tuple[dict[Hashable, dict[str, Any]], list[tuple[Hashable, Hashable, dict[str, Any]]]]:
-        """The nodes and edges, with attributes from which the rules give this structure again."""
+    def attributed(self) -> Attributed:
+        data = self.block_attributes()
         on_nodes = [self.blocks[node.block] for node in self.nodes.values() if node.block is not None]
         only_on_edges = bool(self.blocks) and not on_nodes
         label_makes_block = all(block.life is None for block in on_nodes)
@@ -61,7 +48,7 @@ class Structure:
         def common(place: Node | Edge) -> dict[str, Any]:
             if place.block is None:
                 return dict(place.style)
-            return {"block": place.block, **self.blocks[place.block]._attributes(), **place.style}
+            return {"block": place.block, **data[place.block], **place.style}
 
         nodes = {}
         for name, node in self.nodes.items():
@@ -79,20 +66,3 @@ class Structure:
                 attributes["xlabel"] = attributes.pop("label")
             edges.append((edge.tail, edge.head, attributes))
         return nodes, edges
-
-
-class Names:
-    """Hands out names that differ from each other and from those taken."""
-
-    def __init__(self, pattern: str = "{}#{}") -> None:
-        self.taken: set[Hashable] = set()
-        self._pattern = pattern
-        self._last: dict[str, int] = {}
-
-    def unique(self, wanted: str) -> str:
-        name = wanted
-        while name in self.taken:
-            self._last[wanted] = self._last.get(wanted, 1) + 1
-            name = self._pattern.format(wanted, self._last[wanted])
-        self.taken.add(name)
-        return name

@@ -69,6 +69,8 @@ def number_of(key: str, given: object, domain: Domain, alternative: str = "") ->
 
 
 def _as_float(given: Any) -> float:
+    if getattr(given, "shape", None) == ():  # numpy's
+        given = given.item()
     if isinstance(given, str):
         return float(given) if _NUMBER.fullmatch(given.strip()) else math.nan
     if isinstance(given, bool) or not (isinstance(given, numbers.Real | Decimal) or hasattr(given, "evalf")):
@@ -77,6 +79,13 @@ def _as_float(given: Any) -> float:
         return float(given)
     except (TypeError, ValueError, OverflowError):
         return math.nan
+
+
+def truth_of(key: str, given: object) -> bool:
+    text = str(given).strip().lower()
+    if text not in ("true", "false", "1", "0"):
+        raise InputError(f"{key}={quoted(given)} is neither true nor false. Give one of them.")
+    return text in ("true", "1")
 
 
 def count_of(key: str, given: object, most: int = 10**6) -> int:

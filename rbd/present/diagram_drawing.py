@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Hashable
 from typing import Any
 
+import networkx as nx
 import pydot
 
 from rbd.model.structure import Edge, Node, Structure
 from rbd.present.columns import columns
 from rbd.present.junction_dots import with_dots
-from rbd.present.labels import FAINT, FONT, INK, caption, data_lines, own_label, own_style, wrapped
+from rbd.present.labels import FAINT, INK, caption, data_lines, new_drawing, own_label, own_style, wrapped
 
 _MOST_RIGHT_ANGLED = 150  # edges; Graphviz takes too long to route more at right angles
 _DOT = {"shape": "point", "width": "0.07", "fillcolor": INK}
@@ -19,29 +20,28 @@ def diagram_drawing(structure: Structure, *, data: bool) -> pydot.Dot:
     return _Drawing(with_dots(structure), data).finished()
 
 
+def _can_be_square(structure: Structure) -> bool:
+    """Graphviz lays right-angled wires on top of each other where they cross, or run from a fork to a join.
+    The picture would then show joints that do not exist."""
+    if len(structure.edges) > _MOST_RIGHT_ANGLED:
+        return False
+    graph = nx.DiGraph([edge[:2] for edge in structure.edges if edge.block is None and not edge.two_way])
+    dots = {name for name, node in structure.nodes.items() if node.block is None}
+    if any(u in dots and v in dots and graph.out_degree(u) > 1 and graph.in_degree(v) > 1 for u, v in graph.edges):
+        return False
+    return bool(nx.is_planar(nx.Graph([(structure.source, structure.sink), *(edge[:2] for edge in structure.edges)])))
+
+
 class _Drawing:
     def __init__(self, structure: Structure, data: bool) -> None:
         self.structure, self.data = structure, data
         self.ids = {name: f"n{i}" for i, name in enumerate(structure.nodes)}
         self.column = columns(structure)
-        self.dot = pydot.Dot(
-            "diagram",
-            graph_type="digraph",
-            rankdir="LR",
-            splines="ortho" if len(structure.edges) <= _MOST_RIGHT_ANGLED else "polyline",
-            nodesep="0.3",
-            ranksep="0.4",
-            pad="0.15",
-            newrank="true",
-            fontname=FONT,
-            labelloc="t",
+        self.square = _can_be_square(structure)
+        self.dot = new_drawing(
+            structure.style, rankdir="LR", splines="ortho" if self.square else "polyline", ranksep="0.4", newrank="true"
         )
-        if title := own_label(structure.style, ""):
-            self.dot.set("label", caption(wrapped(title, 70)))
-        self.dot.set_node_defaults(
-            shape="box", style="filled", fillcolor="white", color=INK, fontcolor=INK, fontname=FONT, fontsize="11"
-        )
-        self.dot.set_edge_defaults(color=INK, arrowsize="0.6", arrowhead="none", fontname=FONT, fontsize="9")
+        self.cause_of = {member: cause.name for cause in structure.causes for member in cause.members}
         self.home: dict[Hashable, pydot.Graph] = {}
         self.inputs = Counter(edge.head for edge in structure.edges if edge.tail != edge.head)
         self.inputs.update(edge.tail for edge in structure.edges if edge.two_way and edge.tail != edge.head)
@@ -67,7 +67,7 @@ class _Drawing:
     def box(self, place: Node | Edge, block_name: str, node_name: Hashable) -> dict[str, Any]:
         block = self.structure.blocks[block_name]
         lines = wrapped(own_label(place.style, node_name) or block_name)
-        small = data_lines(block) if self.data else data_lines(block)[: block.units > 1]
+        small = data_lines(block, data=self.data, cause=self.cause_of.get(block_name))
         if isinstance(place, Node) and (place.k or 1) > 1:
             small.insert(0, f"votes {self.vote(node_name, place)}")
         style = own_style(place.style, "color", "fillcolor", "fontcolor", "penwidth", "style")
@@ -85,7 +85,8 @@ class _Drawing:
         if node.block is not None:
             return self.box(node, node.block, name)
         if (node.k or 1) > 1:
-            return {"shape": "circle", "label": caption([self.vote(name, node)]), "margin": "0.02", "width": "0.45"}
+            label = caption([self.vote(name, node)], wrapped(str(name)) if name == self.structure.sink else [])
+            return {"shape": "circle", "label": label, "margin": "0.02", "width": "0.45"}
         text = own_label(node.style, name)
         if name in (self.structure.source, self.structure.sink):
             label = caption(wrapped(text or str(name)))
@@ -122,7 +123,7 @@ class _Drawing:
         """
         head = self.structure.nodes[edge.head]
         plain = edge.block is None and head.block is None and (head.k or 1) == 1 and edge.head != self.structure.sink
-        into_dot = plain and self.column[edge.tail] < self.column[edge.head]
+        into_dot = self.square and plain and self.column[edge.tail] < self.column[edge.head]
         if edge.two_way or into_dot or last == (edge.block is not None):
             return {}
         return {"dir": "back", "arrowtail": "normal"} if backwards else {"arrowhead": "normal"}

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from rbd.analysis.solution import Solution
 from rbd.formats.files import PathLike, choose_format, protect_inputs, write_whole
 from rbd.model.block import Block
+from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, printable, quoted
 from rbd.model.values import Expr
 
@@ -34,7 +35,7 @@ def export(solution: Solution, path: PathLike | None, format: str | None, *, of:
         if of == "mttf":
             raise InputError("The Python module gives reliability and unreliability. Export the MTTF as text or LaTeX.")
         solution._terms(of)
-        text = python_module(solution, in_time=in_time, heading=solution.model._summary())
+        text = python_module(solution, in_time=in_time, heading=solution._summary())
     else:
         text = _WRITERS[chosen](sheet(solution, of=of, in_time=in_time, form=form))
     if path is not None:
@@ -49,13 +50,11 @@ def sheet(solution: Solution, *, of: str, in_time: bool, form: str) -> Sheet:
     if of == "mttf" or form == "equations" or (form == "auto" and not _readable(solution, of)):
         equations = [equation.args for equation in solution.equations(t, of=of)]
     else:
-        equations = [(sympy.Symbol("P" if of == "reliability" else "Q"), solution.formula(t, of=of))]
+        equations = [(sympy.Symbol("Q" if of.startswith("un") else "P"), solution.formula(t, of=of))]
     if in_time and of != "mttf":
         equations[-1] = sympy.Function(equations[-1][0].name)(t), equations[-1][1]
-    blocks = solution.model.blocks
-    return Sheet(
-        solution.model._summary(), equations, {s: blocks[name] for s, name in solution.legend(t, of=of).items()}
-    )
+    blocks = {block.name: block for block in solution._blocks}
+    return Sheet(solution._summary(), equations, {s: blocks[name] for s, name in solution.legend(t, of=of).items()})
 
 
 def _readable(solution: Solution, of: str) -> bool:
@@ -65,7 +64,8 @@ def _readable(solution: Solution, of: str) -> bool:
 
 def meaning(block: Block) -> str:
     name = printable(block.name)
-    return f"one of the {block.units} units of {name}" if block.units > 1 else name
+    name = f"one of the {block.units} units of {name}" if block.units > 1 else name
+    return f"{name} ({block.life._share:.6g} of a member's failures)" if isinstance(block.life, Share) else name
 
 
 def _text(sheet: Sheet) -> str:

@@ -4,13 +4,16 @@ import html
 import re
 import textwrap
 from collections.abc import Sequence
+from typing import Any
+
+import pydot
 
 from rbd.model.block import Block
 from rbd.model.errors import printable
-from rbd.model.laws import Mixture
+from rbd.model.laws import Fixed, Mixture
 from rbd.model.naming import label_text
 from rbd.model.sketch import Attributes
-from rbd.model.values import Parameter, as_text
+from rbd.model.values import as_text
 
 FONT = "Helvetica"
 INK, FAINT = "#1f2933", "#52606d"
@@ -58,12 +61,43 @@ def caption(lines: Sequence[str], small: Sequence[str] = ()) -> str:
     return f'<<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="1">{cells}</TABLE>>'
 
 
-def data_lines(block: Block) -> list[str]:
+def data_lines(block: Block, *, data: bool, cause: str | None, failure: bool = False) -> list[str]:
+    """The small print of a block. With `failure`, a fixed probability is shown as q."""
     lines = [f"{block.need} of {block.units} needed"] if block.units > 1 else []
-    if block.life is None:
-        return lines
-    key, value = block.life._attribute()
-    if isinstance(value, float | Parameter):
-        return [*lines, f"{key} = {as_text(value)}"]
-    text = re.sub(r"\w+=", "", str(value))
-    return lines + (text.replace(" + ", "\n+ ").splitlines() if isinstance(value, Mixture) else wrapped(text, 30))
+    if block.life is not None and data:
+        key, value = block.life._attribute()
+        if failure and isinstance(block.life, Fixed):
+            key, value = "q", block.life._chances()[1]
+        text = as_text(value) if isinstance(value, float) else re.sub(r"\w+=", "", str(value))
+        text = re.sub(r"\d+\.\d{7,}", _shortened, text)
+        if key != "life":
+            lines.append(f"{key} = {text}")
+        else:
+            lines += text.replace(" + ", "\n+ ").splitlines() if isinstance(value, Mixture) else wrapped(text, 30)
+    return lines + (wrapped(f"common cause: {cause}", 30) if cause else [])
+
+
+def _shortened(number: re.Match[str]) -> str:
+    short = f"{float(number[0]):.7g}"
+    return number[0] if short == "1" else short
+
+
+def new_drawing(style: Attributes, **layout: Any) -> pydot.Dot:
+    """An empty drawing, with the model's title. Its mark tells a reader that it is no model."""
+    dot = pydot.Dot(
+        "drawing",
+        graph_type="digraph",
+        rbd_drawing="true",
+        nodesep="0.3",
+        pad="0.15",
+        fontname=FONT,
+        labelloc="t",
+        **layout,
+    )
+    if title := own_label(style, ""):
+        dot.set("label", caption(wrapped(title, 70)))
+    dot.set_node_defaults(
+        shape="box", style="filled", fillcolor="white", color=INK, fontcolor=INK, fontname=FONT, fontsize="11"
+    )
+    dot.set_edge_defaults(color=INK, arrowsize="0.6", arrowhead="none", fontname=FONT, fontsize="9")
+    return dot

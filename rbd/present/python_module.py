@@ -7,10 +7,11 @@ from collections.abc import Sequence
 
 from rbd.analysis.solution import Solution
 from rbd.analysis.symbols import identifiers
+from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Law, NamedLaw
 from rbd.model.laws import ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
-from rbd.model.structure import Names
+from rbd.model.names import Names
 from rbd.model.values import Parameter, Value
 
 # Each law gives the pair (P, Q). A helper is written out only if its name is used.
@@ -34,6 +35,20 @@ def _exponential(t, rate):
 def _weibull(t, shape, scale):
     exposure = (t / scale) ** shape
     return _np.exp(-exposure), -_np.expm1(-exposure)
+""",
+    "_shifted_weibull": """
+def _shifted_weibull(t, shape, scale, shift):
+    return _weibull(_np.maximum(t - shift, 0), shape, scale)
+""",
+    "_glm": """
+def _glm(t, gamma, rate, repair_rate):
+    (fresh, mixed), total = _exponential(t, rate + repair_rate), _np.maximum(rate + repair_rate, 1e-300)
+    return (1 - gamma) * fresh + repair_rate / total * mixed, gamma * fresh + rate / total * mixed
+""",
+    "_periodic_test": """
+def _periodic_test(t, rate, interval, first):
+    since = _np.mod(t - first, interval)
+    return _exponential(_np.where(t <= first, t, _np.where(since == 0, interval, since)), rate)
 """,
     "_rayleigh": """
 def _rayleigh(t, sigma):
@@ -77,7 +92,8 @@ def _gamma(t, shape, rate):
 
 
 def python_module(solution: Solution, *, in_time: bool, heading: str) -> str:
-    writers = [_Writer(solution, of, in_time) for of in ("reliability", "unreliability")]
+    measure = "availability" if in_time and solution._no_life else "reliability"
+    writers = [_Writer(solution, of, in_time) for of in (measure, f"un{measure}")]
     functions = [writer.function() for writer in writers]
     helpers: dict[str, str] = {}
     for name in reversed(_HELPERS):  # a helper uses only those before it
@@ -94,14 +110,13 @@ class _Writer:
     """The algebra whose values are Python source."""
 
     def __init__(self, solution: Solution, of: str, in_time: bool) -> None:
-        self.of, self.in_time, self.failure = of, in_time, of == "unreliability"
+        self.of, self.in_time, self.failure = of, in_time, of.startswith("un")
         self.terms, self.blocks = solution._terms(of), solution._blocks
         self.identifiers = identifiers(self.blocks, solution.model.parameters)
         self.helpers: set[str] = set()
         self.legend: dict[str, str] = {}
         self.lines: list[str] = []
-        self.names = Names("{}_{}")
-        self.names.taken.update(keyword.kwlist, ["t"])
+        self.names = Names([*keyword.kwlist, "t"], "{}_{}")
         self.symbols = {n: f"{'q' if self.failure else 'p'}_{self.identifiers[n]}" for n in self.terms.blocks()}
         self.keywords: dict[str, str] = {}
         for number, symbol in self.symbols.items():
@@ -132,14 +147,20 @@ class _Writer:
     def value(self, value: Value) -> str:
         return self.keywords[value.name] if isinstance(value, Parameter) else repr(value)
 
-    def law(self, life: Law, block: str) -> str:
+    def law(self, life: Law, block: str, t: str = "t") -> str:
+        if isinstance(life, Share):
+            if life._split == "rate":
+                return self.law(life._law, block, f"{life._share!r} ** (1 / {self.value(life._shape())}) * t")
+            return (
+                f"({'' if self.failure else f'{1 - life._share!r} + '}{life._share!r} * {self.law(life._law, block)})"
+            )
         if isinstance(life, Fixed):
             if life._key == "pq"[self.failure]:
                 return self.value(life._value)
             return f"(1 - {self.value(life._value)})" if life._parameters() else repr(life._other)
         if isinstance(life, Mixture):
             return f"({' + '.join(f'{self.value(share)} * {self.law(law, block)}' for share, law in life.parts)})"
-        if not isinstance(life, NamedLaw):
+        if not isinstance(life, NamedLaw) or not (isinstance(life, ConstantRate) or f"_{life._keyword}" in _HELPERS):
             raise InputError(
                 f"block {quoted(block)}: {life!r} cannot be written with numpy alone. "
                 "Export the formula in block probabilities, or use one of rbd's own laws."
@@ -147,8 +168,8 @@ class _Writer:
         arguments = [self.value(value) for value in life._values()]
         if isinstance(life, ConstantRate):
             rate = {MeanLife: "1 / {}", FailuresInTime: "{} / 1e9"}.get(type(life), "{}").format(*arguments)
-            return f"{self.call('_exponential', 't', rate)}[{self.failure:d}]"
-        return f"{self.call('_' + life._keyword, 't', *arguments)}[{self.failure:d}]"
+            return f"{self.call('_exponential', t, rate)}[{self.failure:d}]"
+        return f"{self.call('_' + life._keyword, t, *arguments)}[{self.failure:d}]"
 
     def constant(self, value: int) -> str:
         return f"{value}.0"

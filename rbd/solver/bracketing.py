@@ -13,20 +13,24 @@ import time
 from collections.abc import Iterator, Sequence
 
 from rbd.model.errors import counted
-from rbd.solver.budget import Budget, Exhausted
+from rbd.solver.budget import Budget, Exhausted, memory_as_budget
 from rbd.solver.circuit import Circuit, Node
-from rbd.solver.cores import Cores, Measure, memory_as_budget
+from rbd.solver.cores import Cores, Measure
 from rbd.solver.narrowing import Narrowing
 from rbd.solver.network import Core
 
 _GRACE = 0.5  # seconds that the bounds get even when the budget is spent
 _SHARE = 0.97  # of the budget; the rest is for the numbers
-_GROWTH = 4  # of the work, from one round to the next
+GROWTH = 4  # of the work, from one round to the next
+
+
+def bounding_deadline(budget: Budget) -> float:
+    return max(budget.moment(_SHARE), time.monotonic() + _GRACE)
 
 
 def bracket(unsolved: Sequence[tuple[Node, Core]], cores: Cores, measure: Measure) -> None:
     """Bounds each unknown node. The routes take turns, and each stops when its next round cannot fit."""
-    cores.until = max(cores.budget.moment(_SHARE), time.monotonic() + _GRACE)
+    cores.until = bounding_deadline(cores.budget)
     brackets = [_Bracket(node, core, cores, len(unsolved)) for node, core in unsolved]
     routes = [route for b in brackets for route in (b.narrow("lower"), b.narrow("upper"), b.truncate(measure))]
     while routes:
@@ -41,7 +45,7 @@ def bracket(unsolved: Sequence[tuple[Node, Core]], cores: Cores, measure: Measur
                 routes.remove(route)
                 continue
             now = time.monotonic()
-            if now + _GROWTH * (now - start) > cores.until:
+            if now + GROWTH * (now - start) > cores.until:
                 routes.remove(route)
 
 
@@ -79,12 +83,12 @@ class _Bracket:
         states = 256
         while not self.settled and 8 * states * len(self.core.blocks) < self.memory // 2:
             part = sweep.truncated(states, guide, poll)
-            node = self.circuit.sweep(part, self.core.blocks)
+            node = self.circuit.core(part, self.core.blocks)
             if part.exact:
                 self.circuit.settle(self.node, node)
                 self.settled = True
                 return
             self.improve("lower", "truncated", node)
             self.improve("upper", "truncated", node)
-            states *= _GROWTH
+            states *= GROWTH
             yield

@@ -3,7 +3,8 @@
 import math
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeAlias
 
 from rbd.model.values import NOT_NEGATIVE, POSITIVE, number_of
@@ -14,7 +15,7 @@ GIB = 2**30
 
 
 class Exhausted(Exception):
-    """The work was stopped. The argument says what ran out: time, memory or depth."""
+    """The work was stopped. The argument says what ran out: time, memory, width or depth."""
 
 
 class Budget:
@@ -31,6 +32,13 @@ class Budget:
         """The reading of time.monotonic() when this share of the time is spent."""
         return self._start + share * self.seconds
 
+    def left(self) -> float:
+        return max(self.moment(1) - time.monotonic(), 0)
+
+    def part(self, share: float) -> "Budget":
+        """A budget from now on, with this share of the time that is left."""
+        return Budget(share * self.left(), max(self.memory, 1) / GIB, self.progress)
+
     def poll(self, task: str, until: float = math.inf) -> Poll:
         """What long work calls now and then. Python also handles Ctrl-C during the call."""
 
@@ -41,6 +49,15 @@ class Budget:
                 self.progress(task, done)
 
         return poll
+
+
+@contextmanager
+def memory_as_budget() -> Iterator[None]:
+    """The kernel's own limit, and the system's refusal of more memory, both end the budget."""
+    try:
+        yield
+    except MemoryError as error:
+        raise Exhausted("width" if "too wide" in str(error) else "memory") from None
 
 
 def _default_memory() -> int:

@@ -1,6 +1,6 @@
 """The circuit: a shared DAG of series, parallel, k-of-n and factoring nodes.
 
-Invariant: the inputs of a series, parallel, k-of-n or sweep node have no block in common, and
+Invariant: the inputs of a series, parallel, k-of-n or core node have no block in common, and
 neither has a special element with its two branches. That is why one pass is exact.
 """
 
@@ -21,7 +21,7 @@ WORKING: Node = 1
 
 
 class Kind(IntEnum):
-    """As in kernel/evaluate.hpp, which says what `number` and `inputs` mean for each."""
+    """As in kernel/circuit.hpp, which says what `number` and `inputs` mean for each."""
 
     CONSTANT = 0
     BLOCK = 1
@@ -29,8 +29,9 @@ class Kind(IntEnum):
     PARALLEL = 3
     AT_LEAST = 4
     BRANCH = 5
-    SWEEP = 6
+    CORE = 6
     BETWEEN = 7
+    NOT = 8
 
 
 class Gate(NamedTuple):
@@ -45,13 +46,15 @@ class Program:
 
     circuit: kernel.Circuit
     blocks: list[int]  # the model's blocks that it reads, in the order in which it wants them
+    outputs: int
     exact: bool
     kinds: frozenset[Kind]
 
     def evaluate(self, rows: Sequence[int], table: Array, poll: Poll, *, upper: bool = False) -> Array:
         """[output, case, (P, Q, f)], from table[(P, Q and perhaps f), rows[block], case]."""
         density = table[2] if len(table) > 2 else None
-        return self.circuit.evaluate(np.asarray(rows, dtype=np.int64), table[0], table[1], density, upper, poll)
+        values = self.circuit.evaluate(np.asarray(rows, dtype=np.int64), table[0], table[1], density, upper, poll)
+        return values.reshape(self.outputs, table.shape[2], 3)
 
 
 class Circuit:
@@ -60,7 +63,7 @@ class Circuit:
     def __init__(self, blocks: int) -> None:
         self.gates = [Gate(Kind.CONSTANT, 0, ()), Gate(Kind.CONSTANT, 1, ())]
         self.gates += [Gate(Kind.BLOCK, number, ()) for number in range(blocks)]
-        self.sweeps: list[kernel.Sweep] = []
+        self.parts: list[kernel.Part] = []
         self._known: dict[Gate, Node] = {}
 
     @staticmethod
@@ -107,9 +110,15 @@ class Circuit:
             return self.parallel((x, failed))
         return self._add(Kind.BRANCH, 0, (x, works, failed))
 
-    def sweep(self, sweep: kernel.Sweep, inputs: Sequence[Node]) -> Node:
-        self.sweeps.append(sweep)
-        return self._add(Kind.SWEEP, len(self.sweeps) - 1, tuple(inputs))
+    def negation(self, node: Node) -> Node:
+        if node <= WORKING:
+            return WORKING - node
+        kind, _, inputs = self.gates[node]
+        return inputs[0] if kind == Kind.NOT else self._add(Kind.NOT, 0, (node,))
+
+    def core(self, part: kernel.Part, inputs: Sequence[Node]) -> Node:
+        self.parts.append(part)
+        return self._add(Kind.CORE, len(self.parts) - 1, tuple(inputs))
 
     def unknown(self) -> Node:
         """A node that may be anything from failed to working, until `bound` says more."""
@@ -123,7 +132,9 @@ class Circuit:
         self.gates[unknown] = Gate(Kind.SERIES, 0, (exact,))
 
     def rebuilt(self, gate: Gate, inputs: Sequence[Node]) -> Node:
-        """A series, parallel, k-of-n or factoring node like `gate`, with other inputs."""
+        """A node that needs no kernel, like `gate`, with other inputs."""
+        if gate.kind == Kind.NOT:
+            return self.negation(*inputs)
         if gate.kind == Kind.SERIES:
             return self.series(inputs)
         if gate.kind == Kind.PARALLEL:
@@ -149,17 +160,17 @@ class Circuit:
         place: dict[Node, int] = {}
         nodes: list[tuple[int, int, list[int]]] = []
         blocks: list[int] = []
-        sweeps: list[kernel.Sweep] = []
+        parts: list[kernel.Part] = []
         for node in self.below(outputs):
             kind, number, inputs = self.gates[node]
             if kind == Kind.BLOCK:
                 blocks.append(number)
                 number = len(blocks) - 1
-            elif kind == Kind.SWEEP:
-                sweeps.append(self.sweeps[number])
-                number = len(sweeps) - 1
+            elif kind == Kind.CORE:
+                parts.append(self.parts[number])
+                number = len(parts) - 1
             place[node] = len(nodes)
             nodes.append((int(kind), number, [place[node] for node in inputs]))
         kinds = frozenset(map(Kind, {node[0] for node in nodes}))
-        circuit = kernel.Circuit(nodes, sweeps, [place[node] for node in outputs])
-        return Program(circuit, blocks, Kind.BETWEEN not in kinds, kinds)
+        circuit = kernel.Circuit(nodes, parts, [place[node] for node in outputs])
+        return Program(circuit, blocks, len(outputs), Kind.BETWEEN not in kinds, kinds)

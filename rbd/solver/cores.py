@@ -1,17 +1,20 @@
 """Solves cores exactly: small ones by factoring, for a short formula, and large ones in the kernel."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import TypeAlias
 
 from rbd.model.errors import counted
 from rbd.model.law import Array
 from rbd.solver import kernel
-from rbd.solver.budget import Budget, Exhausted
+from rbd.solver.budget import Budget, Exhausted, memory_as_budget
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Poll, Program
+from rbd.solver.diagram_logic import as_logic
 from rbd.solver.factoring import Factoring
-from rbd.solver.network import SINK, SOURCE, Core, Network, Shape
+from rbd.solver.logic import Logic
+from rbd.solver.logic_reduction import LogicReduction
+from rbd.solver.network import PERFECT, SINK, SOURCE, Core, Network, Shape
 from rbd.solver.reduction import Reduction
 
 # Evaluates a program for the cases that are likely to be asked for: [output, case, (P, Q, f)].
@@ -19,6 +22,7 @@ Measure: TypeAlias = Callable[[Program, Poll], Array]
 
 SMALL = 14  # blocks of a core that is still factored
 _SMALL_EDGES = 60
+_SHORT_TRY = 300_000  # steps
 _HOPELESS = 1e13  # states
 _ALLOWANCE = 5000  # edges of all the remainders that are factored before the kernel takes over
 
@@ -62,7 +66,35 @@ class Cores(Reduction):
 
     def solve_core(self, core: Core) -> Node:
         with memory_as_budget():
-            return self._factor(core) if self._method == "factoring" else self._sweep(core)
+            if self._method == "factoring":
+                return self._factor(core)
+            node = self._as_logic(core) if core.shape not in self._finished else None
+            return self._sweep(core) if node is None else node
+
+    def _as_logic(self, core: Core) -> Node | None:
+        """Shared blocks and voters widen a sweep. Gates get a short try, and a long one if the sweep is dear."""
+        vertices, edges = core.shape
+        places = sum(block != PERFECT for block, _ in vertices) + sum(edge[2] != PERFECT for edge in edges)
+        if places == len(core.blocks) and all(need == 1 for _, need in vertices):
+            return None
+        logic = Logic(self.circuit)
+        if (root := as_logic(core, logic)) is None:
+            return None
+        until = min(self.until, time.monotonic() + self.budget.seconds / 2)
+        reduction = LogicReduction(logic, self._method, self.budget, until, _SHORT_TRY)
+        reduction.held = self.held
+        if self._method == "auto":
+            root = reduction.reduce(root)
+        if root < 0:
+            try:
+                work = self.plan(core).work
+            except kernel.NoRoom:
+                work = math.inf
+            if work > 20 * _SHORT_TRY:
+                reduction.most_steps = work / 20
+                root = reduction.reduce(root)
+        self.held = reduction.held
+        return logic.node(root) if root >= 0 else None
 
     def _factor(self, core: Core) -> Node:
         poll = self.budget.poll(f"factoring a core of {counted(len(core.blocks), 'block')}", self.until)
@@ -97,7 +129,7 @@ class Cores(Reduction):
         # The guess at the work may be far too high, so even a hopeless core gets a short try.
         until = self.until if sweep.work < _HOPELESS else min(self.until, time.monotonic() + self.budget.seconds / 5)
         poll = self.budget.poll(f"solving a core of {counted(len(core.blocks), 'block')}", until)
-        node = self.circuit.sweep(sweep, core.blocks)
+        node = self.circuit.core(sweep, core.blocks)
         if core.shape not in self._finished:
             try:
                 if not sweep.record(poll):
@@ -111,12 +143,3 @@ class Cores(Reduction):
             self._finished.add(core.shape)
             self.held += sweep.bytes
         return node
-
-
-@contextmanager
-def memory_as_budget() -> Iterator[None]:
-    """The kernel's own limit, and the system's refusal of more memory, both end the budget."""
-    try:
-        yield
-    except MemoryError:
-        raise Exhausted("memory") from None

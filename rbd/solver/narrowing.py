@@ -17,9 +17,7 @@ class Narrowing:
     """Sorts a core's vertices into layers, by their distance from the nearer terminal."""
 
     def __init__(self, core: Core) -> None:
-        blocks = (*core.blocks, WORKING)
-        self._vertices = [(blocks[block], need) for block, need in core.shape.vertices]
-        self._edges = [(u, v, blocks[block], both) for u, v, block, both in core.shape.edges]
+        self._vertices, self._edges = core.placed()
         onward: Steps = defaultdict(list)
         back: Steps = defaultdict(list)
         around: Steps = defaultdict(list)

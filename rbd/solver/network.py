@@ -30,6 +30,12 @@ class Core(NamedTuple):
     shape: Shape
     blocks: tuple[Node, ...]
 
+    def placed(self) -> tuple[list[tuple[Node, int]], list[Edge]]:
+        """Its vertices and edges with the blocks put in, as `Network` takes them."""
+        blocks = (*self.blocks, WORKING)  # at PERFECT
+        vertices = [(blocks[block], need) for block, need in self.shape.vertices]
+        return vertices, [(u, v, blocks[block], two_way) for u, v, block, two_way in self.shape.edges]
+
 
 class Network:
     """Invariants: the terminals are perfect and no voters, and their edges are one-way.
@@ -61,9 +67,7 @@ class Network:
 
     @classmethod
     def of(cls, circuit: Circuit, core: Core) -> "Network":
-        blocks = (*core.blocks, WORKING)  # at PERFECT
-        vertices = [(blocks[block], need) for block, need in core.shape.vertices]
-        return cls(circuit, vertices, [(u, v, blocks[block], both) for u, v, block, both in core.shape.edges])
+        return cls(circuit, *core.placed())
 
     def new_vertex(self) -> Vertex:
         self._fresh += 1

@@ -12,9 +12,9 @@ LIVES = ["weibull(beta, 8000)", "normal(5, 1)", "truncated_normal(mu_1, 2)", "lo
 AWKWARD = rbd.parallel(rbd.Block(name, life=life) for name, life in zip(NAMES, LIVES, strict=True))
 
 
-@pytest.mark.parametrize("model", [*sorted((ROOT / "models").glob("*.dot")), AWKWARD])
+@pytest.mark.parametrize("model", [*sorted((ROOT / "models").glob("*")), AWKWARD])
 def test_it_compiles(model, tmp_path):
-    options = [{}, {"in_time": True}, {"of": "unreliability", "form": "equations"}]
+    options = [{}, {"in_time": True, "of": "availability"}, {"of": "unreliability", "form": "equations"}]
     body = "".join(rbd.export(model, format="latex", **each) for each in options)
     (tmp_path / "x.tex").write_text(
         rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"

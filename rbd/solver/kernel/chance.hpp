@@ -23,10 +23,14 @@ inline Chance either(const Chance& a, const Chance& b) {
   return both(a.opposite(), b.opposite()).opposite();
 }
 
+// The difference of two P, taken on the side where the numbers are smaller.
+inline double gain(const Chance& works, const Chance& failed) {
+  return works.p + failed.p < 1 ? works.p - failed.p : failed.q - works.q;
+}
+
 inline Chance branch(const Chance& x, const Chance& works, const Chance& failed) {
-  const double gain = works.p + failed.p < 1 ? works.p - failed.p : failed.q - works.q;
   return Chance{x.p * works.p + x.q * failed.p, x.p * works.q + x.q * failed.q,
-                x.p * works.f + x.q * failed.f + x.f * gain}
+                x.p * works.f + x.q * failed.f + x.f * gain(works, failed)}
       .balanced();
 }
 

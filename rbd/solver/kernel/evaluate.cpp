@@ -1,7 +1,10 @@
-#include "evaluate.hpp"
+// The numbers of a circuit: one pass from the blocks up, for many cases at once.
+#include "circuit.hpp"
 
 namespace rbd {
 namespace {
+
+constexpr std::size_t kLanes = 8;
 
 // at_least[j] is the chance that j or more of the inputs so far work. Only the counts that can
 // still lead to `need` are kept up to date.
@@ -45,8 +48,8 @@ class Pass {
     values_.resize(circuit_.nodes.size() * lanes);
     Chance* out = values_.data();
     for (const Circuit::Node& node : circuit_.nodes) {
-      if (node.kind == Kind::kSweep) {
-        std::copy_n(sweep(node).begin(), lanes, out);
+      if (node.kind == Kind::kCore) {
+        std::copy_n(core(node).begin(), lanes, out);
       } else {
         for (std::size_t lane = 0; lane < lanes; ++lane) out[lane] = gate(node, lane);
       }
@@ -56,17 +59,18 @@ class Pass {
   }
 
   const Chance& value(int node, std::size_t lane) const { return values_[node * lanes_ + lane]; }
+  std::vector<Chance> take_values() { return std::move(values_); }
 
  private:
   double done() const { return static_cast<double>(first_) / blocks_.cases; }
 
-  std::vector<Chance> sweep(const Circuit::Node& node) const {
+  std::vector<Chance> core(const Circuit::Node& node) const {
     std::vector<std::vector<Chance>> inputs(lanes_);
     for (std::size_t lane = 0; lane < lanes_; ++lane) {
       for (int input : node.inputs) inputs[lane].push_back(value(input, lane));
     }
     const Poll poll = [&](double part) { poll_(done() + part * lanes_ / blocks_.cases); };
-    return circuit_.sweeps[node.number]->evaluate(inputs, blocks_.f != nullptr, side_, poll);
+    return circuit_.parts[node.number]->evaluate(inputs, blocks_.f != nullptr, side_, poll);
   }
 
   Chance gate(const Circuit::Node& node, std::size_t lane) {
@@ -89,6 +93,8 @@ class Pass {
         return k_of_n(node.number, node.inputs.size(), input, pulse_, done());
       case Kind::kBranch:
         return branch(input(0), input(1), input(2));
+      case Kind::kNot:
+        return input(0).opposite();
       case Kind::kBetween:
         return between(node, side_, input);
       default:
@@ -107,20 +113,27 @@ class Pass {
 
 }  // namespace
 
+std::vector<Chance> evaluate_all(const Circuit& circuit, const BlockTable& blocks,
+                                 std::size_t which, const Poll& poll) {
+  Pass pass(circuit, blocks, Side::kLower, poll);
+  pass.run(which, 1);
+  return pass.take_values();
+}
+
 std::vector<Chance> evaluate(const Circuit& circuit, const BlockTable& blocks, Side side,
                              const Poll& poll) {
   std::vector<Chance> results(circuit.outputs.size() * blocks.cases);
   Pass pass(circuit, blocks, side, poll);
-  for (std::size_t first = 0; first < blocks.cases; first += Flow::kMostLanes) {
-    const std::size_t lanes = std::min(Flow::kMostLanes, blocks.cases - first);
+  for (std::size_t first = 0; first < blocks.cases; first += kLanes) {
+    const std::size_t lanes = std::min(kLanes, blocks.cases - first);
     pass.run(first, lanes);
     for (std::size_t o = 0; o < circuit.outputs.size(); ++o) {
       for (std::size_t lane = 0; lane < lanes; ++lane) {
         results[o * blocks.cases + first + lane] = pass.value(circuit.outputs[o], lane);
       }
     }
-    // Each sweep counts its own steps, and may be too small ever to poll.
-    if (!circuit.sweeps.empty()) poll(static_cast<double>(first) / blocks.cases);
+    // Each part counts its own steps, and may be too small ever to poll.
+    if (!circuit.parts.empty()) poll(static_cast<double>(first) / blocks.cases);
   }
   return results;
 }

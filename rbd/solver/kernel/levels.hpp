@@ -1,15 +1,13 @@
 // Factoring in a fixed order, one level at a time, with equal remainders merged.
 #pragma once
 
+#include "decisions.hpp"
 #include "order.hpp"
 #include "table.hpp"
 
 namespace rbd {
 
-// Where an outcome leads: to one of three ends, or to state n of the next level, as kEnds + n.
-using Target = std::uint32_t;
-constexpr Target kFailed = 0, kWorking = 1, kUndecided = 2, kEnds = 3;
-
+// A Target beyond the ends is a state of the next level.
 struct Level {
   int block;
   std::vector<Target> targets;  // for state n: at 2n if the block has failed, at 2n+1 if it works

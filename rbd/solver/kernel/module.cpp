@@ -10,82 +10,150 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "evaluate.hpp"
+#include "bdd.hpp"
+#include "circuit.hpp"
+#include "sweep.hpp"
 
 namespace nb = nanobind;
-using namespace nb::literals;
 
 namespace rbd {
 namespace {
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Rows = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Guide = std::vector<std::array<double, 3>>;
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
-void make_sweep(Sweep* self, const std::vector<std::pair<int, int>>& vertices,
-                const std::vector<std::tuple<int, int, int, bool>>& links, int source, int sink,
-                int blocks, bool directed, std::size_t memory, const Poll& poll) {
-  Core core{{}, {}, source, sink, blocks, directed};
-  for (const auto& [block, need] : vertices) core.vertices.push_back({block, need});
-  for (const auto& [tail, head, block, two_way] : links) {
-    core.links.push_back({tail, head, block, two_way});
-  }
-  nb::gil_scoped_release release;
-  new (self) Sweep(core, memory, poll);
+template <class Work>
+auto without_gil(Work work) {
+  const nb::gil_scoped_release release;
+  return work();
 }
 
-std::shared_ptr<Sweep> truncated(Sweep& self, std::size_t most,
-                                 const std::vector<std::array<double, 3>>& guide,
-                                 const Poll& poll) {
+// An array of `Number` that takes over the memory of `items`, each of which is one row of it.
+template <class Number, class Item>
+nb::ndarray<nb::numpy, Number> to_numpy(std::vector<Item> items) {
+  static_assert(sizeof(Item) % sizeof(Number) == 0);
+  auto* held = new std::vector<Item>(std::move(items));
+  const nb::capsule owner(held,
+                          [](void* p) noexcept { delete static_cast<std::vector<Item>*>(p); });
+  held->reserve(1);
+  return {held->data(), {held->size(), sizeof(Item) / sizeof(Number)}, owner};
+}
+
+std::vector<Chance> chances_of(const Guide& guide) {
   std::vector<Chance> chances;
   for (const auto& [p, q, f] : guide) chances.push_back({p, q, f});
-  nb::gil_scoped_release release;
-  return self.truncated(most, std::move(chances), poll);
+  return chances;
 }
 
-void make_circuit(Circuit* self, std::vector<std::tuple<int, int, std::vector<int>>> nodes,
-                  std::vector<std::shared_ptr<Sweep>> sweeps, std::vector<int> outputs) {
-  new (self) Circuit{{}, std::move(sweeps), std::move(outputs)};
-  for (auto& [kind, number, inputs] : nodes) {
-    self->nodes.push_back({static_cast<Kind>(kind), number, std::move(inputs)});
-  }
+void bind_parts(nb::module_& module) {
+  nb::class_<Part>(module, "Part")
+      .def_prop_ro("exact", &Part::exact)
+      .def_prop_ro("bytes", &Part::bytes)
+      .def("branches", [](Part& self, std::size_t most, const Poll& poll) {
+        const Decisions* decisions = without_gil([&] { return &self.decisions(most, poll); });
+        return std::pair(to_numpy<Target>(decisions->entries), decisions->root);
+      });
+  nb::class_<Decisions, Part>(module, "Decisions");
+  nb::class_<Sweep, Part>(module, "Sweep")
+      .def("__init__",
+           [](Sweep* self, const std::vector<std::pair<int, int>>& vertices,
+              const std::vector<std::tuple<int, int, int, bool>>& links, int source, int sink,
+              int blocks, bool directed, std::size_t memory, const Poll& poll) {
+             Core core{{}, {}, source, sink, blocks, directed};
+             for (const auto& [block, need] : vertices) core.vertices.push_back({block, need});
+             for (const auto& [tail, head, block, both] : links)
+               core.links.push_back({tail, head, block, both});
+             without_gil([&] { new (self) Sweep(core, memory, poll); });
+           })
+      .def("record", &Sweep::record, WithoutGil())
+      .def("truncated",
+           [](Sweep& self, std::size_t most, const Guide& guide, const Poll& poll) {
+             return without_gil([&] { return self.truncated(most, chances_of(guide), poll); });
+           })
+      .def("clear", &Sweep::clear)
+      .def_prop_ro("work", &Sweep::work);
 }
 
-nb::ndarray<nb::numpy, double> numbers(const Circuit& circuit, const Rows& rows, const Matrix& p,
-                                       const Matrix& q, const std::optional<Matrix>& f, bool upper,
-                                       const Poll& poll) {
-  const BlockTable blocks{p.data(), q.data(), f ? f->data() : nullptr, rows.data(), p.shape(1)};
-  auto results = std::make_unique<std::vector<Chance>>();
-  {
-    nb::gil_scoped_release release;
-    *results = evaluate(circuit, blocks, upper ? Side::kUpper : Side::kLower, poll);
-  }
-  static_assert(sizeof(Chance) == 3 * sizeof(double));
-  void* data = results->data();
-  const nb::capsule owner(results.release(), [](void* held) noexcept {
-    delete static_cast<std::vector<Chance>*>(held);
-  });
-  return {data, {circuit.outputs.size(), blocks.cases, 3}, owner};
+// Gates, and the order that came furthest on them.
+struct Logic {
+  Gates gates;
+  std::vector<int> order;
+};
+
+void bind_logic(nb::module_& module) {
+  nb::class_<Logic>(module, "Logic")
+      .def("__init__",
+           [](Logic* self, int blocks, std::vector<std::pair<int, std::vector<Literal>>> gates,
+              Literal root) {
+             new (self) Logic{{blocks, {}, root}, {}};
+             for (auto& [need, inputs] : gates)
+               self->gates.gates.push_back({need, std::move(inputs)});
+           })
+      .def("solve",
+           [](Logic& self, double most_steps, std::size_t memory, const Poll& poll) {
+             return without_gil(
+                 [&] { return race(self.gates, most_steps, memory, self.order, poll); });
+           })
+      .def("truncated", [](Logic& self, double cutoff, const Guide& guide, std::size_t memory,
+                           const Poll& poll) {
+        return without_gil([&] {
+          Bdd bdd(self.gates, self.order.empty() ? block_orders(self.gates)[0] : self.order);
+          bdd.run_truncated(cutoff, chances_of(guide), memory, poll);
+          return bdd.result();
+        });
+      });
+}
+
+BlockTable table_of(const Rows& rows, const Matrix& p, const Matrix& q, const double* f) {
+  return {p.data(), q.data(), f, rows.data(), rows.shape(0), p.shape(1)};
+}
+
+void bind_circuit(nb::module_& module) {
+  nb::class_<Circuit>(module, "Circuit")
+      .def("__init__",
+           [](Circuit* self, std::vector<std::tuple<int, int, std::vector<int>>> nodes,
+              std::vector<std::shared_ptr<Part>> parts, std::vector<int> outputs) {
+             new (self) Circuit{{}, std::move(parts), std::move(outputs)};
+             for (auto& [kind, number, inputs] : nodes) {
+               self->nodes.push_back({static_cast<Kind>(kind), number, std::move(inputs)});
+             }
+           })
+      .def(
+          "evaluate",
+          [](const Circuit& self, const Rows& rows, const Matrix& p, const Matrix& q,
+             const std::optional<Matrix>& f, bool upper, const Poll& poll) {
+            const BlockTable table = table_of(rows, p, q, f ? f->data() : nullptr);
+            const Side side = upper ? Side::kUpper : Side::kLower;
+            return to_numpy<double>(without_gil([&] { return evaluate(self, table, side, poll); }));
+          },
+          nb::arg(), nb::arg(), nb::arg(), nb::arg("f").none(), nb::arg("upper"), nb::arg("poll"))
+      .def("gradient",
+           [](const Circuit& self, const Rows& rows, const Matrix& p, const Matrix& q,
+              std::size_t memory, const Poll& poll) {
+             const BlockTable table = table_of(rows, p, q, nullptr);
+             return to_numpy<double>(
+                 without_gil([&] { return gradient(self, table, memory, poll); }));
+           })
+      .def("minimal_sets", [](const Circuit& self, bool paths, std::uint32_t most,
+                              std::size_t memory, const Poll& poll) {
+        auto [all, short_ones] =
+            without_gil([&] { return minimal_sets(self, paths, most, memory, poll); });
+        const auto handed = [](Sets& sets) {
+          return std::pair(to_numpy<std::uint32_t>(std::move(sets.first)), sets.second);
+        };
+        return std::pair(handed(all), handed(short_ones));
+      });
 }
 
 }  // namespace
 }  // namespace rbd
 
 NB_MODULE(_rbd_kernel, module) {
-  using namespace rbd;
   nb::set_leak_warnings(false);  // solutions that live until exit are no leak
-  nb::exception<NoRoom>(module, "NoRoom", PyExc_MemoryError);
-  nb::class_<Sweep>(module, "Sweep")
-      .def("__init__", make_sweep, "vertices"_a, "links"_a, "source"_a, "sink"_a, "blocks"_a,
-           "directed"_a, "memory"_a, "poll"_a)
-      .def("record", &Sweep::record, WithoutGil())
-      .def("truncated", truncated)
-      .def("clear", &Sweep::clear)
-      .def("branches", &Sweep::branches, WithoutGil())
-      .def_prop_ro("work", &Sweep::work)
-      .def_prop_ro("exact", &Sweep::exact)
-      .def_prop_ro("bytes", &Sweep::bytes);
-  nb::class_<Circuit>(module, "Circuit")
-      .def("__init__", make_circuit)
-      .def("evaluate", numbers, "rows"_a, "p"_a, "q"_a, "f"_a.none(), "upper"_a, "poll"_a);
+  nb::exception<rbd::NoRoom>(module, "NoRoom", PyExc_MemoryError);
+  rbd::bind_parts(module);
+  rbd::bind_logic(module);
+  rbd::bind_circuit(module);
 }

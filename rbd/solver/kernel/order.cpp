@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <map>
+#include <numeric>
 #include <random>
 #include <tuple>
 #include <unordered_set>
@@ -140,6 +141,21 @@ std::vector<int> breadth_first(const Core& core, const Graph& graph) {
   return order;
 }
 
+// The vertices with far more neighbours than most have, those with the most first.
+std::vector<int> hubs_of(const Graph& graph) {
+  constexpr std::size_t kMostHubs = 32;
+  const auto degree = [&](int v) { return graph.neighbours[v].size(); };
+  std::vector<int> vertices(graph.neighbours.size());
+  std::iota(vertices.begin(), vertices.end(), 0);
+  std::stable_sort(vertices.begin(), vertices.end(),
+                   [&](int a, int b) { return degree(a) > degree(b); });
+  const std::size_t usual = degree(vertices[vertices.size() / 2]);
+  std::size_t count = 0;
+  while (count < kMostHubs && degree(vertices[count]) > 2 * usual + 2) ++count;
+  vertices.resize(count);
+  return vertices;
+}
+
 // One search with one width of beam.
 class Search {
  public:
@@ -152,15 +168,17 @@ class Search {
         offers_(graph.degree.size()),
         touched_(graph.degree.size()) {}
 
-  // Empty if every order tried is too wide.
-  std::vector<int> run(const std::vector<int>& starts, std::size_t breadth) {
+  // Begins with all of `hubs`, or else with one of `starts`. Empty if every order is too wide.
+  std::vector<int> run(const std::vector<int>& hubs, const std::vector<int>& starts,
+                       std::size_t breadth) {
     const std::size_t n = graph_.degree.size();
     std::vector<Prefix> beam(1), next;
     beam[0].placed.resize(n);
     std::vector<Move> moves;
     for (int v : starts) moves.push_back({0, 0, 0, v});
     for (std::size_t length = 0; length < n; ++length) {
-      choose(beam, moves, length ? breadth : starts.size());
+      if (length < hubs.size()) moves = {{0, 0, 0, hubs[length]}};
+      choose(beam, moves, length ? breadth : moves.size());
       std::vector<int> children(beam.size());
       for (const Move& move : moves) ++children[move.from];
       next.clear();
@@ -343,9 +361,10 @@ Plan plan(const Core& core, const Poll& poll) {
       // Another order may be narrow enough.
     }
   };
+  std::vector<int> hubs;
   const auto search = [&](const std::vector<int>& starts, std::size_t breadth, bool with_the_flow) {
     Search search(core, graph, with_the_flow, pulse);
-    std::vector<int> order = search.run(starts, breadth);
+    std::vector<int> order = search.run(hubs, starts, breadth);
     steps += search.steps;
     consider(order);
     std::reverse(order.begin(), order.end());
@@ -359,6 +378,13 @@ Plan plan(const Core& core, const Poll& poll) {
     std::vector<int> anywhere(std::min(4 * breadth, core.vertices.size()));
     for (int& v : anywhere) v = static_cast<int>(random() % core.vertices.size());
     search(anywhere, breadth, false);
+    // Vertices that nearly all others are joined to are best kept in the frontier from the start.
+    const std::vector<int> all_hubs = hubs_of(graph);
+    for (std::size_t count = 1; count < 2 * all_hubs.size(); count *= 2) {
+      hubs.assign(all_hubs.begin(), all_hubs.begin() + std::min(count, all_hubs.size()));
+      search({}, breadth, false);
+    }
+    hubs.clear();
     // However wide the frontier, n blocks give no more than 2^n states.
     const double states = std::min(best.frontier ? best.frontier->work : kMostSteps / 2,
                                    std::exp2(std::min(core.blocks, 100)));

@@ -93,7 +93,7 @@ void Sweep::stream(Flow& flow, Pulse& pulse) {
 
 std::vector<Chance> Sweep::evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
                                     Side side, const Poll& poll) {
-  std::unique_lock lock(streaming_, std::defer_lock);
+  std::unique_lock lock(changing_, std::defer_lock);
   if (!recorded_) lock.lock();
   std::vector<Chance> results(inputs.size());
   std::vector<std::size_t> wanted;
@@ -129,16 +129,20 @@ std::vector<Chance> Sweep::evaluate(const std::vector<std::vector<Chance>>& inpu
   return results;
 }
 
-std::pair<std::vector<std::array<Target, 3>>, Target> Sweep::branches(std::size_t most) const {
+const Decisions& Sweep::decisions(std::size_t most, const Poll& poll) {
+  const std::lock_guard lock(changing_);
+  if (decisions_) return decisions_->decisions(most, poll);
   if (!recorded_ || !exact_) throw NoRoom("the levels were not kept");
-  std::vector<std::array<Target, 3>> entries;
+  auto decisions = std::make_unique<Decisions>();
+  std::vector<Decisions::Entry>& entries = decisions->entries;
   std::vector<Target> below, here;
   Table table;
+  Pulse pulse(poll);
+  const auto entry_of = [&](Target target) {
+    return target < kEnds ? target : below[target - kEnds];
+  };
   for (auto level = levels_.rbegin(); level != levels_.rend(); ++level) {
-    const auto entry_of = [&](Target target) {
-      return target < kEnds ? target : below[target - kEnds];
-    };
-    const Target first = static_cast<Target>(entries.size()) + 2;
+    const Target first = kEnds + static_cast<Target>(entries.size());
     table.reset(1, level->states());
     table.reserve(level->states());
     here.resize(level->states());
@@ -147,13 +151,16 @@ std::pair<std::vector<std::array<Target, 3>>, Target> Sweep::branches(std::size_
       const Target works = entry_of(level->targets[2 * state + 1]);
       const Word key = Word{works} << 32 | failed;
       here[state] = works == failed ? works : first + table.insert(&key, table.locate(&key));
-      if (here[state] < entries.size() + 2) continue;
+      if (here[state] < kEnds + entries.size()) continue;
       entries.push_back({static_cast<Target>(level->block), works, failed});
       if (entries.size() > most) throw NoRoom("too many branches");
     }
+    pulse.count(here.size(), static_cast<double>(level - levels_.rbegin()) / levels_.size());
     below.swap(here);
   }
-  return {std::move(entries), below[0]};
+  decisions->root = below[0];
+  for (const Level& level : levels_) decisions->order.push_back(level.block);
+  return *(decisions_ = std::move(decisions));
 }
 
 }  // namespace rbd

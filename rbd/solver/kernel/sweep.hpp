@@ -8,7 +8,7 @@
 
 namespace rbd {
 
-class Sweep {
+class Sweep final : public Part {
  public:
   // Finds the order. Work on it never holds more than about `memory` bytes.
   Sweep(const Core& core, std::size_t memory, const Poll& poll);
@@ -24,18 +24,13 @@ class Sweep {
   // Lets go of all but the order, after work that was stopped.
   void clear();
 
-  // inputs[lane][block]
   std::vector<Chance> evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
-                               Side side, const Poll& poll);
-
-  // The levels with equal parts shared, as (block, works, failed), children first. 0 and 1 stand
-  // for failed and working, and n + 2 for entry n. Also gives the root.
-  // Throws NoRoom above `most` entries, or if the levels were not kept.
-  std::pair<std::vector<std::array<Target, 3>>, Target> branches(std::size_t most) const;
-
+                               Side side, const Poll& poll) override;
+  // The levels, with equal parts shared.
+  const Decisions& decisions(std::size_t most, const Poll& poll) override;
+  bool exact() const override { return exact_; }
+  std::size_t bytes() const override { return bytes_; }
   double work() const { return plan_->frontier->work; }
-  bool exact() const { return exact_; }
-  std::size_t bytes() const { return bytes_; }
 
  private:
   Sweep(std::shared_ptr<Plan> plan, std::size_t memory) : plan_(std::move(plan)), memory_(memory) {}
@@ -50,7 +45,8 @@ class Sweep {
   std::unique_ptr<Levels> unfinished_;  // where `record` stopped
   // Answers that took a whole sweep, by the bits of their inputs.
   std::map<std::vector<Word>, Chance> known_;
-  std::mutex streaming_;
+  std::unique_ptr<Decisions> decisions_;
+  std::mutex changing_;  // held while an answer changes what is kept
 };
 
 }  // namespace rbd

@@ -1,0 +1,170 @@
+"""From a block diagram to a fault tree and back, with the same probability."""
+
+import warnings
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+from rbd.analysis.terms import flattened, lowered
+from rbd.model.block import Block
+from rbd.model.builders import k_of_n, parallel, series
+from rbd.model.contents import Contents
+from rbd.model.diagram import Diagram
+from rbd.model.errors import InputError, TooLargeError, located, names, quoted
+from rbd.model.fault_tree import FaultTree
+from rbd.model.gates import check_event
+from rbd.model.names import Names
+from rbd.model.structure import Edge, Node, Structure
+from rbd.model.tree import GateData, Tree, in_order, make_gate
+from rbd.solver.budget import Budget, Exhausted
+from rbd.solver.circuit import FAILED, Kind
+from rbd.solver.cores import Cores
+from rbd.solver.diagram_logic import unshared
+from rbd.solver.logic import TRUE, Literal, Logic
+from rbd.solver.solve import places_of
+from rbd.solver.trees import tree_logic
+
+_MOST_PLACES = 1000  # in a diagram of nested groups, where a shared gate is drawn once for each use
+
+
+def to_fault_tree(diagram: Diagram, budget: Budget) -> FaultTree:
+    """Series becomes OR and parallel AND. A core that is neither is written as the solver factors it."""
+    structure = diagram._structure
+    for block in structure.blocks.values():
+        check_event(block)
+    block_names = list(structure.blocks)
+    network, places = unshared(*places_of(structure, block_names, {})[:2])
+    try:
+        root = Cores(network.circuit, "auto", budget, budget.moment(1), None).reduce(network)
+        circuit, root = lowered(network.circuit, root, len(places), keep_votes=True)
+    except (Exhausted, TooLargeError):
+        message = "the diagram is too meshed to be written as gates within the budget. Keep it as a diagram."
+        raise TooLargeError(located(structure.where, message)) from None
+
+    fresh = Names(block_names, "{}_{}")
+    top = fresh.unique("system_fails")
+    gates: dict[str, GateData] = {}
+    houses: dict[str, bool] = {}
+    name_of: dict[int, str] = {}
+
+    def add(kind: str, inputs: list[str], k: int | None = None) -> str:
+        if kind == "atleast":  # one block in two places votes twice, through a gate of its own
+            inputs = (
+                [add("or", [x]) if x in inputs[:i] else x for i, x in enumerate(inputs)]
+                if len(set(inputs)) < len(inputs)
+                else inputs
+            )
+        gates[name := fresh.unique(f"G{len(gates) + 1}")] = make_gate(kind, inputs, k)
+        return name
+
+    for node, below in flattened(circuit, root):
+        (kind, number, _), inputs = circuit.gates[node], [name_of[x] for x in below]
+        if kind == Kind.BLOCK:
+            name_of[node] = block_names[places[number] - circuit.block(0)]
+        elif kind == Kind.CONSTANT:
+            name_of[node] = fresh.unique("no_path")
+            houses[name_of[node]] = node == FAILED
+        elif kind == Kind.BRANCH:
+            name_of[node] = add("or", [inputs[1], add("and", [inputs[0], inputs[2]])])
+        elif kind == Kind.AT_LEAST:
+            name_of[node] = add("atleast", inputs, len(inputs) - number + 1)
+        else:
+            name_of[node] = add("or" if kind == Kind.SERIES else "and", inputs)
+    gates[top] = gates.pop(name_of[root]) if name_of[root] in gates else make_gate("or", [name_of[root]])
+    ordered, tops = in_order(gates, {})
+    styles = {
+        node.block: {"label": node.style["label"]}
+        for node in structure.nodes.values()
+        if node.block and "label" in node.style
+    }
+    return FaultTree._with(
+        Tree(gates=ordered, tops=tops, houses=houses, styles=styles, **_carried(structure), blocks=structure.blocks)
+    )
+
+
+def to_diagram(tree: FaultTree, top: object) -> Diagram:
+    """OR becomes series and AND parallel. House events are put in at their values."""
+    structure = tree._structure
+    gate = structure.top(top)
+    blocks = list(structure.blocks.values())
+    logic, root = tree_logic(structure, gate, list(structure.blocks), {})
+    if not logic.is_monotone(root):
+        under = structure.under([gate])
+        negating = [
+            name
+            for name, data in structure.gates.items()
+            if name in under and data.kind not in ("and", "or", "atleast")
+        ]
+        message = f"a block diagram cannot show the negation in {names(negating)}. Keep it as a fault tree."
+        raise InputError(located(structure.block_where.get(negating[0], structure.where), message))
+    votes = _votes(logic, root)
+    size: Counter[Literal] = Counter()
+    for x, (_, inputs) in votes.items():
+        size[x] = min(sum(size[y] or 1 for y in inputs), 10**18)
+    linear = sum(len(inputs) for _, inputs in votes.values())
+    laid = (
+        _nested(votes, root, blocks)
+        if root < 0 and size[root] <= max(_MOST_PLACES, linear)
+        else _voting(votes, root, blocks)
+    )
+
+    # A member of a common-cause group stays even where the top does not depend on it.
+    nodes, kept = dict(laid.nodes), dict(laid.blocks)
+    causes = [cause for cause in structure.causes if not kept.keys().isdisjoint(cause.members)]
+    fresh = Names(nodes)
+    for member in (member for cause in causes for member in cause.members if member not in kept):
+        nodes[fresh.unique(member)], kept[member] = Node(member, None, {}), structure.blocks[member]
+    for name, node in nodes.items():
+        if node.block is not None and "label" in structure.styles.get(node.block, ()):
+            nodes[name] = node._replace(style={"label": structure.styles[node.block]["label"]})
+    notes = [f"House events are put in at their values: {names(structure.houses)}."] * bool(structure.houses)
+    if lost := [name for name in structure.blocks if name not in kept]:
+        notes.append(f"{quoted(gate)} does not depend on these, so they are left out: {names(lost)}.")
+    carried: dict[str, Any] = _carried(structure) | {"causes": tuple(causes), "notes": (*structure.notes, *notes)}
+    return Diagram._with(replace(laid, nodes=nodes, blocks=kept, **carried))
+
+
+def _carried(contents: Contents) -> dict[str, Any]:
+    keys = ("causes", "name", "notes", "default_time", "where", "block_where", "files")
+    return {key: getattr(contents, key) for key in keys}
+
+
+def _votes(logic: Logic, root: Literal) -> dict[Literal, tuple[int, list[Literal]]]:
+    """Each gate of a monotone function, children first, as so many of its inputs working."""
+    votes = {}
+    stack = [root]
+    while stack:
+        if (x := stack.pop()) < 0 and x not in votes:
+            need, inputs = logic.gates[x & ~1]
+            votes[x] = (len(inputs) - need + 1 if x & 1 else need, [y ^ (x & 1) for y in inputs])
+            stack += votes[x][1]
+    return dict(sorted(votes.items(), reverse=True))
+
+
+def _block(x: Literal, blocks: list[Block]) -> Block:
+    return blocks[(x >> 1) - 2]
+
+
+def _nested(votes: dict[Literal, tuple[int, list[Literal]]], root: Literal, blocks: list[Block]) -> Structure:
+    made: dict[Literal, Diagram] = {}
+    with warnings.catch_warnings(action="ignore"):  # that parts share blocks is the point here
+        for x, (need, inputs) in votes.items():
+            parts = [made[y] if y < 0 else _block(y, blocks) for y in inputs]
+            made[x] = series(parts) if need == len(parts) else parallel(parts) if need == 1 else k_of_n(need, parts)
+    return made[root]._structure
+
+
+def _voting(votes: dict[Literal, tuple[int, list[Literal]]], root: Literal, blocks: list[Block]) -> Structure:
+    """One voter for each gate, which several others may read, so that the size stays that of the tree."""
+    leaves = [y for y in dict.fromkeys([root, *(y for _, inputs in votes.values() for y in inputs)]) if y > TRUE]
+    used = {x: _block(x, blocks) for x in leaves}
+    fresh = Names(block.name for block in used.values())
+    source, sink = fresh.unique("in"), fresh.unique("out")
+    name = {TRUE: source} | {x: block.name for x, block in used.items()} | {x: fresh.unique("vote") for x in votes}
+    nodes: dict[Any, Node] = {source: Node(None, None, {}), sink: Node(None, None, {})}
+    nodes |= {block.name: Node(block.name, None, {}) for block in used.values()}
+    nodes |= {name[x]: Node(None, need, {}) for x, (need, _) in votes.items()}
+    ends = [(source, name[x]) for x in used] + [(name[y], name[x]) for x, (_, inputs) in votes.items() for y in inputs]
+    ends += [(name[root], sink)] if root in name else []
+    edges = [Edge(tail, head, None, False, {}) for tail, head in ends]
+    return Structure(nodes=nodes, edges=edges, source=source, sink=sink, blocks={b.name: b for b in used.values()})

@@ -1,0 +1,58 @@
+"""`rbd convert`."""
+
+from typing import Annotated
+
+import typer
+
+from rbd import _api
+from rbd.analysis.notes import notes_on
+from rbd.cli import options, output
+from rbd.formats.files import choose_format, protect_inputs
+from rbd.model.errors import InputError, quoted
+from rbd.model.tree import Tree
+
+
+def convert(
+    files: options.Files,
+    path: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The .dot or .xml file to write.")],
+    to: Annotated[
+        str | None,
+        typer.Option("--to", metavar="diagram|tree", help="[default: as it is; Open-PSA always holds a tree]"),
+    ] = None,
+    top: options.Top = None,
+    settings: options.Settings = None,
+    source: options.Source = None,
+    sink: options.Sink = None,
+    budget: options.Seconds = options.DEFAULT_BUDGET,
+    json: options.Json = False,
+) -> None:
+    """Convert between DOT and Open-PSA, and between diagram and tree.
+
+    The probability is kept. What cannot be carried over is an error that names it.
+
+    \b
+    Examples:
+      rbd convert models/bridge.dot -o bridge.xml
+      rbd convert models/cooling.xml --to diagram -o cooling.dot
+    """
+    as_xml = choose_format(path, None, _api.MODEL_FORMATS, "dot") == "open-psa"
+    if to not in (None, "diagram", "tree") or (as_xml and to == "diagram"):
+        raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram, with a .dot file.")
+    if top is not None and to != "diagram":
+        raise InputError("--top chooses the gate that becomes a diagram. Add --to diagram, or leave it out.")
+    model = options.model_of(files, settings, source, sink)
+    before = model._structure
+    protect_inputs(path, before.files)
+    if to == "diagram":
+        model = _api.to_diagram(model, top=top)
+    elif to == "tree" or as_xml:
+        model = _api.to_fault_tree(model, budget=budget)
+    _api.save(model, path)
+    notes = notes_on(model)
+    if not as_xml and isinstance(before, Tree) and any(x.arguments for x in before.expressions.values()):
+        notes.append("DOT holds the values of the parameters and expressions, and not their wording.")
+    if not as_xml and before.default_time is not None:
+        notes.append(f"DOT has no default time: solve it with --time {before.default_time:g}.")
+    output.print_notes(notes)
+    if json:
+        output.print_json({**output.summary(model), "notes": notes, "file": path})

@@ -1,0 +1,161 @@
+"""Gathers the definitions in Open-PSA files, and finds what a reference means."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rbd.formats.files import PathLike, read_bytes
+from rbd.formats.xml_files import Element, parse
+from rbd.model.errors import InputError, did_you_mean, quoted
+
+OWN_NAME = "rbd-name"  # the attribute that holds a name which the format does not allow
+
+_EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
+_CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_REMARKS = ("label", "attributes")
+_KNOWN = (*_EVENTS, *_CONTAINERS, "define-parameter", "define-CCF-group", "include")
+_REFUSED = {
+    tag: what
+    for what, tags in {
+        "event trees": "define-event-tree define-initiating-event define-initiating-event-group define-rule "
+        "define-consequence define-consequence-group test-initiating-event test-functional-event",
+        "substitutions": "define-substitution",
+        "alignments": "define-alignment",
+        "extern functions": "define-extern-library define-extern-function extern-function",
+    }.items()
+    for tag in tags.split()
+}
+
+
+@dataclass(eq=False)
+class Definition:
+    kind: str  # the tag that refers to it
+    element: Element
+    scope: str  # the path of its containers, each followed by a dot
+    name: str  # in our model: a private one goes by its full path
+    members: list["Definition"] = field(default_factory=list)  # of a common-cause group
+    grouped: bool = False
+
+
+class Namespace:
+    def __init__(self, noun: str) -> None:
+        self.noun = noun
+        self.all: dict[str, Definition] = {}  # by our name
+        self._public: dict[str, Definition] = {}
+        self._by_path: dict[str, Definition] = {}
+
+    def define(self, kind: str, element: Element, scope: str, private: bool, own_name: str | None) -> Definition:
+        name = element.attribute("name")
+        definition = Definition(kind, element, scope, own_name or (scope + name if private else name))
+        for table, key in (
+            (self._by_path, scope + name),
+            (self.all, definition.name),
+            ({} if private else self._public, name),
+        ):
+            if (first := table.setdefault(key, definition)) is not definition:
+                element.fail(
+                    f"the {self.noun} {quoted(name)} is defined twice, first at {first.element.where}. Keep one."
+                )
+        return definition
+
+    def find(self, reference: Element, scope: str) -> Definition:
+        name = reference.attribute("name")
+        found = self._by_path.get(scope + name) or (self._by_path if "." in name else self._public).get(name)
+        if found is None:
+            hidden = next((path for path in self._by_path if path.endswith(f".{name}")), None)
+            guess = f" The private one is {quoted(hidden)}." if hidden else did_you_mean(name, self._public)
+            reference.fail(
+                f"the {self.noun} {quoted(name)} is not defined.{guess} Define it, or add the file that does."
+            )
+        return found
+
+
+def unknown(element: Element, what: str, known: Iterable[str]) -> InputError:
+    if element.tag in _REFUSED:
+        message = f"<{element.tag}> is not supported, and {_REFUSED[element.tag]} can change the answer. Take it out."
+    else:
+        message = (
+            f"<{element.tag}> is no {what} of Open-PSA.{did_you_mean(element.tag, known)} Correct it, or take it out."
+        )
+    return InputError(f"{element.where}: {message}")
+
+
+def body(element: Element) -> list[Element]:
+    """Its children, without the label and the attributes."""
+    return [child for child in element.children() if child.tag not in _REMARKS]
+
+
+def remark(element: Element, key: str) -> str | None:
+    """The value of one of its <attributes>."""
+    for child in element.children():
+        for attribute in child.children() if child.tag == "attributes" else ():
+            if attribute.node.get("name") == key:
+                return str(attribute.node.get("value"))
+    return None
+
+
+class Definitions:
+    def __init__(self) -> None:
+        self.events, self.parameters, self.groups = (
+            Namespace("event"),
+            Namespace("parameter"),
+            Namespace("common-cause group"),
+        )
+        self.name = ""
+        self.files: list[Path] = []
+
+    def read(self, path: PathLike, data: bytes, scope: str = "", private: bool = False) -> None:
+        self.files.append(Path(path).resolve())
+        root = parse(data, path)
+        if root.tag != "opsa-mef":
+            root.fail(
+                f"it begins with <{root.tag}>, so it is no Open-PSA model. Give a file that begins with <opsa-mef>."
+            )
+        self.name = self.name or root.node.get("name", "")
+        self._container(root, Path(path), scope, private)
+
+    def _container(self, container: Element, path: Path, scope: str, private: bool) -> None:
+        for element in body(container):
+            tag, role = element.tag, element.node.get("role")
+            if role not in (None, "public", "private"):
+                element.fail(f"role={quoted(role)} is unknown. Use public or private.")
+            hidden = private if role is None else role == "private"
+            own_name = remark(element, OWN_NAME) if len(element.node) > 1 or tag != "define-gate" else None
+            if tag in _EVENTS:
+                self.events.define(_EVENTS[tag], element, scope, hidden, own_name)
+            elif tag == "define-parameter":
+                self.parameters.define("parameter", element, scope, hidden, own_name)
+            elif tag == "define-CCF-group":
+                group = self.groups.define(tag, element, scope, hidden, own_name)
+                for i, member in enumerate(
+                    m for part in element.children() if part.tag == "members" for m in part.children()
+                ):
+                    group.members.append(
+                        self.events.define("basic-event", member, scope, hidden, remark(element, f"{OWN_NAME}-{i}"))
+                    )
+                    group.members[-1].grouped = True
+            elif tag in _CONTAINERS:
+                self._container(
+                    element, path, scope if tag == "model-data" else f"{scope}{element.attribute('name')}.", hidden
+                )
+            elif tag == "include":
+                self._include(element, path, scope, private)
+            else:
+                raise unknown(element, "definition", _KNOWN)
+
+    def _include(self, element: Element, path: Path, scope: str, private: bool) -> None:
+        """Only from the including file's folder, so that a model from elsewhere reads nothing else."""
+        if "XInclude" in element.node.tag:
+            element.fail("XInclude is not supported. Give all the model's files together, or use <include file=...>.")
+        other = path.parent / element.attribute("file")
+        if not other.resolve().is_relative_to(path.parent.resolve()):
+            element.fail(f"{quoted(other)} is outside this file's folder. Give all the model's files together instead.")
+        if other.resolve() in self.files or len(self.files) > 200:
+            element.fail(
+                f"{quoted(other)} is read already, or is one file too many. Include each file once, and 200 at most."
+            )
+        try:
+            data = read_bytes(other)
+        except InputError as error:
+            element.fail(str(error))
+        self.read(other, data, scope, private)

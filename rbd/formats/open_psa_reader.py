@@ -1,0 +1,267 @@
+"""Reads the fault-tree part of the Open-PSA Model Exchange Format."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from rbd.formats.files import PathLike, shown
+from rbd.formats.open_psa_definitions import Definition, Definitions, body, unknown
+from rbd.formats.xml_files import Element
+from rbd.model.block import Block
+from rbd.model.bulk import in_bulk
+from rbd.model.common_cause import CommonCause, make_cause
+from rbd.model.errors import InputError, counted, names, quoted
+from rbd.model.expression import (
+    DEEPEST,
+    DEVIATES,
+    NUMBER,
+    OPERATIONS,
+    PARAMETER,
+    TIME,
+    Expression,
+    apply,
+    is_operation,
+    law_of_expression,
+)
+from rbd.model.names import Names
+from rbd.model.tree import KINDS, GateData, Tree, in_order, make_gate
+from rbd.model.values import REAL, count_of, number_of, truth_of
+
+DEFAULT_TIME = 8760.0  # hours
+CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+_REFERENCES = ("event", "gate", "basic-event", "house-event")
+
+
+@in_bulk()
+def read_open_psa(parts: Iterable[tuple[PathLike, bytes]]) -> Tree:
+    definitions, where = Definitions(), []
+    for path, data in parts:
+        definitions.read(path, data)
+        where.append(shown(path))
+    return _Reader(definitions).tree(", ".join(where))
+
+
+@contextmanager
+def _at(element: Element, what: str = "") -> Iterator[None]:
+    """For the model's own checks, which know no file."""
+    try:
+        yield
+    except InputError as error:
+        element.fail(f"{what}: {error}" if what else str(error))
+
+
+class _Reader:
+    def __init__(self, definitions: Definitions) -> None:
+        self.definitions = definitions
+        self.gates: dict[str, GateData] = {}
+        self.houses: dict[str, bool] = {}
+        self.blocks: dict[str, Block] = {}
+        self.expressions: dict[str, Expression] = {}
+        self.factors: dict[str, list[Expression]] = {}
+        self.where = {name: event.element.where for name, event in definitions.events.all.items()}
+        self.fresh = Names(self.where, "{}_{}")
+        self.parameters: dict[Definition, Expression] = {}
+        self.open_parameters: list[Definition] = []
+        self.operations: set[str] = set()
+        self.other_units: list[str] = []
+
+    def tree(self, where: str) -> Tree:
+        for parameter in self.definitions.parameters.all.values():
+            self.parameter(parameter, 0)
+        styles = {}
+        for name, event in self.definitions.events.all.items():
+            if not event.grouped:
+                self.event(event)
+            if len(event.element.node) and (first := next(event.element.children())).tag == "label":
+                styles[name] = {"label": " ".join((first.node.text or "").split()).replace("\\", "\\\\")}
+        causes = tuple(self.cause(group) for group in self.definitions.groups.all.values())
+        if not self.gates:
+            raise InputError(f"{where}: it defines no gate. Add the file that holds the fault tree.")
+        gates, tops = in_order(self.gates, self.where)
+        return Tree(
+            gates=gates,
+            tops=tops,
+            houses=self.houses,
+            blocks=self.blocks,
+            causes=causes,
+            styles=styles,
+            expressions=self.expressions,
+            factor_expressions=self.factors,
+            name=self.definitions.name,
+            notes=self.notes(),
+            default_time=DEFAULT_TIME,
+            where=where,
+            block_where=self.where,
+            files=tuple(map(str, self.definitions.files)),
+        )
+
+    def notes(self) -> tuple[str, ...]:
+        notes = []
+        if self.operations & DEVIATES:
+            notes.append("Random deviates are taken at their means.")
+        if "histogram" in self.operations:
+            notes.append(
+                "A histogram's bin is read as the specification says: an upper edge, and the value drawn there."
+            )
+        if self.other_units:
+            notes.append(f"Units are not converted, and times are in hours. Check {names(self.other_units)}.")
+        return tuple(notes)
+
+    def only_child(self, element: Element, what: str, *, optional: bool = False) -> Element | None:
+        children = body(element)
+        if len(children) > 1 or not (children or optional):
+            element.fail(f"<{element.tag}> holds {counted(len(children), 'element')}. Give it one {what}.")
+        return children[0] if children else None
+
+    def event(self, event: Definition) -> None:
+        what = {"gate": "formula", "house-event": "<constant>"}.get(event.kind, "expression")
+        child = self.only_child(event.element, what, optional=event.kind != "gate")
+        if child is None:
+            if event.kind == "house-event":
+                self.houses[event.name] = False
+            else:
+                self.blocks[event.name] = Block._of(event.name, None)
+        elif event.kind == "gate":
+            self.gate(event.name, child, event)
+        elif event.kind == "house-event":
+            self.houses[event.name] = self.truth(child)
+        else:
+            self.basic_event(event, self.expression(child, event.scope, 0))
+
+    def basic_event(self, event: Definition, expression: Expression) -> None:
+        self.expressions[event.name] = expression
+        with _at(event.element, f"event {quoted(event.name)}"):
+            self.blocks[event.name] = Block._of(event.name, law_of_expression(expression, event.name))
+
+    def truth(self, element: Element) -> bool:
+        if element.tag not in ("constant", "bool"):
+            raise unknown(element, "truth value", ["constant"])
+        text = element.attribute("value")
+        with _at(element):
+            return truth_of("value", text)
+
+    def gate(self, name: str, formula: Element, owner: Definition) -> None:
+        if formula.tag in KINDS:
+            kind, inputs = formula.tag, [self.input(child, owner) for child in formula.children()]
+        else:
+            kind, inputs = "or", [self.input(formula, owner)]
+        least = formula.attribute("min") if kind in ("atleast", "cardinality") else None
+        most = formula.attribute("max") if kind == "cardinality" else None
+        with _at(formula, f"gate {quoted(owner.name)}"):
+            self.gates[name] = make_gate(kind, inputs, least, most)
+
+    def input(self, formula: Element, owner: Definition) -> str:
+        tag = formula.tag
+        if tag in _REFERENCES:
+            found = self.definitions.events.find(formula, owner.scope)
+            wanted = formula.node.get("type", found.kind) if tag == "event" else tag
+            if wanted != found.kind:
+                formula.fail(f"{quoted(found.name)} is a {found.kind}, and no {wanted}. Refer to it as <{found.kind}>.")
+            return found.name
+        if tag == "constant":
+            state = self.truth(formula)
+            self.houses[name := self.fresh.unique("always" if state else "never")] = state
+            return name
+        if tag not in KINDS:
+            raise unknown(formula, "gate", (*KINDS, *_REFERENCES))
+        name = self.fresh.unique(f"{owner.name}_{tag}")
+        self.where[name] = formula.where
+        self.gate(name, formula, owner)
+        return name
+
+    def parameter(self, parameter: Definition, depth: int) -> Expression:
+        if parameter not in self.parameters:
+            element = parameter.element
+            if parameter in self.open_parameters:
+                cycle = [*self.open_parameters[self.open_parameters.index(parameter) :], parameter]
+                element.fail(
+                    f"the parameters form a cycle: {' -> '.join(quoted(p.name) for p in cycle)}. Give one a value."
+                )
+            self.open_parameters.append(parameter)
+            child = self.only_child(element, "expression")
+            assert child is not None
+            value, unit = self.expression(child, parameter.scope, depth + 1), element.node.get("unit", "")
+            with _at(element):
+                self.parameters[parameter] = replace(apply(PARAMETER, [value]), name=parameter.name, unit=unit)
+            self.open_parameters.pop()
+            self.other_units += [parameter.name] * (unit in ("years", "years-1", "fit"))
+        return self.parameters[parameter]
+
+    def expression(self, element: Element, scope: str, depth: int) -> Expression:
+        tag = element.tag
+        if tag in ("float", "int"):
+            text = element.attribute("value")
+            with _at(element):
+                return Expression(NUMBER, value=number_of("value", text, REAL))
+        if tag == "bool":
+            return Expression(NUMBER, value=float(self.truth(element)))
+        if tag == TIME:
+            if element.node.get("unit", "hours") != "hours":
+                element.fail("the mission time is in hours. Remove this unit, and convert with <div>.")
+            return Expression(TIME)
+        if depth > DEEPEST:
+            element.fail(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
+        if tag == PARAMETER:
+            found, unit = (
+                self.parameter(self.definitions.parameters.find(element, scope), depth),
+                element.node.get("unit"),
+            )
+            if unit and found.unit and unit != found.unit:
+                element.fail(f"{quoted(found.name)} is in {found.unit}, and not in {unit}. Make the units alike.")
+            return found
+        if not is_operation(tag):
+            raise unknown(
+                element, "expression", [*OPERATIONS, "float", "exponential", "Weibull", "GLM", "periodic-test"]
+            )
+        self.operations.add(tag)
+        arguments = []
+        for child in element.children():
+            paired = (tag, child.tag) in (("switch", "case"), ("histogram", "bin"))
+            if paired and len(child.node) != 2:
+                child.fail(f"<{child.tag}> holds {counted(len(child.node), 'expression')}. Give it two.")
+            arguments += [self.expression(x, scope, depth + 1) for x in (child.children() if paired else [child])]
+        with _at(element):
+            return apply(tag, arguments)
+
+    def cause(self, group: Definition) -> CommonCause:
+        element = group.element
+        model = CAUSE_MODELS.get(element.attribute("model"))
+        if model is None:
+            element.fail(
+                f"the model {quoted(element.attribute('model'))} is unknown. Use one of: {', '.join(CAUSE_MODELS)}."
+            )
+        distributions: list[Element] = []
+        factors: list[Element] = []
+        for part in body(element):
+            if part.tag == "distribution":
+                distributions.append(part)
+            elif part.tag in ("factor", "factors"):
+                factors += part.children() if part.tag == "factors" else [part]
+            elif part.tag != "members":
+                raise unknown(part, "part of a common-cause group", ["members", "distribution", "factors"])
+        if len(distributions) != 1:
+            element.fail(f"the group {quoted(group.name)} needs one <distribution>. Give it one.")
+
+        def value(holder: Element) -> Expression:
+            child = self.only_child(holder, "expression")
+            assert child is not None
+            return self.expression(child, group.scope, 0)
+
+        distribution = value(distributions[0])
+        for member in group.members:
+            self.basic_event(member, distribution)
+        lowest = {"beta": len(group.members), "mgl": 2}.get(model, 1)
+        by_level: dict[int, Expression] = {}
+        level = lowest - 1
+        for factor in factors:
+            with _at(factor):
+                level = count_of("level", factor.node.get("level", level + 1))
+            if level in by_level or not lowest <= level < lowest + len(factors):
+                factor.fail(f"level {level} is out of place. Number this group's factors from {lowest} on, each once.")
+            by_level[level] = value(factor)
+            if by_level[level].value is None:
+                factor.fail("a factor that changes with time is not supported. Make it constant.")
+        self.factors[group.name] = ordered = [by_level[level] for level in sorted(by_level)]
+        with _at(element):
+            members = [member.name for member in group.members]
+            return make_cause(group.name, members, model, [x.value for x in ordered], "probability", self.blocks)

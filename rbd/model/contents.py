@@ -1,0 +1,45 @@
+"""What the checked contents of every kind of model have in common."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeAlias
+
+from rbd.model.block import Block
+from rbd.model.common_cause import CommonCause
+from rbd.model.sketch import Attributes, Cluster
+
+FORMAT_VERSION = 1
+
+# Nodes and edges, with the attributes from which the rules give the same model again.
+Attributed: TypeAlias = tuple[dict[Hashable, dict[str, Any]], list[tuple[Hashable, Hashable, dict[str, Any]]]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contents:
+    """Nothing in it is changed once it is made, so that models may share it."""
+
+    blocks: Mapping[str, Block]
+    causes: Sequence[CommonCause] = ()
+    directed: bool = True
+    name: str = ""
+    style: Attributes = field(default_factory=dict)
+    clusters: Mapping[str, Cluster] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+    default_time: float | None = None
+    where: str = ""  # for messages
+    block_where: Mapping[str, str] = field(default_factory=dict)
+    files: Sequence[str] = ()  # those that it was read from, which no drawing or formula may replace
+
+    def graph_attributes(self) -> dict[str, Any]:
+        return {"rbd_format": FORMAT_VERSION, **self.style}
+
+    def attributed(self) -> Attributed:
+        raise NotImplementedError
+
+    def block_attributes(self) -> dict[str, dict[str, Any]]:
+        """Each block's data and common cause, as the attributes of a graph."""
+        attributes = {name: block._attributes() for name, block in self.blocks.items()}
+        for cause in self.causes:
+            for member in cause.members:
+                attributes[member].update(cause.attributes())
+        return attributes

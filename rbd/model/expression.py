@@ -1,0 +1,229 @@
+"""Open-PSA's expressions: arithmetic over parameters and the mission time, and the law that one stands for.
+
+An expression is a tree of known operations. A random deviate stands for its mean.
+"""
+
+import math
+import operator
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+from typing import Any, Self
+
+import numpy as np
+
+from rbd.model.errors import InputError, quoted
+from rbd.model.event_laws import FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest, ShiftedWeibull
+from rbd.model.law import Array, Curves, Law, curves
+from rbd.model.laws import Exponential, Fixed, Weibull
+from rbd.model.values import Expr, Value, as_expr
+
+NUMBER, PARAMETER, TIME = "float", "parameter", "system-mission-time"
+DEEPEST = 120
+_ANY = range(1, 10**6)
+
+
+def _folded(combine: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    return lambda *values: reduce(combine, values)
+
+
+def _switch(*values: Any) -> Any:
+    result = values[-1]
+    for case, value in reversed(list(zip(values[:-1:2], values[1::2], strict=True))):
+        result = np.where(case, value, result)
+    return result
+
+
+def _histogram_mean(lowest: Any, *bins: Any) -> Any:
+    widths = np.diff([lowest, *bins[::2]])
+    return np.dot(widths, bins[1::2]) / widths.sum() if (widths > 0).all() else math.nan
+
+
+# For each operation: the numbers of arguments that it takes, and what it does.
+OPERATIONS: dict[str, tuple[Sequence[int], Callable[..., Any]]] = {
+    **{name: ([1], getattr(np, name)) for name in ("abs", "cos", "cosh", "exp", "log", "log10", "sin", "sinh")},
+    **{name: ([1], getattr(np, name)) for name in ("tan", "tanh", "sqrt", "ceil", "floor")},
+    **{f"a{name}": ([1], getattr(np, f"arc{name}")) for name in ("cos", "sin", "tan")},
+    "pi": ([0], lambda: math.pi),
+    "neg": ([1], np.negative),
+    "add": (_ANY, _folded(np.add)),
+    "sub": (_ANY, _folded(np.subtract)),
+    "mul": (_ANY, _folded(np.multiply)),
+    "div": (_ANY, _folded(np.divide)),
+    "min": (_ANY, _folded(np.minimum)),
+    "max": (_ANY, _folded(np.maximum)),
+    "mean": (_ANY, lambda *values: reduce(np.add, values) / len(values)),
+    "mod": ([2], np.fmod),
+    "pow": ([2], np.power),
+    "not": ([1], np.logical_not),
+    "and": (_ANY, lambda *values: reduce(np.logical_and, values, True)),
+    "or": (_ANY, lambda *values: reduce(np.logical_or, values, False)),
+    **{name: ([2], getattr(operator, name)) for name in ("eq", "lt", "gt")},
+    **{name: ([2], getattr(operator, theirs)) for name, theirs in (("df", "ne"), ("leq", "le"), ("geq", "ge"))},
+    "ite": ([3], _switch),
+    "switch": (range(1, 10**6, 2), _switch),
+    "uniform-deviate": ([2], lambda low, high: (low + high) / 2),
+    "normal-deviate": ([2], lambda mean, sd: mean),
+    "lognormal-deviate": ([2, 3], lambda a, b, *level: a if level else np.exp(a + b * b / 2)),
+    "gamma-deviate": ([2], np.multiply),
+    "beta-deviate": ([2], lambda alpha, beta: np.divide(alpha, alpha + beta)),
+    "histogram": (range(3, 10**6, 2), _histogram_mean),
+}
+DEVIATES = frozenset(name for name in OPERATIONS if name.endswith("-deviate") or name == "histogram")
+
+# The laws, by name and number of arguments. The last argument is the time.
+BUILT_INS: dict[tuple[str, int], Callable[..., Law]] = {
+    ("exponential", 2): Exponential,
+    ("GLM", 4): Glm,
+    ("Weibull", 4): lambda scale, shape, shift: ShiftedWeibull(shape, scale, shift) if shift else Weibull(shape, scale),
+    ("periodic-test", 4): PeriodicTest,
+    ("periodic-test", 5): RepairedPeriodicTest,
+    ("periodic-test", 11): FullPeriodicTest,
+}
+_BUILT_IN_NAMES = frozenset(name for name, _ in BUILT_INS)
+
+
+@dataclass(frozen=True, eq=False)
+class Expression:
+    """Expressions share their parameters, so they are told apart by identity."""
+
+    op: str
+    arguments: tuple["Expression", ...] = ()
+    value: float | None = None  # None if it changes with time
+    name: str = ""  # of a parameter
+    unit: str = ""
+    depth: int = 0
+
+    def parts(self) -> list["Expression"]:
+        """Itself and all under it, each once, and after its arguments."""
+        found, stack = {self: None}, [self]
+        while stack:
+            fresh = [argument for argument in dict.fromkeys(stack.pop().arguments) if argument not in found]
+            found.update(dict.fromkeys(fresh))
+            stack += fresh
+        return sorted(found, key=lambda part: part.depth)
+
+    def bound(self, values: Mapping[str, float]) -> "Expression":
+        """With numbers in place of these parameters' definitions."""
+        new: dict[Expression, Expression] = {}
+        for part in self.parts():
+            arguments = tuple(new[argument] for argument in part.arguments)
+            if part.op == PARAMETER and part.name in values:
+                arguments = (Expression(NUMBER, value=values[part.name]),)
+            changed = arguments != part.arguments
+            new[part] = replace(apply(part.op, arguments), name=part.name, unit=part.unit) if changed else part
+        return new[self]
+
+
+def is_operation(name: str) -> bool:
+    return name in OPERATIONS or name in _BUILT_IN_NAMES
+
+
+def apply(op: str, arguments: Sequence[Expression]) -> Expression:
+    """Checks an operation, and works it out if it does not change with time."""
+    values = [argument.value for argument in arguments]
+    if op in _BUILT_IN_NAMES:
+        counts = [count for name, count in BUILT_INS if name == op]
+    else:
+        counts = [1] if op == PARAMETER else list(OPERATIONS[op][0][:3])
+    if len(values) not in (OPERATIONS[op][0] if op in OPERATIONS else counts):
+        raise InputError(f"<{op}> has {len(values)} arguments. Give it {' or '.join(map(str, counts))}.")
+    if (op in _BUILT_IN_NAMES and None in values[:-1]) or (op in DEVIATES and None in values):
+        raise InputError(f"the parameters of <{op}> change with time, which is not supported. Make them constant.")
+    depth = 1 + max((argument.depth for argument in arguments), default=0)
+    if depth > DEEPEST:
+        raise InputError(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
+    if op in _BUILT_IN_NAMES:
+        BUILT_INS[op, len(values)](*values[:-1])  # checks them
+    value = None if None in values else float(_work_out(op, values))
+    return Expression(op, tuple(arguments), value, depth=depth)
+
+
+def _work_out(op: str, values: Sequence[Any]) -> Any:
+    if op == PARAMETER:
+        return values[0]
+    if op in OPERATIONS:
+        with np.errstate(all="ignore"):
+            return np.asarray(OPERATIONS[op][1](*values), dtype=float)
+    times = np.asarray(values[-1], dtype=float)
+    q = curves([BUILT_INS[op, len(values)](*values[:-1])], times.ravel())[1, 0].reshape(times.shape)
+    return np.where(times < 0, np.nan, q)
+
+
+def law_of_expression(expression: Expression, event: str) -> Law:
+    """The law of an event whose probability is this expression."""
+    if expression.value is not None:
+        return Fixed("q", expression.value)
+    inner = _plain(expression)
+    if inner.op in _BUILT_IN_NAMES and _plain(inner.arguments[-1]).op == TIME:
+        return BUILT_INS[inner.op, len(inner.arguments)](*(argument.value for argument in inner.arguments[:-1]))
+    return TimeExpression(expression, event)
+
+
+def _plain(expression: Expression) -> Expression:
+    while expression.op == PARAMETER:
+        expression = expression.arguments[0]
+    return expression
+
+
+class TimeExpression(Law):
+    """Any other function of time. It may fall as well as rise, so it is taken as an unavailability."""
+
+    _lasting = False
+    _expression: Expression
+    _owner: str
+
+    def __init__(self, expression: Expression, owner: str) -> None:
+        self.__dict__.update(_expression=expression, _owner=owner)
+
+    def _unavailability(self, times: Array) -> Array:
+        known: dict[Expression, Any] = {}
+        for part in self._expression.parts():
+            if part.value is not None or part.op == TIME:
+                known[part] = times if part.value is None else part.value
+            else:
+                known[part] = _work_out(part.op, [known[argument] for argument in part.arguments])
+        q: Array = np.broadcast_to(known[self._expression], times.shape)
+        if (wrong := ~((q >= 0) & (q <= 1))).any():
+            raise InputError(
+                f"The expression of {quoted(self._owner)} gives {q[wrong][0]:g} at the time "
+                f"{times[wrong][0]:g}. Make it a probability from 0 to 1."
+            )
+        return q
+
+    @classmethod
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        q = np.array([law._unavailability(times) for law in laws])
+        return 1 - q, q, np.zeros_like(q)
+
+    def _formula(self, t: Expr) -> Expr:
+        import sympy
+
+        operations: dict[str, Any] = {op: _folded(getattr(operator, op)) for op in ("add", "sub", "mul", "pow")}
+        operations |= {"div": _folded(operator.truediv), "neg": operator.neg, PARAMETER: lambda x: x}
+        operations |= {"min": sympy.Min, "max": sympy.Max, "exp": sympy.exp, "log": sympy.log, "sqrt": sympy.sqrt}
+        known: dict[Expression, Expr] = {}
+        for part in self._expression.parts():
+            values = [known[argument] for argument in part.arguments]
+            if part.value is not None or part.op == TIME:
+                known[part] = t if part.value is None else as_expr(part.value)
+            elif part.op in _BUILT_IN_NAMES:
+                law = BUILT_INS[part.op, len(values)](*(argument.value for argument in part.arguments[:-1]))
+                known[part] = 1 - law._formula(values[-1])
+            elif part.op in operations:
+                known[part] = operations[part.op](*values)
+            else:
+                raise InputError(f"<{part.op}> of the time has no formula here. Ask for the one in probabilities.")
+        return 1 - known[self._expression]
+
+    def _identity(self) -> Hashable:
+        return self._expression
+
+    def _values(self) -> Sequence[Value]:
+        return []
+
+    def _bind(self, values: Mapping[str, object]) -> Law:
+        return self
+
+    def __repr__(self) -> str:
+        return "an expression in time"

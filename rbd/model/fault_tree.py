@@ -1,0 +1,96 @@
+"""The fault tree, as users hold it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any
+
+from rbd.model.base import Model
+from rbd.model.block import Block
+from rbd.model.common_cause import make_cause
+from rbd.model.errors import InputError, counted, located, names, quoted
+from rbd.model.expression import PARAMETER, Expression, law_of_expression
+from rbd.model.gates import Gate, tree_of
+from rbd.model.sketch import from_networkx
+from rbd.model.tree import Tree
+from rbd.model.tree_rules import interpret_tree
+from rbd.model.values import REAL, number_of, truth_of
+
+
+class FaultTree(Model[Tree]):
+    """A checked, immutable fault tree: from its top gates, or from a networkx digraph with `gate` attributes.
+
+    Examples
+    --------
+    >>> from rbd import Event
+    >>> FaultTree(Gate("and", Event("pump", q=0.1), Event("spare", q=0.2), name="no flow"))
+    <FaultTree of 2 events and 1 gate under "no flow">
+    """
+
+    def __init__(self, *tops: Any) -> None:
+        if tops and all(isinstance(top, Gate) for top in tops):
+            self._structure = tree_of(tops)
+        elif len(tops) == 1:
+            self._structure = interpret_tree(from_networkx(tops[0]))
+        else:
+            raise InputError("FaultTree takes one or more top gates, or one networkx graph.")
+
+    @staticmethod
+    def _with(structure: Tree) -> "FaultTree":
+        tree = object.__new__(FaultTree)
+        tree._structure = structure
+        return tree
+
+    @property
+    def tops(self) -> tuple[str, ...]:
+        """The gates that are no other gate's input."""
+        return self._structure.tops
+
+    @property
+    def house_events(self) -> Mapping[str, bool]:
+        """Whether each has occurred. `bind` sets them."""
+        return MappingProxyType(self._structure.houses)
+
+    def _settable(self) -> Sequence[str]:
+        tree = self._structure
+        roots = [*tree.expressions.values(), *(x for factors in tree.factor_expressions.values() for x in factors)]
+        defined = (part.name for root in roots for part in root.parts() if part.op == PARAMETER)
+        return list(dict.fromkeys([*self.parameters, *tree.houses, *defined]))
+
+    def bind(self, /, **values: object) -> "FaultTree":
+        tree = super().bind(**values)._structure
+        houses = {
+            name: truth_of(name, values[name]) if name in values else state for name, state in tree.houses.items()
+        }
+        rest = values.keys() - tree.houses.keys() - set(self.parameters)
+        try:
+            tree = (
+                _with_parameters(tree, {name: number_of(name, values[name], REAL) for name in rest}) if rest else tree
+            )
+        except InputError as error:
+            raise InputError(located(tree.where, f"with {names(sorted(rest))} set: {error}")) from None
+        return self._with(replace(tree, houses=houses))
+
+    bind.__doc__ = Model.bind.__doc__
+
+    def _summary(self, top: str | None = None) -> str:
+        tree = self._structure
+        under = names(tree.tops) if top is None else quoted(top)
+        return f"{counted(len(tree.blocks), 'event')} and {counted(len(tree.gates), 'gate')} under {under}"
+
+    def __repr__(self) -> str:
+        return f"<FaultTree of {self._summary()}>"
+
+
+def _with_parameters(tree: Tree, values: Mapping[str, float]) -> Tree:
+    new: dict[Expression, Expression] = {x: x.bound(values) for x in tree.expressions.values()}
+    expressions = {name: new[old] for name, old in tree.expressions.items()}
+    blocks = {**tree.blocks, **{name: Block._of(name, law_of_expression(x, name)) for name, x in expressions.items()}}
+    factors = {name: [x.bound(values) for x in given] for name, given in tree.factor_expressions.items()}
+    causes = [
+        make_cause(c.name, c.members, c.model, [x.value for x in factors[c.name]], c.split, blocks)
+        if c.name in factors
+        else c
+        for c in tree.causes
+    ]
+    return replace(tree, blocks=blocks, causes=tuple(causes), expressions=expressions, factor_expressions=factors)

@@ -1,0 +1,36 @@
+"""Makes a model of whatever a user holds: a block, a gate, a networkx graph or a reader's sketch."""
+
+from collections.abc import Hashable
+from typing import Any, TypeAlias
+
+from rbd.model.block import Block
+from rbd.model.builders import series
+from rbd.model.diagram import Diagram
+from rbd.model.errors import InputError, located
+from rbd.model.fault_tree import FaultTree
+from rbd.model.gates import Gate
+from rbd.model.rules import interpret
+from rbd.model.sketch import Sketch, from_networkx
+from rbd.model.tree_rules import interpret_tree, is_tree
+
+AnyModel: TypeAlias = Diagram | FaultTree
+
+
+def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+    if isinstance(thing, Block):
+        thing = series(thing)
+    elif isinstance(thing, Gate):
+        thing = FaultTree(thing)
+    if isinstance(thing, Diagram):
+        return thing._between(source, sink)
+    if not isinstance(thing, FaultTree):
+        sketch = thing if isinstance(thing, Sketch) else from_networkx(thing)
+        if not is_tree(sketch):
+            return Diagram._with(interpret(sketch, source, sink))
+        thing = FaultTree._with(interpret_tree(sketch))
+    if source is not None or sink is not None:
+        raise InputError(
+            located(thing._structure.where, "a fault tree has no source or sink. To choose a gate, use top.")
+        )
+    tree: FaultTree = thing
+    return tree

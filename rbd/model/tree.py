@@ -1,0 +1,132 @@
+"""The checked contents of a fault tree."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from rbd.model.contents import Attributed, Contents
+from rbd.model.errors import InputError, counted, did_you_mean, located, names, quoted
+from rbd.model.expression import Expression
+from rbd.model.laws import Fixed
+from rbd.model.sketch import Attributes
+from rbd.model.values import Domain, number_of
+
+KINDS = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_COUNT = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
+
+
+class GateData(NamedTuple):
+    """A gate occurs, or not, according to which of its inputs have occurred."""
+
+    kind: str
+    inputs: tuple[str, ...]  # for imply, the premise first
+    k: int | None = None
+    k_max: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tree(Contents):
+    """Gates, house events and basic events (`blocks`) have one set of names."""
+
+    gates: Mapping[str, GateData]  # each after its inputs
+    tops: tuple[str, ...]
+    houses: Mapping[str, bool] = field(default_factory=dict)
+    styles: Mapping[str, Attributes] = field(default_factory=dict)
+    # Open-PSA's own wording of an event's probability, and of a common-cause group's factors.
+    expressions: Mapping[str, Expression] = field(default_factory=dict)
+    factor_expressions: Mapping[str, Sequence[Expression]] = field(default_factory=dict)
+
+    def top(self, wanted: object) -> str:
+        if wanted is None:
+            if len(self.tops) > 1:
+                message = f"it has several top gates, {names(self.tops)}. Choose one with --top, or top=."
+                raise InputError(located(self.where or "The tree", message))
+            return self.tops[0]
+        if str(wanted) not in self.gates:
+            message = (
+                f"there is no gate {quoted(wanted)}.{did_you_mean(wanted, self.gates)} The top is {names(self.tops)}."
+            )
+            raise InputError(located(self.where, message))
+        return str(wanted)
+
+    def places(self) -> list[str]:
+        """The name of each basic event, once for each gate that it is an input of."""
+        return [name for gate in self.gates.values() for name in gate.inputs if name in self.blocks]
+
+    def under(self, tops: Iterable[str]) -> set[str]:
+        """These gates and all below them."""
+        found = set(tops)
+        for name in reversed(list(self.gates)):
+            if name in found:
+                found.update(self.gates[name].inputs)
+        return found
+
+    def attributed(self) -> Attributed:
+        nodes: dict[Hashable, dict[str, Any]] = {}
+        for name, (kind, inputs, k, k_max) in reversed(list(self.gates.items())):
+            given = {"gate": kind, "k": k, "k_max": k_max, "premise": inputs[0] if kind == "imply" else None}
+            nodes[name] = {key: value for key, value in given.items() if value is not None}
+        nodes.update((name, {"house": str(state).lower()}) for name, state in self.houses.items())
+        for name, attributes in self.block_attributes().items():
+            if "p" in attributes:  # of a block that was given to a gate
+                life = self.blocks[name].life
+                assert isinstance(life, Fixed)
+                del attributes["p"]
+                attributes["q"] = life._other
+            nodes[name] = attributes
+        for name, style in self.styles.items():
+            nodes[name].update(style)
+        return nodes, [(name, x, {}) for name in reversed(list(self.gates)) for x in self.gates[name].inputs]
+
+
+def make_gate(kind: object, inputs: Sequence[str], k: object = None, k_max: object = None) -> GateData:
+    """Errors name no gate: the caller knows which it is, and where."""
+    word = str(kind).strip().lower()
+    if word not in KINDS:
+        raise InputError(
+            f"{quoted(kind)} is no kind of gate.{did_you_mean(kind, KINDS)} Use one of: {', '.join(KINDS)}."
+        )
+    distinct = tuple(dict.fromkeys(inputs))
+    if len(distinct) < len(inputs) and word not in ("and", "or", "nand", "nor"):
+        twice = next(x for i, x in enumerate(inputs) if x in inputs[:i])
+        raise InputError(f"{quoted(twice)} is an input twice, which changes what {word} counts. Give it once.")
+    wanted = {"not": 1, "imply": 2}.get(word)
+    if not distinct or len(distinct) != (wanted or len(distinct)):
+        raise InputError(f"it has {counted(len(distinct), 'input')}. Give this {word} gate {wanted or 'at least 1'}.")
+    for key, value, takes in (("k", k, word in ("atleast", "cardinality")), ("k_max", k_max, word == "cardinality")):
+        if takes and value is None:
+            raise InputError(f"{word} needs {key}, a number of inputs that have occurred. Add it, as in {key}=2.")
+        if value is not None and not takes:
+            raise InputError(f"{key} means nothing on {word}. Remove it, or use atleast or cardinality.")
+    least, most = (None if x is None else int(number_of(key, x, _COUNT)) for key, x in (("k", k), ("k_max", k_max)))
+    if least is not None and least > len(distinct):
+        raise InputError(f"k={least}, but it has only {counted(len(distinct), 'input')}. Lower k, or add inputs.")
+    if word == "atleast" and least == 0:
+        raise InputError("k=0 would make it always occur. Give a k of 1 or more.")
+    if least is not None and most is not None and most < least:
+        raise InputError(f"it asks for at least {least} and at most {most} inputs. Swap them.")
+    return GateData(word, distinct, least, most)
+
+
+def in_order(gates: Mapping[str, GateData], where: Mapping[str, str]) -> tuple[dict[str, GateData], tuple[str, ...]]:
+    """The gates, each after its inputs; and the tops, which are no gate's input. Refuses a cycle."""
+    done: dict[str, GateData] = {}
+    for start in gates:
+        path = {} if start in done else {start: iter(gates[start].inputs)}
+        stack = list(path)
+        while stack:
+            name = next((x for x in path[stack[-1]] if x in gates and x not in done), None)
+            if name is None:
+                del path[stack[-1]]
+                done[stack[-1]] = gates[stack[-1]]
+                stack.pop()
+            elif name in path:
+                cycle = [*map(quoted, stack[stack.index(name) :]), quoted(name)]
+                shown = " -> ".join(cycle if len(cycle) < 50 else [*cycle[:25], "...", *cycle[-5:]])
+                message = f"the gates form a cycle: {shown}. Take out one of these inputs."
+                raise InputError(located(where.get(name, ""), message))
+            else:
+                path[name] = iter(gates[name].inputs)
+                stack.append(name)
+    used = {x for gate in gates.values() for x in gate.inputs}
+    return done, tuple(name for name in gates if name not in used)

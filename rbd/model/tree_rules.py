@@ -1,0 +1,131 @@
+"""The rules that make a fault tree of a graph with `gate` attributes. docs/fault-trees.md states them for users."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+
+from rbd.model.attributes import MARKS, Checks, claim_of, invisible, merged, style_of
+from rbd.model.bulk import in_bulk
+from rbd.model.errors import InputError, located, names, quoted
+from rbd.model.failure_data import LAW_KEYS
+from rbd.model.names import Names
+from rbd.model.naming import name_blocks
+from rbd.model.sketch import Attributes, Sketch, is_blank
+from rbd.model.tree import GateData, Tree, in_order, make_gate
+from rbd.model.values import truth_of
+
+_GATE_KEYS = frozenset({"gate", "k", "k_max", "premise"})
+
+
+def is_tree(sketch: Sketch) -> bool:
+    return any(not is_blank(item.own.get("gate", item.inherited.get("gate"))) for item in sketch.nodes.values())
+
+
+@in_bulk()
+def interpret_tree(sketch: Sketch) -> Tree:
+    checks = Checks(sketch)
+    style = checks.graph_style()
+    if not sketch.directed:
+        raise InputError(located(sketch.where, "a fault tree needs arrows. Make it a digraph, with gate -> input."))
+    nodes = {name: _own_kind(sketch, name, checks) for name in sketch.nodes}
+    inputs = _inputs(sketch, nodes, checks)
+    events = [name for name, attributes in nodes.items() if "gate" not in attributes and "house" not in attributes]
+    claims = [claim_of(sketch.nodes[name], nodes[name], str(name)) for name in events]
+    chosen, blocks, where, causes = name_blocks(claims, checks.notes)
+    text = dict(zip(events, chosen, strict=True))
+    fresh = Names(blocks)
+    text.update({name: fresh.unique(str(name)) for name in nodes if name not in text})
+    where |= {text[name]: item.where for name, item in sketch.nodes.items() if text[name] not in where}
+
+    gates: dict[str, GateData] = {}
+    houses: dict[str, bool] = {}
+    for name, attributes in nodes.items():
+        try:
+            if "gate" in attributes:
+                gates[text[name]] = _gate(attributes, [(x, text[x]) for x in inputs[name]])
+            elif "house" in attributes:
+                houses[text[name]] = truth_of("house", attributes["house"])
+        except InputError as error:
+            checks.refuse(
+                sketch.nodes[name], f"{'gate' if 'gate' in attributes else 'event'} {quoted(name)}", str(error)
+            )
+    if not gates:
+        raise InputError(located(sketch.where, "the fault tree has no gate. Give its top one, as in top [gate=or]."))
+    ordered, tops = in_order(gates, where)
+    return Tree(
+        gates=ordered,
+        tops=tops,
+        houses=houses,
+        blocks=blocks,
+        causes=causes,
+        styles={text[name]: kept for name, attributes in nodes.items() if (kept := style_of(attributes))},
+        name=sketch.name,
+        style=style,
+        clusters={key: replace(c, nodes=[text[x] for x in c.nodes]) for key, c in sketch.clusters.items()},
+        notes=tuple(checks.notes),
+        where=sketch.where,
+        block_where=where,
+    )
+
+
+def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
+    """A node's attributes, without the defaults that are meant for another kind of node."""
+    item = sketch.nodes[name]
+    own = {key for key, value in item.own.items() if not is_blank(value)}
+    attributes = merged(item)
+    checks.keys(item, attributes, name)
+    said = [key for key, keys in (("gate", {"gate"}), ("house", {"house"}), ("data", MARKS)) if own & keys]
+    if len(said) > 1:
+        remedy = "A node is a gate, a house event or a basic event with failure data: keep one."
+        checks.refuse(
+            item, f"node {quoted(name)}", f"it has {names(sorted(own & (MARKS | {'gate', 'house'})))}. {remedy}"
+        )
+    kind = said[0] if said else next((key for key in ("gate", "house") if key in attributes), "data")
+    foreign = {"gate": MARKS | {"house"}, "house": MARKS | _GATE_KEYS, "data": _GATE_KEYS | {"house"}}[kind]
+    if stray := sorted(own & foreign):
+        checks.refuse(item, f"node {quoted(name)}", f"{stray[0]} belongs on a gate. Add gate=atleast, or remove it.")
+    if kind == "data" and "p" in attributes:
+        checks.refuse(
+            item, f"event {quoted(name)}", "p is ambiguous in a fault tree. Give q, the chance that it occurs."
+        )
+    return {key: value for key, value in attributes.items() if key not in foreign}
+
+
+def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -> dict[Hashable, list[Hashable]]:
+    """Each gate's inputs. The edges at the events show whether all edges point up or down."""
+    edges = []
+    for tail, head, item in sketch.edges:
+        attributes = merged(item)
+        if invisible(attributes):
+            checks.notes.append(f"The invisible edge {checks.edge_name(tail, head)} is for layout, and is left out.")
+            continue
+        what = f"edge {checks.edge_name(tail, head)}"
+        if carried := sorted(attributes.keys() & (LAW_KEYS | _GATE_KEYS)):
+            checks.refuse(item, what, f"{carried[0]} means nothing on an edge of a fault tree. Put it on a node.")
+        if "gate" not in nodes[tail] and "gate" not in nodes[head]:
+            checks.refuse(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")
+        edges.append((tail, head, item))
+    down = [edge for edge in edges if "gate" not in nodes[edge[1]]]
+    up = [edge for edge in edges if "gate" not in nodes[edge[0]]]
+    if up and down:
+        tail, head, item = min(up, down, key=len)[0]
+        event = head if "gate" in nodes[tail] else tail
+        checks.refuse(
+            item,
+            f"edge {checks.edge_name(tail, head)}",
+            f"it points against the other edges, or {quoted(event)} lacks its gate=. Point all edges down, or all up.",
+        )
+    inputs: dict[Hashable, dict[Hashable, None]] = {name: {} for name in nodes}
+    for tail, head, _ in edges:
+        inputs[head if up else tail][tail if up else head] = None
+    return {name: list(found) for name, found in inputs.items()}
+
+
+def _gate(attributes: Attributes, inputs: list[tuple[Hashable, str]]) -> GateData:
+    """`inputs` holds each input's node, and its name in the tree."""
+    gate = make_gate(attributes["gate"], [name for _, name in inputs], attributes.get("k"), attributes.get("k_max"))
+    if gate.kind != "imply":
+        return gate
+    premise = next((name for node, name in inputs if str(node) == str(attributes.get("premise"))), None)
+    if premise is None:
+        raise InputError(f"imply needs its premise. Set premise to one of {names(node for node, _ in inputs)}.")
+    return gate._replace(inputs=(premise, *(x for x in gate.inputs if x != premise)))

@@ -1,0 +1,57 @@
+// A core's part of the circuit, and its plainest form: an ordered decision diagram.
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "chance.hpp"
+#include "core.hpp"
+
+namespace rbd {
+
+// Where an outcome leads: to one of three ends, or to item n of some list, as kEnds + n.
+using Target = std::uint32_t;
+constexpr Target kFailed = 0, kWorking = 1, kUndecided = 2, kEnds = 3;
+
+class Decisions;
+
+class Part {
+ public:
+  virtual ~Part() = default;
+
+  // inputs[lane][block]. What is undecided counts against the side asked for.
+  virtual std::vector<Chance> evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
+                                       Side side, const Poll& poll) = 0;
+
+  // Lives as long as the part. Throws NoRoom if it would have more than `most` entries, or was
+  // not kept.
+  virtual const Decisions& decisions(std::size_t most, const Poll& poll) = 0;
+
+  virtual bool exact() const = 0;
+  virtual std::size_t bytes() const = 0;
+};
+
+// Invariants: an entry comes after those that it leads to, and its block before theirs in `order`.
+class Decisions final : public Part {
+ public:
+  struct Entry {
+    Target block, works, failed;
+  };
+  std::vector<Entry> entries;
+  Target root = kFailed;
+  std::vector<int> order;
+
+  std::vector<Chance> evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
+                               Side side, const Poll& poll) override;
+  const Decisions& decisions(std::size_t most, const Poll& poll) override;
+  bool exact() const override;
+  std::size_t bytes() const override { return entries.size() * sizeof(Entry); }
+
+  // The derivative of P by each block's p.
+  std::vector<double> gradient(const std::vector<Chance>& blocks) const;
+
+ private:
+  void fill(std::vector<Chance>& values, const std::vector<Chance>& blocks, Side side) const;
+};
+
+}  // namespace rbd

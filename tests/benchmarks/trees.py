@@ -1,0 +1,90 @@
+"""Fault trees beside SCRAM (Debian's package scram). Prints the tables of docs/performance.md.
+
+python tests/benchmarks/trees.py [most] [largest] [importance]
+"""
+
+import csv
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from harness import agree, measure, row, table
+from random_trees import shuffled_xml
+
+ARALIA = Path(__file__).parents[3] / "shared" / "data" / "aralia"
+EXPECTED = {r["tree"]: float(r["top_probability"]) for r in csv.DictReader((ARALIA / "expected.csv").open())}
+
+
+def ours(path):
+    import rbd
+
+    rbd.load(Path(__file__).parents[2] / "models" / "cooling.xml")  # imports the XML parser
+    return lambda: rbd.solve(path).unavailability()
+
+
+def command(*arguments):
+    start = time.perf_counter()
+    output = subprocess.run(arguments, check=True, capture_output=True, text=True).stdout
+    return time.perf_counter() - start, output
+
+
+def compare(title, names):
+    """One row: the totals over these trees, each run once."""
+    times = {name: [] for name in names}
+    peak = 0
+    with tempfile.TemporaryDirectory() as folder:
+        for name in names:
+            path, other = ARALIA / f"{name}.xml", Path(folder, "shuffled.xml")
+            other.write_bytes(shuffled_xml(path, 1))
+            for file in (path, other):
+                result = measure(ours, file, repeats=1)
+                agree(result.value, EXPECTED[name])
+                times[name].append(result.seconds)
+                peak = max(peak, result.mebibytes)
+            times[name].append(command(sys.executable, "-m", "rbd", "solve", path)[0])
+            seconds, report = command("scram", "--bdd", "--probability", "true", "-l", "1", path)
+            agree(float(re.search(r'<sum-of-products [^>]*probability="([^"]+)"', report)[1]), EXPECTED[name], 1e-5)
+            times[name].append(seconds)
+    totals = [sum(column) for column in zip(*times.values(), strict=True)]
+    slower = [name for name, (us, _, _, peer) in times.items() if us > peer]
+    row(
+        title,
+        *(f"{total:.3g} s" for total in totals),
+        f"{totals[3] / totals[0]:.1f}",
+        f"{peak:.0f} MiB",
+        ", ".join(slower) or "none",
+    )
+
+
+def cost_of_importance(path, what):
+    import rbd
+
+    solution = rbd.solve(path)
+    solution.unavailability()
+    return solution.unavailability if what == "probability" else lambda: len(rbd.importance(solution))
+
+
+def cuts(path):
+    import rbd
+
+    solution = rbd.solve(path)
+    return lambda: sum(rbd.minimal_cuts(solution).by_order.values())
+
+
+if __name__ == "__main__":
+    wanted = sys.argv[1:] or ["most", "largest", "importance"]
+    table("Trees", "rbd", "rbd, shuffled", "`rbd solve`", "SCRAM", "Ratio", "Peak memory", "Slower than SCRAM")
+    if "most" in wanted:
+        compare("41 trees, in total", [name for name in EXPECTED if name not in ("das9701", "nus9601")])
+    if "largest" in wanted:
+        compare("das9701", ["das9701"])
+    table("Solved tree", "Probability", "All importances", "Ratio", "Counting cuts", "Cuts")
+    for name in ("edf9203", "cea9601", "das9701") if "importance" in wanted else ():
+        one, every = (measure(cost_of_importance, ARALIA / f"{name}.xml", what) for what in ("probability", "all"))
+        counting = measure(cuts, ARALIA / f"{name}.xml", repeats=1)
+        row(name, one, every, f"{every.seconds / one.seconds:.1f}", counting, f"{counting.value:,}")
