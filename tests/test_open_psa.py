@@ -123,6 +123,8 @@ def test_a_model_in_several_files(dot_file, cli):
     )
     assert cli("solve", dot_file(model(gates), "tree.xml"), data, "--json").json["results"][0]["unavailability"] == 0.3
     assert rbd.solve(dot_file(model(gates + '<include file="data.xml"/>'), "whole.xml")).unavailability() == 0.3
+    xinclude = '<include xmlns="http://www.w3.org/2001/XInclude" href="data.xml" xpointer="xpointer(/opsa-mef/*)"/>'
+    assert rbd.solve(dot_file(model(gates + xinclude), "whole.xml")).unavailability() == 0.3
 
 
 GATE = '<define-gate name="top"><or><event name="a"/></or></define-gate>'

@@ -145,9 +145,10 @@ class Definitions:
 
     def _include(self, element: Element, path: Path, scope: str, private: bool) -> None:
         """Only from the including file's folder, so that a model from elsewhere reads nothing else."""
-        if "XInclude" in element.node.tag:
-            element.fail("XInclude is not supported. Give all the model's files together, or use <include file=...>.")
-        other = path.parent / element.attribute("file")
+        by_xinclude = "XInclude" in element.node.tag
+        if by_xinclude and element.node.get("xpointer", "").replace(" ", "") != "xpointer(/opsa-mef/*)":
+            element.fail('only a whole model can be included. Write xpointer="xpointer(/opsa-mef/*)".')
+        other = path.parent / element.attribute("href" if by_xinclude else "file")
         if not other.resolve().is_relative_to(path.parent.resolve()):
             element.fail(f"{quoted(other)} is outside this file's folder. Give all the model's files together instead.")
         if other.resolve() in self.files or len(self.files) > 200:

@@ -154,7 +154,7 @@ class _Reader:
         tag = formula.tag
         if tag in _REFERENCES:
             found = self.definitions.events.find(formula, owner.scope)
-            wanted = formula.node.get("type", found.kind) if tag == "event" else tag
+            wanted = formula.node.get("type", found.kind).strip() if tag == "event" else tag
             if wanted != found.kind:
                 formula.fail(f"{quoted(found.name)} is a {found.kind}, and no {wanted}. Refer to it as <{found.kind}>.")
             return found.name

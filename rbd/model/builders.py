@@ -97,7 +97,7 @@ class _Group(Diagram):
                     "Rename one, or use copy(prefix=...)."
                 )
         # Sharing a block between branches is usual. Repeating a whole part is more often a slip.
-        repeated = len(shared) == _count(part) == _count(base)
+        repeated = len(shared) == _count(part) == _count(base) and set(shared) == {b.name for b in _blocks(base)}
         if shared and (repeated or type(part) is Diagram or type(base) is Diagram):
             warnings.warn(
                 f"Parts share {names(shared)}: a name is one physical block, however often it is used. "

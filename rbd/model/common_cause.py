@@ -101,7 +101,8 @@ def _check_factors(model: str, factors: list[float], members: int) -> None:
     most = {"beta": 1, "mgl": members - 1}.get(model, members)
     if not 1 <= len(factors) <= most:
         raise InputError(f"it has {counted(len(factors), model + ' factor')}. Give at least 1 and at most {most}.")
-    if model in ("alpha", "phi") and abs(math.fsum(factors) - 1) > (0.05 if model == "alpha" else 1e-4):
+    # Alpha factors are divided by their own weighted sum, so rounded ones do no harm.
+    if (model == "phi" and abs(math.fsum(factors) - 1) > 1e-4) or (model == "alpha" and not any(factors)):
         raise InputError(f"its {model} factors add up to {math.fsum(factors):.6g}. Make them add up to 1.")
 
 

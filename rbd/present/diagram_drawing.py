@@ -9,7 +9,7 @@ import pydot
 
 from rbd.model.structure import Edge, Node, Structure
 from rbd.present.columns import columns
-from rbd.present.junction_dots import with_dots
+from rbd.present.junction_dots import BEND, with_dots
 from rbd.present.labels import FAINT, INK, caption, data_lines, new_drawing, own_label, own_style, wrapped
 
 _MOST_RIGHT_ANGLED = 150  # edges; Graphviz takes too long to route more at right angles
@@ -87,6 +87,8 @@ class _Drawing:
         if (node.k or 1) > 1:
             label = caption([self.vote(name, node)], wrapped(str(name)) if name == self.structure.sink else [])
             return {"shape": "circle", "label": label, "margin": "0.02", "width": "0.45"}
+        if node.style is BEND:
+            return {**_DOT, "width": "0.01"}
         text = own_label(node.style, name)
         if name in (self.structure.source, self.structure.sink):
             label = caption(wrapped(text or str(name)))
@@ -108,6 +110,8 @@ class _Drawing:
             style = {}
         elif text := own_label(edge.style, ""):
             style["xlabel"] = caption([], wrapped(text))
+        if self.structure.nodes[edge.head].style is BEND:
+            style["weight"] = "20"
         if upright and not self.home:
             rank = pydot.Subgraph(rank="same")
             for member in path:

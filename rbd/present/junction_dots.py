@@ -11,6 +11,9 @@ from rbd.model.structure import Edge, Node, Structure
 from rbd.present.columns import columns
 
 
+BEND = {"bend": True}  # the style of a junction that only keeps a wire straight until it is out of a frame
+
+
 def with_dots(structure: Structure) -> Structure:
     column = columns(structure)
     nodes = dict(structure.nodes)
@@ -45,6 +48,11 @@ def with_dots(structure: Structure) -> Structure:
             edges += inputs
             continue
         join = dot(heads)
+        for i, edge in enumerate(inputs):
+            if edge.tail in home and edge.block is None and home[edge.tail] is not home.get(heads[0]):
+                nodes[bend := object()] = Node(None, None, BEND)
+                edges.append(edge._replace(head=bend))
+                inputs[i] = edge._replace(tail=bend)
         edges += [*(edge._replace(head=join) for edge in inputs), *(wire(join, head) for head in heads)]
 
     for tail, outputs in _grouped(edges, 0).items():

@@ -29,6 +29,35 @@ std::vector<int> depth_first(const Gates& logic, Key key) {
   return order;
 }
 
+// Depth first too, but a new block goes just after the block that was met last, even if that one
+// was placed long before (Fujii). It keeps together what two branches say about one part.
+std::vector<int> interleaved(const Gates& logic, const std::vector<double>& parents) {
+  const int head = logic.blocks;
+  std::vector<int> next(logic.blocks + 1, head), last_under(logic.signals(), -1),
+      stack{logic.root / 2};
+  for (int cursor = head; !stack.empty();) {
+    const int signal = stack.back();
+    stack.pop_back();
+    if (signal < 0) {  // the gate ~signal is done
+      last_under[~signal] = cursor;
+    } else if (last_under[signal] >= 0) {
+      cursor = last_under[signal];
+    } else if (!logic.is_gate(signal)) {
+      next[signal] = std::exchange(next[cursor], signal);
+      cursor = last_under[signal] = signal;
+    } else {
+      stack.push_back(~signal);
+      const std::size_t first = stack.size();
+      for (Literal input : logic.gate(signal).inputs) stack.push_back(input / 2);
+      std::stable_sort(stack.begin() + first, stack.end(),
+                       [&](int a, int b) { return parents[a] < parents[b]; });
+    }
+  }
+  std::vector<int> order;
+  for (int block = next[head]; block != head; block = next[block]) order.push_back(block);
+  return order;
+}
+
 // Moves each signal to the middle of the gates that it takes part in, again and again (FORCE).
 std::vector<int> relaxed(const Gates& logic, std::vector<int> order, int rounds) {
   std::vector<double> place(logic.signals());
@@ -116,6 +145,7 @@ std::vector<std::vector<int>> block_orders(const Gates& logic) {
       depth_first(logic, [&](int s) { return std::pair(own[s], size[s]); }),
       depth_first(logic, [&](int s) { return std::pair(-size[s], -ways[s]); }),
       depth_first(logic, [&](int s) { return std::pair(-ways[s], size[s]); })};
+  orders.push_back(interleaved(logic, parents));
   orders.push_back(relaxed(logic, orders[2], 30));
   if (edges * logic.blocks < 3e7) orders.push_back(heaviest_first(logic));  // it is quadratic
   return orders;
