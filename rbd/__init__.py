@@ -5,7 +5,27 @@ The names in `__all__` are the public interface. Every module below this one is 
 
 from typing import TYPE_CHECKING, Any
 
-from rbd._api import draw, export, importance, load, minimal_cuts, minimal_paths, save, solve, to_diagram, to_fault_tree
+from rbd._api import (
+    bounds,
+    classify,
+    draw,
+    effectiveness,
+    explain,
+    export,
+    from_logic,
+    importance,
+    load,
+    minimal_cuts,
+    minimal_paths,
+    reliability_polynomial,
+    save,
+    solve,
+    to_diagram,
+    to_fault_tree,
+    to_logic,
+)
+from rbd.analysis.bounds import Bounds
+from rbd.analysis.classification import Classification
 from rbd.analysis.importance import Importance
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.solution import Solution
@@ -19,7 +39,9 @@ from rbd.model.laws import Exponential, Gamma, Lognormal, Mixture, Normal, Rayle
 
 __all__ = [
     "Block",
+    "Bounds",
     "BudgetError",
+    "Classification",
     "Diagram",
     "Error",
     "Event",
@@ -39,20 +61,27 @@ __all__ = [
     "TooLargeError",
     "TruncatedNormal",
     "Weibull",
+    "bounds",
+    "classify",
     "draw",
+    "effectiveness",
+    "explain",
     "export",
+    "from_logic",
     "importance",
     "k_of_n",
     "load",
     "minimal_cuts",
     "minimal_paths",
     "parallel",
+    "reliability_polynomial",
     "save",
     "series",
     "solve",
     "t",
     "to_diagram",
     "to_fault_tree",
+    "to_logic",
 ]
 
 if TYPE_CHECKING:

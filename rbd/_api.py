@@ -2,11 +2,15 @@
 
 import os
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from rbd.analysis import conversion
+from rbd.analysis import classification, conversion
+from rbd.analysis.bounds import Bounds, PathCutBounds
+from rbd.analysis.classification import Classification
+from rbd.analysis.effectiveness import Worth
+from rbd.analysis.effectiveness import effectiveness as expected_worth
 from rbd.analysis.importance import Importance
 from rbd.analysis.importance import importance as measures
 from rbd.analysis.minimal_sets import MinimalSets
@@ -14,14 +18,19 @@ from rbd.analysis.solution import Solution
 from rbd.formats.dot_reader import read_dot
 from rbd.formats.dot_writer import write_dot
 from rbd.formats.files import PathLike, choose_format, decode, read_bytes, shown, write_whole
+from rbd.formats.logic_text import failure_of
 from rbd.formats.open_psa_reader import read_open_psa
 from rbd.formats.xml_files import is_xml
+from rbd.model.block import Block
 from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError
+from rbd.model.errors import InputError, did_you_mean, quoted
 from rbd.model.fault_tree import FaultTree
+from rbd.model.gates import check_event
 from rbd.model.reading import as_model
+from rbd.model.values import NOT_NEGATIVE, number_of
 from rbd.present import drawing
 from rbd.present import export as formula_export
+from rbd.present.explain import explain as write_working
 from rbd.solver.budget import Budget, Progress
 
 if TYPE_CHECKING:
@@ -81,6 +90,7 @@ def solve(
     sink: Hashable = None,
     top: str | None = None,
     method: str = "auto",
+    special: Sequence[str] = (),
     budget: float | None = None,
     memory: float | None = None,
     progress: Progress | None = None,
@@ -95,9 +105,11 @@ def solve(
         The terminals, in place of those that the model names.
     top : str, optional
         The gate of a fault tree to solve. It is needed only where there are several top gates.
-    method : {"auto", "factoring", "kernel"}
+    method : {"auto", "factoring", "kernel", "logic", "enumeration"}
         How to solve what convolution leaves. "auto" factors small cores, which gives the shortest
         formula, and sends large ones to the kernel.
+    special : names of blocks, optional
+        Special elements to factor on first, in this order.
     budget : float, optional
         Seconds, after which the solution holds certain bounds and is not `exact`. No limit by default.
     memory : float, optional
@@ -113,7 +125,7 @@ def solve(
     0.99
     """
     limits = Budget(budget, memory, progress)
-    return Solution(_model(model, source, sink), method, limits, top=top)
+    return Solution(_model(model, source, sink), method, limits, top=top, special=special)
 
 
 def minimal_cuts(
@@ -183,6 +195,117 @@ def importance(model: Any, time: float | None = None, *, top: str | None = None)
     return measures(_solution(model, top, Budget(None)), time)
 
 
+def bounds(
+    model: Any,
+    time: float | None = None,
+    *,
+    top: str | None = None,
+    budget: float | None = 60.0,
+    memory: float | None = None,
+) -> Bounds:
+    """Bounds on a coherent system from its minimal paths and cuts, with the usual approximations.
+
+    Where the sets cannot be found within `budget` seconds, the bounds rest on some that share no block.
+    """
+    limits = Budget(budget, memory)
+    return Bounds(PathCutBounds(_solution(model, top, limits.part(0.4)), limits), time)
+
+
+def classify(model: Any, *, top: str | None = None) -> Classification:
+    """Kmax, Kmin, and whether the structure is simple."""
+    return classification.classify(_solution(model, top, Budget(None)), Budget(None))
+
+
+def reliability_polynomial(model: Any, *, top: str | None = None) -> Any:
+    """P in sympy, if all blocks are alike: the working states by their number of failures, in `p` and `q`."""
+    return classification.polynomial(classification.working_states(_solution(model, top, Budget(None))))
+
+
+def to_logic(model: Any, *, form: str = "minimal", top: str | None = None) -> Any:
+    """The structure function as a sympy Boolean, in which a block's name is true while it works.
+
+    `form` is "minimal", for each module's minimal sum of products; or "disjoint", in which the
+    terms of every sum are disjoint or have no variable in common.
+    """
+    from rbd.analysis.boolean import boolean
+
+    top = model.top if isinstance(model, Solution) and top is None else top
+    return boolean(Solution(_model(model), "logic", Budget(None), top=top, working=True), form)
+
+
+def from_logic(condition: Any, blocks: Iterable[Block] = (), **data: Any) -> Diagram | FaultTree:
+    """A model that works when a condition holds: a sympy Boolean, or text such as "a & (b | c)".
+
+    `blocks` gives some of the names their data, and `data` is that of all the others. The result is
+    a diagram, or a fault tree if the condition has negation.
+
+    >>> round(solve(from_logic("a & (b | c)", p=0.9)).reliability(), 12)
+    0.891
+    """
+    given = {block.name: block for block in blocks}
+    made: dict[str, Block] = {}
+
+    def block(name: str) -> Block:
+        return made.setdefault(name, given.get(name) or Block(name, **data))
+
+    # The structure comes first and the data after, so that any law may stand in a diagram.
+    tree = FaultTree(failure_of(condition, lambda name: Block(block(name).name)))
+    for name in given.keys() - made.keys():
+        raise InputError(f"The block {quoted(name)} is not in the condition.{did_you_mean(name, made)} Check its name.")
+    tree = FaultTree._with(replace(tree._structure, blocks=made))
+    if conversion.is_coherent(tree):
+        return to_diagram(tree)
+    for event in made.values():
+        check_event(event)
+    return tree
+
+
+def effectiveness(
+    model: Any, worth: Worth, time: Any = None, *, approximate: bool = False, accrued: bool = False
+) -> Any:
+    """The expected worth of a system that degrades, at a time or an array of times.
+
+    Parameters
+    ----------
+    worth : dict or callable
+        From the set of blocks that work to that state's worth. States that a table leaves out have 0.
+    approximate : bool
+        Count single failures only. It is close while every q is far below 1 / n, and works at any size.
+    accrued : bool
+        Give the integral from 0 to the time: the worth of a long task.
+    """
+    return expected_worth(_model(model)._structure, worth, time, approximate=approximate, accrued=accrued)
+
+
+def explain(
+    model: Any,
+    path: PathLike | None = None,
+    *,
+    format: str | None = None,
+    time: float | None = None,
+    method: str = "auto",
+    special: Sequence[str] = (),
+    top: str | None = None,
+    budget: float | None = None,
+    memory: float | None = None,
+) -> str:
+    """Solves a model, and returns the steps that the solver took, as a textbook would show them.
+
+    The suffix of `path`, or `format`, picks "text", "markdown" or "latex". A Markdown or LaTeX file
+    gets its pictures in a folder beside it. The other arguments are those of `solve`.
+    """
+    if isinstance(model, Solution):
+        top, method = (
+            top or model.top,
+            model.method if method == "auto" and model.method in ("logic", "enumeration") else method,
+        )
+    times = [] if time is None else [number_of("time", time, NOT_NEGATIVE)]
+    solution = Solution(
+        _model(model), method, Budget(budget, memory), top=top, times=times, special=special, working=True
+    )
+    return write_working(solution, path, format, times[0] if times else None)
+
+
 def draw(
     model: Any,
     path: PathLike | None = None,
@@ -207,24 +330,27 @@ def export(
     of: str = "reliability",
     in_time: bool = False,
     form: str = "auto",
-) -> str:
-    """Writes a formula with its legend, and returns the text.
+    document: bool = False,
+) -> Any:
+    """Writes a formula with its legend, and returns the text; for Word and Excel, the bytes.
 
     Parameters
     ----------
     solution : Solution, or a model to solve
     path : path, optional
-    format : {"text", "latex", "python"}, optional
-        By default the one that the suffix stands for: .txt, .tex or .py.
+    format : {"text", "latex", "mathml", "markdown", "word", "python", "excel"}, optional
+        By default the one that the suffix stands for: .txt, .tex, .mml, .md, .docx, .py or .xlsx.
     of : {"reliability", "unreliability", "availability", "unavailability", "mttf"}
-        The Python module always holds a pair.
+        The Python module and the workbook always hold a pair.
     in_time : bool
         Put in the blocks' laws, to give P(t).
-    form : {"auto", "nested", "equations"}
-        One expression, or named equations. "auto" gives one expression while that is readable.
+    form : {"auto", "nested", "expanded", "equations"}
+        "auto" gives one nested expression while that is readable, and otherwise named equations.
+    document : bool
+        For LaTeX: a whole document, and not a fragment.
     """
     return formula_export.export(
-        _solution(solution, None, Budget(None)), path, format, of=of, in_time=in_time, form=form
+        _solution(solution, None, Budget(None)), path, format, of=of, in_time=in_time, form=form, document=document
     )
 
 

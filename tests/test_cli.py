@@ -116,7 +116,9 @@ def test_an_input_is_never_overwritten(cli, dot_file, tmp_path):
     assert "cannot be written" in cli("draw", path, "-o", tmp_path / "missing" / "x.svg").err
 
 
-@pytest.mark.parametrize("command", ["solve", "formula", "draw", "check"])
+@pytest.mark.parametrize(
+    "command", "solve formula explain bounds cuts paths importance classify effectiveness draw check convert".split()
+)
 def test_help_has_an_example(cli, command):
     assert f"rbd {command} models/" in cli(command, "--help").out
 

@@ -1,5 +1,7 @@
 """Formulas in sympy, and their exports."""
 
+from xml.etree import ElementTree
+
 import generators
 import networkx as nx
 import numpy as np
@@ -108,7 +110,11 @@ def test_awkward_names_are_distinct_plain_symbols():
     values = {symbol.name: chances[module["LEGEND"][symbol.name]] for symbol in legend}
     assert module["reliability"](**values) == approx(np.prod(list(chances.values())))
     latex = rbd.export(solution, format="latex")
-    assert len({line.split("$")[1] for line in latex.splitlines() if r"\item" in line}) == len(AWKWARD)
+    assert len({line.split("$")[1] for line in latex.splitlines() if "$: " in line}) == len(AWKWARD)
+    mathml = ElementTree.fromstring(rbd.export(solution, format="mathml"))
+    assert len({"".join(symbol.itertext()) for symbol in mathml.findall(".//{*}msub")}) == len(AWKWARD)
+    assert ": 50% & $x_1^2$" in mathml.itertext()
+    assert r"| 50% &amp; \$x\_1^2\$ |" in rbd.export(solution, format="markdown")
     assert r"50\% \& \$x\_1\textasciicircum{}2\$" in latex
 
 

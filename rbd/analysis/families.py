@@ -7,6 +7,10 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from rbd.model.law import Array
+
 
 class Family:
     """Node 0 holds no set, and node 1 the empty set. Any other holds the sets of its `low` node,
@@ -33,6 +37,24 @@ class Family:
             least.append(size)
             masks.append(masks[high] << least[high] + 1 - size | masks[low] << least[low] - size)
         return least, masks
+
+    @property
+    def smallest(self) -> int | None:
+        return self._sizes[0][self._root] if self._root else None
+
+    @property
+    def largest(self) -> int:
+        return (self.smallest or 0) + self._sizes[1][self._root].bit_length() - 1
+
+    def power_sums(self, chances: Array, powers: int) -> Array:
+        """The sum over the sets of their probability, of its square, and so on."""
+        raised = chances[:, None] ** np.arange(1, powers + 1)
+        sums = np.zeros((len(self._nodes), powers))
+        sums[1] = 1
+        with np.errstate(over="ignore"):
+            for n, (block, high, low) in enumerate(self._nodes[2:], 2):
+                sums[n] = np.minimum(raised[block] * sums[high] + sums[low], 1e300)
+        return np.array(sums[self._root])
 
     def by_size(self) -> dict[int, int]:
         """A node's counts are the digits of one long integer, so that adding them is one addition."""

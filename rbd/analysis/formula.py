@@ -37,6 +37,28 @@ class Formula:
             )
         return self._terms.whole(self)
 
+    def expanded(self) -> Expr:
+        from rbd.analysis.polynomials import MOST_SYMBOLS, Polynomials, too_large
+
+        units = {number: self._unit(number) for number in self._terms.blocks()}
+        stand_ins = {unit: sympy.Dummy() for unit in units.values()}
+        if len(stand_ins) > MOST_SYMBOLS:
+            raise too_large()
+        ring = sympy.ring(list(stand_ins.values()), sympy.QQ)[0]
+        algebra = Polynomials(
+            ring, {n: stand_ins[unit] for n, unit in units.items()}, self._blocks, failure=self._failure
+        )
+        polynomial = self._terms.whole(algebra)
+        if (
+            sum(
+                math.prod(len(sympy.Add.make_args(u)) ** k for u, k in zip(stand_ins, powers, strict=True))
+                for powers in polynomial
+            )
+            > 50_000
+        ):
+            return polynomial.as_expr(*stand_ins)  # the laws are sums themselves, and stay in their brackets
+        return sympy.expand(polynomial.as_expr(*stand_ins), power_exp=False, power_base=False, log=False)
+
     def equations(self) -> list[Expr]:
         letter = "Q" if self._failure else "P"
         numbered = (f"{letter}_{n}" for n in itertools.count(1))

@@ -10,10 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.solution import Solution, within_budget
+from rbd.analysis.solution import Solution, times_of, within_budget
 from rbd.model.errors import InputError, TooLargeError
 from rbd.model.law import Array
-from rbd.model.values import NOT_NEGATIVE, number_of
 from rbd.solver import kernel
 from rbd.solver.circuit import Poll, Program
 
@@ -45,10 +44,10 @@ class Importance:
 
 def block_chances(solution: Solution, time: float | None) -> Array:
     """[(P, Q), block] at one time, with the blocks in the program's order."""
-    time = solution.model._structure.default_time if time is None else number_of("time", time, NOT_NEGATIVE)
-    if time is None and solution._numbers.timed:
-        raise InputError("The model changes with time. Give one with --time, or time=.")
-    return solution._numbers.of_blocks(np.array([time or 0.0]))[:2, :, 0]
+    times = times_of(time, solution.model._structure.default_time, needed=solution._numbers.timed)
+    if times.ndim:
+        raise InputError("Importance, cuts and paths are weighed at one time. Give one number.")
+    return solution._numbers.of_blocks(times.ravel())[:2, :, 0]
 
 
 def importance(solution: Solution, time: float | None) -> dict[str, Importance]:

@@ -38,10 +38,10 @@ class MinimalSets:
         budget: Budget,
         *,
         paths: bool,
-        by: str,
-        time: float | None,
-        max_order: int | None,
-        limit: int | None,
+        by: str = "order",
+        time: float | None = None,
+        max_order: int | None = None,
+        limit: int | None = None,
     ) -> None:
         if by not in ("order", "probability"):
             raise InputError(f"Sets cannot be listed by {quoted(by)}. Use order or probability.")

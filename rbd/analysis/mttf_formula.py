@@ -4,14 +4,12 @@ P(t) is then a polynomial in one exp(-rate t) for each distinct rate, and each o
 c exp(-L t) integrates to c / L. The arithmetic is rational, so nothing is lost to cancellation.
 """
 
-import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 import sympy
 
-from rbd.analysis.formula import group
+from rbd.analysis.polynomials import MOST_SYMBOLS, Polynomials
 from rbd.analysis.terms import Terms
 from rbd.model.block import Block
 from rbd.model.common_cause import Share
@@ -19,8 +17,6 @@ from rbd.model.errors import InputError, TooLargeError, quoted
 from rbd.model.law import Law
 from rbd.model.laws import ConstantRate, Fixed, Mixture
 from rbd.model.values import Expr, Parameter, Value, as_expr, as_text
-
-_MOST_TERMS, _MOST_WORK, _MOST_SYMBOLS = 2000, 3_000_000, 1000
 
 
 def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
@@ -38,14 +34,14 @@ def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
         units[number] = unit
     if not any(block.life is not None and block.life._timed for block in blocks):
         raise InputError("The model has only fixed probabilities, and so no MTTF. Give its blocks rates.")
-    if len(decays) > _MOST_SYMBOLS:
+    if len(decays) > MOST_SYMBOLS:
         raise TooLargeError(
-            f"A closed-form MTTF takes at most {_MOST_SYMBOLS:,} distinct rates. Ask for the number instead."
+            f"A closed-form MTTF takes at most {MOST_SYMBOLS:,} distinct rates. Ask for the number instead."
         )
     # Rates in whole proportion, such as l and 2 l, give like terms, which sympy adds up at the end.
     others = sorted(set().union(*(unit.free_symbols for unit in units.values())) - set(decays.values()), key=str)
     ring = sympy.ring([*decays.values(), *others], sympy.QQ)[0]
-    polynomial = terms.whole(_Polynomials(ring, units, blocks))
+    polynomial = terms.whole(Polynomials(ring, units, blocks))
     fractions = []
     for powers, coefficient in polynomial.terms():
         rate = sympy.Add(*(power * rate for power, rate in zip(powers, decays, strict=False)))
@@ -77,43 +73,3 @@ def _unit(life: Law, decays: dict[Expr, Expr], pace: Expr = 1) -> Expr | None:
     if isinstance(life, Mixture) and all(isinstance(law, ConstantRate) for _, law in life.parts):
         return sympy.Add(*(_exact(share) * _unit(law, decays) for share, law in life.parts))
     return None
-
-
-def _too_large() -> TooLargeError:
-    return TooLargeError(
-        f"The model is too large for a closed-form MTTF: it would have over {_MOST_TERMS:,} terms. "
-        "Ask for the number instead."
-    )
-
-
-class _Polynomials:
-    def __init__(self, ring: Any, units: dict[int, Expr], blocks: Sequence[Block]) -> None:
-        self._ring, self._units, self._blocks = ring, units, blocks
-        self._work = 0
-
-    def _times(self, a: Any, b: Any) -> Any:
-        self._work += len(a) * len(b)
-        if self._work > _MOST_WORK or len(product := a * b) > _MOST_TERMS:
-            raise _too_large()
-        return product
-
-    def constant(self, value: int) -> Any:
-        return self._ring(value)
-
-    def block(self, number: int) -> Any:
-        block, unit = self._blocks[number], self._ring(self._units[number])
-        if block.units > 1 and math.comb(block.units + len(unit), len(unit)) > _MOST_TERMS // 5:
-            raise _too_large()
-        return unit if unit in (0, 1) else group(block, unit, sum, failure=False)
-
-    def all_of(self, parts: Sequence[Any]) -> Any:
-        product = self._ring.one
-        for part in parts:
-            product = self._times(product, part)
-        return product
-
-    def any_of(self, parts: Sequence[Any]) -> Any:
-        return 1 - self.all_of([1 - part for part in parts])
-
-    def choice(self, condition: Any, then: Any, otherwise: Any) -> Any:
-        return otherwise + self._times(condition, then - otherwise)

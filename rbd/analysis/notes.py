@@ -14,8 +14,9 @@ from rbd.model.reading import AnyModel
 from rbd.model.scipy_law import ScipyLaw
 from rbd.model.structure import Structure
 from rbd.model.tree import Tree
+from rbd.solver.circuit import Circuit
 from rbd.solver.network import Network, Vertex
-from rbd.solver.solve import network_of
+from rbd.solver.solve import places_of
 from rbd.solver.splitting import prune
 
 _VISIBLE = 1e-6  # a chance of having failed before time 0 that is worth a note
@@ -27,7 +28,8 @@ def notes_on(model: AnyModel) -> list[str]:
     structure = model._structure
     if isinstance(structure, Tree):
         return survey_tree(structure)
-    return survey(structure, *network_of(structure, list(structure.blocks), {}))[0]
+    vertices, edges, vertex = places_of(structure, list(structure.blocks), {})
+    return survey(structure, Network(Circuit(len(structure.blocks)), vertices, edges), vertex)[0]
 
 
 def survey(structure: Structure, network: Network, vertex: Mapping[Hashable, Vertex]) -> tuple[list[str], set[str]]:

@@ -15,9 +15,15 @@ from rbd.model.law import Array
 from rbd.model.reading import AnyModel
 from rbd.model.tree import Tree
 from rbd.solver.budget import Budget
-from rbd.solver.circuit import Poll, Program
-from rbd.solver.solve import METHODS, Solved, network_of, solve_network
+from rbd.solver.circuit import Circuit, Node, Poll, Program
+from rbd.solver.enumeration import enumerate_states
+from rbd.solver.network import Network
+from rbd.solver.solve import METHODS, Solved, places_of, solve_network
+from rbd.solver.solve import solved as solved_by
+from rbd.solver.special_elements import MOST_NAMED
+from rbd.solver.structure_function import OfDiagram, OfGates, StructureFunction
 from rbd.solver.trees import solve_logic, tree_logic
+from rbd.solver.working import Remainder
 
 RAN_OUT = {
     "time": "The budget of time ran out",
@@ -32,11 +38,20 @@ class Prepared(NamedTuple):
     blocks: list[Block]  # independent ones, as the circuit numbers them
     top: str | None
     notes: tuple[str, ...]
+    coherent: bool
     no_life: str | None  # why the circuit gives no reliability, if it does not
 
 
 @in_bulk()
-def prepare(model: AnyModel, top: object, method: str, budget: Budget, times: Sequence[float]) -> Prepared:
+def prepare(
+    model: AnyModel,
+    top: object,
+    method: str,
+    budget: Budget,
+    times: Sequence[float],
+    special: Sequence[str],
+    working: bool,
+) -> Prepared:
     if method not in METHODS:
         raise InputError(
             f"There is no method {quoted(method)}.{did_you_mean(method, METHODS)} The methods are {listed(METHODS)}."
@@ -50,18 +65,30 @@ def prepare(model: AnyModel, top: object, method: str, budget: Budget, times: Se
         numbers = Numbers(program, blocks, stand_in=True)
         return numbers.at(np.array(wanted or [numbers.typical_time()], dtype=float), poll, density=bool(times))
 
-    gate, coherent = None, True
+    def enumerated(function: StructureFunction, circuit: Circuit) -> Solved:
+        return solved_by(circuit, enumerate_states(function, circuit), method, None)
+
+    gate, coherent, named_nodes = None, True, _special(special, list(expanded), method)
     if isinstance(structure, Tree):
         gate, notes = structure.top(top), survey_tree(structure)
         logic, root = tree_logic(structure, gate, list(expanded), common)
         coherent = logic.is_monotone(root)
-        solved = solve_logic(logic, root, method, budget, measure)
+        logic.circuit.steps = {} if working else None
+        if method == "enumeration":
+            solved = enumerated(OfGates(logic, root), logic.circuit)
+        else:
+            solved = solve_logic(logic, root, named_nodes, method, budget, measure)
     elif top is not None:
         raise InputError(located(structure.where, "a block diagram has no top gate. Use source and sink instead."))
     else:
-        network, vertex = network_of(structure, list(expanded), common)
+        vertices, edges, vertex = places_of(structure, list(expanded), common)
+        network = Network(Circuit(len(blocks)), vertices, edges)
+        network.circuit.steps = {} if working else None
         notes, named = survey(structure, network, vertex)
-        solved = solve_network(network, method, budget, measure)
+        if method == "enumeration":
+            solved = enumerated(OfDiagram(vertices, edges), network.circuit)
+        else:
+            solved = solve_network(network, Remainder(vertices, edges), named_nodes, method, budget, measure)
         if solved.program.exact and len(solved.program.blocks) < len(blocks):
             named.update(blocks[number].name for number in solved.program.blocks)
             if idle := [name for name in structure.blocks if name not in named]:
@@ -75,7 +102,34 @@ def prepare(model: AnyModel, top: object, method: str, budget: Budget, times: Se
         notes.append(f"Where no time is given, an Open-PSA model is solved at {structure.default_time:g} h.")
     if solved.ran_out:
         notes.append(f"{RAN_OUT[solved.ran_out]}, so the answer is a pair of certain bounds.")
-    return Prepared(solved, blocks, gate, tuple(notes), no_life)
+    return Prepared(solved, blocks, gate, tuple(notes), coherent, no_life)
+
+
+def structure_function(model: AnyModel, top: str | None) -> StructureFunction:
+    structure = model._structure
+    expanded, common = expand(structure.blocks, structure.causes)
+    if isinstance(structure, Tree):
+        return OfGates(*tree_logic(structure, structure.top(top), list(expanded), common))
+    return OfDiagram(*places_of(structure, list(expanded), common)[:2])
+
+
+def _special(special: Sequence[str], blocks: list[str], method: str) -> list[Node]:
+    wanted = list(
+        dict.fromkeys(
+            x.name if isinstance(x, Block) else str(x)
+            for x in ([special] if isinstance(special, str | Block | int) else special)
+        )
+    )
+    for name in wanted:
+        if name not in blocks:
+            raise InputError(
+                f"The special element {quoted(name)} is no block.{did_you_mean(name, blocks)} Name a block."
+            )
+    if len(wanted) > MOST_NAMED or (wanted and method == "enumeration"):
+        raise InputError(
+            f"Name {MOST_NAMED} special elements at most, and none for enumeration. Others are chosen as needed."
+        )
+    return [Circuit.block(blocks.index(name)) for name in wanted]
 
 
 def _no_life(timed: list[Block], coherent: bool) -> str | None:

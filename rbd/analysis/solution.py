@@ -21,6 +21,8 @@ from rbd.model.law import Array
 from rbd.model.reading import AnyModel
 from rbd.model.values import NOT_NEGATIVE, Expr, as_expr, number_of
 from rbd.solver.budget import Budget, Exhausted, memory_as_budget
+from rbd.solver.circuit import Circuit
+from rbd.solver.solve import solved
 
 if TYPE_CHECKING:
     from rbd.analysis.formula import Formula
@@ -45,21 +47,38 @@ class Solution:
         False if the budget ran out. Only the bounds can then be asked for, and all else raises
         `BudgetError`.
     method : str
-        The strongest that was needed: "convolution", "factoring" or "kernel"; or "bounds".
+        The strongest that was needed: "convolution", "factoring" or "kernel"; "logic" or
+        "enumeration", if asked for; or "bounds".
     notes : tuple of str
         What a reader of the answer should know about the model.
     """
 
     def __init__(
-        self, model: AnyModel, method: str, budget: Budget, *, top: object = None, times: Sequence[float] = ()
+        self,
+        model: AnyModel,
+        method: str,
+        budget: Budget,
+        *,
+        top: object = None,
+        times: Sequence[float] = (),
+        special: Sequence[str] = (),
+        working: bool = False,
     ) -> None:
-        """`times` are those that will be asked for, if they are known."""
-        prepared = prepare(model, top, method, budget, times)
+        """`times` are those that will be asked for, if they are known. `working` keeps the steps."""
+        prepared = prepare(model, top, method, budget, times, special, working)
         self._blocks, self._solved, self._budget = prepared.blocks, prepared.solved, budget
-        self._no_life = prepared.no_life
+        self._no_life, self._coherent = prepared.no_life, prepared.coherent
         self._moments: dict[bool, moments.Moments] = {}
         self.model, self.top, self.notes = model, prepared.top, prepared.notes
         self.exact, self.method = self._solved.program.exact, self._solved.method
+
+    def _with_circuit(self, circuit: Circuit, root: int) -> "Solution":
+        """The figures of another circuit over the same blocks."""
+        other = object.__new__(Solution)
+        cached = {name for name, member in vars(Solution).items() if isinstance(member, cached_property)}
+        other.__dict__ = {name: value for name, value in vars(self).items() if name not in cached}
+        other._solved, other._moments, other.exact = solved(circuit, root, "auto", None), {}, True
+        return other
 
     def _summary(self) -> str:
         return self.model._summary(self.top) if isinstance(self.model, FaultTree) else self.model._summary()
@@ -73,7 +92,7 @@ class Solution:
     def availability(self, time: Sequence[float] | Array) -> Array: ...
     def availability(self, time: ArrayLike | None = None) -> Any:
         """The probability of being up at this time."""
-        return _plain(self._at(time)[_P])
+        return plain(self._at(time)[_P])
 
     @overload
     def unavailability(self, time: float | None = None) -> float: ...
@@ -81,7 +100,7 @@ class Solution:
     def unavailability(self, time: Sequence[float] | Array) -> Array: ...
     def unavailability(self, time: ArrayLike | None = None) -> Any:
         """The probability of being down at this time: that of a fault tree's top event."""
-        return _plain(self._at(time)[_Q])
+        return plain(self._at(time)[_Q])
 
     @overload
     def reliability(self, time: float | None = None) -> float: ...
@@ -90,7 +109,7 @@ class Solution:
     def reliability(self, time: ArrayLike | None = None) -> Any:
         """P(t): the probability of no system failure up to this time."""
         self._require_life()
-        return _plain(self._at(time)[_P])
+        return plain(self._at(time)[_P])
 
     @overload
     def unreliability(self, time: float | None = None) -> float: ...
@@ -99,7 +118,7 @@ class Solution:
     def unreliability(self, time: ArrayLike | None = None) -> Any:
         """Q(t) = 1 - P(t), found on its own, so that it keeps its digits down to 1e-300."""
         self._require_life()
-        return _plain(self._at(time)[_Q])
+        return plain(self._at(time)[_Q])
 
     @overload
     def density(self, time: float | None = None) -> float: ...
@@ -108,7 +127,7 @@ class Solution:
     def density(self, time: ArrayLike | None = None) -> Any:
         """f(t) = -dP/dt."""
         self._require_life()
-        return _plain(self._at(time, density=True)[_F])
+        return plain(self._at(time, density=True)[_F])
 
     @overload
     def hazard(self, time: float | None = None) -> float: ...
@@ -117,7 +136,7 @@ class Solution:
     def hazard(self, time: ArrayLike | None = None) -> Any:
         """h(t) = f(t) / P(t). It is nan where P is 0, or too small for a float."""
         self._require_life()
-        return _plain(hazard_of(self._at(time, density=True)))
+        return plain(hazard_of(self._at(time, density=True)))
 
     def reliability_bounds(self, time: ArrayLike | None = None) -> tuple[Any, Any]:
         """A lower and an upper bound on P(t) that are certain to hold. They are equal if `exact`."""
@@ -177,7 +196,7 @@ class Solution:
         if not self._timed:
             return None
         with self._survival("finding the life", budget, upper=False) as survival:
-            return _plain(life_at(survival, levels.ravel()).reshape(levels.shape))
+            return plain(life_at(survival, levels.ravel()).reshape(levels.shape))
 
     def formula(self, time: Expr = None, *, of: str = "reliability") -> Expr:
         """The formula in sympy, nested as an engineer writes it.
@@ -241,10 +260,14 @@ class Solution:
         return Formula(self._terms(of), self._blocks, self.model.parameters, time, failure=of.startswith("un"))
 
     @cached_property
+    def _lacks_numbers(self) -> str | None:
+        used = sorted(self._solved.program.blocks)
+        return missing_numbers(self.model._structure, [self._blocks[number] for number in used])
+
+    @cached_property
     def _numbers(self) -> Numbers:
-        used = [self._blocks[number] for number in sorted(self._solved.program.blocks)]
-        if problem := missing_numbers(self.model._structure, used):
-            raise InputError(problem)
+        if self._lacks_numbers:
+            raise InputError(self._lacks_numbers)
         return Numbers(self._solved.program, self._blocks)
 
     @cached_property
@@ -252,6 +275,12 @@ class Solution:
         """Whether the system has a life to speak of."""
         ages = self._numbers.timed or any(block.life is not None and block.life._timed for block in self._blocks)
         return ages and not self._no_life
+
+    def _require_coherent(self, what: str, remedy: str) -> None:
+        if not self._coherent:
+            raise InputError(
+                f"{what} do not apply to a tree with negation, where a failure can mend the system. {remedy}"
+            )
 
     def _require_life(self) -> None:
         if self._no_life:
@@ -280,22 +309,17 @@ class Solution:
 
     def _pass(self, time: ArrayLike | None, *, density: bool, upper: bool) -> Array:
         numbers = self._numbers
-        time = self.model._structure.default_time if time is None else time
-        if time is None and numbers.timed:
-            raise InputError("The model changes with time. Give one, as in reliability(1000).")
-        times = array_of(0 if time is None else time, "time")
-        if not (times >= 0).all():
-            raise InputError(f"time={times[~(times >= 0)].flat[0]:g} is out of range. Give a time that is 0 or more.")
+        times = times_of(time, self.model._structure.default_time, needed=numbers.timed)
         with within_budget("finding the numbers"):
             values = numbers.at(times.ravel(), self._budget.poll("evaluating"), density=density, upper=upper)
         return np.array(values[0].T).reshape(3, *times.shape)
 
     def _bounds(self, time: ArrayLike | None, which: int) -> tuple[Any, Any]:
         if self.exact:
-            value = _plain(self._at(time)[which])
+            value = plain(self._at(time)[which])
             return value, value
         lower, upper = (self._pass(time, density=False, upper=side == (which == _P))[which] for side in (False, True))
-        return _plain(lower * (1 - _ROUNDING)), _plain(np.minimum(upper * (1 + _ROUNDING), 1))
+        return plain(lower * (1 - _ROUNDING)), plain(np.minimum(upper * (1 + _ROUNDING), 1))
 
     @contextmanager
     def _survival(self, task: str, seconds: float | None, *, upper: bool) -> Iterator[moments.Survival]:
@@ -331,6 +355,16 @@ def within_budget(task: str) -> Iterator[None]:
         raise BudgetError(f"{RAN_OUT[str(stop)]} in {task}. Allow more with budget and memory.") from None
 
 
+def times_of(time: ArrayLike | None, default: float | None, *, needed: bool) -> Array:
+    time = default if time is None else time
+    if time is None and needed:
+        raise InputError("The model changes with time. Give one, as in reliability(1000) or --time 1000.")
+    times = array_of(0 if time is None else time, "time")
+    if not (times >= 0).all():
+        raise InputError(f"time={times[~(times >= 0)].flat[0]:g} is out of range. Give a time that is 0 or more.")
+    return times
+
+
 def array_of(given: ArrayLike, what: str) -> Array:
     try:
         return np.asarray(np.asarray(given, dtype=float) + 0.0)  # no minus zero
@@ -339,5 +373,5 @@ def array_of(given: ArrayLike, what: str) -> Array:
         raise InputError(f"{what}={quoted(given)} is not a number. Give a number or an array of them.{hint}") from None
 
 
-def _plain(values: Array) -> Any:
+def plain(values: Array) -> Any:
     return float(values) if np.ndim(values) == 0 else values

@@ -5,7 +5,7 @@ the two branches of a special element do too. Any algebra can then work the term
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple, Protocol, TypeVar
 
@@ -175,21 +175,37 @@ def _at_least(plain: Circuit, k: int, inputs: Sequence[Node]) -> Node:
     return enough[k]
 
 
-def flattened(circuit: Circuit, root: Node) -> list[tuple[Node, list[Node]]]:
-    """Nodes and their inputs, with a series in a series, or a parallel in a parallel, made one."""
-    gates, order = circuit.gates, circuit.below([root])
-    uses = Counter(i for node in order for i in gates[node].inputs)
+def flattened(
+    circuit: Circuit, root: Node, spoken_of: Mapping[Node, Sequence[Node]] = {}, *, whole: bool = False
+) -> list[tuple[Node, list[Node]]]:
+    """Nodes and their inputs, with a series in a series, or a parallel in a parallel, made one.
+
+    `spoken_of` leads from a node to others that must stay nodes, and that stand in place of its
+    inputs; or, with `whole`, that come beside them.
+    """
+    gates = circuit.gates
+    order = circuit.below(
+        [root], {n: [*others, *gates[n].inputs] if whole else others for n, others in spoken_of.items()}
+    )
+    uses = Counter(i for node in order for i in gates[node].inputs if whole or node not in spoken_of)
+    kept = {*spoken_of, *(other for others in spoken_of.values() for other in others)}
     absorbed: set[Node] = set()
     flat = []
     for node in reversed(order):
         if node in absorbed:
             continue
-        kind, inputs, stack = gates[node].kind, [], list(reversed(gates[node].inputs))
+        kind, inputs = gates[node].kind, []
+        stack = list(reversed(gates[node].inputs if whole else spoken_of.get(node, gates[node].inputs)))
         while stack:
             inner = stack.pop()
-            if kind in (Kind.SERIES, Kind.PARALLEL) and gates[inner].kind == kind and uses[inner] == 1:
+            if (
+                kind in (Kind.SERIES, Kind.PARALLEL)
+                and gates[inner].kind == kind
+                and uses[inner] == 1
+                and inner not in kept
+            ):
                 absorbed.add(inner)
-                stack += gates[inner].inputs
+                stack += reversed(gates[inner].inputs)
             else:
                 inputs.append(inner)
         flat.append((node, inputs))

@@ -7,9 +7,13 @@ from typing import Annotated
 
 import typer
 
+from rbd.cli.bounds import bounds
 from rbd.cli.check import check
+from rbd.cli.classify import classify
 from rbd.cli.convert import convert
 from rbd.cli.draw import draw
+from rbd.cli.effectiveness import effectiveness
+from rbd.cli.explain import explain
 from rbd.cli.formula import formula
 from rbd.cli.importance import importance
 from rbd.cli.sets import cuts, paths
@@ -17,7 +21,20 @@ from rbd.cli.solve import solve
 from rbd.model.errors import BudgetError, Error
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (solve, formula, cuts, paths, importance, draw, check, convert):
+for command in (
+    solve,
+    formula,
+    explain,
+    bounds,
+    cuts,
+    paths,
+    importance,
+    classify,
+    effectiveness,
+    draw,
+    check,
+    convert,
+):
     app.command(no_args_is_help=True)(command)
 
 

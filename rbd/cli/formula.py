@@ -6,6 +6,8 @@ import typer
 
 from rbd import _api
 from rbd.cli import options, output
+from rbd.model.errors import InputError
+from rbd.present.export import BINARY
 
 
 def formula(
@@ -21,22 +23,31 @@ def formula(
         str,
         typer.Option(
             "--form",
-            metavar="auto|nested|equations",
-            help="One expression, or named equations. auto gives one expression while that is readable.",
+            metavar="auto|nested|expanded|equations",
+            help="auto gives one nested expression while that is readable, and otherwise named equations.",
         ),
     ] = "auto",
     format: Annotated[
         str | None,
-        typer.Option("--format", metavar="text|latex|python", help="[default: by the file's suffix, or text]"),
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            help="text, latex, mathml, markdown, word, python or excel.  [default: by the file's suffix, or text]",
+        ),
     ] = None,
     path: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .txt, .tex or .py file.")
+        str | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write a .txt, .tex, .mml, .md, .docx, .py or .xlsx file."),
     ] = None,
+    document: Annotated[
+        bool, typer.Option("--document", help="For LaTeX: a whole document, and not a fragment.")
+    ] = False,
     top: options.Top = None,
     settings: options.Settings = None,
     source: options.Source = None,
     sink: options.Sink = None,
     method: options.Method = "auto",
+    special: options.Special = None,
     budget: options.Seconds = options.DEFAULT_BUDGET,
     memory: options.Memory = None,
     json: options.Json = False,
@@ -50,14 +61,25 @@ def formula(
       rbd formula models/bridge.dot
       rbd formula models/bridge.dot --in-time -o bridge.tex
     """
+    if path is None and (format or "").lower() in BINARY:
+        raise InputError(f"The {format} format is no text. Name a file for it with -o FILE.")
     model = options.model_of(files, settings, source, sink)
     with output.progress_bar() as progress:
-        solution = _api.solve(model, top=top, method=method, budget=budget, memory=memory, progress=progress)
+        solution = _api.solve(
+            model, top=top, method=method, special=special or (), budget=budget, memory=memory, progress=progress
+        )
         if progress is not None:
             progress("writing the formula", 0)
-        text = _api.export(solution, path, format=format, of=of, in_time=in_time, form=form)
+        text = _api.export(solution, path, format=format, of=of, in_time=in_time, form=form, document=document)
     output.print_notes(solution.notes)
     if json:
-        output.print_json({**output.summary(model), "notes": solution.notes, "file": path, "formula": text})
+        output.print_json(
+            {
+                **output.summary(model),
+                "notes": solution.notes,
+                "file": path,
+                "formula": text if isinstance(text, str) else None,
+            }
+        )
     elif path is None:
         print(text, end="")

@@ -28,8 +28,8 @@ Method = Annotated[
     str,
     typer.Option(
         "--method",
-        metavar="auto|factoring|kernel",
-        help="How to solve what convolution leaves. auto factors small cores, and sends large ones to the kernel.",
+        metavar="NAME",
+        help="auto, factoring, kernel, logic or enumeration. auto factors small cores; the kernel takes large ones.",
     ),
 ]
 Seconds = Annotated[float, typer.Option("--budget", metavar="SECONDS", help="The time allowed for solving.")]
@@ -44,6 +44,9 @@ Times = Annotated[
     ),
 ]
 Top = Annotated[str | None, typer.Option("--top", metavar="GATE", help="The gate of a fault tree to take as its top.")]
+Special = Annotated[
+    list[str] | None, typer.Option("--special", metavar="BLOCK", help="Factor on this block first. May be repeated.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
@@ -51,11 +54,20 @@ def times_of(texts: list[str] | None) -> list[float]:
     return [number_of("--time", text, NOT_NEGATIVE) for text in texts or ()]
 
 
-def solve_each_top(model: AnyModel, top: str | None, method: str, budget: Budget, times: list[float]) -> list[Solution]:
+def one_time(texts: list[str] | None) -> float | None:
+    if len(times := times_of(texts)) > 1:
+        raise InputError(f"--time is given {len(times)} times, but this command takes one. Keep one.")
+    return times[0] if times else None
+
+
+def solve_each_top(
+    model: AnyModel, top: str | None, method: str, budget: Budget, times: list[float], special: list[str] | None = None
+) -> list[Solution]:
     """Each gate gets an equal share of the time that is left."""
     tops = model.tops if isinstance(model, FaultTree) and top is None else [top]
     return [
-        Solution(model, method, budget.part(1 / (len(tops) - i)), top=gate, times=times) for i, gate in enumerate(tops)
+        Solution(model, method, budget.part(1 / (len(tops) - i)), top=gate, times=times, special=special or ())
+        for i, gate in enumerate(tops)
     ]
 
 

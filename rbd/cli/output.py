@@ -1,5 +1,6 @@
 """Tables, JSON, notes and progress."""
 
+import decimal
 import json
 import math
 import os
@@ -59,6 +60,15 @@ def figure(value: float | None, digits: int = 10) -> str:
         return "-"
     text = f"{value:.{digits}g}"
     return repr(float(value)) if text == "1" and value < 1 and digits >= 10 else text
+
+
+def between(bounds: tuple[float, float]) -> str:
+    """Rounded outwards, so that the printed bounds hold too."""
+    lower, upper = (
+        float(decimal.Context(10, rounding).create_decimal(bound)) if math.isfinite(bound) else bound
+        for bound, rounding in zip(bounds, (decimal.ROUND_FLOOR, decimal.ROUND_CEILING), strict=True)
+    )
+    return f"{figure(lower)} to {figure(upper)}"
 
 
 def print_table(rows: Sequence[Sequence[str]], *, left: int = 0, header: bool = True) -> None:

@@ -1,7 +1,5 @@
 """`rbd solve`."""
 
-import decimal
-import math
 from typing import Annotated, Any
 
 import typer
@@ -19,6 +17,8 @@ _HOW = {
     "convolution": "Exact, by series-parallel convolution.",
     "factoring": "Exact, by factoring.",
     "kernel": "Exact, by the kernel.",
+    "logic": "Exact, by the logic-probabilistic method.",
+    "enumeration": "Exact, by state enumeration.",
     "bounds": "NOT EXACT: the true values lie within these bounds.",
 }
 
@@ -35,6 +35,7 @@ def solve(
     source: options.Source = None,
     sink: options.Sink = None,
     method: options.Method = "auto",
+    special: options.Special = None,
     budget: options.Seconds = options.DEFAULT_BUDGET,
     memory: options.Memory = None,
     json: options.Json = False,
@@ -53,7 +54,7 @@ def solve(
     with output.progress_bar() as progress:
         limits = Budget(budget, memory, progress)
         model = options.model_of(files, settings, source, sink)
-        solutions = options.solve_each_top(model, top, method, limits, times)
+        solutions = options.solve_each_top(model, top, method, limits, times, special)
         times = times or [at for at in [model._structure.default_time] if at is not None]
         answer = _answer(solutions, times, levels, limits)
     output.print_notes(answer["notes"])
@@ -147,8 +148,8 @@ def _print(solutions: list[Solution], answer: dict[str, Any]) -> None:
         if result["unavailability_bounds"] is None:
             row |= {up: result["availability"], f"un{up}": result["unavailability"]}
         else:
-            row[up] = _between(by_top[result["top"]].availability_bounds(result["time"] or 0))
-            row[f"un{up}"] = _between(result["unavailability_bounds"])
+            row[up] = output.between(by_top[result["top"]].availability_bounds(result["time"] or 0))
+            row[f"un{up}"] = output.between(result["unavailability_bounds"])
         rows.append(row | {key: result[key] for key in ("density", "hazard")})
     if rows:
         keys = [key for key in rows[0] if any(row[key] is not None for row in rows)]
@@ -158,15 +159,6 @@ def _print(solutions: list[Solution], answer: dict[str, Any]) -> None:
     figures += [(f"life at P = {row['reliability']}", row["time"]) for row in answer["lives"]]
     lines = [(name, figure(value)) for name, value in figures if value is not None]
     if answer["mttf_bounds"]:
-        lines.append(("MTTF", _between(answer["mttf_bounds"])))
+        lines.append(("MTTF", output.between(answer["mttf_bounds"])))
     if lines:
         output.print_table(lines, left=2, header=False)
-
-
-def _between(bounds: tuple[float, float]) -> str:
-    """Rounded outwards, so that the printed bounds hold too."""
-    lower, upper = (
-        float(decimal.Context(10, rounding).create_decimal(bound)) if math.isfinite(bound) else bound
-        for bound, rounding in zip(bounds, (decimal.ROUND_FLOOR, decimal.ROUND_CEILING), strict=True)
-    )
-    return f"{figure(lower)} to {figure(upper)}"

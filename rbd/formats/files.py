@@ -1,10 +1,11 @@
 """The one place where files are read and written."""
 
 import codecs
+import contextlib
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TypeAlias
 
@@ -66,6 +67,17 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
         raise InputError(
             f"{shown(path)}: it cannot be written ({_reason(error)}). Give a file in a folder that you can write to."
         ) from None
+
+
+def write_all(path: PathLike, content: str, pictures: Mapping[Path, bytes]) -> None:
+    """A file and the pictures that it refers to. The file comes last, so that it never lacks them."""
+    if not Path(path).parent.is_dir() or Path(path).is_dir():
+        write_whole(path, content)  # fails, with the reason
+    for picture, data in pictures.items():
+        with contextlib.suppress(OSError):
+            picture.parent.mkdir(exist_ok=True)
+        write_whole(picture, data)
+    write_whole(path, content)
 
 
 def protect_inputs(output: PathLike | None, inputs: Iterable[PathLike]) -> None:

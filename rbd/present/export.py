@@ -1,7 +1,4 @@
-"""Writes a solution's formula, with its legend, as text, LaTeX or Python."""
-
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+"""Writes a solution's formula, with its legend, in each format."""
 
 from rbd.analysis.solution import Solution
 from rbd.formats.files import PathLike, choose_format, protect_inputs, write_whole
@@ -10,51 +7,75 @@ from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, printable, quoted
 from rbd.model.values import Expr
 
-FORMATS = {".txt": "text", ".tex": "latex", ".py": "python"}
-FORMS = ("auto", "nested", "equations")
-_READABLE = 400  # blocks written in one expression
+FORMATS = {
+    ".txt": "text",
+    ".tex": "latex",
+    ".mml": "mathml",
+    ".md": "markdown",
+    ".docx": "word",
+    ".py": "python",
+    ".xlsx": "excel",
+}
+BINARY = ("word", "excel")
+FORMS = ("auto", "nested", "expanded", "equations")
+_READABLE = 150  # blocks written in one expression
+
+Equations = list[tuple[Expr, Expr]]
 
 
-@dataclass(frozen=True)
-class Sheet:
-    """What every format shows."""
-
-    heading: str
-    equations: Sequence[tuple[Expr, Expr]]
-    legend: dict[Expr, Block]
-
-
-def export(solution: Solution, path: PathLike | None, format: str | None, *, of: str, in_time: bool, form: str) -> str:
+def export(
+    solution: Solution,
+    path: PathLike | None,
+    format: str | None,
+    *,
+    of: str = "reliability",
+    in_time: bool = False,
+    form: str = "auto",
+    document: bool = False,
+) -> str | bytes:
     chosen = choose_format(path, format, FORMATS, "text")
     protect_inputs(path, solution.model._structure.files)
     if form not in FORMS:
-        raise InputError(f"There is no form {quoted(form)}. Use auto, nested or equations.")
-    if chosen == "python":
-        from rbd.present.python_module import python_module
-
-        if of == "mttf":
-            raise InputError("The Python module gives reliability and unreliability. Export the MTTF as text or LaTeX.")
+        raise InputError(f"There is no form {quoted(form)}. Use auto, nested, expanded or equations.")
+    content: str | bytes
+    if chosen in ("python", "excel"):
+        if of == "mttf" or form == "expanded":
+            raise InputError(
+                f"The {chosen} export gives P and Q, nested so that they keep their digits. Use another format."
+            )
         solution._terms(of)
-        text = python_module(solution, in_time=in_time, heading=solution._summary())
+        if chosen == "python":
+            from rbd.present.python_module import python_module
+
+            content = python_module(solution, in_time=in_time, heading=solution._summary())
+        else:
+            from rbd.present.workbook import workbook
+
+            content = workbook(solution)
     else:
-        text = _WRITERS[chosen](sheet(solution, of=of, in_time=in_time, form=form))
+        equations, legend = _equations(solution, of, in_time, form)
+        if chosen == "text":
+            content = _text(solution._summary(), equations, legend)
+        else:
+            content = _typeset(solution._summary(), equations, legend, chosen, narrow=form != "nested", whole=document)
     if path is not None:
-        write_whole(path, text)
-    return text
+        write_whole(path, content)
+    return content
 
 
-def sheet(solution: Solution, *, of: str, in_time: bool, form: str) -> Sheet:
+def _equations(solution: Solution, of: str, in_time: bool, form: str) -> tuple[Equations, dict[Expr, Block]]:
     import sympy
 
     t = sympy.Symbol("t") if in_time else None
+    whole = sympy.Symbol("Q" if of.startswith("un") else "P")
     if of == "mttf" or form == "equations" or (form == "auto" and not _readable(solution, of)):
         equations = [equation.args for equation in solution.equations(t, of=of)]
     else:
-        equations = [(sympy.Symbol("Q" if of.startswith("un") else "P"), solution.formula(t, of=of))]
+        equations = [(whole, solution._formula(t, of).expanded() if form == "expanded" else solution.formula(t, of=of))]
     if in_time and of != "mttf":
         equations[-1] = sympy.Function(equations[-1][0].name)(t), equations[-1][1]
     blocks = {block.name: block for block in solution._blocks}
-    return Sheet(solution._summary(), equations, {s: blocks[name] for s, name in solution.legend(t, of=of).items()})
+    return equations, {symbol: blocks[name] for symbol, name in solution.legend(t, of=of).items()}
 
 
 def _readable(solution: Solution, of: str) -> bool:
@@ -68,27 +89,40 @@ def meaning(block: Block) -> str:
     return f"{name} ({block.life._share:.6g} of a member's failures)" if isinstance(block.life, Share) else name
 
 
-def _text(sheet: Sheet) -> str:
+def _text(title: str, equations: Equations, legend: dict[Expr, Block]) -> str:
     from rbd.present.printing import Order, TextPrinter
 
-    show = TextPrinter(Order(sheet.legend)).doprint
-    lines = [f"{show(name)} = {show(value)}" for name, value in sheet.equations]
-    width = max((len(symbol.name) for symbol in sheet.legend), default=0)
-    legend = [f"#   {symbol.name:<{width}}  {meaning(block)}" for symbol, block in sheet.legend.items()]
-    return "\n".join([*lines, "", f"# {sheet.heading}", *legend]) + "\n"
+    show = TextPrinter(Order(legend)).doprint
+    lines = [f"{show(name)} = {show(value)}" for name, value in equations]
+    width = max((len(symbol.name) for symbol in legend), default=0)
+    rows = [f"#   {symbol.name:<{width}}  {meaning(block)}" for symbol, block in legend.items()]
+    return "\n".join([*lines, "", f"# {title}", *rows]) + "\n"
 
 
-def _latex(sheet: Sheet) -> str:
-    from rbd.present.printing import Order, TexPrinter, latex_text
+def _typeset(
+    title: str, equations: Equations, legend: dict[Expr, Block], format: str, *, narrow: bool, whole: bool
+) -> str | bytes:
+    from rbd.present import latex, markdown, mathml
+    from rbd.present.document import Display, Document, Item, Table
+    from rbd.present.notation import Typesetter, narrowed
 
-    show = TexPrinter(Order(sheet.legend)).doprint
-    lines = [f"% {sheet.heading}"]
-    lines += [rf"\[ {show(name)} = {show(value)} \]" for name, value in sheet.equations]
-    if sheet.legend:
-        lines += [r"\begin{itemize}"]
-        lines += [rf"  \item ${show(symbol)}$: {latex_text(meaning(block))}" for symbol, block in sheet.legend.items()]
-        lines += [r"\end{itemize}"]
-    return "\n".join(lines) + "\n"
+    setter = Typesetter(legend)
 
+    def document(line: float | None) -> Document:
+        """TeX breaks a line anywhere. For the others, a bracket that is wider than a line gets a name."""
+        shown = narrowed(equations, setter, line - 10) if line and narrow else equations
+        items: list[Item] = [Display(setter.equation(*sides)) for sides in shown]
+        rows = [(setter.set(symbol), meaning(block)) for symbol, block in legend.items()]
+        return Document(title, [*items, Table(["symbol", "block"], rows)] if rows else items)
 
-_WRITERS: dict[str, Callable[[Sheet], str]] = {"text": _text, "latex": _latex}
+    if format == "word":
+        from rbd.present import word
+
+        return word.as_word(document(word.LINE))
+    if format == "latex":
+        return latex.as_latex(document(None), whole=whole)
+    return (
+        markdown.as_markdown(document(markdown.LINE))
+        if format == "markdown"
+        else mathml.as_mathml(document(mathml.LINE))
+    )

@@ -10,7 +10,6 @@ from dataclasses import replace
 from rbd.model.structure import Edge, Node, Structure
 from rbd.present.columns import columns
 
-
 BEND = {"bend": True}  # the style of a junction that only keeps a wire straight until it is out of a frame
 
 

@@ -90,6 +90,7 @@ def new_drawing(style: Attributes, **layout: Any) -> pydot.Dot:
         rbd_drawing="true",
         nodesep="0.3",
         pad="0.15",
+        margin="0",
         fontname=FONT,
         labelloc="t",
         **layout,

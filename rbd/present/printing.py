@@ -1,26 +1,13 @@
 """Prints sympy formulas in an engineer's order: 1 - x and not -x + 1, and blocks as in the diagram."""
 
 import math
-import re
 from collections.abc import Iterable
 from typing import Any
 
 import sympy
-from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from rbd.model.errors import printable
 from rbd.model.values import Expr, as_text
-
-_GREEK = {"alpha", "beta", "gamma", "delta", "eta", "theta", "lambda", "mu", "nu", "rho", "sigma", "tau", "omega"}
-_LATEX_SPECIAL = {c: "\\" + c for c in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-}
 
 
 class Order:
@@ -61,8 +48,8 @@ def _size(expr: Expr) -> int:
     return sum(1 + len(arg.args) for arg in expr.args)
 
 
-def _float_text(number: Expr) -> str:
-    """Twelve digits, or as many as show that a number is not 1."""
+def float_text(number: Expr) -> str:
+    """Fifteen digits, or as many as show that a number is not 1."""
     gap = abs(1 - abs(number))
     if 0 < gap < 1e-3:
         digits = 12 - math.floor(sympy.log(gap, 10).evalf())
@@ -70,41 +57,16 @@ def _float_text(number: Expr) -> str:
     return as_text(float(f"{float(number):.15g}")) if 1e-300 < abs(number) < 1e300 else str(sympy.Float(number, 15))
 
 
-class _Ordered:
-    """What the two printers share."""
-
+class TextPrinter(StrPrinter):  # type: ignore[misc]
     def __init__(self, order: Order) -> None:
-        super().__init__({"order": "none"})  # type: ignore[call-arg]
+        super().__init__({"order": "none"})
         self._ordering = order
 
     def _as_ordered_terms(self, expr: Expr, order: object = None) -> list[Expr]:
         return self._ordering.terms(expr)
 
     def _print_Mul(self, expr: Expr) -> Any:
-        return super()._print_Mul(sympy.Mul._from_args(self._ordering.factors(expr)))  # type: ignore[misc]
+        return super()._print_Mul(sympy.Mul._from_args(self._ordering.factors(expr)))
 
-
-class TextPrinter(_Ordered, StrPrinter):  # type: ignore[misc]
     def _print_Float(self, expr: Expr) -> str:
-        return _float_text(expr)
-
-
-class TexPrinter(_Ordered, LatexPrinter):  # type: ignore[misc]
-    def _print_Float(self, expr: Expr) -> str:
-        mantissa, _, exponent = _float_text(expr).partition("e")
-        return rf"{mantissa} \cdot 10^{{{int(exponent)}}}" if exponent else mantissa
-
-    def _print_Symbol(self, expr: Expr, style: str = "plain") -> str:
-        head, _, tail = expr.name.partition("_")
-        if not head or (expr.name.endswith("_") and not tail):
-            return _upright(expr.name)
-        base = "\\" + head if head in _GREEK else head if re.fullmatch("[A-Za-z]", head) else _upright(head)
-        return f"{base}_{{{tail if re.fullmatch('[0-9]+', tail) else _upright(tail)}}}" if tail else base
-
-
-def _upright(text: str) -> str:
-    return rf"\textrm{{{latex_text(text)}}}"
-
-
-def latex_text(text: str) -> str:
-    return "".join(_LATEX_SPECIAL.get(c, c) for c in printable(text))
+        return float_text(expr)

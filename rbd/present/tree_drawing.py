@@ -23,8 +23,9 @@ def tree_drawing(tree: Tree, shown: set[str], *, data: bool) -> pydot.Dot:
         else:
             small = data_lines(tree.blocks[name], data=data, cause=group_of.get(name), failure=True)
             look = {"style": "rounded,filled"}
+        label = own_label(style, name)
         look |= own_style(style, "color", "fillcolor", "fontcolor", "penwidth")
-        dot.add_node(pydot.Node(ids[name], label=caption(wrapped(own_label(style, name) or name), small), **look))
+        dot.add_node(pydot.Node(ids[name], label=caption(wrapped(name if label is None else label), small), **look))
     for name in order:
         for i, below in enumerate(tree.gates[name].inputs if name in tree.gates else ()):
             premise: dict[str, Any] = (

@@ -4,7 +4,7 @@ Invariant: the inputs of a series, parallel, k-of-n or core node have no block i
 neither has a special element with its two branches. That is why one pass is exact.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import NamedTuple, TypeAlias
@@ -13,6 +13,7 @@ import numpy as np
 
 from rbd.model.law import Array
 from rbd.solver import kernel
+from rbd.solver.working import Step
 
 Node: TypeAlias = int
 Poll: TypeAlias = Callable[[float], None]
@@ -64,11 +65,17 @@ class Circuit:
         self.gates = [Gate(Kind.CONSTANT, 0, ()), Gate(Kind.CONSTANT, 1, ())]
         self.gates += [Gate(Kind.BLOCK, number, ()) for number in range(blocks)]
         self.parts: list[kernel.Part] = []
+        self.steps: dict[Node, Step] | None = None  # the working, if it is to be kept
         self._known: dict[Gate, Node] = {}
 
     @staticmethod
     def block(number: int) -> Node:
         return number + 2
+
+    def record(self, node: Node, step: Callable[[], Step]) -> None:
+        """Notes how a node came about, unless it is older than something that the step speaks of."""
+        if self.steps is not None and self.gates[node].inputs and max((noted := step()).nodes()) < node:
+            self.steps[node] = noted
 
     def _add(self, kind: Kind, number: int, inputs: tuple[Node, ...]) -> Node:
         gate = Gate(kind, number, inputs)
@@ -141,8 +148,8 @@ class Circuit:
             return self.parallel(inputs)
         return self.branch(*inputs) if gate.kind == Kind.BRANCH else self.at_least(gate.number, inputs)
 
-    def below(self, outputs: Sequence[Node]) -> list[Node]:
-        """The outputs and all that they depend on, each node after its inputs."""
+    def below(self, outputs: Sequence[Node], instead: Mapping[Node, Sequence[Node]] = {}) -> list[Node]:
+        """The outputs and all that they depend on, each node after its inputs, or after those named `instead`."""
         order: list[Node] = []
         seen: set[Node] = set()
         stack = list(outputs)
@@ -153,7 +160,7 @@ class Circuit:
             elif node not in seen:
                 seen.add(node)
                 stack.append(~node)
-                stack += self.gates[node].inputs[::-1]
+                stack += instead.get(node, self.gates[node].inputs)[::-1]
         return order
 
     def program(self, outputs: Sequence[Node]) -> Program:

@@ -13,6 +13,7 @@ from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Poll, Progr
 from rbd.solver.diagram_logic import as_logic
 from rbd.solver.factoring import Factoring
 from rbd.solver.logic import Logic
+from rbd.solver.logic_probabilistic import LogicMethod
 from rbd.solver.logic_reduction import LogicReduction
 from rbd.solver.network import PERFECT, SINK, SOURCE, Core, Network, Shape
 from rbd.solver.reduction import Reduction
@@ -43,12 +44,14 @@ class Cores(Reduction):
 
     def shortcut(self, core: Core) -> Node | None:
         """Factors each small shape once, and copies the result wherever the shape comes again."""
-        if self._method == "kernel" or len(core.blocks) > SMALL or len(core.shape.edges) > _SMALL_EDGES:
+        if self._method in ("kernel", "logic") or len(core.blocks) > SMALL or len(core.shape.edges) > _SMALL_EDGES:
             return None
         if core.shape not in self._templates:
             if self._allowance < 0:
                 return None
             self._templates[core.shape] = self._template(core.shape, len(core.blocks))
+        if self.circuit.steps is not None:  # the same steps, taken where they can be noted
+            return Factoring(self.circuit, lambda remainder: None).reduce(Network.of(self.circuit, core))
         steps, root = self._templates[core.shape]
         nodes = dict(enumerate((FAILED, WORKING, *core.blocks)))
         for node, gate in steps:
@@ -68,6 +71,10 @@ class Cores(Reduction):
         with memory_as_budget():
             if self._method == "factoring":
                 return self._factor(core)
+            if self._method == "logic":
+                poll = self.budget.poll(f"expanding a core of {counted(len(core.blocks), 'block')}", self.until)
+                method = LogicMethod(self.circuit, core.blocks, poll)
+                return method.solve(method.paths_of(core))
             node = self._as_logic(core) if core.shape not in self._finished else None
             return self._sweep(core) if node is None else node
 

@@ -12,6 +12,7 @@ from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
 from rbd.solver.convolution import convolve
 from rbd.solver.network import PERFECT, SINK, Core, Network
 from rbd.solver.reduction import Reduction
+from rbd.solver.working import Remainder, Split
 
 _MOST_TRIED = 14  # elements of one core
 _DEEPEST = 100  # special elements, one inside another
@@ -38,7 +39,8 @@ class Factoring(Reduction):
                 failed = self.reduce(fixed(core, x, FAILED, self.circuit))
             finally:
                 self._depth -= 1
-            self._known[core] = self.circuit.branch(core.blocks[x], works, failed)
+            node = self._known[core] = self.circuit.branch(core.blocks[x], works, failed)
+            self.circuit.record(node, lambda: Split(Remainder(*core.placed()), core.blocks[x], works, failed))
         return self._known[core]
 
 

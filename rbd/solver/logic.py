@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeAlias
 
 from rbd.solver import kernel
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
+from rbd.solver.working import Condition
 
 # An even number for a signal, and the next for its negation. A signal is a leaf, which is twice a
 # node of the circuit; or a gate, which is below 0. Leaves have no block in common.
@@ -130,6 +131,9 @@ class Logic:
             elif x > TRUE and x & 1:
                 return False
         return True
+
+    def condition(self, root: Literal) -> Condition:
+        return Condition(root, {gate: self.gates[gate] for gate in self.below(root)})
 
     def for_kernel(self, root: Literal) -> tuple[kernel.Logic, list[Node]]:
         """The gates under a root, and the nodes that the kernel knows as its blocks."""

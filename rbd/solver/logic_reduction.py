@@ -8,7 +8,9 @@ from rbd.solver import kernel
 from rbd.solver.budget import Budget, Exhausted, memory_as_budget
 from rbd.solver.circuit import Node
 from rbd.solver.logic import FALSE, TRUE, Literal, Logic, leaf
+from rbd.solver.logic_probabilistic import LogicMethod
 from rbd.solver.simplifying import simplify
+from rbd.solver.working import Split
 
 _SMALL, _SMALL_GATES = 12, 24  # the leaves and the gates of a module that is still factored
 _ALLOWANCE = 2000  # gates of all the remainders that are factored before the kernel takes over
@@ -75,6 +77,9 @@ class LogicReduction:
         gates = self.logic.below(root)
         leaves = [x for x in self.logic.uses(gates) if x > 0]
         poll = self.budget.poll(f"solving a module of {counted(len(gates), 'gate')}", self.until)
+        if self.method == "logic":
+            method = LogicMethod(self.logic.circuit, sorted(x >> 1 for x in leaves), poll)
+            return method.solve(method.products_of(self.logic, root))
         small = len(leaves) <= _SMALL and len(gates) <= _SMALL_GATES and self._allowance > 0
         if self.method == "factoring" or (self.method == "auto" and small):
             self._allowance -= len(gates)
@@ -102,7 +107,9 @@ class LogicReduction:
             works, failed = (logic.node(self.reduce(logic.substituted(root, {x: value}))) for value in (TRUE, FALSE))
         finally:
             self._depth -= 1
-        return logic.circuit.branch(logic.node(x), works, failed)
+        node = logic.circuit.branch(logic.node(x), works, failed)
+        logic.circuit.record(node, lambda: Split(logic.condition(root), logic.node(x), works, failed))
+        return node
 
 
 def _special_element(logic: Logic, gates: list[Literal]) -> Literal:

@@ -9,8 +9,10 @@ from rbd.solver.budget import Budget, Exhausted
 from rbd.solver.circuit import WORKING, Circuit, Kind, Node, Program
 from rbd.solver.cores import Cores, Measure
 from rbd.solver.network import SINK, SOURCE, Core, Edge, Network, Vertex
+from rbd.solver.special_elements import factor_on
+from rbd.solver.working import Remainder
 
-METHODS = ("auto", "factoring", "kernel")
+METHODS = ("auto", "factoring", "kernel", "logic", "enumeration")
 EXACT_SHARE = 0.85  # of the budget; the rest is kept for bounds
 
 
@@ -55,13 +57,6 @@ def places_of(
     return vertices, longer, vertex
 
 
-def network_of(
-    structure: Structure, blocks: Sequence[str], common: Mapping[str, Sequence[str]]
-) -> tuple[Network, dict[Hashable, Vertex]]:
-    vertices, edges, vertex = places_of(structure, blocks, common)
-    return Network(Circuit(len(blocks)), vertices, edges), vertex
-
-
 class _Patient(Cores):
     """Leaves a node unknown where a core cannot be solved, and goes on with the rest."""
 
@@ -79,10 +74,22 @@ class _Patient(Cores):
             return self.unsolved[-1][0]
 
 
-def solve_network(network: Network, method: str, budget: Budget, measure: Measure) -> Solved:
+def solve_network(
+    network: Network, places: Remainder, special: Sequence[Node], method: str, budget: Budget, measure: Measure
+) -> Solved:
+    """`network` is made of `places`, and may be partly reduced."""
     circuit = network.circuit
     cores = _Patient(circuit, method, budget, measure)
-    root = cores.reduce(network)
+
+    def given(fixed: Mapping[Node, Node]) -> Remainder:
+        vertices = [(fixed.get(block, block), need) for block, need in places.vertices]
+        return Remainder(vertices, [(u, v, fixed.get(block, block), two_way) for u, v, block, two_way in places.edges])
+
+    def rest(fixed: Mapping[Node, Node]) -> Node:
+        remainder = given(fixed) if fixed else None
+        return cores.reduce(Network(circuit, remainder.vertices, remainder.edges) if remainder else network)
+
+    root = factor_on(special, circuit, rest, given)
     if cores.unsolved:
         bracket(cores.unsolved, cores, measure)
     return solved(circuit, root, method, cores.ran_out)
@@ -92,6 +99,8 @@ def solved(circuit: Circuit, root: Node, method: str, ran_out: str | None) -> So
     program = circuit.program([root])
     if not program.exact:
         used = "bounds"
+    elif method in ("logic", "enumeration"):
+        used = method
     elif Kind.CORE in program.kinds:
         used = "kernel"
     else:

@@ -13,6 +13,7 @@ from rbd.solver.cores import Measure
 from rbd.solver.logic import FALSE, TRUE, Literal, Logic, leaf
 from rbd.solver.logic_reduction import LogicReduction
 from rbd.solver.solve import EXACT_SHARE, Solved, solved
+from rbd.solver.special_elements import factor_on
 
 
 def tree_logic(
@@ -49,10 +50,19 @@ def _gate(logic: Logic, gate: GateData, inputs: list[Literal]) -> Literal:
     return enough if gate.k_max is None else logic.all_of([enough, logic.at_least(gate.k_max + 1, inputs) ^ 1])
 
 
-def solve_logic(logic: Logic, root: Literal, method: str, budget: Budget, measure: Measure) -> Solved:
+def solve_logic(
+    logic: Logic, root: Literal, special: Sequence[Node], method: str, budget: Budget, measure: Measure
+) -> Solved:
     reduction = LogicReduction(logic, method, budget, budget.moment(EXACT_SHARE))
-    root = reduction.reduce(root)
-    node = logic.node(root) if root >= 0 else _bracket(root, reduction, measure)
+
+    def given(fixed: Mapping[Node, Node]) -> Literal:
+        return logic.substituted(root, {leaf(x): leaf(state) for x, state in fixed.items()}) if fixed else root
+
+    def rest(fixed: Mapping[Node, Node]) -> Node:
+        reduced = reduction.reduce(given(fixed))
+        return logic.node(reduced) if reduced >= 0 else _bracket(reduced, reduction, measure)
+
+    node = factor_on(special, logic.circuit, rest, lambda fixed: logic.condition(given(fixed)))
     return solved(logic.circuit, node, method, reduction.ran_out)
 
 

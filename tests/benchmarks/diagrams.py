@@ -1,6 +1,6 @@
 """Block diagrams beside the peers. Prints the tables of docs/performance.md.
 
-pip install -e ".[benchmark]" && python tests/benchmarks/diagrams.py [peers] [large] [formula] [scaling]
+pip install -e ".[benchmark]" && python tests/benchmarks/diagrams.py [peers] [large] [formula] [logic] [scaling]
 """
 
 import sys
@@ -111,6 +111,24 @@ def formula():
         row(f"{count:,}", result, f"{result.value:,}", peer or "over 25 s")
 
 
+def by_logic(graph):
+    import rbd
+
+    return lambda: rbd.solve(graph, method="logic").reliability()
+
+
+def logic():
+    table("Logic method", "Time")
+    mesh = nx.random_regular_graph(4, 10, seed=1)
+    nx.set_edge_attributes(mesh, 0.9, "p")
+    mesh.graph.update(source=0, sink=9)
+    work = [("a random mesh of 20 blocks", mesh), ("4 x 4 grid, 24 links", generators.grid("links", 4))]
+    for name, graph in [*work, ("100 bridges in series", generators.edge_bridges(100, 0.9))]:
+        result = measure(by_logic, graph)
+        agree(result.value, measure(ours, graph).value)
+        row(name, result)
+
+
 def series_parallel(family, blocks, route):
     import rbd
 
@@ -157,6 +175,6 @@ def scaling():
 
 
 if __name__ == "__main__":
-    for part in (peers, large, formula, scaling):
+    for part in (peers, large, formula, logic, scaling):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

@@ -1,25 +1,44 @@
-"""Exported LaTeX is checked by its real consumer."""
+"""Exported LaTeX compiles, and stays within the margins."""
 
 import subprocess
 
 import pytest
-from conftest import ROOT
+from exported import MODELS
 
 import rbd
 
-NAMES = ["a_b & 50%", "{x}\\y", "$1#2^3~", "<b>|", "lambda", "[x]"]
-LIVES = ["weibull(beta, 8000)", "normal(5, 1)", "truncated_normal(mu_1, 2)", "lognormal(1, 2)", "gamma(2.5, _r)", None]
-AWKWARD = rbd.parallel(rbd.Block(name, life=life) for name, life in zip(NAMES, LIVES, strict=True))
 
-
-@pytest.mark.parametrize("model", [*sorted((ROOT / "models").glob("*")), AWKWARD])
-def test_it_compiles(model, tmp_path):
-    options = [{}, {"in_time": True, "of": "availability"}, {"of": "unreliability", "form": "equations"}]
-    body = "".join(rbd.export(model, format="latex", **each) for each in options)
-    (tmp_path / "x.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    )
+def compile_latex(path, engine="pdflatex"):
     done = subprocess.run(
-        ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "x"], cwd=tmp_path, capture_output=True
+        [engine, "-halt-on-error", "-interaction=nonstopmode", path.name], cwd=path.parent, capture_output=True
     )
-    assert done.returncode == 0, done.stdout.decode()
+    log = done.stdout.decode(errors="replace")
+    assert done.returncode == 0, log
+    assert "Overfull" not in log, log
+    return subprocess.run(
+        ["pdftotext", path.with_suffix(".pdf"), "-"], check=True, capture_output=True, text=True
+    ).stdout
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_fragments_need_no_package(name, tmp_path):
+    options = [{}, {"in_time": True, "of": "availability"}, {"of": "unreliability", "form": "equations"}]
+    options += [{"form": "expanded"}, {"of": "mttf"}] * (name in ("bridge.dot", "tiny"))
+    body = "".join(rbd.export(MODELS[name], format="latex", **each) for each in options)
+    (tmp_path / "x.tex").write_text(
+        f"\\documentclass{{article}}\\begin{{document}}\n{body}\\end{{document}}", encoding="utf-8"
+    )
+    assert "symbol, block" in compile_latex(tmp_path / "x.tex")
+
+
+@pytest.mark.parametrize("name", ["awkward", "hundred"])
+def test_whole_documents(name, tmp_path):
+    rbd.export(MODELS[name], tmp_path / "x.tex", document=True)
+    assert ("& 50%" if name == "awkward" else "valve 99") in compile_latex(tmp_path / "x.tex")
+
+
+@pytest.mark.parametrize("method", ["auto", "logic"])
+@pytest.mark.parametrize("name", MODELS)
+def test_the_working(name, method, tmp_path):
+    rbd.explain(MODELS[name], tmp_path / "x.tex", time=1000, method=method)
+    assert "Result" in compile_latex(tmp_path / "x.tex")

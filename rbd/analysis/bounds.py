@@ -1,0 +1,150 @@
+"""Bounds from minimal paths and cuts, for coherent systems.
+
+With every minimal cut and path (Esary and Proschan):
+
+    product over cuts (1 - product of q)  <=  P  <=  1 - product over paths (1 - product of p)
+
+A list that is cut short gives no such bound. But cuts that share no block are independent, so the
+left side over them alone is an *upper* bound; and the right side over such paths is a lower one.
+Either side is a small circuit, which gives numbers, formulas and an MTTF as any other does.
+"""
+
+import math
+import time as clock
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbd.analysis.disjoint_sets import disjoint_sets
+from rbd.analysis.families import Family
+from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.numbers import Numbers
+from rbd.analysis.preparing import structure_function
+from rbd.analysis.solution import Solution, times_of
+from rbd.model.errors import BudgetError, TooLargeError, counted
+from rbd.model.values import Expr
+from rbd.solver.budget import Budget
+from rbd.solver.circuit import Circuit
+
+_MOST_LISTED = 200_000  # blocks in all the sets of one side
+_TERMS = 48  # of the series for log(1 - x), where the sets are too many to list
+_LEAST_SECONDS = 2.0
+
+
+class PathCutBounds:
+    """The part that does not depend on the time."""
+
+    def __init__(self, solution: Solution, budget: Budget) -> None:
+        solution._require_coherent("Bounds from paths and cuts", "Use solve, which is exact or gives certain bounds.")
+        self.solution, self._budget = solution, budget
+        self.cuts, self.paths = self._family(paths=False), self._family(paths=True)
+        self.lower, self.lower_from = self._side(self.cuts, lower=True)
+        self.upper, self.upper_from = self._side(self.paths, lower=False)
+
+    def _family(self, *, paths: bool) -> Family | None:
+        try:
+            return MinimalSets(self.solution, self._budget.part(0.4), paths=paths)._whole
+        except (BudgetError, TooLargeError):
+            return None
+
+    def _side(self, family: Family | None, *, lower: bool) -> tuple[Solution, str]:
+        solution = self.solution
+        if family is not None and family.count * max(family.largest, 1) <= _MOST_LISTED:
+            blocks = solution._solved.program.blocks
+            sets, as_cuts = [[blocks[i] for i in members] for members in family.smallest_first()], lower
+            source = f"every minimal {'cut' if lower else 'path'}"
+        else:
+            as_cuts, circuit = not lower, Circuit(len(solution._blocks))
+            numbers = Numbers(
+                circuit.program([circuit.block(i) for i in range(len(solution._blocks))]),
+                solution._blocks,
+                stand_in=True,
+            )
+            at = solution.model._structure.default_time or numbers.typical_time()
+            chances = numbers.at(np.array([at]), lambda done: None)[:, 0, int(as_cuts)].tolist()
+            until = clock.monotonic() + min(max(self._budget.left() / 2, _LEAST_SECONDS), 10)
+            sets = disjoint_sets(structure_function(solution.model, solution.top), chances, paths=lower, until=until)
+            source = f"{counted(len(sets), 'cut' if as_cuts else 'path')} with no block in common"
+        circuit = Circuit(len(solution._blocks))
+        inner, outer = (circuit.parallel, circuit.series) if as_cuts else (circuit.series, circuit.parallel)
+        return solution._with_circuit(circuit, outer([inner(map(circuit.block, members)) for members in sets])), source
+
+
+class _Figure(NamedTuple):
+    p: float
+    q: float
+    source: str
+
+
+class Bounds:
+    """What `rbd.bounds` returns. The numbers are None where they need a time and none was given.
+
+    Attributes
+    ----------
+    lower, upper : float
+        Certain bounds on the reliability; on the availability, where the system can come back up.
+    unreliability_lower, unreliability_upper : float
+        The same for the other side, with their own digits.
+    lower_from, upper_from : str
+        The sets that each bound rests on.
+    exact : float or None
+        The exact unreliability, if it was reached within the budget.
+    rare_event, min_cut : float or None
+        Two *approximations* of it: the sum of the cuts' probabilities, and the chance of any cut
+        if they were independent. None if the cuts could not be found.
+    """
+
+    def __init__(self, sides: PathCutBounds, time: float | None) -> None:
+        self._sides, solution = sides, sides.solution
+        self.time = solution.model._structure.default_time if time is None else float(times_of(time, None, needed=True))
+        self.lower_from, self.upper_from = sides.lower_from, sides.upper_from
+        self.lower = self.upper = self.unreliability_lower = self.unreliability_upper = None
+        self.exact = self.rare_event = self.min_cut = None
+        if self.time is None and (solution._lacks_numbers or solution._numbers.timed):
+            return
+        lower, upper = (
+            _Figure(side.availability(self.time), side.unavailability(self.time), source)
+            for side, source in ((sides.lower, sides.lower_from), (sides.upper, sides.upper_from))
+        )
+        if solution.exact:
+            self.exact = solution.unavailability(self.time)
+            p, q = solution._numbers.of_blocks(np.array([self.time or 0.0]))[:2, :, 0]
+            if sides.cuts is not None:
+                self.rare_event = float(sides.cuts.power_sums(q, 1)[0])
+                if not lower.source.startswith("every"):
+                    exposure, whole = _exposure(sides.cuts, q)
+                    self.min_cut = -math.expm1(-exposure) if whole else None
+                    every = _Figure(math.exp(-exposure), -math.expm1(-exposure), "every minimal cut")
+                    lower = min(lower, every, key=lambda figure: figure.q)
+                else:
+                    self.min_cut = lower.q
+            if sides.paths is not None and not upper.source.startswith("every"):
+                exposure, _ = _exposure(sides.paths, p)
+                every = _Figure(-math.expm1(-exposure), math.exp(-exposure), "every minimal path")
+                upper = max(upper, every, key=lambda figure: figure.q)
+        self.lower, self.unreliability_upper, self.lower_from = lower
+        self.upper, self.unreliability_lower, self.upper_from = upper
+
+    def formulas(self, time: Expr = None, *, of: str = "reliability") -> tuple[Expr, Expr]:
+        """The lower and the upper bound in sympy; the arguments are those of `Solution.formula`.
+
+        Where the sets are too many to write out, these rest on sets with no block in common.
+        """
+        first, second = self._sides.lower.formula(time, of=of), self._sides.upper.formula(time, of=of)
+        return (second, first) if of.startswith("un") else (first, second)
+
+    def mttf(self, *, budget: float | None = None) -> tuple[float, float] | None:
+        """The integrals of those two formulas, which bound the MTTF. None where the model has none."""
+        lower, upper = self._sides.lower.mttf(budget=budget), self._sides.upper.mttf(budget=budget)
+        return None if lower is None or upper is None else (lower, upper)
+
+    def __repr__(self) -> str:
+        return f"<Bounds from {self.lower_from} and {self.upper_from}: {self.lower} to {self.upper}>"
+
+
+def _exposure(family: Family, chances: Any) -> tuple[float, bool]:
+    """At least the sum over the sets of -log(1 - their probability), and whether it is that to full precision."""
+    sums = family.power_sums(chances, _TERMS)
+    head, largest = float(sums @ (1 / np.arange(1, _TERMS + 1))), float(sums[-1] ** (1 / _TERMS))  # none is above
+    tail = sums[-1] * largest / (1 - largest) / _TERMS if largest < 1 else math.inf
+    return head + tail, bool(tail <= 1e-14 * head or head > 40)

@@ -1,0 +1,49 @@
+"""Documents as Markdown, with mathematics between $$ as GitHub, Jupyter and Pandoc read it."""
+
+import re
+
+from rbd.model.errors import printable
+from rbd.present.document import Display, Document, Heading, Paragraph, Picture
+from rbd.present.latex import math
+from rbd.present.notation import Box, lines
+
+LINE = 72  # characters
+
+
+def _text(words: str) -> str:
+    words = re.sub(r"[\\`*_\[\]#$|~!]", r"\\\g<0>", printable(words))
+    return words.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+
+
+def _cell(cell: str | Box) -> str:
+    return _text(cell) if isinstance(cell, str) else f"${math(cell, for_web=True)}$"
+
+
+def as_markdown(document: Document) -> str:
+    blocks = [f"# {_text(document.title)}"]
+    for index, item in enumerate(document.items):
+        if isinstance(item, Heading):
+            blocks.append(f"## {_text(item.text)}")
+        elif isinstance(item, Paragraph):
+            blocks.append(_text(item.text))
+        elif isinstance(item, Display):
+            first, *rest = (math(line, for_web=True) for line in lines(item.math, LINE))
+            body = (
+                " \\\\\n&\\quad ".join([f"\\begin{{aligned}}\n&{first}", *rest]) + "\n\\end{aligned}" if rest else first
+            )
+            blocks.append(f"$$\n{body}\n$$")
+        elif isinstance(item, Picture):
+            shown = (
+                f"\n\n![{_text(item.caption)}]({document.files[index]})"
+                if index in document.files
+                else f" {_text(item.words)}"
+            )
+            blocks.append(f"{_text(item.caption)}:{shown}")
+        else:
+            rows = [
+                [_text(cell) for cell in item.header],
+                ["---"] * len(item.header),
+                *(map(_cell, row) for row in item.rows),
+            ]
+            blocks.append("\n".join(f"| {' | '.join(row)} |" for row in rows))
+    return "\n\n".join(blocks) + "\n"

@@ -1,0 +1,29 @@
+"""Factoring on the special elements that a user names, before anything else is done."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
+from rbd.solver.working import Condition, Remainder, Split
+
+MOST_NAMED = 12
+
+
+def factor_on(
+    special: Sequence[Node],
+    circuit: Circuit,
+    solve: Callable[[Mapping[Node, Node]], Node],
+    shown: Callable[[Mapping[Node, Node]], Remainder | Condition],
+) -> Node:
+    """`solve` and `shown` take the model with some blocks fixed as WORKING or FAILED."""
+
+    def rest(fixed: Mapping[Node, Node]) -> Node:
+        if len(fixed) == len(special):
+            return solve(fixed)
+        x = special[len(fixed)]
+        works, failed = rest({**fixed, x: WORKING}), rest({**fixed, x: FAILED})
+        node = circuit.branch(x, works, failed)
+        if works != failed:
+            circuit.record(node, lambda: Split(shown(fixed), x, works, failed))
+        return node
+
+    return rest({})

@@ -1,0 +1,61 @@
+"""LibreOffice recalculates the workbook to our values, and opens the Word file with its equations."""
+
+import subprocess
+import zipfile
+
+import openpyxl
+import pytest
+from exported import MODELS, NAMES
+from pytest import approx
+
+import rbd
+
+
+@pytest.fixture
+def convert(tmp_path):
+    def run(format, *paths):
+        profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+        command = ["soffice", profile, "--headless", "--convert-to", format, "--outdir", tmp_path / "out", *paths]
+        subprocess.run(command, check=True, capture_output=True)
+        return [tmp_path / "out" / f"{path.stem}.{format}" for path in paths]
+
+    return run
+
+
+def test_workbooks(tmp_path, convert):
+    cases = []
+    for i, model in enumerate(MODELS.values()):
+        solution = rbd.solve(model)
+        rbd.export(solution, path := tmp_path / f"{i}.xlsx")
+        book = openpyxl.load_workbook(path)
+        if book["Inputs"]["B2"].value == "time":
+            book["Inputs"]["C2"] = 777  # the cells are live
+        book.save(path)
+        cases.append((solution, path))
+    for (solution, _), path in zip(cases, convert("xlsx", *(path for _, path in cases)), strict=True):
+        book = openpyxl.load_workbook(path, data_only=True)
+        expected = solution.availability(777), solution.unavailability(777)
+        assert (book["Result"]["B2"].value, book["Result"]["B3"].value) == approx(expected, rel=1e-10, abs=0), solution
+        if "=1+1" in solution.model.blocks:
+            assert set(NAMES) <= {row[0] for row in book["Blocks"].values}
+
+
+def test_an_empty_input_never_passes_for_zero(tmp_path, convert):
+    rbd.export(rbd.series(rbd.Block("a"), rbd.Block("b", rate="r")), tmp_path / "x.xlsx")
+    assert (
+        openpyxl.load_workbook(convert("xlsx", tmp_path / "x.xlsx")[0], data_only=True)["Result"]["B2"].value == "#N/A"
+    )
+
+
+def test_word_files(tmp_path, convert):
+    paths = []
+    for name in ("bridge.dot", "awkward", "hundred"):
+        for in_time in (False, True):
+            paths.append(tmp_path / f"{len(paths)}.docx")
+            rbd.export(MODELS[name], paths[-1], in_time=in_time)
+    for path, opened in zip(paths, convert("odt", *paths), strict=True):
+        written = zipfile.ZipFile(path).read("word/document.xml").decode().count("</m:oMath>")
+        with zipfile.ZipFile(opened) as file:
+            formulas = [file.read(name).decode() for name in file.namelist() if name.endswith("/content.xml")]
+        assert len(formulas) == written > 0
+        assert not any("merror" in formula or "¿" in formula for formula in formulas), path
