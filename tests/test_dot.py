@@ -99,6 +99,12 @@ def test_a_rate_needs_no_quotes_but_is_written_with_them(read, tmp_path):
         ("graph { s -- a [p=0.9]; a -- t [reliability=0.5] }", 'Did you mean "p"'),
         ("graph { edge [p=0.9, label=x]; s -- j -- t }", "separate blocks"),
         (f"digraph {{ {N} A -> B }}", "No terminals are named"),
+        ("digraph { A, B [p=0.9]; s -> A -> B -> t; A -> B [p=0.5] }", "A bare edge runs beside"),
+        (f"digraph {{ {N} s -> A -> B -> t; s -> B }}", "bypassed"),
+        (f"digraph {{ {N} s -> pump:1 -> t; s -> pump:2 -> t }}", "is a port"),
+        (f"digraph {{ {N} s -> {{A B}} -> C -> t; C [units=3, k=2] }}", "write need"),
+        (f"digraph {{ {N} s -> A -> t; A [standby=cold] }}", 'Did you mean "spare"'),
+        ("digraph { s -> t [xlabel=pump] }", "no blocks"),
     ],
 )
 def test_notes(read, text, words):

@@ -115,6 +115,8 @@ def test_several_tops(cli, dot_file):
     assert cli("solve", path, "--top", "x", "--json").json["mttf"] == approx(1.5)
     assert [row["top"] for row in cli("importance", path, "--time", 1, "--json").json["results"]] == ["x", "y"]
     assert cli("cuts", path).status == 2
+    apart = dot_file("digraph { node [q=0.1]; x, y [gate=or]; x -> {a b}; y -> c }")
+    assert [list(row["blocks"]) for row in cli("importance", apart, "--json").json["results"]] == [["a", "b"], ["c"]]
 
 
 @pytest.mark.parametrize(
@@ -147,6 +149,7 @@ def test_trees_in_dot(read, text, expected):
         ("top [gate=or, q=0.1]; top -> a", "keep one"),
         ("top [gate=or]; top -> g -> a", "neither end is a gate"),
         ("top [gate=or]; top -> {a b}; c -> top", "points against the other edges"),
+        ("top, g [gate=or]; g -> top [dir=back]; top -> a; g -> b", "dir=back on some edges"),
         ("top [gate=or]; top -> a [q=0.1]", "on an edge"),
         ("top [gate=or]; h [house=maybe]; top -> h", "neither true nor false"),
     ],

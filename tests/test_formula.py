@@ -93,6 +93,11 @@ def test_the_python_module_has_one_keyword_for_each_symbol(bridge):
     assert module["LEGEND"]["p_c_2"] == "c"
 
 
+def test_a_power_of_the_gamma_law_survives_lambdify():
+    solution = rbd.solve(rbd.series(rbd.Block(name, life="gamma(2.5, 0.002)") for name in "ab"))
+    assert sympy.lambdify(rbd.t, solution.formula(rbd.t))(1000.0) == approx(solution.reliability(1000))
+
+
 def test_fixed_probabilities_keep_their_digits_in_a_formula():
     solution = rbd.solve(rbd.series(rbd.Block("a", q=1e-40), rbd.Block("b", q=2e-40)))
     assert float(solution.formula(rbd.t, of="unreliability")) == approx(3e-40, rel=1e-12, abs=0)

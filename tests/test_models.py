@@ -55,6 +55,17 @@ def test_pydot_and_what_networkx_makes_of_it():
     assert reliability(dot) == reliability(nx.nx_pydot.from_pydot(dot)) == approx(0.95)
 
 
+def test_blocks_and_empty_cells_in_a_graph():
+    pump = rbd.Block("pump", p=0.9)
+    assert (
+        reliability(nx.Graph([("in", "out", {"block": pump})]))
+        == reliability(nx.DiGraph([("in", pump), (pump, "out")]))
+        == 0.9
+    )
+    row = {"block": math.nan, "p": 0.9, "rate": math.nan}
+    assert reliability(nx.Graph([("in", "a", row), ("a", "out", row)])) == approx(0.81)
+
+
 def test_the_textbook_convolution():
     b = {i: rbd.Block(str(i), p=0.9) for i in range(1, 9)}
     middle = rbd.parallel(rbd.series(rbd.parallel(b[3], b[4]), b[6]), rbd.series(b[5], b[7]))

@@ -118,6 +118,11 @@ def test_scipy_families_become_our_own_laws():
         assert one(life=peer).reliability(35) == approx(peer.sf(35), rel=1e-12)
 
 
+@pytest.mark.parametrize("peer", [stats.fisk(3, scale=900), stats.fisk(1.5), stats.burr(3, 2), stats.lomax(2.05)])
+def test_the_mttf_of_heavy_tails(peer):
+    assert one(life=peer).mttf() == approx(peer.mean(), rel=1e-8)
+
+
 def test_hot_groups():
     for units, need, p, mean in [
         (3, 1, 0.74741954, 1833.3333),

@@ -154,6 +154,11 @@ SOUND = GATE + event("a", numbers(0.1))
         ),
         (model(SOUND + '<include file="../other.xml"/>'), 3, "outside"),
         (model(SOUND + '<include file="model.dot"/>'), 3, "read already"),
+        (model(SOUND.replace("<or>", '<or min="2">')), 3, '<or> has the attribute "min"'),
+        (model(SOUND + '<define-house-event name="h" value="true"/>'), 3, 'has the attribute "value"'),
+        (model(SOUND + '<define-house-event name="h">true</define-house-event>'), 3, "there is text"),
+        (model(SOUND.replace('<event name="a"/>', '<event name="a"><not/></event>')), 3, "holds nothing"),
+        (one_event(f"<uniform-deviate>{numbers(0.3, 0.1)}</uniform-deviate>"), 3, "the lower end first"),
         ("<html/>", 1, "no Open-PSA model"),
     ],
 )
@@ -169,6 +174,12 @@ def test_entities_are_never_expanded(read, dot_file):
         with pytest.raises(rbd.InputError, match="entities are not read"):
             read(f"<!DOCTYPE opsa-mef [<!ENTITY x {declaration}>]>" + model(f"<label>&x;</label>{SOUND}"))
     assert rbd.solve(read("<!DOCTYPE opsa-mef>" + model(SOUND))).unavailability() == 0.1
+
+
+def test_a_mixture_comes_back_as_a_life_law(tmp_path):
+    block = rbd.Block("a", life="0.3*exponential(0.005) + 0.7*weibull(2, 900)")
+    rbd.save(block, tmp_path / "x.xml")
+    assert rbd.load(tmp_path / "x.xml").blocks["a"] == block
 
 
 def test_any_name_is_kept(tmp_path):

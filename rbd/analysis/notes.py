@@ -63,7 +63,9 @@ def survey_tree(tree: Tree) -> list[str]:
     notes = list(tree.notes)
     used = tree.under(tree.tops)
     if unused := [name for name in (*tree.blocks, *tree.houses) if name not in used]:
-        notes.append(f"Under no gate, and so left out: {names(unused)}.")
+        meant = closest(unused[0], used)
+        guess = f" Did you mean {quoted(unused[0])} for {quoted(meant)}?" if meant else ""
+        notes.append(f"Under no gate, and so left out: {names(unused)}.{guess}")
     return notes + _on_blocks(tree)
 
 
@@ -140,6 +142,11 @@ def _failed_at_the_start(blocks: Iterable[Block]) -> list[str]:
 def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
     """Why these blocks give no numbers, with the remedy; None if they do."""
     noun, chance = ("event", "q") if isinstance(structure, Tree) else ("block", "p")
+    remedy = (
+        f"{chance}, rate, mttf or life"
+        if structure.default_time is None
+        else 'an expression, such as <float value="1e-3"/>'
+    )
     if bare := [block.name for block in blocks if block.life is None]:
         # Data under a misspelt name leaves a block with data that is not used.
         used = {block.name for block in blocks}
@@ -149,7 +156,7 @@ def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
         return located(
             structure.block_where.get(bare[0], ""),
             f"{noun} {quoted(bare[0])} has no failure data.{guess} "
-            f"{'Otherwise give' if guess else 'Give'} it {chance}, rate, mttf or life.{others}",
+            f"{'Otherwise give' if guess else 'Give'} it {remedy}.{others}",
         )
     unbound: dict[str, str] = {}
     for block in blocks:

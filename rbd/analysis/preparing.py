@@ -9,7 +9,7 @@ from rbd.analysis.notes import survey, survey_tree
 from rbd.analysis.numbers import Numbers
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
-from rbd.model.common_cause import expand
+from rbd.model.common_cause import Share, expand
 from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel
@@ -57,6 +57,8 @@ def prepare(
             f"There is no method {quoted(method)}.{did_you_mean(method, METHODS)} The methods are {listed(METHODS)}."
         )
     structure = model._structure
+    if isinstance(structure, Tree):
+        structure = structure.branch(structure.top(top))
     expanded, common = expand(structure.blocks, structure.causes)
     blocks = list(expanded.values())
     wanted = list(times) or [time for time in [structure.default_time] if time is not None]
@@ -70,7 +72,7 @@ def prepare(
 
     gate, coherent, named_nodes = None, True, _special(special, list(expanded), method)
     if isinstance(structure, Tree):
-        gate, notes = structure.top(top), survey_tree(structure)
+        gate, notes = structure.tops[0], survey_tree(structure)
         logic, root = tree_logic(structure, gate, list(expanded), common)
         coherent = logic.is_monotone(root)
         logic.circuit.steps = {} if working else None
@@ -98,6 +100,8 @@ def prepare(
     no_life = _no_life([block for block in read if block.life is not None and block.life._timed], coherent)
     if no_life:
         notes.append(f"{no_life} Only its availability is given.")
+    elif any(isinstance(b.life, Share) and b.life._timed and b.life._split == "probability" for b in read):
+        notes.append("A common cause splits the probability, so that a member may never fail and the MTTF is infinite.")
     if structure.default_time is not None and not times:
         notes.append(f"Where no time is given, an Open-PSA model is solved at {structure.default_time:g} h.")
     if solved.ran_out:
@@ -107,9 +111,11 @@ def prepare(
 
 def structure_function(model: AnyModel, top: str | None) -> StructureFunction:
     structure = model._structure
+    if isinstance(structure, Tree):
+        structure = structure.branch(structure.top(top))
     expanded, common = expand(structure.blocks, structure.causes)
     if isinstance(structure, Tree):
-        return OfGates(*tree_logic(structure, structure.top(top), list(expanded), common))
+        return OfGates(*tree_logic(structure, structure.tops[0], list(expanded), common))
     return OfDiagram(*places_of(structure, list(expanded), common)[:2])
 
 
@@ -134,9 +140,9 @@ def _special(special: Sequence[str], blocks: list[str], method: str) -> list[Nod
 
 def _no_life(timed: list[Block], coherent: bool) -> str | None:
     if mended := [block.name for block in timed if block.life and not block.life._lasting]:
-        why = f"the probability of {names(mended)} can fall with time, as with repair or tests"
+        why = f"the probability of {names(mended)} is not that of a life law, and may fall with time, as with repair"
     elif timed and not coherent:
         why = "the tree has negation, so that a later failure can clear the top event"
     else:
         return None
-    return f"The system can come back up, and has no reliability or MTTF here: {why}."
+    return f"The system may come back up, and has no reliability or MTTF here: {why}."

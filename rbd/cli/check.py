@@ -5,6 +5,7 @@ from collections import Counter
 from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
 from rbd.model.errors import names
+from rbd.model.fault_tree import FaultTree
 
 
 def check(
@@ -29,14 +30,27 @@ def check(
         notes.append(f"Without failure data, and so good for formulas only: {names(bare)}.")
     if model.parameters:
         notes.append(f"Numbers need --set for {names(model.parameters)}.")
+    houses = dict(model.house_events) if isinstance(model, FaultTree) else {}
     places = Counter(structure.places())
     rows = [(name, block._describe() or None, places[name]) for name, block in model.blocks.items()]
     output.print_notes(notes)
     if json:
         data = {name: {"data": text, "places": count} for name, text, count in rows}
-        output.print_json({**output.summary(model), "notes": notes, "parameters": model.parameters, "block_data": data})
+        output.print_json(
+            {
+                **output.summary(model),
+                "notes": notes,
+                "parameters": model.parameters,
+                "house_events": houses,
+                "block_data": data,
+            }
+        )
         return
     print(output.headline(model))
     if rows:
         table = [(name, text or "none", str(count)) for name, text, count in rows]
         output.print_table([("block", "failure data", "places"), *table], left=2)
+    if houses:
+        output.print_table(
+            [("house event", "occurred"), *((name, str(on).lower()) for name, on in houses.items())], left=2
+        )

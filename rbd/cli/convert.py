@@ -51,6 +51,8 @@ def convert(
     notes = notes_on(model)
     if not as_xml and isinstance(before, Tree) and any(x.arguments for x in before.expressions.values()):
         notes.append("DOT holds the values of the parameters and expressions, and not their wording.")
+    if isinstance(before, Tree) and before.has_remarks:
+        notes.append("The file's <attributes> have no bearing on the answer, and are not carried over.")
     if not as_xml and before.default_time is not None:
         notes.append(f"DOT has no default time: solve it with --time {before.default_time:g}.")
     output.print_notes(notes)

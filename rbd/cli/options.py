@@ -63,12 +63,18 @@ def one_time(texts: list[str] | None) -> float | None:
 def solve_each_top(
     model: AnyModel, top: str | None, method: str, budget: Budget, times: list[float], special: list[str] | None = None
 ) -> list[Solution]:
-    """Each gate gets an equal share of the time that is left."""
+    """Each gate gets a share of the time. Those that need more then share what the others have left."""
     tops = model.tops if isinstance(model, FaultTree) and top is None else [top]
-    return [
-        Solution(model, method, budget.part(1 / (len(tops) - i)), top=gate, times=times, special=special or ())
-        for i, gate in enumerate(tops)
-    ]
+    solutions: dict[str | None, Solution] = {}
+    waiting = list(tops)
+    for _ in range(2):
+        for i, gate in enumerate(waiting):
+            share = budget.part(1 / (len(waiting) - i))
+            solutions[gate] = Solution(model, method, share, top=gate, times=times, special=special or ())
+        waiting = [gate for gate in tops if solutions[gate]._solved.ran_out == "time"]
+        if len(tops) == 1 or budget.left() < 2 * len(waiting) * budget.seconds / len(tops):
+            break
+    return list(solutions.values())
 
 
 def model_of(files: list[str], settings: list[str] | None, source: str | None, sink: str | None) -> AnyModel:

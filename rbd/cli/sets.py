@@ -12,7 +12,7 @@ from rbd.cli.output import figure
 from rbd.model.errors import InputError, counted
 from rbd.solver.budget import Budget
 
-_IN_A_TABLE, _IN_JSON = 100, 1_000_000
+_IN_A_TABLE, _IN_JSON = 100, 100_000
 _HELP = """Count and list the minimal {noun}s.
 
     A minimal {noun} is a smallest set of blocks whose {meaning}. They are
@@ -75,6 +75,10 @@ paths = _command("path", "working keeps the system up")
 
 def _answer(solution: Solution, sets: MinimalSets, time: float | None, noun: str, only_count: bool) -> dict[str, Any]:
     notes = list(solution.notes)
+    if not solution._coherent:
+        notes.append(
+            f"The tree has negation. A {noun} leaves out the negated events, so its probability and share overstate it."
+        )
     chances = shares = None
     try:
         weighted = list(sets.weighted())

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 
 from rbd.formats.dot_tokens import KEYWORDS, NAME, tokens
 from rbd.model.contents import Contents
-from rbd.model.errors import InputError, quoted
+from rbd.model.errors import InputError, located, quoted
 from rbd.model.expression import TimeExpression
 from rbd.model.law import Law
 from rbd.model.names import Names
@@ -23,9 +23,8 @@ _UNQUOTABLE = re.compile(r'(?<!\\)\\(?:\\\\)*+(?=["\n]|\Z)')
 def write_dot(structure: Contents) -> str:
     for block in structure.blocks.values():
         if isinstance(block.life, ScipyLaw | TimeExpression):
-            raise InputError(
-                f"block {quoted(block.name)}: DOT has no words for {block.life!r}. Use one of rbd's own laws."
-            )
+            message = f"block {quoted(block.name)}: DOT has no words for {block.life!r}. Use one of rbd's own laws."
+            raise InputError(located(structure.block_where.get(block.name, ""), message))
     nodes, edges = structure.attributed()
     names = Names(node for node in nodes if isinstance(node, str))
     text = {node: node if isinstance(node, str) else names.unique(str(node)) for node in nodes}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from rbd.formats.files import PathLike, read_bytes
+from rbd.formats.files import PathLike, read_bytes, shown
 from rbd.formats.xml_files import Element, parse
 from rbd.model.errors import InputError, did_you_mean, quoted
 
@@ -53,8 +53,10 @@ class Namespace:
             ({} if private else self._public, name),
         ):
             if (first := table.setdefault(key, definition)) is not definition:
+                grouped = "basic-event" in (element.tag, first.element.tag)
+                remedy = "A common-cause group defines its members: remove the other." if grouped else "Keep one."
                 element.fail(
-                    f"the {self.noun} {quoted(name)} is defined twice, first at {first.element.where}. Keep one."
+                    f"the {self.noun} {quoted(name)} is defined twice, first at {first.element.where}. {remedy}"
                 )
         return definition
 
@@ -101,16 +103,19 @@ class Definitions:
             Namespace("parameter"),
             Namespace("common-cause group"),
         )
-        self.name = ""
+        self.name, self.has_remarks = "", False
         self.files: list[Path] = []
 
     def read(self, path: PathLike, data: bytes, scope: str = "", private: bool = False) -> None:
+        if Path(path).resolve() in self.files:
+            raise InputError(f"{shown(path)}: it is given twice, or given and also included. Give it once.")
         self.files.append(Path(path).resolve())
         root = parse(data, path)
         if root.tag != "opsa-mef":
             root.fail(
                 f"it begins with <{root.tag}>, so it is no Open-PSA model. Give a file that begins with <opsa-mef>."
             )
+        self.has_remarks |= any(not a.get("name", "").startswith(OWN_NAME) for a in root.node.iter("attribute"))
         self.name = self.name or root.node.get("name", "")
         self._container(root, Path(path), scope, private)
 
@@ -122,6 +127,7 @@ class Definitions:
             hidden = private if role is None else role == "private"
             own_name = remark(element, OWN_NAME) if len(element.node) > 1 or tag != "define-gate" else None
             if tag in _EVENTS:
+                element.check("name", "role")
                 self.events.define(_EVENTS[tag], element, scope, hidden, own_name)
             elif tag == "define-parameter":
                 self.parameters.define("parameter", element, scope, hidden, own_name)

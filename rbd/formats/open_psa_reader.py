@@ -64,6 +64,8 @@ class _Reader:
         self.open_parameters: list[Definition] = []
         self.operations: set[str] = set()
         self.other_units: list[str] = []
+        self.unset: list[str] = []
+        self.constants: set[str] = set()
 
     def tree(self, where: str) -> Tree:
         for parameter in self.definitions.parameters.all.values():
@@ -82,6 +84,8 @@ class _Reader:
             gates=gates,
             tops=tops,
             houses=self.houses,
+            constants=frozenset(self.constants),
+            has_remarks=self.definitions.has_remarks,
             blocks=self.blocks,
             causes=causes,
             styles=styles,
@@ -103,6 +107,12 @@ class _Reader:
             notes.append(
                 "A histogram's bin is read as the specification says: an upper edge, and the value drawn there."
             )
+        if "two-argument lognormal" in self.operations:
+            notes.append(
+                "A lognormal deviate of two arguments takes mu and sigma. For a mean and an error factor, add a level."
+            )
+        if self.unset:
+            notes.append(f"House events without a <constant> are false: {names(self.unset)}.")
         if self.other_units:
             notes.append(f"Units are not converted, and times are in hours. Check {names(self.other_units)}.")
         return tuple(notes)
@@ -119,6 +129,7 @@ class _Reader:
         if child is None:
             if event.kind == "house-event":
                 self.houses[event.name] = False
+                self.unset.append(event.name)
             else:
                 self.blocks[event.name] = Block._of(event.name, None)
         elif event.kind == "gate":
@@ -142,17 +153,21 @@ class _Reader:
 
     def gate(self, name: str, formula: Element, owner: Definition) -> None:
         if formula.tag in KINDS:
+            formula.check(*{"atleast": ["min"], "cardinality": ["min", "max"]}.get(formula.tag, ()))
             kind, inputs = formula.tag, [self.input(child, owner) for child in formula.children()]
         else:
             kind, inputs = "or", [self.input(formula, owner)]
         least = formula.attribute("min") if kind in ("atleast", "cardinality") else None
         most = formula.attribute("max") if kind == "cardinality" else None
         with _at(formula, f"gate {quoted(owner.name)}"):
-            self.gates[name] = make_gate(kind, inputs, least, most)
+            self.gates[name] = make_gate(kind, inputs, least, most, words=("min", "max"))
 
     def input(self, formula: Element, owner: Definition) -> str:
         tag = formula.tag
         if tag in _REFERENCES:
+            formula.check("name", "type")
+            if len(formula.node):
+                formula.fail(f"<{tag}> refers to an event, and holds nothing. Put the other element round it.")
             found = self.definitions.events.find(formula, owner.scope)
             wanted = formula.node.get("type", found.kind).strip() if tag == "event" else tag
             if wanted != found.kind:
@@ -161,6 +176,7 @@ class _Reader:
         if tag == "constant":
             state = self.truth(formula)
             self.houses[name := self.fresh.unique("always" if state else "never")] = state
+            self.constants.add(name)
             return name
         if tag not in KINDS:
             raise unknown(formula, "gate", (*KINDS, *_REFERENCES))
@@ -213,7 +229,10 @@ class _Reader:
             raise unknown(
                 element, "expression", [*OPERATIONS, "float", "exponential", "Weibull", "GLM", "periodic-test"]
             )
+        element.check()
         self.operations.add(tag)
+        if tag == "lognormal-deviate" and len(element.node) == 2:
+            self.operations.add("two-argument lognormal")
         arguments = []
         for child in element.children():
             paired = (tag, child.tag) in (("switch", "case"), ("histogram", "bin"))

@@ -35,7 +35,8 @@ def _spelt_out(tree: Tree) -> Tree:
     """With gates and plain events in place of what the format has no word for: a group of units,
     a common cause that splits a rate, and parity of more than two inputs."""
     kept = [c for c in tree.causes if c.split == "probability" and all(tree.blocks[m].units == 1 for m in c.members)]
-    blocks, common = expand(tree.blocks, [cause for cause in tree.causes if cause not in kept])
+    names_kept = {cause.name for cause in kept}
+    blocks, common = expand(tree.blocks, [cause for cause in tree.causes if cause.name not in names_kept])
     used = tree.under(tree.tops)
     fresh = Names([*blocks, *tree.gates, *tree.houses], "{}_{}")
     gates: dict[str, GateData] = {}
@@ -202,7 +203,8 @@ class _Writer:
 
     def group(self, cause: CommonCause, identifier: str) -> Any:
         given = self.tree.factor_expressions.get(cause.name)
-        values = map(_number, cause.factors) if given is None else map(self.expression, given)
+        values = [*(map(_number, cause.factors) if given is None else map(self.expression, given))]
+        values += [_number(0)] * (cause.model in ("alpha", "phi") and len(values) == 1)  # SCRAM wants two
         lowest = {"beta": len(cause.members), "mgl": 2}.get(cause.model, 1)
         element = self.named(
             "define-CCF-group",

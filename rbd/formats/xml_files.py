@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple, NoReturn
 
 from rbd.formats.files import PathLike, shown
-from rbd.model.errors import InputError
+from rbd.model.errors import InputError, listed, quoted
 
 
 class Element(NamedTuple):
@@ -24,6 +24,16 @@ class Element(NamedTuple):
 
     def fail(self, message: str) -> NoReturn:
         raise InputError(f"{self.where}: {message}") from None
+
+    def check(self, *allowed: str) -> None:
+        """Refuses text, and attributes beyond these: to drop either could change the answer."""
+        node = self.node
+        for key in node.keys():  # noqa: SIM118 (an element iterates over its children)
+            if key not in allowed and not key.startswith("{"):
+                takes = f"It takes {listed(allowed)}" if allowed else "It takes none"
+                self.fail(f"<{self.tag}> has the attribute {quoted(key)}. {takes}: remove it, or change the element.")
+        if (node.text and not node.text.isspace()) or (node.tail and not node.tail.isspace()):
+            self.fail(f"there is text in or after <{self.tag}>. Remove it, or put it in an element such as <label>.")
 
     def attribute(self, key: str) -> str:
         value: str = self.node.get(key, "").strip()

@@ -60,7 +60,7 @@ def make_cause(
     """A checked group. `factors` is a number, a sequence, or text with spaces between the numbers."""
     try:
         life = _common_law(members, model, blocks)
-        given = re.split(r",?\s+", factors.strip()) if isinstance(factors, str) else factors
+        given = re.split(r",?\s+|(?<=[0-9]),(?=0?\.[0-9])", factors.strip()) if isinstance(factors, str) else factors
         numbers = [number_of(model, x, PROBABILITY) for x in (given if isinstance(given, Iterable) else [given])]
         _check_factors(model, numbers, len(members))
         can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh)
@@ -85,7 +85,9 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
     if len(set(members)) < len(members):
         raise InputError("a member is named twice. Name each once.")
     if sum(blocks[member].units for member in members) < 2:
-        raise InputError(f"it has {counted(len(members), 'member')}. Give it two or more.")
+        raise InputError(
+            f"it has {counted(len(members), 'member')}. Give it two or more; in DOT, with one ccf=NAME on each."
+        )
     first = blocks[members[0]]
     for block in map(blocks.__getitem__, members):
         if block.life != first.life:

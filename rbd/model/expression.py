@@ -15,7 +15,7 @@ import numpy as np
 from rbd.model.errors import InputError, quoted
 from rbd.model.event_laws import FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest, ShiftedWeibull
 from rbd.model.law import Array, Curves, Law, curves
-from rbd.model.laws import Exponential, Fixed, Weibull
+from rbd.model.laws import Exponential, Fixed, Mixture, Weibull
 from rbd.model.values import Expr, Value, as_expr
 
 NUMBER, PARAMETER, TIME = "float", "parameter", "system-mission-time"
@@ -68,6 +68,17 @@ OPERATIONS: dict[str, tuple[Sequence[int], Callable[..., Any]]] = {
     "gamma-deviate": ([2], np.multiply),
     "beta-deviate": ([2], lambda alpha, beta: np.divide(alpha, alpha + beta)),
     "histogram": (range(3, 10**6, 2), _histogram_mean),
+}
+_SOUND: dict[str, tuple[Callable[..., bool], str]] = {
+    "uniform-deviate": (lambda low, high: low <= high, "the lower end first"),
+    "normal-deviate": (lambda mean, sd: sd > 0, "a standard deviation above 0"),
+    "lognormal-deviate": (
+        lambda a, b, *level: a > 0 and b >= 1 and 0 < level[0] < 1 if level else b > 0,
+        "a mean above 0, an error factor from 1 up and a level below 1; or mu, and a sigma above 0",
+    ),
+    "gamma-deviate": (lambda *values: min(values) > 0, "two numbers above 0"),
+    "beta-deviate": (lambda *values: min(values) > 0, "two numbers above 0"),
+    "histogram": (lambda *values: not math.isnan(_histogram_mean(*values)), "edges that rise"),
 }
 DEVIATES = frozenset(name for name in OPERATIONS if name.endswith("-deviate") or name == "histogram")
 
@@ -130,6 +141,8 @@ def apply(op: str, arguments: Sequence[Expression]) -> Expression:
         raise InputError(f"<{op}> has {len(values)} arguments. Give it {' or '.join(map(str, counts))}.")
     if (op in _BUILT_IN_NAMES and None in values[:-1]) or (op in DEVIATES and None in values):
         raise InputError(f"the parameters of <{op}> change with time, which is not supported. Make them constant.")
+    if op in _SOUND and not _SOUND[op][0](*values):
+        raise InputError(f"<{op}> has the arguments {', '.join(f'{x:g}' for x in values)}. Give it {_SOUND[op][1]}.")
     depth = 1 + max((argument.depth for argument in arguments), default=0)
     if depth > DEEPEST:
         raise InputError(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
@@ -157,7 +170,20 @@ def law_of_expression(expression: Expression, event: str) -> Law:
     inner = _plain(expression)
     if inner.op in _BUILT_IN_NAMES and _plain(inner.arguments[-1]).op == TIME:
         return BUILT_INS[inner.op, len(inner.arguments)](*(argument.value for argument in inner.arguments[:-1]))
-    return TimeExpression(expression, event)
+    return _mixture(inner, event) or TimeExpression(expression, event)
+
+
+def _mixture(expression: Expression, event: str) -> Law | None:
+    """A weighted sum of life laws is one itself, also when it is capped at 1."""
+    if expression.op == "min" and len(expression.arguments) == 2 and expression.arguments[0].value == 1:
+        expression = expression.arguments[1]
+    terms = [_plain(term) for term in expression.arguments if term.value != 0] if expression.op == "add" else []
+    if any(term.op != "mul" or len(term.arguments) != 2 for term in terms):
+        return None
+    try:
+        return Mixture((term.arguments[0].value, law_of_expression(term.arguments[1], event)) for term in terms)
+    except InputError:
+        return None
 
 
 def _plain(expression: Expression) -> Expression:

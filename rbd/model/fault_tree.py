@@ -49,16 +49,24 @@ class FaultTree(Model[Tree]):
     @property
     def house_events(self) -> Mapping[str, bool]:
         """Whether each has occurred. `bind` sets them."""
-        return MappingProxyType(self._structure.houses)
+        tree = self._structure
+        return MappingProxyType({name: state for name, state in tree.houses.items() if name not in tree.constants})
 
-    def _settable(self) -> Sequence[str]:
+    def _defined(self) -> list[str]:
+        """The Open-PSA parameters that something uses."""
         tree = self._structure
         roots = [*tree.expressions.values(), *(x for factors in tree.factor_expressions.values() for x in factors)]
-        defined = (part.name for root in roots for part in root.parts() if part.op == PARAMETER)
-        return list(dict.fromkeys([*self.parameters, *tree.houses, *defined]))
+        return list(dict.fromkeys(part.name for root in roots for part in root.parts() if part.op == PARAMETER))
+
+    def _settable(self) -> Sequence[str]:
+        return [*self.parameters, *self.house_events, *self._defined()]
 
     def bind(self, /, **values: object) -> "FaultTree":
         tree = super().bind(**values)._structure
+        for name in values.keys() & self.house_events.keys() & {*self.parameters, *self._defined()}:
+            raise InputError(
+                located(tree.where, f"{quoted(name)} is a house event and a parameter. Rename one to set it.")
+            )
         houses = {
             name: truth_of(name, values[name]) if name in values else state for name, state in tree.houses.items()
         }

@@ -1,9 +1,11 @@
 """The checked contents of a fault tree."""
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from rbd.model.common_cause import CommonCause
 from rbd.model.contents import Attributed, Contents
 from rbd.model.errors import InputError, counted, did_you_mean, located, names, quoted
 from rbd.model.expression import Expression
@@ -31,6 +33,8 @@ class Tree(Contents):
     gates: Mapping[str, GateData]  # each after its inputs
     tops: tuple[str, ...]
     houses: Mapping[str, bool] = field(default_factory=dict)
+    constants: frozenset[str] = frozenset()  # house events that stand for a constant, and cannot be set
+    has_remarks: bool = False  # its file had <attributes>, which are not kept
     styles: Mapping[str, Attributes] = field(default_factory=dict)
     # Open-PSA's own wording of an event's probability, and of a common-cause group's factors.
     expressions: Mapping[str, Expression] = field(default_factory=dict)
@@ -42,6 +46,7 @@ class Tree(Contents):
                 message = f"it has several top gates, {names(self.tops)}. Choose one with --top, or top=."
                 raise InputError(located(self.where or "The tree", message))
             return self.tops[0]
+        wanted = getattr(wanted, "_name", None) or wanted  # a named Gate
         if str(wanted) not in self.gates:
             message = (
                 f"there is no gate {quoted(wanted)}.{did_you_mean(wanted, self.gates)} The top is {names(self.tops)}."
@@ -55,11 +60,35 @@ class Tree(Contents):
 
     def under(self, tops: Iterable[str]) -> set[str]:
         """These gates and all below them."""
-        found = set(tops)
-        for name in reversed(list(self.gates)):
-            if name in found:
+        found = set(stack := list(tops))
+        while stack:
+            if (name := stack.pop()) in self.gates:
+                stack += [x for x in self.gates[name].inputs if x not in found]
                 found.update(self.gates[name].inputs)
         return found
+
+    @cached_property
+    def _index(self) -> tuple[dict[str, int], dict[str, CommonCause]]:
+        rank = {name: i for i, name in enumerate([*self.gates, *self.blocks, *self.houses])}
+        return rank, {member: cause for cause in self.causes for member in cause.members}
+
+    def branch(self, top: str) -> "Tree":
+        """Only what one gate depends on, at a cost that does not grow with the rest."""
+        if self.tops == (top,):
+            return self
+        (rank, cause_of), under = self._index, self.under([top])
+        causes = {
+            cause_of[name].name: cause_of[name] for name in sorted(under, key=rank.__getitem__) if name in cause_of
+        }
+        kept = sorted(under.union(*(cause.members for cause in causes.values())), key=rank.__getitem__)
+        return replace(
+            self,
+            tops=(top,),
+            causes=tuple(causes.values()),
+            gates={name: self.gates[name] for name in kept if name in self.gates},
+            blocks={name: self.blocks[name] for name in kept if name in self.blocks},
+            houses={name: self.houses[name] for name in kept if name in self.houses},
+        )
 
     def attributed(self) -> Attributed:
         nodes: dict[Hashable, dict[str, Any]] = {}
@@ -79,8 +108,10 @@ class Tree(Contents):
         return nodes, [(name, x, {}) for name in reversed(list(self.gates)) for x in self.gates[name].inputs]
 
 
-def make_gate(kind: object, inputs: Sequence[str], k: object = None, k_max: object = None) -> GateData:
-    """Errors name no gate: the caller knows which it is, and where."""
+def make_gate(
+    kind: object, inputs: Sequence[str], k: object = None, k_max: object = None, words: tuple[str, str] = ("k", "k_max")
+) -> GateData:
+    """Errors name no gate: the caller knows which it is, and where. `words` are its own for k and k_max."""
     word = str(kind).strip().lower()
     if word not in KINDS:
         raise InputError(
@@ -93,16 +124,23 @@ def make_gate(kind: object, inputs: Sequence[str], k: object = None, k_max: obje
     wanted = {"not": 1, "imply": 2}.get(word)
     if not distinct or len(distinct) != (wanted or len(distinct)):
         raise InputError(f"it has {counted(len(distinct), 'input')}. Give this {word} gate {wanted or 'at least 1'}.")
-    for key, value, takes in (("k", k, word in ("atleast", "cardinality")), ("k_max", k_max, word == "cardinality")):
+    for key, value, takes in (
+        (words[0], k, word in ("atleast", "cardinality")),
+        (words[1], k_max, word == "cardinality"),
+    ):
         if takes and value is None:
             raise InputError(f"{word} needs {key}, a number of inputs that have occurred. Add it, as in {key}=2.")
         if value is not None and not takes:
             raise InputError(f"{key} means nothing on {word}. Remove it, or use atleast or cardinality.")
-    least, most = (None if x is None else int(number_of(key, x, _COUNT)) for key, x in (("k", k), ("k_max", k_max)))
+    least, most = (
+        None if x is None else int(number_of(key, x, _COUNT)) for key, x in ((words[0], k), (words[1], k_max))
+    )
     if least is not None and least > len(distinct):
-        raise InputError(f"k={least}, but it has only {counted(len(distinct), 'input')}. Lower k, or add inputs.")
+        raise InputError(
+            f"{words[0]}={least}, but it has only {counted(len(distinct), 'input')}. Lower it, or add inputs."
+        )
     if word == "atleast" and least == 0:
-        raise InputError("k=0 would make it always occur. Give a k of 1 or more.")
+        raise InputError(f"{words[0]}=0 would make it always occur. Give 1 or more.")
     if least is not None and most is not None and most < least:
         raise InputError(f"it asks for at least {least} and at most {most} inputs. Swap them.")
     return GateData(word, distinct, least, most)

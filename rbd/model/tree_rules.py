@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from rbd.model.attributes import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.bulk import in_bulk
-from rbd.model.errors import InputError, located, names, quoted
+from rbd.model.errors import InputError, closest, located, names, quoted
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.names import Names
 from rbd.model.naming import name_blocks
@@ -51,6 +51,16 @@ def interpret_tree(sketch: Sketch) -> Tree:
     if not gates:
         raise InputError(located(sketch.where, "the fault tree has no gate. Give its top one, as in top [gate=or]."))
     ordered, tops = in_order(gates, where)
+    if lower := [name for name in gates if name.lower() == "top" and name not in tops]:
+        checks.notes.append(
+            f"{quoted(lower[0])} is an input, and the top is {names(tops)}. Is an edge the wrong way round?"
+        )
+    if len(tops) > 1:
+        checks.notes += [
+            f"The gate {quoted(top)} is a top of its own. Is the event {quoted(twin)} meant to be it?"
+            for top in tops[:5]
+            if (twin := closest(top, blocks)) and twin.casefold() == top.casefold()
+        ]
     return Tree(
         gates=ordered,
         tops=tops,
@@ -104,6 +114,12 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
         if "gate" not in nodes[tail] and "gate" not in nodes[head]:
             checks.refuse(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")
         edges.append((tail, head, item))
+    turned = [edge for edge in edges if str(merged(edge[2]).get("dir")).lower() == "back"]
+    if 0 < len(turned) < len(edges):
+        what = f"edge {checks.edge_name(*turned[0][:2])}"
+        checks.refuse(
+            turned[0][2], what, "dir=back on some edges draws another tree than is written. Turn the edge round."
+        )
     down = [edge for edge in edges if "gate" not in nodes[edge[1]]]
     up = [edge for edge in edges if "gate" not in nodes[edge[0]]]
     if up and down:

@@ -119,6 +119,7 @@ bool Bdd::conjoin(std::size_t until, std::size_t memory) {
 
 void Bdd::store(Edge result) {
   registers_.push_back(result);
+  history_.push_back(steps_);
   ++done_;
   if (nodes_.size() > collect_at_ && !finished()) collect_garbage();
 }

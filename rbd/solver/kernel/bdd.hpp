@@ -22,6 +22,8 @@ class Bdd {
 
   bool finished() const { return done_ == program_.size(); }
   double share_done() const { return static_cast<double>(done_) / program_.size(); }
+  // The steps taken by the end of each conjunction. All orders have the same gates, in turn.
+  const std::vector<std::size_t>& history() const { return history_; }
   std::size_t steps() const { return steps_; }
   std::size_t bytes() const { return nodes_.size() * Nodes::kBytesPerNode; }
   std::shared_ptr<Decisions> result() const;
@@ -59,6 +61,7 @@ class Bdd {
   std::vector<Edge> registers_;
   Nodes nodes_;
   std::size_t done_ = 0, steps_ = 0, collect_at_ = 1 << 20;
+  std::vector<std::size_t> history_;
   std::vector<Frame> stack_;
   Edge a_ = 0, b_ = 0;  // the operands to take up next, while the stack is not empty
 };
@@ -66,7 +69,7 @@ class Bdd {
 // Builds the diagram in several orders at once, on two threads, and gives the first to finish.
 // Turns are counted in steps and not by a clock, so one core always gets one diagram.
 // Gives null after `most_steps`, and throws NoRoom if no order fits in `memory` bytes.
-// `leader` always holds the order that has come furthest.
+// `leader` always holds the order that is doing best.
 std::shared_ptr<Decisions> race(const Gates& logic, double most_steps, std::size_t memory,
                                 std::vector<int>& leader, const Poll& poll);
 

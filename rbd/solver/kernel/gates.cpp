@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <tuple>
 #include <utility>
 
 namespace rbd {
@@ -140,11 +141,12 @@ std::vector<std::vector<int>> block_orders(const Gates& logic) {
       height[g] = std::max(height[g], height[input / 2] + 1);
     }
   }
+  // Ties go one way in some orders and the other way in others, since they can matter much.
   std::vector<std::vector<int>> orders{
-      depth_first(logic, [&](int s) { return std::pair(-height[s], size[s]); }),
-      depth_first(logic, [&](int s) { return std::pair(own[s], size[s]); }),
-      depth_first(logic, [&](int s) { return std::pair(-size[s], -ways[s]); }),
-      depth_first(logic, [&](int s) { return std::pair(-ways[s], size[s]); })};
+      depth_first(logic, [&](int s) { return std::tuple(-height[s], size[s], -s); }),
+      depth_first(logic, [&](int s) { return std::tuple(own[s], size[s], s); }),
+      depth_first(logic, [&](int s) { return std::tuple(-size[s], -ways[s], -s); }),
+      depth_first(logic, [&](int s) { return std::tuple(-ways[s], size[s], s); })};
   orders.push_back(interleaved(logic, parents));
   orders.push_back(relaxed(logic, orders[2], 30));
   if (edges * logic.blocks < 3e7) orders.push_back(heaviest_first(logic));  // it is quadratic

@@ -76,7 +76,7 @@ void bind_parts(nb::module_& module) {
       .def_prop_ro("work", &Sweep::work);
 }
 
-// Gates, and the order that came furthest on them.
+// Gates, and the order that did best on them.
 struct Logic {
   Gates gates;
   std::vector<int> order;

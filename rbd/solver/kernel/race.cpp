@@ -1,5 +1,5 @@
 // No one order suits every fault tree, and a bad one costs a thousand times more than a good one.
-// So several run side by side, and those that have come furthest get the most turns.
+// So several run side by side, and those that get on with the fewest steps get the most turns.
 #include <cmath>
 #include <future>
 
@@ -16,11 +16,33 @@ struct Runner {
   std::vector<int> order;
   std::unique_ptr<Bdd> bdd;  // made at its first turn
   std::size_t rank = 0;
+  double lag = 1;
 
   std::size_t steps() const { return bdd ? bdd->steps() : 0; }
   std::size_t bytes() const { return bdd ? bdd->bytes() : 0; }
   double share_done() const { return bdd ? bdd->share_done() : 0; }
 };
+
+// How many times more steps a runner has taken than the best needed to get as far. Progress alone
+// would not do as a measure: whoever has had the most turns has also come furthest.
+double lag(const Runner& runner, const std::vector<Runner>& runners) {
+  if (!runner.bdd) return 1;
+  const std::vector<std::size_t>& own = runner.bdd->history();
+  const auto ratio = [](std::size_t a, std::size_t b) {
+    return (a + 1.0 * kFirstTurn) / (b + kFirstTurn);
+  };
+  // One that is stuck in a conjunction which nobody has finished falls behind too.
+  double worst = ratio(runner.steps(), own.empty() ? 0 : own.back());
+  for (const Runner& other : runners) {
+    if (!other.bdd) continue;
+    const std::vector<std::size_t>& theirs = other.bdd->history();
+    const std::size_t both = std::min(own.size(), theirs.size());
+    if (both > 0) worst = std::max(worst, ratio(own[both - 1], theirs[both - 1]));
+    if (theirs.size() > own.size())
+      worst = std::max(worst, ratio(runner.steps(), theirs[own.size()]));
+  }
+  return worst;
+}
 
 }  // namespace
 
@@ -59,8 +81,9 @@ std::shared_ptr<Decisions> race(const Gates& logic, double most_steps, std::size
     }
     spent += turn * next.size();
 
+    for (Runner& runner : runners) runner.lag = lag(runner, runners);
     std::stable_sort(runners.begin(), runners.end(), [](const Runner& a, const Runner& b) {
-      return a.share_done() > b.share_done();
+      return std::pair(a.lag, -a.share_done()) < std::pair(b.lag, -b.share_done());
     });
     leader = runners[0].order;
     std::size_t bytes = 0;
