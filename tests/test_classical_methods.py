@@ -176,7 +176,7 @@ def test_bounds_hold_on_random_models(monkeypatch, listed):
 
 
 def test_a_model_that_cannot_be_solved_gets_bounds_from_sets_with_no_block_in_common():
-    found = rbd.bounds(generators.grid("links", 20), budget=0)
+    found = rbd.bounds(generators.grid("links", 12), memory=1e-4)
     assert (found.exact, found.rare_event, found.lower_from) == (None, None, "2 paths with no block in common")
     assert 0.03 < found.lower < 0.9756616 < found.upper < 0.981
 

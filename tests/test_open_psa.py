@@ -216,7 +216,7 @@ def test_aralia_trees_shuffled(reference, tmp_path, largest):
 
 
 def test_the_hardest_tree_gets_bounds(reference, cli):
-    run = cli("solve", reference / "aralia" / "nus9601.xml", "--budget", 4, "--json")
+    run = cli("solve", reference / "aralia" / "nus9601.xml", "--memory", 0.05, "--budget", "inf", "--json")
     (result,) = run.json["results"]
     lower, upper = result["unavailability_bounds"] or [result["unavailability"]] * 2
     assert run.status == (0 if run.json["exact"] else 3)
