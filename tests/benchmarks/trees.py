@@ -84,7 +84,7 @@ if __name__ == "__main__":
     if "largest" in wanted:
         compare("das9701", ["das9701"])
     table("Solved tree", "Probability", "All importances", "Ratio", "Counting cuts", "Cuts")
-    for name in ("edf9203", "cea9601", "das9701") if "importance" in wanted else ():
+    for name in ("edf9203", "cea9601") if "importance" in wanted else ():
         one, every = (measure(cost_of_importance, ARALIA / f"{name}.xml", what) for what in ("probability", "all"))
         counting = measure(cuts, ARALIA / f"{name}.xml", repeats=1)
         row(name, one, every, f"{every.seconds / one.seconds:.1f}", counting, f"{counting.value:,}")
