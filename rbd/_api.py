@@ -14,6 +14,7 @@ from rbd.analysis.effectiveness import effectiveness as expected_worth
 from rbd.analysis.importance import Importance
 from rbd.analysis.importance import importance as measures
 from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.preparing import is_coherent
 from rbd.analysis.solution import Solution
 from rbd.formats.dot_reader import read_dot
 from rbd.formats.dot_writer import write_dot
@@ -207,8 +208,8 @@ def bounds(
 
     Where the sets cannot be found within `budget` seconds, the bounds rest on some that share no block.
     """
-    limits = Budget(budget, memory)
-    return Bounds(PathCutBounds(_solution(model, top, limits.part(0.4)), limits), time)
+    subject = model if isinstance(model, Solution) else _model(model)
+    return Bounds(PathCutBounds(subject, top, Budget(budget, memory)), time)
 
 
 def classify(model: Any, *, top: str | None = None) -> Classification:
@@ -253,7 +254,7 @@ def from_logic(condition: Any, blocks: Iterable[Block] = (), **data: Any) -> Dia
     for name in given.keys() - made.keys():
         raise InputError(f"The block {quoted(name)} is not in the condition.{did_you_mean(name, made)} Check its name.")
     tree = FaultTree._with(replace(tree._structure, blocks=made))
-    if conversion.is_coherent(tree):
+    if is_coherent(tree, None):
         return to_diagram(tree)
     for event in made.values():
         check_event(event)

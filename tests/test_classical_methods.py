@@ -251,6 +251,12 @@ def test_the_working_has_pictures_where_the_format_takes_them(bridge, tmp_path):
         assert all(picture.relative_to(tmp_path).as_posix() in text for picture in pictures)
 
 
+def test_a_groups_symbol_means_the_whole_group_throughout_the_working():
+    text = rbd.explain(rbd.series(rbd.Block("a", p=0.9), rbd.Block("fans", p=0.9, units=2)))
+    assert "p_fans = 1 - (1 - u)^2" in text
+    assert "P = p_a p_fans\n" in text
+
+
 def test_a_large_model_gets_a_summary():
     text = rbd.explain(generators.edge_bridges(200, 0.9))
     assert "special elements 200" in " ".join(text.split())

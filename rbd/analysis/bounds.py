@@ -11,6 +11,7 @@ Either side is a small circuit, which gives numbers, formulas and an MTTF as any
 
 import math
 import time as clock
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,9 +20,10 @@ from rbd.analysis.disjoint_sets import disjoint_sets
 from rbd.analysis.families import Family
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.preparing import structure_function
+from rbd.analysis.preparing import require_coherent, structure_function
 from rbd.analysis.solution import Solution, times_of
 from rbd.model.errors import BudgetError, TooLargeError, counted
+from rbd.model.reading import AnyModel
 from rbd.model.values import Expr
 from rbd.solver.budget import Budget
 from rbd.solver.circuit import Circuit
@@ -34,8 +36,15 @@ _LEAST_SECONDS = 2.0
 class PathCutBounds:
     """The part that does not depend on the time."""
 
-    def __init__(self, solution: Solution, budget: Budget) -> None:
-        solution._require_coherent("Bounds from paths and cuts", "Use solve, which is exact or gives certain bounds.")
+    def __init__(
+        self, subject: AnyModel | Solution, top: str | None, budget: Budget, times: Sequence[float] = ()
+    ) -> None:
+        model, top = (subject.model, top or subject.top) if isinstance(subject, Solution) else (subject, top)
+        require_coherent(model, top, "Bounds from paths and cuts", "Use solve, which is exact or gives certain bounds.")
+        if isinstance(subject, Solution) and top == subject.top:
+            solution = subject
+        else:
+            solution = Solution(model, "auto", budget.part(0.4), top=top, times=times)
         self.solution, self._budget = solution, budget
         self.cuts, self.paths = self._family(paths=False), self._family(paths=True)
         self.lower, self.lower_from = self._side(self.cuts, lower=True)

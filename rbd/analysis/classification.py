@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.preparing import require_coherent
 from rbd.analysis.solution import Solution
 from rbd.model.errors import TooLargeError
 from rbd.model.values import Expr
@@ -27,7 +28,7 @@ class Classification:
 
 
 def classify(solution: Solution, budget: Budget) -> Classification:
-    solution._require_coherent("Kmax and Kmin", "Ask for the reliability polynomial instead.")
+    require_coherent(solution.model, solution.top, "Kmax and Kmin", "Ask for the reliability polynomial instead.")
     n = len(solution._blocks)
     path, cut = (MinimalSets(solution, budget, paths=paths)._whole.smallest for paths in (True, False))
     return Classification(-1 if path is None else n - path, n + 1 if cut is None else cut)

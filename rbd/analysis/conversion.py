@@ -82,12 +82,6 @@ def to_fault_tree(diagram: Diagram, budget: Budget) -> FaultTree:
     )
 
 
-def is_coherent(tree: FaultTree) -> bool:
-    structure = tree._structure
-    logic, root = tree_logic(structure, structure.top(None), list(structure.blocks), {})
-    return logic.is_monotone(root)
-
-
 def to_diagram(tree: FaultTree, top: object) -> Diagram:
     """OR becomes series and AND parallel. House events are put in at their values."""
     structure = tree._structure

@@ -109,6 +109,21 @@ def prepare(
     return Prepared(solved, blocks, gate, tuple(notes), coherent, no_life)
 
 
+def is_coherent(model: AnyModel, top: object) -> bool:
+    """Whether it has no negation. This needs no solving."""
+    structure = model._structure
+    if not isinstance(structure, Tree):
+        return True
+    branch = structure.branch(structure.top(top))
+    logic, root = tree_logic(branch, branch.tops[0], list(branch.blocks), {})
+    return logic.is_monotone(root)
+
+
+def require_coherent(model: AnyModel, top: object, what: str, remedy: str) -> None:
+    if not is_coherent(model, top):
+        raise InputError(f"{what} do not apply to a tree with negation, where a failure can mend it. {remedy}")
+
+
 def structure_function(model: AnyModel, top: str | None) -> StructureFunction:
     structure = model._structure
     if isinstance(structure, Tree):

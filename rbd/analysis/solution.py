@@ -276,12 +276,6 @@ class Solution:
         ages = self._numbers.timed or any(block.life is not None and block.life._timed for block in self._blocks)
         return ages and not self._no_life
 
-    def _require_coherent(self, what: str, remedy: str) -> None:
-        if not self._coherent:
-            raise InputError(
-                f"{what} do not apply to a tree with negation, where a failure can mend the system. {remedy}"
-            )
-
     def _require_life(self) -> None:
         if self._no_life:
             raise InputError(f"{self._no_life} Ask for the availability or the unavailability.")

@@ -8,7 +8,7 @@ from rbd.analysis.bounds import Bounds, PathCutBounds
 from rbd.analysis.solution import Solution
 from rbd.cli import options, output
 from rbd.cli.output import between, figure
-from rbd.model.errors import BudgetError
+from rbd.model.errors import BudgetError, InputError
 from rbd.present.export import export
 from rbd.solver.budget import Budget
 
@@ -39,12 +39,10 @@ def bounds(
     times = options.times_of(time)
     with output.progress_bar() as progress:
         limits = Budget(budget, memory, progress)
-        solution = Solution(
-            options.model_of(files, settings, source, sink), "auto", limits.part(0.4), top=top, times=times
-        )
-        if not formulas:
-            solution._numbers  # noqa: B018 (says what data is missing)
-        sides = PathCutBounds(solution, limits)
+        sides = PathCutBounds(options.model_of(files, settings, source, sink), top, limits, times)
+        solution = sides.solution
+        if solution._lacks_numbers and not formulas:
+            raise InputError(solution._lacks_numbers)
         found = [Bounds(sides, at) for at in times] or [Bounds(sides, None)]
         notes = [note for note in solution.notes if solution.exact or "pair of certain" not in note]
         answer: dict[str, Any] = {

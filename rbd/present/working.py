@@ -8,12 +8,13 @@ import numpy as np
 import sympy
 
 from rbd.analysis.classification import polynomial
-from rbd.analysis.formula import group
+from rbd.analysis.formula import Formula, group
 from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import structure_function
 from rbd.analysis.solution import Solution
 from rbd.analysis.symbols import identifiers
 from rbd.analysis.terms import flattened
+from rbd.model.block import Block
 from rbd.model.errors import TooLargeError, counted, listed
 from rbd.model.fault_tree import FaultTree
 from rbd.model.values import Expr, as_text
@@ -307,9 +308,9 @@ class _Narrator:
         of = "unavailability" if self.tree else "availability"
         try:
             if solution.exact and solution._terms(of).extent()[0] <= 200:
-                self.items.append(
-                    Display(self.setter.equation(sympy.Symbol(self.letter.upper()), solution.formula(of=of)))
-                )
+                wholes = [Block._of(block.name, None) for block in solution._blocks]  # a group is one symbol here
+                formula = Formula(solution._terms(of), wholes, (), None, failure=self.tree).nested()
+                self.items.append(Display(self.setter.equation(sympy.Symbol(self.letter.upper()), formula)))
         except TooLargeError:
             self.say("The model is too large for a formula.")
         if not self.numbered:
