@@ -63,12 +63,7 @@ class PathCutBounds:
             sets, as_cuts = [[blocks[i] for i in members] for members in family.smallest_first()], lower
             source = f"every minimal {'cut' if lower else 'path'}"
         else:
-            as_cuts, circuit = not lower, Circuit(len(solution._blocks))
-            numbers = Numbers(
-                circuit.program([circuit.block(i) for i in range(len(solution._blocks))]),
-                solution._blocks,
-                stand_in=True,
-            )
+            as_cuts, numbers = not lower, Numbers.for_blocks(solution._blocks, stand_in=True)
             at = solution.model._structure.default_time or numbers.typical_time()
             chances = numbers.at(np.array([at]), lambda done: None)[:, 0, int(as_cuts)].tolist()
             until = clock.monotonic() + min(max(self._budget.left() / 2, _LEAST_SECONDS), 10)

@@ -16,7 +16,6 @@ from rbd.model.contents import Contents
 from rbd.model.errors import InputError, TooLargeError, did_you_mean, names, quoted
 from rbd.model.law import Array
 from rbd.model.values import REAL, number_of
-from rbd.solver.circuit import Circuit
 
 Worth: TypeAlias = Mapping[Any, float] | Callable[[frozenset[str]], float]
 MOST_BLOCKS = 20  # where every state is visited
@@ -26,8 +25,7 @@ def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, appr
     events, common = expand(model.blocks, model.causes)
     if problem := missing_numbers(model, list(events.values())):
         raise InputError(problem)
-    circuit = Circuit(len(events))
-    numbers = Numbers(circuit.program([circuit.block(i) for i in range(len(events))]), list(events.values()))
+    numbers = Numbers.for_blocks(list(events.values()))
     worth_of = _function(worth, model)
     place = {name: i for i, name in enumerate(events)}
     needs = {name: [place[x] for x in (name, *common.get(name, ()))] for name in model.blocks}

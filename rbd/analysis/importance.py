@@ -105,8 +105,7 @@ def _own_q(solution: Solution, time: float | None) -> Array:
         and (time is not None or not block.life._timed)
     ]
     if idle:
-        circuit = solution._solved.circuit
-        numbers = Numbers(circuit.program([circuit.block(i) for i in idle]), solution._blocks)
+        numbers = Numbers.for_blocks([solution._blocks[i] for i in idle])
         q[idle] = numbers.at(np.array([time or 0.0]), lambda done: None)[:, 0, 1]
     return q
 

@@ -7,7 +7,7 @@ import numpy as np
 from rbd.model.block import Block
 from rbd.model.law import Array, Law, curves
 from rbd.model.laws import Fixed
-from rbd.solver.circuit import Poll, Program
+from rbd.solver.circuit import Circuit, Poll, Program
 
 _MOST_CELLS = 2**22  # of one table of blocks by times
 _STAND_IN = Fixed("p", 0.9)
@@ -32,6 +32,12 @@ class Numbers:
                 self._laws.append(life)
         self._units, self._need = np.array([key[1:] for key in rows], dtype=float).reshape(-1, 2).T
         self.timed = any(life._timed for life in self._laws)
+
+    @classmethod
+    def for_blocks(cls, blocks: Sequence[Block], *, stand_in: bool = False) -> "Numbers":
+        """With the blocks themselves as the outputs, in order."""
+        circuit = Circuit(len(blocks))
+        return cls(circuit.program([circuit.block(i) for i in range(len(blocks))]), blocks, stand_in=stand_in)
 
     def at(self, times: Array, poll: Poll, *, density: bool = False, upper: bool = False) -> Array:
         """[output, time, (P, Q, f)]. f is 0 unless it is asked for."""

@@ -58,7 +58,7 @@ def prepare(
         )
     structure = model._structure
     if isinstance(structure, Tree):
-        structure = structure.branch(structure.top(top))
+        structure = structure.branch(top)
     expanded, common = expand(structure.blocks, structure.causes)
     blocks = list(expanded.values())
     wanted = list(times) or [time for time in [structure.default_time] if time is not None]
@@ -114,7 +114,7 @@ def is_coherent(model: AnyModel, top: object) -> bool:
     structure = model._structure
     if not isinstance(structure, Tree):
         return True
-    branch = structure.branch(structure.top(top))
+    branch = structure.branch(top)
     logic, root = tree_logic(branch, branch.tops[0], list(branch.blocks), {})
     return logic.is_monotone(root)
 
@@ -127,7 +127,7 @@ def require_coherent(model: AnyModel, top: object, what: str, remedy: str) -> No
 def structure_function(model: AnyModel, top: str | None) -> StructureFunction:
     structure = model._structure
     if isinstance(structure, Tree):
-        structure = structure.branch(structure.top(top))
+        structure = structure.branch(top)
     expanded, common = expand(structure.blocks, structure.causes)
     if isinstance(structure, Tree):
         return OfGates(*tree_logic(structure, structure.tops[0], list(expanded), common))

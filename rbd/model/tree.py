@@ -72,8 +72,9 @@ class Tree(Contents):
         rank = {name: i for i, name in enumerate([*self.gates, *self.blocks, *self.houses])}
         return rank, {member: cause for cause in self.causes for member in cause.members}
 
-    def branch(self, top: str) -> "Tree":
+    def branch(self, wanted: object) -> "Tree":
         """Only what one gate depends on, at a cost that does not grow with the rest."""
+        top = self.top(wanted)
         if self.tops == (top,):
             return self
         (rank, cause_of), under = self._index, self.under([top])

@@ -273,11 +273,10 @@ class _Narrator:
         )
 
     def state_table(self, blocks: list[int], works: Callable[[dict[int, int], int], int]) -> None:
-        nodes = [self.circuit.block(block) for block in sorted(blocks)]
-        numbers = Numbers(self.circuit.program(nodes), self.solution._blocks, stand_in=True)
+        numbers = Numbers.for_blocks([self.solution._blocks[block] for block in sorted(blocks)], stand_in=True)
         chances = numbers.at(np.array([self.time or 0.0]), lambda done: None)[:, 0, :2]
         rows: list[list[str | Box]] = []
-        for down in sorted(itertools.product((0, 1), repeat=len(nodes)), key=sum):
+        for down in sorted(itertools.product((0, 1), repeat=len(blocks)), key=sum):
             if works({block: 1 - failed for block, failed in zip(sorted(blocks), down, strict=True)}, 1):
                 failed = [self.solution._blocks[block].name for block, d in zip(sorted(blocks), down, strict=True) if d]
                 chance = float(np.prod([pair[d] for pair, d in zip(chances, down, strict=True)]))
