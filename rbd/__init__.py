@@ -1,28 +1,23 @@
 """Reliability block diagrams and fault trees: the exact formula, the numbers and the drawing.
 
-The names in `__all__` are the public interface. Every module below this one is private.
+The names in `__all__`, here and in `lifedata` and `planning`, are the public interface. All else is private.
 """
 
 from typing import TYPE_CHECKING, Any
 
-from rbd._api import (
+from rbd._api.converting import from_logic, to_diagram, to_fault_tree, to_logic
+from rbd._api.documents import explain, export
+from rbd._api.drawing import draw
+from rbd._api.files import load, save
+from rbd._api.solving import solve
+from rbd._api.structure import (
     bounds,
     classify,
-    draw,
     effectiveness,
-    explain,
-    export,
-    from_logic,
     importance,
-    load,
     minimal_cuts,
     minimal_paths,
     reliability_polynomial,
-    save,
-    solve,
-    to_diagram,
-    to_fault_tree,
-    to_logic,
 )
 from rbd.analysis.bounds import Bounds
 from rbd.analysis.classification import Classification
@@ -70,10 +65,12 @@ __all__ = [
     "from_logic",
     "importance",
     "k_of_n",
+    "lifedata",
     "load",
     "minimal_cuts",
     "minimal_paths",
     "parallel",
+    "planning",
     "reliability_polynomial",
     "save",
     "series",
@@ -85,12 +82,18 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from rbd import lifedata, planning
+
     t: Any
     __version__: str
 else:
 
     def __getattr__(name):
-        """`t`, the sympy symbol for time, and `__version__` cost an import, so they are made on demand."""
+        """`t`, the sympy symbol for time, `__version__` and the two packages cost an import, so come on demand."""
+        if name in ("lifedata", "planning"):
+            from importlib import import_module
+
+            return import_module(f"rbd.{name}")
         if name == "t":
             import sympy
 

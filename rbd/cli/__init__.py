@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from rbd.cli import lifedata, planning
 from rbd.cli.bounds import bounds
 from rbd.cli.check import check
 from rbd.cli.classify import classify
@@ -36,6 +37,8 @@ for command in (
     convert,
 ):
     app.command(no_args_is_help=True)(command)
+for name, other in (lifedata.COMMANDS | planning.COMMANDS).items():
+    app.command(name, no_args_is_help=True)(other)
 
 
 def _show_version(wanted: bool) -> None:

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from rbd import _api
+from rbd._api import converting
+from rbd._api.files import MODEL_FORMATS, save
 from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
 from rbd.formats.files import choose_format, protect_inputs
@@ -35,7 +36,7 @@ def convert(
       rbd convert models/bridge.dot -o bridge.xml
       rbd convert models/cooling.xml --to diagram -o cooling.dot
     """
-    as_xml = choose_format(path, None, _api.MODEL_FORMATS, "dot") == "open-psa"
+    as_xml = choose_format(path, None, MODEL_FORMATS, "dot") == "open-psa"
     if to not in (None, "diagram", "tree") or (as_xml and to == "diagram"):
         raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram, with a .dot file.")
     if top is not None and to != "diagram":
@@ -44,10 +45,10 @@ def convert(
     before = model._structure
     protect_inputs(path, before.files)
     if to == "diagram":
-        model = _api.to_diagram(model, top=top)
+        model = converting.to_diagram(model, top=top)
     elif to == "tree" or as_xml:
-        model = _api.to_fault_tree(model, budget=budget)
-    _api.save(model, path)
+        model = converting.to_fault_tree(model, budget=budget)
+    save(model, path)
     notes = notes_on(model)
     if not as_xml and isinstance(before, Tree) and any(x.arguments for x in before.expressions.values()):
         notes.append("DOT holds the values of the parameters and expressions, and not their wording.")

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rbd import _api
+from rbd._api import drawing
 from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
 
@@ -34,7 +34,7 @@ def draw(
     """
     model = options.model_of(files, settings, source, sink)
     with output.libraries_silenced():
-        _api.draw(model, path, format=format, data_labels=data, top=top)
+        drawing.draw(model, path, format=format, data_labels=data, top=top)
     notes = notes_on(model)
     output.print_notes(notes)
     if json:

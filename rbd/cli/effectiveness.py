@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd import _api
+from rbd._api import structure
 from rbd.cli import options, output
 from rbd.model.errors import InputError, quoted
 
@@ -45,7 +45,7 @@ def effectiveness(
         {
             "time": at,
             **{
-                key: _api.effectiveness(model, table, at, approximate=key == "approximation", accrued=accrued)
+                key: structure.effectiveness(model, table, at, approximate=key == "approximation", accrued=accrued)
                 for key in ("effectiveness", "approximation")
             },
         }

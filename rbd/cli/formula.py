@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rbd import _api
+from rbd._api import documents, solving
 from rbd.cli import options, output
 from rbd.model.errors import InputError
 from rbd.present.export import BINARY
@@ -65,12 +65,12 @@ def formula(
         raise InputError(f"The {format} format is no text. Name a file for it with -o FILE.")
     model = options.model_of(files, settings, source, sink)
     with output.progress_bar() as progress:
-        solution = _api.solve(
+        solution = solving.solve(
             model, top=top, method=method, special=special or (), budget=budget, memory=memory, progress=progress
         )
         if progress is not None:
             progress("writing the formula", 0)
-        text = _api.export(solution, path, format=format, of=of, in_time=in_time, form=form, document=document)
+        text = documents.export(solution, path, format=format, of=of, in_time=in_time, form=form, document=document)
     output.print_notes(solution.notes)
     if json:
         output.print_json(

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from rbd._api import load
+from rbd._api.files import load
 from rbd.analysis.solution import Solution
 from rbd.model.errors import InputError, quoted
 from rbd.model.fault_tree import FaultTree

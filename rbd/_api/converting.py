@@ -1,0 +1,69 @@
+"""From one kind of model to another."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from rbd._api.files import model_of
+from rbd.analysis import conversion
+from rbd.analysis.preparing import is_coherent
+from rbd.analysis.solution import Solution
+from rbd.formats.logic_text import failure_of
+from rbd.model.block import Block
+from rbd.model.diagram import Diagram
+from rbd.model.errors import InputError, did_you_mean, quoted
+from rbd.model.fault_tree import FaultTree
+from rbd.model.gates import check_event
+from rbd.solver.budget import Budget
+
+
+def to_fault_tree(model: Any, *, budget: float | None = None) -> FaultTree:
+    """A fault tree whose top event is the failure of this diagram, and whose events are its blocks'."""
+    read = model_of(model)
+    return read if isinstance(read, FaultTree) else conversion.to_fault_tree(read, Budget(budget))
+
+
+def to_diagram(model: Any, *, top: str | None = None) -> Diagram:
+    """A block diagram that fails when this tree's top event occurs. The tree must have no negation."""
+    read = model_of(model)
+    return read if isinstance(read, Diagram) else conversion.to_diagram(read, top)
+
+
+def to_logic(model: Any, *, form: str = "minimal", top: str | None = None) -> Any:
+    """The structure function as a sympy Boolean, in which a block's name is true while it works.
+
+    `form` is "minimal", for each module's minimal sum of products; or "disjoint", in which the
+    terms of every sum are disjoint or have no variable in common.
+    """
+    from rbd.analysis.boolean import boolean
+
+    top = model.top if isinstance(model, Solution) and top is None else top
+    return boolean(Solution(model_of(model), "logic", Budget(None), top=top, working=True), form)
+
+
+def from_logic(condition: Any, blocks: Iterable[Block] = (), **data: Any) -> Diagram | FaultTree:
+    """A model that works when a condition holds: a sympy Boolean, or text such as "a & (b | c)".
+
+    `blocks` gives some of the names their data, and `data` is that of all the others. The result is
+    a diagram, or a fault tree if the condition has negation.
+
+    >>> from rbd import solve
+    >>> round(solve(from_logic("a & (b | c)", p=0.9)).reliability(), 12)
+    0.891
+    """
+    given = {block.name: block for block in blocks}
+    made: dict[str, Block] = {}
+
+    def block(name: str) -> Block:
+        return made.setdefault(name, given.get(name) or Block(name, **data))
+
+    # The structure comes first and the data after, so that any law may stand in a diagram.
+    tree = FaultTree(failure_of(condition, lambda name: Block(block(name).name)))
+    for name in given.keys() - made.keys():
+        raise InputError(f"The block {quoted(name)} is not in the condition.{did_you_mean(name, made)} Check its name.")
+    tree = FaultTree._with(replace(tree._structure, blocks=made))
+    if is_coherent(tree, None):
+        return to_diagram(tree)
+    for event in made.values():
+        check_event(event)
+    return tree

@@ -1,0 +1,74 @@
+"""Formulas and workings, written out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rbd._api.files import model_of
+from rbd._api.solving import solution_of
+from rbd.analysis.solution import Solution
+from rbd.formats.files import PathLike
+from rbd.model.values import NOT_NEGATIVE, number_of
+from rbd.present import export as formula_export
+from rbd.present.explain import explain as write_working
+from rbd.solver.budget import Budget
+
+
+def explain(
+    model: Any,
+    path: PathLike | None = None,
+    *,
+    format: str | None = None,
+    time: float | None = None,
+    method: str = "auto",
+    special: Sequence[str] = (),
+    top: str | None = None,
+    budget: float | None = None,
+    memory: float | None = None,
+) -> str:
+    """Solves a model, and returns the steps that the solver took, as a textbook would show them.
+
+    The suffix of `path`, or `format`, picks "text", "markdown" or "latex". A Markdown or LaTeX file
+    gets its pictures in a folder beside it. The other arguments are those of `solve`.
+    """
+    if isinstance(model, Solution):
+        top, method = (
+            top or model.top,
+            model.method if method == "auto" and model.method in ("logic", "enumeration") else method,
+        )
+    times = [] if time is None else [number_of("time", time, NOT_NEGATIVE)]
+    solution = Solution(
+        model_of(model), method, Budget(budget, memory), top=top, times=times, special=special, working=True
+    )
+    return write_working(solution, path, format, times[0] if times else None)
+
+
+def export(
+    solution: Any,
+    path: PathLike | None = None,
+    *,
+    format: str | None = None,
+    of: str = "reliability",
+    in_time: bool = False,
+    form: str = "auto",
+    document: bool = False,
+) -> Any:
+    """Writes a formula with its legend, and returns the text; for Word and Excel, the bytes.
+
+    Parameters
+    ----------
+    solution : Solution, or a model to solve
+    path : path, optional
+    format : {"text", "latex", "mathml", "markdown", "word", "python", "excel"}, optional
+        By default the one that the suffix stands for: .txt, .tex, .mml, .md, .docx, .py or .xlsx.
+    of : {"reliability", "unreliability", "availability", "unavailability", "mttf"}
+        The Python module and the workbook always hold a pair.
+    in_time : bool
+        Put in the blocks' laws, to give P(t).
+    form : {"auto", "nested", "expanded", "equations"}
+        "auto" gives one nested expression while that is readable, and otherwise named equations.
+    document : bool
+        For LaTeX: a whole document, and not a fragment.
+    """
+    return formula_export.export(
+        solution_of(solution, None, Budget(None)), path, format, of=of, in_time=in_time, form=form, document=document
+    )

@@ -1,0 +1,5 @@
+"""The commands of `rbd.lifedata`."""
+
+from collections.abc import Callable
+
+COMMANDS: dict[str, Callable[..., None]] = {}
