@@ -238,7 +238,7 @@ def test_convert_refuses_by_name_and_writes_nothing(cli, dot_file, tmp_path):
         ('digraph { a [life="lognormal(1, 2)"]; s -> a -> t }', ["-o", tmp_path / "x.xml"], "lognormal"),
         ("digraph { a [rate=r]; s -> a -> t }", ["-o", tmp_path / "x.xml"], 'Set "r"'),
         ("digraph { odd [gate=xor]; odd -> {a b} }", ["--to", "diagram", "-o", tmp_path / "x.dot"], '"odd"'),
-        ("digraph { s -> a -> t }", ["-o", tmp_path / "model.dot"], "own file"),
+        ("digraph { s -> a -> t }", ["-o", tmp_path / "model.dot"], "an input file"),
     ]:
         run = cli("convert", dot_file(text), *arguments)
         assert (run.status, words in run.err) == (2, True), run.err

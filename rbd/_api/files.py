@@ -10,8 +10,9 @@ from rbd.analysis import conversion
 from rbd.analysis.solution import Solution
 from rbd.formats.dot_reader import read_dot
 from rbd.formats.dot_writer import write_dot
-from rbd.formats.files import PathLike, choose_format, decode, read_bytes, shown, write_whole
+from rbd.formats.files import PathLike, choose_format, read_bytes, shown, write_whole
 from rbd.formats.open_psa_reader import read_open_psa
+from rbd.formats.text import decode
 from rbd.formats.xml_files import is_xml
 from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError
@@ -42,7 +43,7 @@ def load(*paths: "PathLike | pydot.Dot", source: Hashable = None, sink: Hashable
         )
     if True in kinds:
         return as_model(FaultTree._with(read_open_psa(parts)), source, sink)
-    model: Any = as_model(read_dot((shown(path), decode(data, path)) for path, data in parts), source, sink)
+    model: Any = as_model(read_dot((shown(path), decode(data, path).text) for path, data in parts), source, sink)
     files = tuple(os.path.abspath(part) for part in given if _is_path(part))
     return as_model(model._with(replace(model._structure, files=files)))
 

@@ -8,8 +8,8 @@ from rbd._api.files import load
 from rbd.analysis.solution import Solution
 from rbd.model.errors import InputError, quoted
 from rbd.model.fault_tree import FaultTree
+from rbd.model.quantities import HOURS, quantity_of
 from rbd.model.reading import AnyModel
-from rbd.model.values import NOT_NEGATIVE, number_of
 from rbd.solver.budget import Budget
 
 DEFAULT_BUDGET = 60.0
@@ -47,15 +47,21 @@ Top = Annotated[str | None, typer.Option("--top", metavar="GATE", help="The gate
 Special = Annotated[
     list[str] | None, typer.Option("--special", metavar="BLOCK", help="Factor on this block first. May be repeated.")
 ]
+Encoding = Annotated[
+    str | None, typer.Option("--encoding", metavar="NAME", help="The encoding of a text file, such as cp1251.")
+]
+Sheet = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or by number from 1.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 
-def times_of(texts: list[str] | None) -> list[float]:
-    return [number_of("--time", text, NOT_NEGATIVE) for text in texts or ()]
+def times_of(texts: list[str] | None, unit: str = HOURS) -> list[float]:
+    return [quantity_of("--time", text, "time", unit) for text in texts or ()]
 
 
-def one_time(texts: list[str] | None) -> float | None:
-    if len(times := times_of(texts)) > 1:
+def one_time(texts: list[str] | None, unit: str = HOURS) -> float | None:
+    if len(times := times_of(texts, unit)) > 1:
         raise InputError(f"--time is given {len(times)} times, but this command takes one. Keep one.")
     return times[0] if times else None
 

@@ -1,50 +1,58 @@
 """The one place where files are read and written."""
 
-import codecs
 import contextlib
 import os
 import secrets
 import shutil
+import sys
 from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import BinaryIO, TypeAlias
 
 from rbd.model.errors import InputError, did_you_mean, listed, printable, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_MARKS = [(codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")]
-_MARKS += [(codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")]
+STANDARD_INPUT = "-"
+MOST_BYTES = 100_000_000
 
 
 def shown(path: PathLike) -> str:
-    return printable(os.fspath(path))
+    return "<stdin>" if os.fspath(path) == STANDARD_INPUT else printable(os.fspath(path))
 
 
 def read_bytes(path: PathLike) -> bytes:
+    """All of a file, or of standard input for "-"."""
     file = Path(path)
     try:
-        return file.read_bytes()
+        if os.fspath(path) == STANDARD_INPUT:
+            data = _standard_input()
+        else:
+            with file.open("rb") as stream:
+                data = _up_to_the_limit(stream)
     except FileNotFoundError:
         beside = os.listdir(file.parent) if os.access(file.parent, os.R_OK) else []
         raise InputError(
             f"{shown(path)}: there is no such file.{did_you_mean(file.name, beside)} Check the path."
         ) from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{shown(path)}: it cannot be read ({_reason(error)}). Give a model file.") from None
+        raise InputError(f"{shown(path)}: it cannot be read ({_reason(error)}). Give a file that can.") from None
+    if len(data) > MOST_BYTES:
+        raise InputError(f"{shown(path)}: it is over {MOST_BYTES // 10**6} MB, the limit for a file. Split it.")
+    return data
 
 
-def decode(data: bytes, path: PathLike) -> str:
-    """UTF-8, or what a byte-order mark declares. Every kind of line end becomes a newline."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{shown(path)}:{line}: the text is not UTF-8. Save the file as UTF-8.") from None
-    if "\0" in text:
-        raise InputError(f"{shown(path)}: it is not UTF-8 text. Give a model file, saved as UTF-8.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _standard_input() -> bytes:
+    if sys.stdin is None:
+        raise OSError("it is closed")
+    return _up_to_the_limit(sys.stdin.buffer) if hasattr(sys.stdin, "buffer") else sys.stdin.read().encode()
+
+
+def _up_to_the_limit(stream: BinaryIO) -> bytes:
+    """Stops just past the limit, because a pipe may have no end."""
+    pieces = iter(lambda: stream.read(1 << 20), b"")
+    return b"".join(islice(pieces, (MOST_BYTES >> 20) + 1))
 
 
 def write_whole(path: PathLike, content: str | bytes) -> None:
@@ -84,7 +92,7 @@ def protect_inputs(output: PathLike | None, inputs: Iterable[PathLike]) -> None:
     if output is None or not os.path.exists(output):
         return
     if any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
-        raise InputError(f"{shown(output)}: this is the model's own file, and would be lost. Write to another.")
+        raise InputError(f"{shown(output)}: this is an input file, and would be lost. Write to another.")
 
 
 def choose_format(path: PathLike | None, format: str | None, by_suffix: dict[str, str], default: str) -> str:
