@@ -1,9 +1,11 @@
-"""A document that any format can show: the formula with its legend, or the working."""
+"""A document that any format can show: the formula with its legend, the working, or a report."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
 
+from rbd.formats.files import PathLike
 from rbd.model.errors import printable
 from rbd.present.notation import Box, plain_text
 
@@ -32,7 +34,7 @@ class Table:
 @dataclass(frozen=True)
 class Picture:
     caption: str
-    drawing: Any  # a pydot.Dot, or None if it is too large
+    render: Callable[[str], bytes] | None  # gives it as "svg", "png" or "pdf"; None if it is too large
     words: str  # what stands for it where it cannot be shown
 
 
@@ -44,6 +46,16 @@ class Document:
     title: str
     items: list[Item]
     files: dict[int, str] = field(default_factory=dict)  # by an item's index: its picture, if one was written
+
+    def file_pictures(self, path: PathLike, format: str) -> dict[Path, bytes]:
+        """Gives each picture a file in a folder beside `path`, and returns what is to be written."""
+        folder = re.sub(r"[^A-Za-z0-9-]", "-", Path(path).stem) + "-figures"
+        pictures: dict[Path, bytes] = {}
+        for index, item in enumerate(self.items):
+            if isinstance(item, Picture) and item.render is not None:
+                self.files[index] = name = f"{folder}/{len(pictures) + 1}.{format}"
+                pictures[Path(path).parent / name] = item.render(format)
+        return pictures
 
 
 def as_text(document: Document) -> str:
