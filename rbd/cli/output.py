@@ -23,7 +23,7 @@ def summary(model: AnyModel) -> dict[str, Any]:
     """The keys that every command's JSON has."""
     source, sink = (str(model.source), str(model.sink)) if isinstance(model, Diagram) else (None, None)
     tops = None if isinstance(model, Diagram) else model.tops
-    return {"source": source, "sink": sink, "tops": tops, "blocks": len(model.blocks)}
+    return {"source": source, "sink": sink, "tops": tops, "blocks": len(model.blocks), "time_unit": model.time_unit}
 
 
 def headline(subject: AnyModel | Solution) -> str:

@@ -36,6 +36,11 @@ class Model(ABC, Generic[C]):
         return tuple(dict.fromkeys(name for law in laws for name in law._parameters()))
 
     @property
+    def time_unit(self) -> str:
+        """The unit of every time and rate in the model and in its answers: "h", unless the graph's attribute says."""
+        return self._structure.time_unit
+
+    @property
     def graph(self) -> Any:
         """A new networkx graph of the model. Edit it and solve it: the model stays as it is."""
         import networkx as nx

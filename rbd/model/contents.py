@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 
 from rbd.model.block import Block
 from rbd.model.common_cause import CommonCause
+from rbd.model.quantities import HOURS
 from rbd.model.sketch import Attributes, Cluster
 
 FORMAT_VERSION = 1
@@ -26,6 +27,7 @@ class Contents:
     clusters: Mapping[str, Cluster] = field(default_factory=dict)
     notes: Sequence[str] = ()
     default_time: float | None = None
+    time_unit: str = HOURS
     where: str = ""  # for messages
     block_where: Mapping[str, str] = field(default_factory=dict)
     files: Sequence[str] = ()  # those that it was read from, which no drawing or formula may replace
