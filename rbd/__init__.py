@@ -9,6 +9,8 @@ from rbd._api.converting import from_logic, to_diagram, to_fault_tree, to_logic
 from rbd._api.documents import explain, export
 from rbd._api.drawing import draw
 from rbd._api.files import load, save
+from rbd._api.plots import plot
+from rbd._api.reports import report
 from rbd._api.solving import solve
 from rbd._api.structure import (
     bounds,
@@ -71,7 +73,9 @@ __all__ = [
     "minimal_paths",
     "parallel",
     "planning",
+    "plot",
     "reliability_polynomial",
+    "report",
     "save",
     "series",
     "solve",

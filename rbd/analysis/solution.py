@@ -86,6 +86,11 @@ class Solution:
     def __repr__(self) -> str:
         return f"<Solution for {self._summary()}: {f'exact, by {self.method}' if self.exact else 'bounds only'}>"
 
+    def _repr_html_(self) -> str:
+        from rbd.present.notebook import solution_as_html
+
+        return solution_as_html(self)
+
     @overload
     def availability(self, time: float | None = None) -> float: ...
     @overload

@@ -17,6 +17,8 @@ from rbd.cli.effectiveness import effectiveness
 from rbd.cli.explain import explain
 from rbd.cli.formula import formula
 from rbd.cli.importance import importance
+from rbd.cli.plot import plot
+from rbd.cli.report import report
 from rbd.cli.sets import cuts, paths
 from rbd.cli.solve import solve
 from rbd.model.errors import BudgetError, Error
@@ -33,6 +35,8 @@ for command in (
     classify,
     effectiveness,
     draw,
+    plot,
+    report,
     check,
     convert,
 ):

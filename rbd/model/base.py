@@ -78,6 +78,11 @@ class Model(ABC, Generic[C]):
                 raise InputError(located(structure.block_where.get(name, ""), message)) from None
         return self._with(replace(structure, blocks=blocks))
 
+    def _repr_svg_(self: Any) -> str | None:
+        from rbd.present.notebook import model_as_svg
+
+        return model_as_svg(self)
+
     def _settable(self) -> Sequence[str]:
         return self.parameters
 

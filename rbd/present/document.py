@@ -1,5 +1,7 @@
 """A document that any format can show: the formula with its legend, the working, or a report."""
 
+import decimal
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -7,17 +9,25 @@ from pathlib import Path
 
 from rbd.formats.files import PathLike
 from rbd.model.errors import printable
+from rbd.model.values import as_text as shortest_text
 from rbd.present.notation import Box, plain_text
 
 
 @dataclass(frozen=True)
 class Heading:
     text: str
+    level: int = 1
+    key: str = ""  # by which the script of a web page finds the section
 
 
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    texts: Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,24 @@ class Display:
 class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str | Box]]
+    figures: int = 0  # the number of its last columns that hold numbers
+
+    def widths(self, line: float) -> list[float]:
+        """Each column's width in characters. Where a line is too short for all, the widest columns give way."""
+        needed = [
+            max(min(len(head), 14), *map(len, head.split() or [""]), *(_width(row[i]) for row in self.rows))
+            for i, head in enumerate(self.header)
+        ]
+        room, most = line - 2.5 * len(needed), line
+        for i, width in enumerate(sorted(needed)):
+            if width > (most := room / (len(needed) - i)):
+                break
+            room -= width
+        return [min(width, most) for width in needed]
+
+
+def _width(cell: str | Box) -> float:
+    return 1.3 * cell.width() if isinstance(cell, Box) else len(cell) + 0.4 * sum(map(str.isupper, cell)) + 1
 
 
 @dataclass(frozen=True)
@@ -36,9 +64,10 @@ class Picture:
     caption: str
     render: Callable[[str], bytes] | None  # gives it as "svg", "png" or "pdf"; None if it is too large
     words: str  # what stands for it where it cannot be shown
+    scale: float = 0.6  # of its own size, on paper
 
 
-Item = Heading | Paragraph | Display | Table | Picture
+Item = Heading | Paragraph | Bullets | Display | Table | Picture
 
 
 @dataclass
@@ -58,6 +87,22 @@ class Document:
         return pictures
 
 
+def figure(value: float, digits: int = 8, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+    """A number for a reader. One that is just below 1 is never rounded to 1, unless it is a bound."""
+    if not math.isfinite(value):
+        return "-" if math.isnan(value) else "infinite"
+    short = float(decimal.Context(digits, rounding).create_decimal(float(value)))
+    hidden = short == 1 > value and digits >= 8 and rounding == decimal.ROUND_HALF_EVEN
+    return shortest_text(float(value) if hidden else short)
+
+
+def between(lower: float, upper: float) -> str:
+    """One figure if they are equal. Bounds are rounded outwards, so that they hold as printed."""
+    if not lower < upper:
+        return figure(lower)
+    return f"{figure(lower, 8, decimal.ROUND_FLOOR)} to {figure(upper, 8, decimal.ROUND_CEILING)}"
+
+
 def as_text(document: Document) -> str:
     blocks = [printable(document.title)]
     for item in document.items:
@@ -65,6 +110,8 @@ def as_text(document: Document) -> str:
             blocks.append(f"{printable(item.text)}\n{'-' * len(item.text)}")
         elif isinstance(item, Paragraph):
             blocks.append(printable(item.text))
+        elif isinstance(item, Bullets):
+            blocks.append("\n".join(f"- {printable(text)}" for text in item.texts))
         elif isinstance(item, Display):
             blocks[-1] += f"\n    {plain_text(item.math)}"
         elif isinstance(item, Picture):

@@ -53,7 +53,7 @@ def export(
 
             content = workbook(solution)
     else:
-        equations, legend = _equations(solution, of, in_time, form)
+        equations, legend = equations_of(solution, of, in_time, form)
         if chosen == "text":
             content = _text(solution._summary(), equations, legend)
         else:
@@ -63,7 +63,7 @@ def export(
     return content
 
 
-def _equations(solution: Solution, of: str, in_time: bool, form: str) -> tuple[Equations, dict[Expr, Block]]:
+def equations_of(solution: Solution, of: str, in_time: bool, form: str) -> tuple[Equations, dict[Expr, Block]]:
     import sympy
 
     t = sympy.Symbol("t") if in_time else None

@@ -1,10 +1,10 @@
-"""Documents as LaTeX. A fragment needs no package, apart from graphicx where it has pictures."""
+"""Documents as LaTeX. A fragment needs no package."""
 
 import re
 import unicodedata
 
 from rbd.model.errors import printable
-from rbd.present.document import Display, Document, Heading, Paragraph, Picture, Table
+from rbd.present.document import Bullets, Display, Document, Heading, Paragraph, Picture, Table
 from rbd.present.notation import GREEK, Box
 
 _SPECIAL = {c: "\\" + c for c in "&%$#_{}"} | {
@@ -36,7 +36,7 @@ _MACROS = r"""\providecommand\rbdother[2]{\ifdefined\Umathchar#1\else#2\fi}
 \providecommand\rbdcyrillic[2]{\ifcsname T@T2A\endcsname{\fontencoding{T2A}\selectfont#1}\else\rbdother{#1}{#2}\fi}"""
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=25mm]{geometry}
-\usepackage{graphicx}
+\usepackage{array,booktabs,graphicx,longtable}
 \ifdefined\Umathchar
   \usepackage{fontspec}
   \IfFontExistsTF{DejaVu Serif}{\setmainfont{DejaVu Serif}}{}
@@ -45,7 +45,13 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \fi
 \setlength\parindent{0pt}
 \setlength\parskip{0.6ex}
+\setlength\LTleft{0pt}
 \begin{document}"""
+_LINE = 88  # digits that fit between its margins
+# A picture, at the scale #1, or as large as the page allows.
+_PICTURE = r"""\providecommand\rbdpicture[2]{{\setbox0\hbox{\includegraphics[scale=#1]{#2}}%
+\ifdim\wd0>\linewidth\setbox0\hbox{\resizebox{\linewidth}{!}{\box0}}\fi
+\ifdim\ht0>.8\textheight\setbox0\hbox{\resizebox{!}{.8\textheight}{\box0}}\fi\centering\leavevmode\box0\par}}"""
 
 
 def text(words: str) -> str:
@@ -104,31 +110,52 @@ def _hanging(body: str) -> str:
     return rf"\par{{\raggedright\leftskip=4em\parindent=-2em\lineskiplimit=2pt\lineskip=3pt {body}\par}}"
 
 
+def _cells(table: Table) -> list[list[str]]:
+    return [[text(c) if isinstance(c, str) else f"${math(c)}$" for c in row] for row in table.rows]
+
+
+def _listing(table: Table) -> list[str]:
+    """One paragraph a row, which breaks across lines and pages without a package."""
+    head = rf"\par\medskip\noindent\emph{{{text(', '.join(table.header))}}}\nopagebreak"
+    rows = (f"{first}: {'; '.join(filter(None, rest))}" for first, *rest in _cells(table))
+    return [head, *(rf"\par{{\raggedright\leftskip=4em\parindent=-2em {row}\par}}" for row in rows)]
+
+
+def _ruled(table: Table) -> list[str]:
+    sides = ["right"] * (len(table.header) - table.figures) + ["left"] * table.figures
+    columns = "".join(
+        rf">{{\ragged{side}\arraybackslash}}p{{{width / _LINE:.3f}\linewidth}}"
+        for side, width in zip(sides, table.widths(_LINE), strict=True)
+    )
+    head = " & ".join(rf"\emph{{{text(cell)}}}" for cell in table.header)
+    rows = [r"\relax " + " & ".join(row) + r" \\" for row in _cells(table)]
+    begin = rf"\begin{{longtable}}{{{columns}}}\toprule {head} \\\midrule\endhead\bottomrule\endfoot"
+    return [begin, *rows, r"\end{longtable}"]
+
+
 def as_latex(document: Document, *, whole: bool) -> str:
     lines = []
     for index, item in enumerate(document.items):
         if isinstance(item, Heading):
-            lines.append(rf"\subsection*{{\raggedright {text(item.text)}}}")
+            lines.append(rf"\{'sub' * item.level}section*{{\raggedright {text(item.text)}}}")
         elif isinstance(item, Paragraph):
             lines.append(rf"\par\medskip{{\raggedright {text(item.text)}\par}}")
+        elif isinstance(item, Bullets):
+            items = (rf"\item\relax {text(each)}" for each in item.texts)
+            lines += [r"\begin{itemize}\raggedright\itemsep=0pt", *items, r"\end{itemize}"]
         elif isinstance(item, Display):
             lines.append(r"\par\smallskip" + _hanging(rf"$\displaystyle {math(item.math)}$"))
-        elif isinstance(item, Table):  # one paragraph a row, so that it breaks across lines and pages
-            lines.append(rf"\par\medskip\noindent\emph{{{text(', '.join(item.header))}}}\nopagebreak")
-            for first, *rest in ([text(c) if isinstance(c, str) else f"${math(c)}$" for c in row] for row in item.rows):
-                lines.append(
-                    rf"\par{{\raggedright\leftskip=4em\parindent=-2em {first}: {'; '.join(filter(None, rest))}\par}}"
-                )
+        elif isinstance(item, Table):
+            lines += _ruled(item) if whole else _listing(item)
         elif isinstance(item, Picture) and index in document.files:
             lines.append(
                 rf"\par\medskip{{\raggedright {text(item.caption)}:\par}}\nopagebreak"
-                rf"{{\setbox0\hbox{{\includegraphics[scale=0.6]"
-                rf"{{{document.files[index]}}}}}\centering"
-                rf"\ifdim\wd0>\linewidth\resizebox{{\linewidth}}{{!}}{{\box0}}\else\leavevmode\box0\fi\par}}"
+                rf"\rbdpicture{{{item.scale}}}{{{document.files[index]}}}"
             )
         else:
             lines.append(rf"\par\medskip{{\raggedright {text(f'{item.caption}: {item.words}')}\par}}")
     if whole:
         lines = [rf"\section*{{\raggedright {text(document.title)}}}", *lines, r"\end{document}"]
-    macros = [_MACROS] * any(r"\rbd" in line for line in lines)
+    macros = [_MACROS] * any(r"\rbdother" in line or r"\rbdcyrillic" in line for line in lines)
+    macros += [_PICTURE] * bool(document.files)
     return "\n".join([f"% {printable(document.title)}", *[_PREAMBLE] * whole, *macros, *lines]) + "\n"

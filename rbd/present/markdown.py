@@ -3,7 +3,7 @@
 import re
 
 from rbd.model.errors import printable
-from rbd.present.document import Display, Document, Heading, Paragraph, Picture
+from rbd.present.document import Bullets, Display, Document, Heading, Paragraph, Picture
 from rbd.present.latex import math
 from rbd.present.notation import Box, lines
 
@@ -12,6 +12,8 @@ LINE = 72  # characters
 
 def _text(words: str) -> str:
     words = re.sub(r"[\\`*_\[\]#$|~!]", r"\\\g<0>", printable(words))
+    words = re.sub(r"^( *[0-9]*)([-+=.)])(?= |$)", r"\1\\\2", words)  # it would begin a list
+    words = re.sub(r"(?i)(?<=\w)(:(?=//)|@)|(?<=\bwww)\.", r"\\\g<0>", words)  # or become a link
     return words.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
@@ -23,9 +25,11 @@ def as_markdown(document: Document) -> str:
     blocks = [f"# {_text(document.title)}"]
     for index, item in enumerate(document.items):
         if isinstance(item, Heading):
-            blocks.append(f"## {_text(item.text)}")
+            blocks.append(f"#{'#' * item.level} {_text(item.text)}")
         elif isinstance(item, Paragraph):
             blocks.append(_text(item.text))
+        elif isinstance(item, Bullets):
+            blocks.append("\n".join(f"- {_text(text)}" for text in item.texts))
         elif isinstance(item, Display):
             first, *rest = (math(line, for_web=True) for line in lines(item.math, LINE))
             body = (
@@ -42,7 +46,7 @@ def as_markdown(document: Document) -> str:
         else:
             rows = [
                 [_text(cell) for cell in item.header],
-                ["---"] * len(item.header),
+                ["---"] * (len(item.header) - item.figures) + ["---:"] * item.figures,
                 *(map(_cell, row) for row in item.rows),
             ]
             blocks.append("\n".join(f"| {' | '.join(row)} |" for row in rows))

@@ -20,8 +20,8 @@ _TAGS = {
 }
 
 
-def _element(box: Box) -> str:
-    inner = escape(box.text) + "".join(map(_element, box.parts))
+def element(box: Box) -> str:
+    inner = escape(box.text) + "".join(map(element, box.parts))
     if box.kind == "word":
         return f'<mi mathvariant="normal">{inner}</mi>'
     if box.kind == "brackets":
@@ -34,11 +34,11 @@ def as_mathml(document: Document) -> str:
     for item in document.items:
         if isinstance(item, Display):
             rows += [
-                f'<mspace width="{2 * bool(i)}em"/>{_element(line)}' for i, line in enumerate(lines(item.math, LINE))
+                f'<mspace width="{2 * bool(i)}em"/>{element(line)}' for i, line in enumerate(lines(item.math, LINE))
             ]
         elif isinstance(item, Table):
             cells = (
-                [_element(c) if isinstance(c, Box) else f"<mtext>: {escape(printable(c))}</mtext>" for c in row]
+                [element(c) if isinstance(c, Box) else f"<mtext>: {escape(printable(c))}</mtext>" for c in row]
                 for row in item.rows
             )
             rows += map("".join, cells)

@@ -18,7 +18,7 @@ from rbd.model.block import Block
 from rbd.model.errors import TooLargeError, counted, listed
 from rbd.model.fault_tree import FaultTree
 from rbd.model.values import Expr, as_text
-from rbd.present.document import Display, Document, Heading, Item, Paragraph, Table
+from rbd.present.document import Display, Document, Heading, Item, Paragraph, Table, figure
 from rbd.present.export import meaning
 from rbd.present.notation import Box, Typesetter, brackets, joined, number, row, sign
 from rbd.present.remainders import picture
@@ -36,11 +36,6 @@ _METHODS = {
 
 def working(solution: Solution, time: float | None) -> Document:
     return _Narrator(solution, time).document()
-
-
-def _figure(value: float) -> str:
-    short = f"{value:.8g}"
-    return as_text(float(short) if short != "1" else value)
 
 
 class _Narrator:
@@ -119,7 +114,7 @@ class _Narrator:
         rows: list[list[str | Box]] = []
         for node in self.leaves:
             block = self.solution._blocks[self.circuit.gates[node].number]
-            value = [number(_figure(self.values[node][self.tree]))] if self.values else []
+            value = [number(figure(self.values[node][self.tree]))] if self.values else []
             rows.append([self.setter.set(self.symbol(node)), block.name, block._describe(), *value])
         self.items.append(
             Table(["symbol", "event" if self.tree else "block", "data", "value"][: 3 + self.numbered], rows)
@@ -135,8 +130,8 @@ class _Narrator:
         """The equation, the numbers put in, and the result."""
         sides = [self.setter.equation(self.symbol(node), formula)]
         if self.values:
-            known = {self.symbol(x): _figure(self.values[x][self.tree]) for x in inputs if x > WORKING}
-            sides += [self.setter.with_numbers(formula, known), number(_figure(self.values[node][self.tree]))]
+            known = {self.symbol(x): figure(self.values[x][self.tree]) for x in inputs if x > WORKING}
+            sides += [self.setter.with_numbers(formula, known), number(figure(self.values[node][self.tree]))]
         self.items.append(Display(joined(sign("="), sides)))
 
     def tell(self, node: Node) -> None:
@@ -188,9 +183,7 @@ class _Narrator:
             if self.values:
                 self.items.append(
                     Display(
-                        row(
-                            self.setter.set(self.symbol(node)), sign("="), number(_figure(self.values[node][self.tree]))
-                        )
+                        row(self.setter.set(self.symbol(node)), sign("="), number(figure(self.values[node][self.tree])))
                     )
                 )
 
@@ -280,7 +273,7 @@ class _Narrator:
             if works({block: 1 - failed for block, failed in zip(sorted(blocks), down, strict=True)}, 1):
                 failed = [self.solution._blocks[block].name for block, d in zip(sorted(blocks), down, strict=True) if d]
                 chance = float(np.prod([pair[d] for pair, d in zip(chances, down, strict=True)]))
-                rows.append([", ".join(failed) or "none", *[number(_figure(chance))] * self.numbered])
+                rows.append([", ".join(failed) or "none", *[number(figure(chance))] * self.numbered])
         self.items.append(Table(["failed in a working state", "probability"][: 1 + self.numbered], rows))
 
     def summary(self) -> None:
@@ -320,7 +313,7 @@ class _Narrator:
         for letter, bounds in (("P", solution.availability_bounds), ("Q", solution.unavailability_bounds)):
             lower, upper = bounds(self.time)
             if solution.exact:
-                self.items.append(Display(row(Box("name", letter), sign("="), number(_figure(lower)))))
+                self.items.append(Display(row(Box("name", letter), sign("="), number(figure(lower)))))
             else:
                 self.items.append(
                     Display(

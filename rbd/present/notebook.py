@@ -1,0 +1,42 @@
+"""How a model and a solution show in a notebook. Whatever would be slow or long is left out."""
+
+from rbd.analysis.solution import Solution
+from rbd.model.errors import Error
+from rbd.model.reading import AnyModel
+from rbd.present.document import Bullets, Item, Paragraph, Table, between
+from rbd.present.drawing import draw, render
+from rbd.present.plots.figures import axis_label, is_timed, probabilities
+from rbd.present.report.findings import life_figures
+from rbd.present.report.mathematics import formula
+from rbd.present.report.page import LINE, as_fragment
+from rbd.solver.budget import Budget
+
+_LONGEST, _SECONDS = 800, 2.0  # characters of a formula; for the life figures
+
+
+def model_as_svg(model: AnyModel) -> str | None:
+    """None if it is too large, so that the notebook shows its summary."""
+    try:
+        return render(draw(model, None, None, top=None, data=True), "svg").decode()
+    except Error:
+        return None
+
+
+def solution_as_html(solution: Solution) -> str:
+    how = f"exact, by {solution.method}" if solution.exact else "NOT EXACT, but within certain bounds"
+    items: list[Item] = [Paragraph(f"Solution for {solution._summary()}: {how}.")]
+    items += formula(solution, LINE, _LONGEST)
+    notes, rows = list(solution.notes), []
+    try:
+        unit, time = solution.model.time_unit, solution.model._structure.default_time
+        if not (timed := is_timed(solution)) or time is not None:
+            for what in probabilities([solution]):
+                bounds = getattr(solution, f"{what}_bounds")(time)
+                rows.append([axis_label(what, unit, time if timed else None), between(*bounds)])
+        if solution._timed:
+            lives = life_figures(solution, Budget(_SECONDS))
+            rows += [[name, f"{between(*bounds)} {unit}"] for name, bounds in lives.items()]
+    except Error as error:
+        notes.append(str(error))
+    items += [Table(["Figure", "Value"], rows, 1)] * bool(rows) + [Bullets(notes)] * bool(notes)
+    return as_fragment(items)

@@ -1,0 +1,39 @@
+"""Figures against time, for one design or several."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from rbd.analysis.bounds import Bounds, PathCutBounds
+from rbd.analysis.solution import Solution, within_budget
+from rbd.model.errors import InputError
+from rbd.model.law import Array
+from rbd.present.plots.chart import Chart, Series
+from rbd.present.plots.figures import DOWN, UP, axis_label, series_of
+from rbd.solver.budget import Budget
+
+
+def curves(
+    designs: Mapping[str, Solution], what: str, times: Array, unit: str, budget: Budget, *, bounds: bool = False
+) -> Chart:
+    if bounds and what not in (*UP, *DOWN):
+        raise InputError(f"Paths and cuts give no bounds on the {what}. Plot the reliability or the unreliability.")
+    series = [series_of(label, solution, what, times, budget) for label, solution in designs.items()]
+    if bounds:
+        series = [_with_bounds(*pair, what in DOWN, budget) for pair in zip(series, designs.values(), strict=True)]
+    return Chart(f"Time ({unit})", axis_label(what, unit), series, log_y=what in DOWN)
+
+
+def _with_bounds(series: Series, solution: Solution, down: bool, budget: Budget) -> Series:
+    if series.y is None:
+        return series
+    sides = PathCutBounds(solution, None, budget.part(0.5))
+    poll, pairs = budget.poll("finding the bounds", budget.moment(1)), []
+    with within_budget("finding the bounds"):
+        for i, time in enumerate(np.array(series.x, dtype=float)):
+            poll(i / len(series.x))
+            found = Bounds(sides, time)
+            pairs.append((found.unreliability_lower, found.unreliability_upper) if down else (found.lower, found.upper))
+    lower, upper = np.array(pairs, dtype=float).T
+    return replace(series, band=(lower, upper), band_is="path and cut bounds")

@@ -1,0 +1,186 @@
+"""Paints a chart on a matplotlib axis. Nothing here touches pyplot, so no screen is needed."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import Formatter, LogFormatterSciNotation, MaxNLocator
+
+from rbd.model.errors import printable
+from rbd.model.law import Array
+from rbd.present.plots.chart import Chart, Series
+
+# Okabe and Ito's colours, which the colour-blind can tell apart. Dashes and hatches do the same in black and white.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
+_WIDTH, _HEIGHT, _DPI = 6.4, 3.6, 200  # inches, and dots in one
+_FEW = 12  # points, each of which is then marked
+_DEEPEST = 1e-12  # of the highest value: where a logarithmic axis ends, unless it would hide much of a curve
+
+
+class _OwnAxes(Axes):
+    """pyplot does not know its figure, so it shows itself in a notebook."""
+
+    def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+        return as_bytes(self, "png"), {"width": round(100 * _WIDTH)}
+
+
+class _Plain(Formatter):
+    """Each tick in full, with no offset or factor in a corner: 0.99995, 2.5e-5, 20,000."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        if 1e4 <= abs(x) < 1e7:
+            return f"{x:,.12g}"
+        mantissa, exponent = f"{x:.14e}".split("e")
+        short = f"{float(mantissa):.13g}"
+        return f"{x:.15g}" if x == 0 or 1e-3 <= abs(x) < 1e4 else f"{short}e{int(exponent)}"
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        step = abs(values[1] - values[0]) if len(values) > 1 else 0
+        return [self(round(float(x), 3 - int(np.floor(np.log10(step)))) if step else x) for x in values]
+
+
+def new_axes(chart: Chart, size: tuple[float, float] | None = None) -> Axes:
+    rows = len(chart.series[0].x) * (0.12 + 0.14 * len(chart.series))
+    figure = Figure(size or (_WIDTH, 0.9 + max(rows, 0.8) if chart.bars else _HEIGHT), layout="constrained")
+    ax: Axes = figure.add_subplot(axes_class=_OwnAxes)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(axis="x" if chart.bars else "both", color="#dfe3e8", linewidth=0.6)
+    ax.set_axisbelow(True)
+    ax.tick_params(which="both", labelsize=9)
+    return ax
+
+
+def paint(chart: Chart, ax: Axes) -> None:
+    """What is on the axis stays, and the styles go on from it."""
+    if chart.bars:
+        _bars(chart, ax)
+    else:
+        for series in chart.series:
+            _curve(series, ax, log=chart.log_y)
+        _scales(chart, ax)
+    across, up = (chart.y_label, chart.x_label) if chart.bars else (chart.x_label, chart.y_label)
+    texts = [ax.set_xlabel(_text(across, 70)), ax.set_ylabel(_text(up, 40))]
+    if labels := ax.get_legend_handles_labels()[1]:
+        outside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(labels) > 5 else {}
+        texts += ax.legend(fontsize=9, framealpha=0.9, edgecolor="none", **outside).get_texts()
+    for text in (*texts, *(ax.get_yticklabels() if chart.bars else ())):
+        text.set(usetex=False, parse_math=True, fontfamily=[*text.get_fontfamily(), *_fonts_for(text.get_text())])
+
+
+def as_bytes(ax: Axes, format: str) -> bytes:
+    """The same chart always gives the same file. In SVG, text stays text."""
+    undated: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}, "png": {}}
+    figure: Any = ax.figure.figure
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "rbd", "pdf.fonttype": 42}
+    with matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")  # a box then shows the gap
+        figure.savefig(buffer := io.BytesIO(), format=format, dpi=_DPI, metadata=undated[format])
+    return buffer.getvalue()
+
+
+def picture(chart: Chart, format: str, size: tuple[float, float] | None = None) -> bytes:
+    paint(chart, ax := new_axes(chart, size))
+    return as_bytes(ax, format)
+
+
+def _curve(series: Series, ax: Axes, *, log: bool) -> None:
+    style = len(ax.lines)
+    colour, x, label = _COLOURS[style % len(_COLOURS)], np.array(series.x, dtype=float), _text(series.label, 30)
+    y = np.full_like(x, np.nan) if series.y is None else series.y
+    ax.plot(
+        x,
+        np.where(np.isfinite(y) & ((y > 0) | (not log)), y, np.nan),
+        color=colour,
+        linestyle=_DASHES[style % len(_DASHES)],
+        linewidth=1.8,
+        marker="o" if len(x) <= _FEW else "",
+        markersize=4,
+        label="" if series.y is None else label,
+    )
+    if series.band is not None:
+        named = _text(": ".join(filter(None, [series.label, series.band_is])), 36)
+        ax.fill_between(x, *series.band, facecolor=(colour, 0.18), edgecolor=(colour, 0.6), linewidth=0.7, label=named)
+
+
+def _scales(chart: Chart, ax: Axes) -> None:
+    values = np.concatenate([y for s in chart.series for y in (s.y, *(s.band or ())) if y is not None])
+    positive = values[np.isfinite(values) & (values > 0)]
+    if chart.log_x:
+        ax.set_xscale("log")
+    elif ax.get_xscale() == "linear":
+        whole = all(float(x).is_integer() for series in chart.series for x in series.x)
+        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=whole))
+        ax.xaxis.set_major_formatter(_Plain())
+    ax.margins(x=0.03 if len(chart.series[0].x) <= _FEW else 0)
+    if chart.log_y and len(positive):
+        ax.set_yscale("log")
+        floor = min(positive.max() * _DEEPEST, float(np.quantile(positive, 0.25)))
+        if ax.get_ylim()[0] < floor / 100 and len(ax.lines) == len(chart.series):
+            ax.set_ylim(floor, 3 * positive.max())
+        ax.yaxis.set_minor_formatter(LogFormatterSciNotation(labelOnlyBase=False, minor_thresholds=(2, 0.5)))
+    elif ax.get_yscale() == "linear":
+        ax.yaxis.set_major_formatter(_Plain())
+
+
+def _bars(chart: Chart, ax: Axes) -> None:
+    names, thickness = chart.series[0].x, 0.75 / len(chart.series)
+    values = np.concatenate([series.y for series in chart.series if series.y is not None])
+    longest = max(abs(values[np.isfinite(values)]), default=0) or 1
+    for i, series in enumerate(chart.series):
+        assert series.y is not None
+        bars = ax.barh(
+            np.arange(len(names)) + (i + 0.5) * thickness - 0.375,
+            np.nan_to_num(series.y, posinf=1.1 * longest),
+            thickness,
+            color=_COLOURS[i % len(_COLOURS)],
+            edgecolor="white",
+            hatch=_HATCHES[i % len(_HATCHES)],
+            label=_text(series.label, 30),
+        )
+        ax.bar_label(bars, list(_bar_labels(series.y)), padding=3, fontsize=8)
+    ax.set_yticks(range(len(names)), [_text(str(name), 30, 2) for name in names])
+    ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
+    if chart.log_y and (values > 0).any():
+        ax.set_xscale("log")
+    else:
+        ax.xaxis.set_major_formatter(_Plain())
+    ax.margins(x=0.14)
+
+
+def _bar_labels(values: Array) -> Iterable[str]:
+    return ("" if np.isnan(x) else "∞" if np.isinf(x) else _Plain()(float(f"{x:.3g}")) for x in values)
+
+
+def _text(words: str, columns: int, most: int = 3) -> str:
+    """A user's words, wrapped. A $ would begin mathematics, and a leading _ would keep them out of the legend."""
+    lines = textwrap.wrap(printable(words), columns)
+    text = "\n".join(lines[:most]) + "…" * (len(lines) > most)
+    return " " * text.startswith("_") + text.replace("$", r"\$")
+
+
+def _fonts_for(text: str) -> list[str]:
+    """Installed families that have the letters which matplotlib's own font lacks."""
+    return list(dict.fromkeys(filter(None, (_family_with(c) for c in text if not c.isascii()))))
+
+
+@cache
+def _family_with(letter: str) -> str | None:
+    own = "DejaVu Sans"
+    fonts = [font for font in font_manager.fontManager.ttflist if font.style == "normal" and font.weight == 400]
+    for font in sorted(fonts, key=lambda font: (font.name != own, "Sans" not in font.name, font.name)):
+        try:
+            if "Last Resort" not in font.name and font_manager.get_font(font.fname).get_char_index(ord(letter)):
+                return font.name
+        except (OSError, RuntimeError):  # a font that has gone, or that FreeType cannot read
+            continue
+    return None

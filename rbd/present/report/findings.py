@@ -1,0 +1,101 @@
+"""Everything that a report works out. A part that is out of reach is left out, with the reason."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+from rbd.analysis.importance import Importance, importance
+from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.solution import Solution
+from rbd.model.errors import Error, InputError
+from rbd.model.tree import Tree
+from rbd.present.plots import time_axis
+from rbd.present.plots.chart import Chart
+from rbd.present.plots.curves import curves
+from rbd.present.plots.figures import at_time, is_timed, probabilities
+from rbd.solver.budget import Budget
+
+T = TypeVar("T")
+
+LEVEL = 0.9  # the reliability whose life is given
+_LEAST_SECONDS = 5.0  # for each part, however little of the budget is left
+
+
+class Cuts(NamedTuple):
+    total: int
+    by_order: dict[int, int]
+    leading: list[tuple[list[str], float | None, float | None]]  # the blocks, the probability and the share
+
+
+def life_figures(solution: Solution, budget: Budget) -> dict[str, tuple[float, float]]:
+    """Each figure's bounds, which are equal if it is exact."""
+    mttf = solution.mttf_bounds(budget=budget.seconds)
+    assert mttf is not None
+    figures = {"Mean time to failure (MTTF)": mttf}
+    if solution.exact:
+        if (sd := solution._life_moments(None, upper=False).sd) is not None:
+            figures["Standard deviation of the life"] = sd, sd
+        life = solution.life(LEVEL, budget=budget.seconds)
+        figures[f"Time until the reliability falls to {LEVEL}"] = life, life
+    return figures
+
+
+class Findings:
+    def __init__(self, solution: Solution, times: Sequence[float], limit: int, budget: Budget) -> None:
+        self.solution, self.limit, self._budget = solution, limit, budget
+        self.model, structure = solution.model, solution.model._structure
+        self.contents = structure.branch(solution.top) if isinstance(structure, Tree) else structure
+        self.tree, self.unit = isinstance(structure, Tree), self.model.time_unit
+        self.up, self.down = probabilities([solution])
+        self.numbered = not solution._lacks_numbers
+        self.timed = self.numbered and is_timed(solution)
+        self.has_life = self.timed and solution._timed
+        self.left_out: dict[str, str] = {}  # by part: why
+
+        self.time_chosen = self.timed and not times and structure.default_time is None
+        self.times = list(dict.fromkeys(times or [self._own_time()])) if self.timed else [0.0]
+        self.time = self.times[0] if self.timed else None
+        self.when = at_time("", self.time, self.unit)
+        self.end = self._end() if self.timed else 0.0
+
+        self.columns = [self.up, self.down] + ["density", "hazard"] * (self.has_life and solution.exact)
+        self.charts = self._attempt("plots", self._charts) if self.timed else None
+        self.life = self._attempt("life", partial(life_figures, solution)) if self.has_life else None
+        self.cuts = self._attempt("cuts", self._cuts) if solution.exact else None
+        self.importance = self._attempt("importance", self._importance) if solution.exact and self.numbered else None
+
+    def _attempt(self, part: str, work: Callable[[Budget], T]) -> T | None:
+        budget = self._budget.part(0.4)
+        budget.seconds = max(budget.seconds, _LEAST_SECONDS)
+        try:
+            return work(budget)
+        except InputError:
+            raise
+        except Error as error:
+            self.left_out[part] = str(error)
+            return None
+
+    def _own_time(self) -> float:
+        if (mission := self.model._structure.default_time) is not None:
+            return mission
+        return time_axis.time_of_change(self.solution, 0.1) if self.has_life else time_axis.horizon(self.solution)
+
+    def _end(self) -> float:
+        if self.time_chosen or not max(self.times):
+            return max(time_axis.horizon(self.solution), *self.times)
+        return time_axis.rounded_up(max(self.times) * (2 if self.has_life else 1))
+
+    def _charts(self, budget: Budget) -> dict[str, Chart]:
+        times = time_axis.grid([self.solution], self.end)
+        kinds = [what for what in self.columns if what != "density"]
+        return {what: curves({"": self.solution}, what, times, self.unit, budget) for what in kinds}
+
+    def _cuts(self, budget: Budget) -> Cuts:
+        by = "probability" if self.numbered else "order"
+        sets = MinimalSets(self.solution, budget, paths=False, by=by, time=self.time, limit=self.limit)
+        rank = {block.name: i for i, block in enumerate(self.solution._blocks)}
+        found = sets.weighted() if self.numbered else ((cut, None, None) for cut in sets)
+        return Cuts(sets.count, sets.by_order, [(sorted(cut, key=rank.__getitem__), p, s) for cut, p, s in found])
+
+    def _importance(self, _: Budget) -> dict[str, Importance]:
+        return importance(self.solution, self.time)

@@ -1,0 +1,69 @@
+"""The formula and the working of a report, where they are short enough to be read."""
+
+from dataclasses import replace
+
+import sympy
+
+from rbd.analysis.solution import Solution
+from rbd.model.errors import Error
+from rbd.model.fault_tree import FaultTree
+from rbd.model.values import Expr
+from rbd.present.document import Display, Heading, Item, Paragraph, Table
+from rbd.present.export import equations_of, meaning
+from rbd.present.notation import Typesetter, narrowed
+from rbd.present.plots.figures import probabilities
+from rbd.present.report.branches import fits
+from rbd.present.report.findings import Findings
+from rbd.present.working import working
+
+_LONGEST, _LONGEST_IN_TIME = 9000, 700  # characters
+_LEAST_EACH = 6  # characters that a branch of the circuit takes, at the least
+
+
+def formula_section(found: Findings, line: float) -> list[Item]:
+    """`line` is the number of characters that the format sets in one."""
+    solution = found.solution
+    items: list[Item] = [Heading("Formula")]
+    if not solution.exact:
+        return [*items, Paragraph("There is no exact formula, because the model was not solved exactly.")]
+    if not (shown := formula(solution, line, _LONGEST)):
+        return [*items, Paragraph("The formula is too long for a report. The command rbd formula writes it to a file.")]
+    if found.tree:
+        items += [Paragraph(f"Q is the {found.down}, and each q the probability that an event has occurred."), *shown]
+    else:
+        items += [Paragraph(f"P is the {found.up}, and each p the probability that a block works."), *shown]
+    ages = any(block.life is not None and block.life._timed for block in solution._blocks)
+    if ages and (shown := formula(solution, line, _LONGEST_IN_TIME, in_time=True)):
+        items += [Heading("With the data put in, to 8 digits", 2, "in-time"), *shown]
+    return items
+
+
+def formula(solution: Solution, line: float, longest: int, *, in_time: bool = False) -> list[Item]:
+    """Q for a tree, and otherwise P; nothing if it has none so short. The legend has only what needs one."""
+    if not solution.exact or not fits(solution, longest // _LEAST_EACH):
+        return []
+    try:
+        of = probabilities([solution])[isinstance(solution.model, FaultTree)]
+        equations, legend = equations_of(solution, of, in_time, "auto")
+    except Error:  # a law with no formula
+        return []
+    setter = Typesetter(legend)
+    equations = [(name, _rounded(value)) for name, value in equations]
+    boxes = [setter.equation(*sides) for sides in narrowed(equations, setter, line - 10)]
+    if sum(box.width() for box in boxes) > longest:
+        return []
+    pairs = [(setter.set(symbol), meaning(block)) for symbol, block in legend.items()]
+    rows = [(box, words) for box, words in pairs if not box.parts or box.parts[-1].text != words]
+    return [*map(Display, boxes), *[Table(["Symbol", "Stands for"], rows)] * bool(rows)]
+
+
+def _rounded(value: Expr) -> Expr:
+    """A number near 1 keeps its digits, as they may be those of a small probability."""
+    long = [x for x in value.atoms(sympy.Float) if abs(abs(x) - 1) > 0.1]
+    return value.xreplace({x: sympy.Float(f"{float(x):.8g}") for x in long}) if long else value
+
+
+def working_section(found: Findings) -> list[Item]:
+    notes = {Paragraph(note) for note in found.solution.notes}  # they are among the assumptions
+    steps = [x for x in working(found.solution, found.time).items if not (isinstance(x, Paragraph) and x in notes)]
+    return [Heading("Working", key="working"), *(replace(x, level=2) if isinstance(x, Heading) else x for x in steps)]
