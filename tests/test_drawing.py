@@ -2,24 +2,16 @@ from xml.etree import ElementTree
 
 import generators
 import pydot
-import pygraphviz
 import pytest
 from brute_force import random_case
 from conftest import ROOT
-from pytest import approx
+from pictures import Picture
 
 import rbd
-from rbd.present.junction_dots import with_dots
 
 
 def texts(path):
     return [element.text for element in ElementTree.parse(path).iter("{http://www.w3.org/2000/svg}text")]
-
-
-def positions(model):
-    graph = pygraphviz.AGraph(string=rbd.draw(model, data_labels=False).to_string())
-    graph.layout("dot")
-    return {node.attr["label"].strip("<>"): tuple(map(float, node.attr["pos"].split(","))) for node in graph}
 
 
 @pytest.mark.parametrize(
@@ -31,9 +23,9 @@ def test_formats(bridge, tmp_path, suffix, start):
 
 
 def test_the_bridge_runs_left_to_right_with_its_middle_block_between_the_arms(bridge):
-    at = positions(bridge)
-    assert at["in"][0] < at["1"][0] == at["4"][0] < at["3"][0] < at["2"][0] == at["5"][0] < at["out"][0]
-    assert min(at["1"][1], at["4"][1]) < at["3"][1] < max(at["1"][1], at["4"][1])
+    at = {symbol.lines[0]: symbol for symbol in Picture(rbd.draw(bridge)).of("block", "terminal")}
+    assert at["in"].x < at["1"].x == at["4"].x < at["3"].x < at["2"].x == at["5"].x < at["out"].x
+    assert at["1"].y == at["2"].y > at["3"].y > at["4"].y == at["5"].y
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "models").iterdir()), ids=lambda path: path.stem)
@@ -62,18 +54,20 @@ def test_colours_are_kept_but_links_and_images_are_not(read, tmp_path):
     assert "pump" in texts(tmp_path / "x.svg")
 
 
-def test_what_is_drawn_is_what_is_solved(tmp_path):
-    for seed in range(300):
+def test_what_is_drawn_is_what_is_solved():
+    for seed in range(100):
         case = random_case(seed)
+        for data in case.data.values():
+            data.pop("units", None), data.pop("need", None)
         model = rbd.Diagram(case.graph())
-        drawn = rbd.Diagram._with(with_dots(model._structure))
-        assert rbd.solve(drawn).reliability(0.7) == approx(case.chances(0.7)[0][0], abs=1e-12), seed
-        if seed < 60:
-            rbd.draw(model, tmp_path / "x.svg")
-            assert set(model.blocks) <= set(texts(tmp_path / "x.svg")), seed
+        picture = Picture(rbd.draw(model))
+        picture.check_geometry()
+        picture.check_dots()
+        up, system = case.states()
+        assert (picture.conducts([up[name] for name in model.blocks]) == system).all(), seed
 
 
 def test_a_huge_diagram_is_refused(tmp_path):
-    with pytest.raises(rbd.TooLargeError, match="as DOT"):
+    with pytest.raises(rbd.TooLargeError, match="--limit 5000"):
         rbd.draw(generators.edge_bridges(1000, 0.9), tmp_path / "x.svg")
     assert not list(tmp_path.iterdir())

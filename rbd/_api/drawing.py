@@ -1,10 +1,13 @@
 """Drawing a model."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rbd._api.files import model_of
-from rbd.formats.files import PathLike
-from rbd.present import drawing
+from rbd.analysis.solution import Solution
+from rbd.formats.files import PathLike, choose_format, protect_inputs, write_all
+from rbd.present.drawing import FORMATS, render
+from rbd.present.drawing.options import Options
 
 if TYPE_CHECKING:
     import pydot
@@ -16,11 +19,86 @@ def draw(
     *,
     format: str | None = None,
     data_labels: bool = True,
+    results: bool = False,
+    time: float | None = None,
+    importance: str | bool | None = None,
+    highlight_cut: Any = None,
+    highlight_path: Any = None,
     top: str | None = None,
-) -> "pydot.Dot":
-    """Draws a model, and returns the drawing, which can be restyled.
+    depth: int | None = None,
+    pages: bool = False,
+    limit: int | None = None,
+    budget: float | None = 60.0,
+) -> Any:
+    """Draws a block diagram, a fault tree or a state graph.
 
-    With a `path` it is also written there. The suffix, or `format`, picks svg, png, pdf or dot.
-    With `data_labels`, each block shows its failure data. With `top`, a tree is drawn from that gate.
+    Parameters
+    ----------
+    model : a model, or a Solution
+    path : path, optional
+        Where to write it. The suffix, or `format`, picks svg, png, pdf or dot.
+    data_labels : bool
+        Show each block's failure data.
+    results : bool
+        Show the probability of each block, of each gate, and of the system.
+    time : float, optional
+        For the results or the importance. On its own, it asks for the results.
+    importance : str, optional
+        Shade the blocks by this field of `rbd.Importance`. True stands for "criticality".
+    highlight_cut, highlight_path : names of blocks, or int, optional
+        A number counts from 1 among the minimal cuts or paths, smallest first.
+    top : str, optional
+        Draw a tree from this gate.
+    depth : int, optional
+        Develop only so many levels of gates.
+    pages : bool
+        Spread a tree over A4 pages. A PDF holds them all; otherwise `tree.svg` is followed by `tree-2.svg`.
+    limit : int, optional
+        The most symbols to draw, in place of the usual limit, past which `TooLargeError` is raised.
+    budget : float, optional
+        The seconds allowed for solving.
+
+    Returns
+    -------
+    pydot.Dot, or with `pages` a list of them
+        It can be restyled, and then written with its own `write_svg`, `write_png` or `write_pdf`.
     """
-    return drawing.draw(model_of(model), path, format, top=top, data=data_labels)
+    from rbd.present.drawing.drawings import drawings
+
+    subject = model if isinstance(model, Solution) else model_of(model)
+    inputs = (subject.model if isinstance(subject, Solution) else subject)._structure.files
+    chosen = choose_format(path, format, FORMATS, "dot")
+    protect_inputs(path, inputs)
+    options = Options(
+        data_labels=data_labels,
+        results=results,
+        time=time,
+        importance=importance,
+        highlight_cut=highlight_cut,
+        highlight_path=highlight_path,
+        top=top,
+        depth=depth,
+        pages=pages,
+        limit=limit,
+        budget=budget,
+    )
+    sheets = drawings(subject, options)
+    if path is not None:
+        files = files_of(path, chosen, len(sheets))
+        for file in files:
+            protect_inputs(file, inputs)
+        first, *rest = _contents(sheets, chosen)
+        write_all(path, first, dict(zip(files[1:], rest, strict=True)))
+    return sheets if pages else sheets[0]
+
+
+def files_of(path: PathLike, format: str, pages: int) -> list[Path]:
+    first = Path(path)
+    return [first, *(first.parent / f"{first.stem}-{n}{first.suffix}" for n in range(2, pages + 1) if format != "pdf")]
+
+
+def _contents(sheets: "list[pydot.Dot] | list[Any]", format: str) -> list[bytes]:
+    from rbd.present.drawing.rendering import as_one_pdf
+
+    pictures = [render(sheet, format) for sheet in sheets]
+    return [as_one_pdf(pictures)] if format == "pdf" else pictures

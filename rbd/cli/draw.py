@@ -1,5 +1,6 @@
 """`rbd draw`."""
 
+from collections.abc import Container
 from typing import Annotated
 
 import typer
@@ -7,6 +8,15 @@ import typer
 from rbd._api import drawing
 from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
+from rbd.formats.files import choose_format
+from rbd.present.drawing import FORMATS
+from rbd.present.drawing.options import LIMIT
+
+
+def _highlight(noun: str) -> typer.models.OptionInfo:
+    words = f"Blocks, with commas between them; or 1st, 2nd... of those that `rbd {noun}s` lists. May be repeated."
+    option: typer.models.OptionInfo = typer.Option(f"--highlight-{noun}", metavar="BLOCKS", help=words)
+    return option
 
 
 def draw(
@@ -20,22 +30,73 @@ def draw(
     data: Annotated[
         bool, typer.Option("--data-labels/--no-data-labels", help="Show each block's failure data.")
     ] = True,
+    results: Annotated[
+        bool, typer.Option("--results", help="Show the probability of each block and gate. --time alone does too.")
+    ] = False,
+    time: options.Times = None,
+    importance: Annotated[
+        str | None,
+        typer.Option(
+            "--importance",
+            metavar="MEASURE",
+            help="Shade by criticality, birnbaum, fussell_vesely, diagnostic, raw, rrw or structural.",
+        ),
+    ] = None,
+    highlight_cut: Annotated[list[str] | None, _highlight("cut")] = None,
+    highlight_path: Annotated[list[str] | None, _highlight("path")] = None,
     top: options.Top = None,
+    depth: Annotated[
+        int | None, typer.Option("--depth", metavar="N", help="Develop only N levels of a tree's gates.")
+    ] = None,
+    pages: Annotated[
+        bool, typer.Option("--pages", help="Spread a tree over A4 pages: one PDF, or numbered files.")
+    ] = False,
+    limit: Annotated[
+        int | None, typer.Option("--limit", metavar="N", help=f"The most symbols to draw.  [default: {LIMIT:,}]")
+    ] = None,
     settings: options.Settings = None,
     source: options.Source = None,
     sink: options.Sink = None,
+    budget: options.Seconds = options.DEFAULT_BUDGET,
     json: options.Json = False,
 ) -> None:
-    """Draw the diagram or the tree.
+    """Draw the diagram, the tree or the state graph.
 
     \b
-    Example:
+    Examples:
       rbd draw models/bridge.dot -o bridge.svg
+      rbd draw models/pump_station.dot -o pumps.png --time 1000 --importance criticality
+      rbd draw models/tank_overflow.dot -o tank.pdf --highlight-cut 1st --pages
     """
     model = options.model_of(files, settings, source, sink)
     with output.libraries_silenced():
-        drawing.draw(model, path, format=format, data_labels=data, top=top)
-    notes = notes_on(model)
+        drawn = drawing.draw(
+            model,
+            path,
+            format=format,
+            data_labels=data,
+            results=results,
+            time=options.one_time(time, model.time_unit),
+            importance=importance,
+            highlight_cut=_blocks(highlight_cut, model.blocks),
+            highlight_path=_blocks(highlight_path, model.blocks),
+            top=top,
+            depth=depth,
+            pages=pages,
+            limit=limit,
+            budget=budget,
+        )
+    count = len(drawn) if pages else 1
+    written = [str(file) for file in drawing.files_of(path, choose_format(path, format, FORMATS, "dot"), count)]
+    notes = list(notes_on(model))
+    if len(written) > 1:
+        notes.append(f"The {count:,} pages are in the files from {written[0]} to {written[-1]}.")
     output.print_notes(notes)
     if json:
-        output.print_json({**output.summary(model), "notes": notes, "file": path})
+        output.print_json({**output.summary(model), "notes": notes, "file": path, "files": written, "pages": count})
+
+
+def _blocks(given: list[str] | None, known: Container[str]) -> list[str] | str | None:
+    """A block's own name is never split at its commas. One word stays a word, since it may be a rank."""
+    names = [name for text in given or () for name in ([text] if text in known else map(str.strip, text.split(",")))]
+    return names[0] if len(names) == 1 else names or None

@@ -77,7 +77,7 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
         ) from None
 
 
-def write_all(path: PathLike, content: str, pictures: Mapping[Path, bytes]) -> None:
+def write_all(path: PathLike, content: str | bytes, pictures: Mapping[Path, bytes]) -> None:
     """A file and the pictures that it refers to. The file comes last, so that it never lacks them."""
     if not Path(path).parent.is_dir() or Path(path).is_dir():
         write_whole(path, content)  # fails, with the reason

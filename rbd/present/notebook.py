@@ -4,7 +4,7 @@ from rbd.analysis.solution import Solution
 from rbd.model.errors import Error
 from rbd.model.reading import AnyModel
 from rbd.present.document import Bullets, Item, Paragraph, Table, between
-from rbd.present.drawing import draw, render
+from rbd.present.drawing import picture
 from rbd.present.plots.figures import axis_label, is_timed, probabilities
 from rbd.present.report.findings import life_figures
 from rbd.present.report.mathematics import formula
@@ -17,7 +17,7 @@ _LONGEST, _SECONDS = 800, 2.0  # characters of a formula; for the life figures
 def model_as_svg(model: AnyModel) -> str | None:
     """None if it is too large, so that the notebook shows its summary."""
     try:
-        return render(draw(model, None, None, top=None, data=True), "svg").decode()
+        return picture(model, "svg").decode()
     except Error:
         return None
 

@@ -6,10 +6,9 @@ from functools import partial
 from rbd.model.block import Block
 from rbd.model.structure import Edge, Node, Structure
 from rbd.model.tree import GateData, Tree
-from rbd.present.diagram_drawing import diagram_drawing
 from rbd.present.document import Picture
 from rbd.present.drawing import render
-from rbd.present.tree_drawing import tree_drawing
+from rbd.present.drawing.drawings import bare_drawing
 from rbd.solver.circuit import FAILED, WORKING
 from rbd.solver.logic import FALSE, TRUE
 from rbd.solver.network import SINK, SOURCE
@@ -58,7 +57,7 @@ def _diagram(caption: str, whole: Remainder, fixed: dict[int, int], name: Callab
     if all(e.two_way or e.tail == "in" or e.head == "out" for e in edges) and any(e[3] for e in whole.edges):
         edges = [edge._replace(two_way=True) for edge in edges]
     structure = Structure(nodes=nodes, edges=edges, source="in", sink="out", blocks=blocks)
-    return Picture(caption, partial(render, diagram_drawing(structure, data=False)), words or "no edge is left.")
+    return Picture(caption, partial(render, bare_drawing(structure)), words or "no edge is left.")
 
 
 def _tree(caption: str, whole: Condition, fixed: dict[int, int], name: Callable[[int], str]) -> Picture:
@@ -95,4 +94,4 @@ def _tree(caption: str, whole: Condition, fixed: dict[int, int], name: Callable[
 
     top, words = failing(whole.root)
     tree = Tree(gates=gates, tops=(top,), houses=houses, blocks=blocks, styles=styles)
-    return Picture(caption, partial(render, tree_drawing(tree, {*gates, *houses, *blocks}, data=False)), words)
+    return Picture(caption, partial(render, bare_drawing(tree)), words)

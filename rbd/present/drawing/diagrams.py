@@ -1,0 +1,172 @@
+"""A block diagram's symbols, and the arcs that join them."""
+
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+from rbd.model.sketch import Attributes
+from rbd.model.structure import Edge, Node, Structure
+from rbd.present.drawing import styles
+from rbd.present.drawing.captions import Captions, common_size
+from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.text import Line, label, size_of, wrapped
+from rbd.present.layout import groups
+from rbd.present.layout.arcs import Arcs, Piece, Vertex, shared_clusters
+from rbd.present.layout.diagram import lay_out
+from rbd.present.layout.figure import Figure, Shape, alone
+from rbd.present.layout.routes import with_route
+
+_TEXT_WIDTH = 124
+_MOST_UNITS = 4  # of a group that is drawn unit by unit
+
+
+def diagram_figure(structure: Structure, marks: Marks, *, data: bool, limit: int) -> Figure:
+    return _Diagram(structure, marks, data).figure(limit)
+
+
+class _Place(NamedTuple):
+    """A block where it stands: one box, or one for each unit with a caption below them."""
+
+    name: str
+    look: dict[str, str]
+    boxes: list[list[Line]]
+    below: Sequence[Line] = ()
+
+
+class _Diagram:
+    def __init__(self, structure: Structure, marks: Marks, data: bool) -> None:
+        self.structure, self.marks = structure, marks
+        self.captions = Captions(structure, marks, data=data, width=_TEXT_WIDTH)
+        self.frames, self.homes = styles.frames_of(structure)
+        self.arcs = Arcs(Vertex(), Vertex())
+        links = [edge for edge in structure.edges if edge.tail != edge.head]
+        self.inputs = Counter([*(edge.head for edge in links), *(edge.tail for edge in links if edge.two_way)])
+        self.two_way = {end for edge in structure.edges if edge.two_way for end in edge[:2]}
+        # A junction is named where blocks are named after it.
+        self.named = {end for e in structure.edges if _is_link(e) for end in e[:2]}
+        looks = [styles.wire_look(edge.style) for edge in structure.edges if edge.block is None]
+        self.pen = looks[0] if looks and looks.count(looks[0]) == len(looks) else {}
+
+        self.on_nodes = {
+            name: self._place(node, name, spread=name not in self.two_way)
+            for name, node in structure.nodes.items()
+            if node.block is not None
+        }
+        ends = structure.source, structure.sink
+        self.on_edges = {
+            i: self._place(edge, "", spread=not edge.two_way or edge.tail in ends or edge.head in ends)
+            for i, edge in enumerate(structure.edges)
+            if edge.block is not None
+        }
+        places = [*self.on_nodes.values(), *self.on_edges.values()]
+        self.size = common_size((lines for place in places for lines in place.boxes), (64, 36))
+
+    def figure(self, limit: int) -> Figure:
+        structure, arcs = self.structure, self.arcs
+        rank = {name: i for i, name in enumerate(structure.nodes)}
+        doors = {name: self._node(name, node, rank[name]) for name, node in structure.nodes.items()}
+        for i, edge in enumerate(structure.edges):
+            tail, head, piece = doors[edge.tail][1], doors[edge.head][0], self._edge(i, edge)
+            if edge.tail == edge.head:  # it carries nothing, and must not look like one more input
+                head = arcs.vertex()
+            arcs.add(tail, head, piece, edge.two_way)
+        arcs.add(arcs.source, doors[structure.source][0], Piece("wire"))
+        arcs.add(doors[structure.sink][1], arcs.sink, Piece("wire"))
+        terminals = [self._terminal(structure.source, "in"), self._terminal(structure.sink, "out")]
+        figure = lay_out(arcs, terminals, self.frames, limit)
+        if self.pen:
+            figure.wires = [wire._replace(look=self.pen) for wire in figure.wires]
+        if self.marks.route:
+            lit = {self.captions.identity(name)["class"] for name in self.marks.heavy}
+            figure.wires = with_route(figure, lit | {"voter", "switch", "terminal"}, self.marks.pen)
+        return figure
+
+    def _place(self, place: Node | Edge, node: Hashable, *, spread: bool) -> _Place:
+        assert place.block is not None
+        captions, name = self.captions, place.block
+        block = self.structure.blocks[name]
+        look = styles.box_look(place.style) | self.marks.look(name) | captions.identity(name)
+        title = captions.title(name, place.style, node)
+        if isinstance(place, Edge) and _is_link(place) and "label" not in place.style and size_of(title)[0] > 60:
+            title = wrapped(f"{place.tail}-\n{place.head}", _TEXT_WIDTH, 10)
+        if isinstance(place, Node) and self.named:  # a network's nodes stand out from its links
+            look.setdefault("fillcolor", styles.TINT)
+        lines = [*title, *captions.unit(block)]
+        rest = [*captions.ties(name), *captions.small([styles.own_label(place.style, node, "xlabel")])]
+        rest += captions.findings(name)
+        if spread and 1 < block.units <= _MOST_UNITS:
+            return _Place(name, look, [lines] * block.units, rest)
+        if isinstance(place, Node) and (place.k or 1) > 1 and not spread:
+            lines += captions.small([f"needs {place.k} of {self.inputs[node]} inputs"])
+        return _Place(name, look, [[*lines, *captions.group(block), *rest]])
+
+    def _box(self, place: _Place, lines: list[Line]) -> Shape:
+        width, height = self.size[0], max(self.size[1], size_of(lines)[1] + 8)
+        shape = Shape(width, height, {**place.look, "label": label(lines)}, name=place.name)
+        if len(place.boxes) < self.structure.blocks[place.name].units:
+            behind = [Shape(width - 4 * i, height, place.look | {"class": "units"}, 0, -3 * i) for i in (2, 1)]
+            return shape._replace(parts=behind)
+        return shape
+
+    def _piece(self, place: _Place, rank: int, clusters: tuple[str, ...]) -> Piece:
+        boxes = [self._box(place, lines) for lines in place.boxes]
+        if len(boxes) == 1:
+            return Piece("block", rank, clusters, shape=boxes[0])
+        block, units = self.structure.blocks[place.name], [alone(box) for box in boxes]
+        figure = groups.parallel(units) if block.need == 1 else groups.vote(units, _voter(block.need, block.units, {}))
+        if place.below:
+            figure = groups.captioned(figure, styles.words(place.below))
+        return Piece("figure", rank, clusters, figure=figure)
+
+    def _node(self, name: Hashable, node: Node, rank: int) -> tuple[Vertex, Vertex]:
+        """The vertices at which wires enter and leave it."""
+        arcs, home, votes = self.arcs, self.homes.get(name, ()), (node.k or 1) > 1
+        place = self.on_nodes.get(name)
+        if place and name in self.two_way:
+            entry = arcs.vertex(Vertex(self._box(place, place.boxes[0]), votes, None, home, rank))
+        elif votes:
+            voter = _voter(node.k or 1, self.inputs[name], {} if place else styles.box_look(node.style))
+            if not place and name != self.structure.sink and (text := self._text(name, node.style)):
+                voter = voter._replace(caption=styles.remark(text, node.style, 60))
+            entry = arcs.vertex(Vertex(voter, True, None, home, rank))
+        elif place or name in (self.structure.source, self.structure.sink):
+            entry = arcs.vertex()
+        else:
+            text = self._text(name, node.style)
+            entry = arcs.vertex(Vertex(name=styles.remark(text, node.style), clusters=home) if text else None)
+        if not place or name in self.two_way:
+            return entry, entry
+        arcs.add(entry, exit := arcs.vertex(), self._piece(place, rank, home))
+        return entry, exit
+
+    def _text(self, name: Hashable, style: Attributes) -> str | None:
+        own = styles.own_label(style, name, "xlabel") or styles.own_label(style, name)
+        return str(name) if own is None and name in self.named else own
+
+    def _edge(self, number: int, edge: Edge) -> Piece:
+        rank = len(self.structure.nodes) + number
+        if place := self.on_edges.get(number):
+            return self._piece(place, rank, shared_clusters(self.homes.get(end, ()) for end in edge[:2]) or ())
+        look = {} if self.pen else styles.wire_look(edge.style)
+        if text := styles.own_label(edge.style, "") or styles.own_label(edge.style, "", "xlabel"):
+            return Piece("figure", rank, figure=groups.labelled_wire(styles.remark(text, edge.style), look))
+        return Piece("wire", rank, look=look)
+
+    def _terminal(self, name: Hashable, usual: str) -> Shape:
+        node = self.structure.nodes[name]
+        style = node.style if node.block is None else {}
+        lines = wrapped(usual if node.block is not None else styles.own_label(style, name) or str(name), 90, 10)
+        width, height = size_of(lines)
+        look = {"fillcolor": styles.TINT, **styles.box_look(style), "style": "rounded,filled", "class": "terminal"}
+        return Shape(max(width + 16, 32), height + 12, look | {"label": label(lines)})
+
+
+def _is_link(edge: Edge) -> bool:
+    """Whether its block is named after its ends."""
+    return edge.block == f"{edge.tail}-{edge.head}"
+
+
+def _voter(need: int, inputs: int, look: dict[str, str]) -> Shape:
+    lines = [Line(f"{need}/{inputs}", 10)]
+    size = max(size_of(lines)[0] + 12, 32)
+    return Shape(size, size, {**look, "shape": "circle", "class": "voter", "label": label(lines)})

@@ -1,0 +1,86 @@
+"""From a model and the options to its drawings."""
+
+from collections.abc import Sequence
+
+from rbd.analysis.solution import Solution
+from rbd.model.errors import InputError, TooLargeError, located
+from rbd.model.reading import AnyModel
+from rbd.model.structure import Structure
+from rbd.model.tree import Tree
+from rbd.model.values import count_of
+from rbd.present.drawing.diagrams import diagram_figure
+from rbd.present.drawing.findings import Findings
+from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.options import LIMIT, Options
+from rbd.present.drawing.rendering import Drawing
+from rbd.present.drawing.sheets import sheet
+from rbd.present.drawing.transfers import depths
+from rbd.present.drawing.trees import tree_figures
+from rbd.solver.budget import Budget
+
+
+def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
+    """One, or one for each page."""
+    contents = (subject.model if isinstance(subject, Solution) else subject)._structure
+    limit = LIMIT if options.limit is None else count_of("limit", options.limit, 10**9)
+    if isinstance(contents, Tree):
+        return _of_tree(subject, contents, options, limit)
+    for word, value in {"top": options.top, "depth": options.depth}.items():
+        if value is not None:
+            raise InputError(
+                located(contents.where, f"{word} is for fault trees, and this is a diagram. Leave it out.")
+            )
+    size = max(len(contents.places()), len(contents.edges) // 2, len(contents.nodes) // 2)
+    _check_size(contents, size, limit, "Draw a part of it")
+    marks = _marks(subject, None, set(contents.blocks), options)
+    figure = diagram_figure(contents, marks, data=options.data_labels, limit=limit)
+    return [sheet(figure, contents.style, marks, dots=True, page="page 1 of 1" if options.pages else None)]
+
+
+def bare_drawing(contents: Structure | Tree) -> Drawing:
+    """Of a small part of a model, with nothing but its names."""
+    if isinstance(contents, Tree):
+        return sheet(tree_figures(contents, Marks(), data=False, tops=contents.tops)[0], {}, Marks(), dots=False)
+    return sheet(diagram_figure(contents, Marks(), data=False, limit=LIMIT), {}, Marks(), dots=True)
+
+
+def _of_tree(subject: AnyModel | Solution, tree: Tree, options: Options, limit: int) -> list[Drawing]:
+    wanted = subject.top if options.top is None and isinstance(subject, Solution) else options.top
+    tops: Sequence[str] = tree.tops if wanted is None else [tree.top(wanted)]
+    depth = None if options.depth is None else count_of("depth", options.depth)
+    shown = depths(tree, tops, depth)
+    size = len(tops) + sum(
+        len(tree.gates[x].inputs) for x, level in shown.items() if x in tree.gates and level != depth
+    )
+    if not options.pages or options.limit is not None:
+        _check_size(tree, size, limit, "Draw it with --depth, from a lower gate with --top, or with --pages")
+    else:
+        _check_size(tree, size, 10 * limit, "Draw it with --depth, or from a lower gate with --top")
+    marks = _marks(subject, tops[0] if len(tops) == 1 else None, set(shown), options)
+    figures = tree_figures(tree, marks, data=options.data_labels, tops=tops, depth=depth, pages=options.pages)
+    return [
+        sheet(figure, tree.style, marks, dots=False, page=f"page {i} of {len(figures)}" if options.pages else None)
+        for i, figure in enumerate(figures, 1)
+    ]
+
+
+def _check_size(contents: Structure | Tree, size: int, limit: int, remedy: str) -> None:
+    if size > limit:
+        message = (
+            f"the drawing would have {size:,} symbols, and the limit is {limit:,}. {remedy}; or give --limit {size}."
+        )
+        raise TooLargeError(located(contents.where or "The model", message))
+
+
+def _marks(subject: AnyModel | Solution, top: str | None, shown: set[str], options: Options) -> Marks:
+    if options.highlight_cut is not None and options.highlight_path is not None:
+        raise InputError("A drawing highlights a cut or a path, and not both. Leave one out.")
+    findings = Findings(subject, top, options.time, Budget(options.budget))
+    for noun, wanted in (("cut", options.highlight_cut), ("path", options.highlight_path)):
+        if wanted is not None:
+            findings.add_highlight(noun, wanted)
+    if options.results or (options.time is not None and not options.importance):
+        findings.add_results(shown)
+    if options.importance:
+        findings.add_importance("criticality" if options.importance is True else options.importance)
+    return findings.marks

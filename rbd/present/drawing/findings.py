@@ -1,0 +1,198 @@
+"""Solves a model for the figures that go on its drawing: results, importances, and a cut or a path."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import fields
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from rbd.analysis.importance import Importance, importance
+from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.numbers import Numbers
+from rbd.analysis.preparing import structure_function
+from rbd.analysis.solution import Solution
+from rbd.model.block import Block
+from rbd.model.common_cause import expand
+from rbd.model.errors import InputError, counted, did_you_mean, listed, quoted
+from rbd.model.reading import AnyModel
+from rbd.model.tree import GateData, Tree
+from rbd.model.values import NOT_NEGATIVE, count_of, number_of
+from rbd.present.drawing.captions import number
+from rbd.present.drawing.marks import Marks
+from rbd.solver.budget import Budget
+
+_MEASURES = {field.name: field.name for field in fields(Importance)} | {
+    "birnbaum": "Birnbaum",
+    "fussell_vesely": "Fussell-Vesely",
+    "raw": "RAW",
+    "rrw": "RRW",
+}
+# Each is darker than the last, so that they keep their order in grey.
+_FILLS = ("#ffffff", "#fff1cc", "#fed98e", "#fdb05c", "#f4803f")
+_PENS = {"cut": {"color": "#b3261e", "penwidth": "2.6"}, "path": {"color": "#0b6b3a", "penwidth": "2.6"}}
+
+
+class Findings:
+    def __init__(self, subject: AnyModel | Solution, top: str | None, time: float | None, budget: Budget) -> None:
+        self.model = subject.model if isinstance(subject, Solution) else subject
+        self.contents, self.top, self.budget = self.model._structure, top, budget
+        self.time = self.contents.default_time if time is None else number_of("time", time, NOT_NEGATIVE)
+        self.when = "" if self.time is None else f" at t = {number(self.time, 7)}"
+        self.marks = Marks()
+        if isinstance(subject, Solution) and subject.top == top:
+            self.solution = subject
+
+    def _solved(self, top: str | None, budget: Budget) -> Solution:
+        return Solution(self.model, "auto", budget, top=top, times=[] if self.time is None else [self.time])
+
+    @cached_property
+    def solution(self) -> Solution:
+        return self._solved(self.top, self.budget)
+
+    def _own(self, names: Iterable[str]) -> Iterable[tuple[str, list[float]]]:
+        """P and Q of each block that has numbers."""
+        blocks = [
+            block
+            for block in map(self.contents.blocks.__getitem__, names)
+            if block.life and not block.life._parameters() and (self.time is not None or not block.life._timed)
+        ]
+        if not blocks:
+            return []
+        table = Numbers.for_blocks(blocks).at(np.array([self.time or 0.0]), lambda done: None)
+        return zip((block.name for block in blocks), table[:, 0, :2].tolist(), strict=True)
+
+    def add_results(self, shown: set[str]) -> None:
+        """`shown` are the blocks and gates that are drawn."""
+        marks, own = self.marks, [name for name in self.contents.blocks if name in shown]
+        if isinstance(self.contents, Tree):
+            self._add_gate_results(self.contents, shown)
+            marks.add((name, f"Q = {number(q)}") for name, (_, q) in self._own(own))
+            return
+        solution = self.solution
+        letter, meaning = ("A", "availability") if solution._no_life else ("P", "reliability")
+        if solution.exact:
+            system = f"{letter} = {_working(solution.availability(self.time), solution.unavailability(self.time))}"
+        else:
+            system = _between(letter, *solution.availability_bounds(self.time))
+        marks.legend.append(f"{letter} is the {meaning}{self.when}. The system has {system}.")
+        marks.add((name, f"{letter} = {_working(p, q)}") for name, (p, q) in self._own(own))
+
+    def _add_gate_results(self, tree: Tree, shown: set[str]) -> None:
+        """Each gate is solved exactly on its own: the tops first, and then from the bottom up while time lasts."""
+        tops = [self.top] if self.top else tree.tops
+        missed = 0
+        for gate in dict.fromkeys([*tops, *(name for name in tree.gates if name in shown)]):
+            if gate not in tops and not self.budget.left():
+                missed += 1
+                continue
+            known = gate == self.top and "solution" in vars(self)
+            solution = (
+                self.solution if known else self._solved(gate, self.budget.part(1 / 2 if gate in tops else 1 / 8))
+            )
+            lower, upper = solution.unavailability_bounds(self.time)
+            self.marks.figures[gate].append(f"Q = {number(lower)}" if solution.exact else _between("Q", lower, upper))
+        self.marks.legend.append(f"Q is the probability of each event{self.when}.")
+        if missed:
+            self.marks.legend.append(f"The budget of time ran out, and left {counted(missed, 'gate')} without a Q.")
+
+    def add_importance(self, measure: str) -> None:
+        key = str(measure).lower().replace("-", "_")
+        if key not in _MEASURES:
+            raise InputError(
+                f"There is no importance {quoted(measure)}.{did_you_mean(measure, _MEASURES)} "
+                f"Use one of {listed(list(_MEASURES), 20)}."
+            )
+        values = {name: getattr(found, key) for name, found in importance(self.solution, self.time).items()}
+        drawn = {name: value for name, value in values.items() if name in self.contents.blocks}
+        least = 1 if key in ("raw", "rrw") else 0
+        most = max((value for value in drawn.values() if least < value < math.inf), default=least + 1)
+        step = (most - least) / len(_FILLS)
+        for name, value in drawn.items():
+            self.marks.figures[name].append("I undefined" if math.isnan(value) else f"I = {number(value, 3)}")
+            self.marks.fills[name] = _FILLS[sum(value > least + step * i for i in range(1, len(_FILLS)))]
+        self.marks.scale = [(fill, f"≤ {number(least + step * i, 3)}") for i, fill in enumerate(_FILLS, 1)]
+        if math.inf in drawn.values():
+            self.marks.scale[-1] = _FILLS[-1], "more"
+        self.marks.legend.append(f"I is the {_MEASURES[key]} importance{self.when}.")
+        if common := [name for name in values if name not in drawn]:
+            first = max(common, key=values.__getitem__)
+            self.marks.legend.append(
+                f"It counts a block's own failures. Of the common causes, {first} leads with I = "
+                f"{number(values[first], 3)}."
+            )
+
+    def add_highlight(self, noun: str, wanted: object) -> None:
+        """`noun` is cut or path. The legend says so if the blocks do not make one."""
+        contents = self.contents
+        top = contents.top(self.top) if isinstance(contents, Tree) else None
+        branch = contents.branch(top) if isinstance(contents, Tree) else contents
+        independent, common = expand(branch.blocks, branch.causes)
+        chosen = self._chosen(noun, wanted, independent)
+        cut = noun == "cut"
+        # A common cause fails all its members; and a member that works has met no common cause.
+        blocks = {name for name in branch.blocks if name in chosen or (cut and set(common.get(name, ())) & set(chosen))}
+        events = {*chosen, *(event for name in chosen if not cut for event in common.get(name, ()))}
+        up = {i: int((name in events) != cut) for i, name in enumerate(independent)}
+        holds = structure_function(self.model, top).works(up, 1) != cut
+
+        marks = self.marks
+        marks.pen, marks.route = _PENS[noun], not cut
+        marks.heavy = dict.fromkeys(blocks, "FAILED" if cut else "WORKS")
+        said = listed(chosen, 12) or "no block"
+        if isinstance(branch, Tree):
+            occurred = {**branch.houses, **{name: (name in blocks) == cut for name in branch.blocks}}
+            for name, gate in branch.gates.items():
+                occurred[name] = _occurs(gate, [occurred[x] for x in gate.inputs])
+            marks.heavy = {name: "OCCURS" if cut else "ABSENT" for name, state in occurred.items() if state == cut}
+        if holds:
+            marks.legend.append(f"Heavy lines mark a {noun}: {said}.")
+        else:
+            outcome = "With all others working, the system works" if cut else "With all others failed, the system fails"
+            marks.legend.append(f"Heavy lines mark {said}. {outcome}: this is no {noun}.")
+
+    def _chosen(self, noun: str, wanted: object, known: Mapping[str, Block]) -> list[str]:
+        if isinstance(wanted, str) and wanted not in known and (rank := re.fullmatch(r"(\d+)(st|nd|rd|th)", wanted)):
+            wanted = int(rank[1])
+        if isinstance(wanted, int | np.integer):
+            place = count_of(f"highlight_{noun}", wanted)
+            sets = MinimalSets(self.solution, self.budget, paths=noun == "path", limit=place)
+            if place > sets.count:
+                raise InputError(f"The model has only {counted(sets.count, 'minimal ' + noun)}. Ask for one of those.")
+            wanted = next(islice(sets, place - 1, None))
+        given = wanted if isinstance(wanted, Iterable) and not isinstance(wanted, str) else [wanted]
+        names = {item.name if isinstance(item, Block) else str(item) for item in given}
+        for name in sorted(names - known.keys()):
+            raise InputError(
+                f"There is no block {quoted(name)} to highlight.{did_you_mean(name, known)} "
+                f"Name the blocks of the {noun}, or give its place among the minimal {noun}s, as in 1st."
+            )
+        return [name for name in known if name in names]
+
+
+def _working(p: float, q: float) -> str:
+    """With at least two digits of q."""
+    if 0 < q < 1e-6:
+        return f"1 − {number(q, 2)}"
+    return number(p, max(4, 1 - math.floor(math.log10(q or 1))))
+
+
+def _between(letter: str, lower: float, upper: float) -> str:
+    """Rounded outwards, so that the bounds still hold."""
+    return f"{number(lower * (1 - 5e-4))} ≤ {letter} ≤ {number(min(upper * (1 + 5e-4), 1))}"
+
+
+def _occurs(gate: GateData, inputs: Sequence[bool]) -> bool:
+    count, size = sum(inputs), len(inputs)
+    return {
+        "and": count == size,
+        "nand": count < size,
+        "or": count > 0,
+        "nor": count == 0,
+        "not": count == 0,
+        "xor": count % 2 == 1,
+        "iff": (size - count) % 2 == 0,
+        "imply": inputs[-1] or not inputs[0],
+    }.get(gate.kind, (gate.k or 0) <= count <= (size if gate.k_max is None else gate.k_max))

@@ -1,0 +1,83 @@
+"""The symbols of a fault tree, after IEC 61025. Each is about its own centre, with its output on top."""
+
+from collections.abc import Sequence
+
+from rbd.model.tree import GateData
+from rbd.present.drawing.text import Line, label, size_of
+from rbd.present.layout.figure import Look, Point, Shape
+from rbd.present.layout.joints import ROUND, straight
+
+HEIGHT = 36.0  # of a gate
+_BUBBLE = 3.0  # the radius of a negation's ring
+
+
+def _and(top: float, bottom: float, half: float) -> list[Point]:
+    level, bulge = top + 16, 16 * (1 - ROUND)
+    arch = [(-half, top + bulge), (-half * ROUND, top), (0, top), (half * ROUND, top), (half, top + bulge)]
+    return [*straight((half, level), (half, bottom), (-half, bottom), (-half, level)), *arch, (half, level)]
+
+
+def _hollow(bottom: float, half: float) -> list[Point]:
+    """The curve on the input side of an OR gate, whose middle is 6 above its ends."""
+    return [(half, bottom), (half / 2, bottom - 8), (-half / 2, bottom - 8), (-half, bottom)]
+
+
+def _or(top: float, bottom: float, half: float) -> list[Point]:
+    shoulder, waist = top + 5, (top + bottom) / 2
+    left = [(-half, waist), (-half * 0.8, shoulder + 2), (0, top)]
+    return [*_hollow(bottom, half), *left, (half * 0.8, shoulder + 2), (half, waist), (half, bottom)]
+
+
+def _ring(y: float) -> list[Point]:
+    quarter = [(1, ROUND), (ROUND, 1), (0, 1)]
+    turned = [(a * x - b * z, b * x + a * z) for a, b in ((1, 0), (0, 1), (-1, 0), (0, -1)) for x, z in quarter]
+    return [(_BUBBLE * x, y + _BUBBLE * z) for x, z in [(1, 0), *turned]]
+
+
+def gate_symbol(gate: GateData, pen: Look) -> Shape:
+    """A voting gate is an OR with its numbers. A ring on top negates."""
+    kind, size = gate.kind, len(gate.inputs)
+    words = {"atleast": f"{gate.k}/{size}", "cardinality": f"{gate.k}–{gate.k_max}/{size}", "iff": "⇔", "imply": "⇒"}
+    lines = [Line(words[kind], 9, bold=True)] if kind in words else []
+    half = max(18, size_of(lines)[0] / 2 + 8)
+    negated = kind in ("not", "nand", "nor")
+    top, bottom = -HEIGHT / 2 + 2 * _BUBBLE * negated, HEIGHT / 2
+    if kind in ("and", "nand"):
+        strokes = [_and(top, bottom, half)]
+    elif kind == "not":
+        strokes = [straight((0, top), (half, bottom), (-half, bottom), (0, top))]
+    elif kind in ("iff", "imply"):
+        strokes = [straight((half, top), (half, bottom), (-half, bottom), (-half, top), (half, top))]
+    else:
+        strokes = [_or(top, bottom - 4 * (kind == "xor"), half), straight((0, bottom - 6), (0, bottom))]
+        strokes += [_hollow(bottom, half)] * (kind == "xor")
+    strokes += [_ring(top - _BUBBLE)] * negated
+    look = {"class": f"gate {kind}", "color": "none", "style": "", "label": label(lines)}
+    return Shape(2 * half, HEIGHT, look, strokes=strokes, pen=pen)
+
+
+def basic_event(look: Look) -> Shape:
+    return Shape(24, 24, {**look, "shape": "circle"})
+
+
+def house_event(state: bool, pen: Look) -> Shape:
+    outline = [(0, -16), (16, -4), (16, 16), (-16, 16), (-16, -4), (0, -16)]
+    return _outlined("house", outline, [Line(str(state).lower(), 9)], pen)
+
+
+def undeveloped(pen: Look) -> Shape:
+    return _outlined("undeveloped", [(0, -14), (22, 0), (0, 14), (-22, 0), (0, -14)], [], pen)
+
+
+def transfer(number: int, pen: Look) -> Shape:
+    lines = [Line(str(number), 9, bold=True)]
+    half = max(16, size_of(lines)[0] + 4)
+    return _outlined("transfer", [(0, -14), (half, 14), (-half, 14), (0, -14)], lines, pen)
+
+
+def _outlined(kind: str, outline: Sequence[Point], lines: Sequence[Line], pen: Look) -> Shape:
+    """Its words stand low, where it is wide."""
+    width, height = (2 * max(point[axis] for point in outline) for axis in (0, 1))
+    look = {"color": "none", "style": ""}
+    words = [Shape(*size_of(lines), {**look, "class": "text", "label": label(lines)}, 0, 6)] if lines else []
+    return Shape(width, height, {**look, "class": kind}, strokes=[straight(*outline)], pen=pen, parts=words)
