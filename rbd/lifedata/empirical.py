@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -193,5 +194,5 @@ def _edges(sample: Sample, bins: ArrayLike | None) -> Array:
 
 def _product(at_risk: Array, failures: Array) -> tuple[Array, Array]:
     with np.errstate(all="ignore"):
-        p: Array = np.cumprod(np.where(failures, 1 - failures / at_risk, 1))
+        p: Any = np.cumprod(np.where(failures, 1 - failures / at_risk, 1))
         return p, p * np.sqrt(np.cumsum(np.where(failures, failures / at_risk / (at_risk - failures), 0)))
