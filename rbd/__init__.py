@@ -33,6 +33,7 @@ from rbd.model.errors import BudgetError, Error, InputError, TooLargeError
 from rbd.model.fault_tree import FaultTree
 from rbd.model.gates import Event, Gate, HouseEvent
 from rbd.model.laws import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
+from rbd.model.state_graph import StateGraph
 
 __all__ = [
     "Block",
@@ -55,6 +56,7 @@ __all__ = [
     "Normal",
     "Rayleigh",
     "Solution",
+    "StateGraph",
     "TooLargeError",
     "TruncatedNormal",
     "Weibull",

@@ -134,8 +134,6 @@ def test_notes(read, text, words):
         ("digraph { s -> A -> t; A [life=weibull(1, 2)] }", ":1", "double quotes"),
         ("digraph { s -> A -> t; A [rate=\"__import__('os').getpid()\"] }", ":1", "not a number"),
         ("digraph { s -> A -> t; A [p=0,9] }", ":1", "point in decimals"),
-        ("digraph { s -> A -> t; A [p=0.9, units=2, spare=cold] }", ":1", "not supported"),
-        ("digraph { s -> A -> t; A [rate=1, mttr=5] }", ":1", "not supported"),
         ("digraph { s -> t; {A B} [p=0.9] }", ":1", "Write them inside"),
         ("digraph {\n s -> -> t }", ":2", "expected a node"),
         ("digraph {\n s -- t }", ":2", "written ->"),

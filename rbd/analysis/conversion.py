@@ -2,7 +2,7 @@
 
 import warnings
 from collections import Counter
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from rbd.analysis.terms import flattened, lowered
@@ -24,6 +24,7 @@ from rbd.solver.logic import TRUE, Literal, Logic
 from rbd.solver.solve import places_of
 from rbd.solver.trees import tree_logic
 
+_DRAWN = ("blocks", "directed", "style", "clusters")  # what belongs to one kind of picture
 _MOST_PLACES = 1000  # in a diagram of nested groups, where a shared gate is drawn once for each use
 
 
@@ -108,11 +109,14 @@ def to_diagram(tree: FaultTree, top: object) -> Diagram:
         else _voting(votes, root, blocks)
     )
 
-    # A member of a common-cause group stays even where the top does not depend on it.
+    # A member of a common-cause group, or of a coupled set, stays even where the top does not depend on it.
     nodes, kept = dict(laid.nodes), dict(laid.blocks)
     causes = [cause for cause in structure.causes if not kept.keys().isdisjoint(cause.members)]
     fresh = Names(nodes)
-    for member in (member for cause in causes for member in cause.members if member not in kept):
+    coupled = [sorted(group) for group in structure._coupled if not kept.keys().isdisjoint(group)]
+    for member in (
+        name for group in [*(cause.members for cause in causes), *coupled] for name in group if name not in kept
+    ):
         nodes[fresh.unique(member)], kept[member] = Node(member, None, {}), structure.blocks[member]
     for name, node in nodes.items():
         if node.block is not None and "label" in structure.styles.get(node.block, ()):
@@ -125,8 +129,7 @@ def to_diagram(tree: FaultTree, top: object) -> Diagram:
 
 
 def _carried(contents: Contents) -> dict[str, Any]:
-    keys = ("causes", "name", "notes", "default_time", "where", "block_where", "files")
-    return {key: getattr(contents, key) for key in keys}
+    return {field.name: getattr(contents, field.name) for field in fields(Contents) if field.name not in _DRAWN}
 
 
 def _votes(logic: Logic, root: Literal) -> dict[Literal, tuple[int, list[Literal]]]:

@@ -56,6 +56,7 @@ def _exact(value: Value) -> Expr:
     """A number's decimal digits; or 1/3000, where those are only that fraction rounded."""
     if isinstance(value, Parameter):
         return as_expr(value)
+    value = float(value)
     plain = Fraction(value).limit_denominator(10**7)
     return sympy.Rational(plain if len(as_text(value)) > 14 and float(plain) == value else as_text(value))
 

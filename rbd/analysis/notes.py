@@ -160,7 +160,7 @@ def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
         )
     unbound: dict[str, str] = {}
     for block in blocks:
-        for symbol in block.life._parameters() if block.life else ():
+        for symbol in block._parameters():
             unbound.setdefault(symbol, block.name)
     if not unbound:
         return None

@@ -61,6 +61,8 @@ def prepare(
         structure = structure.branch(top)
     expanded, common = expand(structure.blocks, structure.causes)
     blocks = list(expanded.values())
+    if structure.stop_when_down or structure.time_reserve or not all(block._service.plain for block in blocks):
+        raise InputError("Spares that wait, load and repair cannot be solved by this version.")
     wanted = list(times) or [time for time in [structure.default_time] if time is not None]
 
     def measure(program: Program, poll: Poll) -> Array:

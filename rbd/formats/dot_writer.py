@@ -22,14 +22,17 @@ _UNQUOTABLE = re.compile(r'(?<!\\)\\(?:\\\\)*+(?=["\n]|\Z)')
 
 def write_dot(structure: Contents) -> str:
     for block in structure.blocks.values():
-        if isinstance(block.life, ScipyLaw | TimeExpression):
-            message = f"block {quoted(block.name)}: DOT has no words for {block.life!r}. Use one of rbd's own laws."
-            raise InputError(located(structure.block_where.get(block.name, ""), message))
+        for law in (block.life, block._service.repair):
+            if isinstance(law, ScipyLaw | TimeExpression):
+                message = f"block {quoted(block.name)}: DOT has no words for {law!r}. Use one of rbd's own laws."
+                raise InputError(located(structure.block_where.get(block.name, ""), message))
     nodes, edges = structure.attributed()
     names = Names(node for node in nodes if isinstance(node, str))
     text = {node: node if isinstance(node, str) else names.unique(str(node)) for node in nodes}
     ids = {node: dot_id(name) for node, name in text.items()}
-    graph = {key: text[v] if key in ("source", "sink") else v for key, v in structure.graph_attributes().items()}
+    graph = {
+        key: text[v] if key in ("source", "sink", "initial") else v for key, v in structure.graph_attributes().items()
+    }
 
     lines = [
         " ".join(

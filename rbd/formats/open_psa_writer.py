@@ -20,15 +20,37 @@ from rbd.model.errors import InputError, located, names, quoted
 from rbd.model.event_laws import Glm, ShiftedWeibull
 from rbd.model.expression import NUMBER, PARAMETER, TIME, Expression
 from rbd.model.law import Law
-from rbd.model.laws import ConstantRate, Fixed, Mixture, Rayleigh, Weibull
+from rbd.model.laws import ConstantRate, Exponential, Fixed, Mixture, Rayleigh, Weibull
 from rbd.model.names import Names
 from rbd.model.naming import label_text
 from rbd.model.tree import GateData, Tree
+from rbd.model.uncertain import Uncertain
 from rbd.model.values import as_text
 
 
 def write_open_psa(tree: Tree) -> str:
-    return _Writer(_spelt_out(tree)).text()
+    if tree.stop_when_down or tree.time_reserve:
+        message = "Open-PSA has no words for stop_when_down or time_reserve. Keep to DOT."
+        raise InputError(located(tree.where, message))
+    served = {name: _as_glm(block, tree) for name, block in tree.blocks.items() if not block._service.plain}
+    return _Writer(_spelt_out(replace(tree, blocks={**tree.blocks, **served}))).text()
+
+
+def _as_glm(block: Block, tree: Tree) -> Block:
+    """Repair at a constant rate, with no waiting for a crew, is the only service that the format knows."""
+    life, service = block.life, block._service
+    rest = replace(service, repair=None, initial="up")
+    if isinstance(life, ConstantRate) and isinstance(service.repair, ConstantRate) and rest.plain:
+        rates = [law._values()[0] if type(law) is Exponential else _plain_rate(law) for law in (life, service.repair)]
+        if None not in rates:
+            return Block._of(block.name, Glm(float(service.initial == "down"), *rates), block.units, block.need)
+    message = f"event {quoted(block.name)}: Open-PSA has no words for {block._describe()}. Keep to DOT."
+    raise InputError(located(tree.block_where.get(block.name, ""), message))
+
+
+def _plain_rate(law: ConstantRate) -> float | None:
+    (value,) = law._values()
+    return law._rate(value) if type(value) is float else None
 
 
 def _spelt_out(tree: Tree) -> Tree:
@@ -67,7 +89,17 @@ def _element(tag: str, *children: Any, **attributes: str) -> Any:
 
 
 def _number(value: Any) -> Any:
+    if isinstance(value, Uncertain):
+        return _element(PARAMETER, name=_drawn_id(value)) if value.name else _deviate(value)
     return _element(NUMBER, value=as_text(float(value)))
+
+
+def _deviate(value: Uncertain) -> Any:
+    return _element(value.deviate.op, *map(_number, value.deviate.arguments))
+
+
+def _drawn_id(value: Uncertain) -> str:
+    return "".join(letter if letter.isascii() else f"u{ord(letter):x}" for letter in value.name)
 
 
 def _identifiers(wanted: Iterable[str]) -> dict[str, str]:
@@ -111,6 +143,10 @@ class _Writer:
                     )
                 )
                 data[-1].attrib.update({"unit": parameter.unit} if parameter.unit else {})
+            drawn = {
+                x.name: x for b in tree.blocks.values() for x in b._values() if isinstance(x, Uncertain) and x.name
+            }
+            data += [self.named("define-parameter", name, _drawn_id(x), _deviate(x)) for name, x in drawn.items()]
             ids = _identifiers(cause.name for cause in tree.causes)
             groups = [self.group(cause, ids[cause.name]) for cause in tree.causes]
         except ValueError as error:
@@ -193,7 +229,7 @@ class _Writer:
             problem = "a common-cause group needs failure data in Open-PSA. Give it some."
         elif unbound := block.life._parameters():
             problem = f"Open-PSA has no symbols without a value. Set {names(unbound)}."
-        elif (element := _law(block.life)) is None:
+        elif (element := _law(block.life)) is None or _deviates_in(element) != _deviates_of(block.life):
             problem = (
                 f"Open-PSA has no words for {block.life}. Use an exponential, Weibull or Rayleigh law, or keep to DOT."
             )
@@ -219,6 +255,14 @@ class _Writer:
         return element
 
 
+def _deviates_in(element: Any) -> int:
+    return sum(part.tag == PARAMETER or part.tag.endswith("-deviate") for part in element.iter())
+
+
+def _deviates_of(life: Law) -> int:
+    return sum(isinstance(value, Uncertain) for value in life._values())
+
+
 def _truth(state: bool) -> Any:
     return _element("constant", value=str(state).lower())
 
@@ -231,6 +275,8 @@ def _law(life: Law, pace: float = 1.0) -> Any:
         return _element(tag, *map(_number, parameters), _element(TIME))
 
     if isinstance(life, Fixed):
+        if isinstance(life._value, Uncertain) and life._key == "p":
+            return _element("sub", _number(1), _number(life._value))
         return _number(life._chances()[1])
     if isinstance(life, Share):
         if life._split == "rate":
@@ -245,11 +291,12 @@ def _law(life: Law, pace: float = 1.0) -> Any:
         total = [_element("mul", _number(share), part) for share, part in parts]
         return _element("min", _number(1), _element("add", _number(0), *total))  # rounding must not pass 1
     if isinstance(life, ConstantRate):
-        return built_in("exponential", pace * life._rate(values[0]))
+        rate = life._rate(values[0])
+        return built_in("exponential", rate if pace == 1 else pace * rate)
     if isinstance(life, Rayleigh):
         return built_in("Weibull", values[0] * math.sqrt(2) / pace, 2, 0)
     if isinstance(life, Weibull | ShiftedWeibull):
-        return built_in("Weibull", values[1] / pace, values[0], sum(values[2:]))
+        return built_in("Weibull", values[1] if pace == 1 else values[1] / pace, values[0], sum(values[2:]))
     if isinstance(life, Glm):
         return built_in("GLM", *values)
     return built_in("periodic-test", *values) if getattr(life, "_keyword", "").startswith("periodic_test") else None

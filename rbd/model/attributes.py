@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from rbd.model.contents import FORMAT_VERSION
 from rbd.model.errors import InputError, closest, located, quoted
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.naming import Claim
-from rbd.model.sketch import CAUSE_KEYS, MEANINGFUL, UNSUPPORTED, Attributes, Item, Sketch, is_blank
+from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS
+from rbd.model.sketch import CAUSE_KEYS, MEANINGFUL, Attributes, Item, Sketch, is_blank
+from rbd.model.values import NOT_NEGATIVE, count_of, number_of, truth_of
 
 MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need"}  # any of these makes a place a block
 NOTHING: Attributes = {}
@@ -21,6 +23,8 @@ _OTHER_WORDS = {
         "rate": "lambda lam λ failure_rate failurerate",
         "life": "distribution law",
         "spare": "standby",
+        "repair_rate": "mu μ",
+        "mttr": "repair_time mdt",
     }.items()
     for word in words.split()
 }
@@ -39,6 +43,8 @@ def merged(item: Item, junction: bool = False) -> Attributes:
     if not item.inherited and not item.own:
         return NOTHING
     skipped = MARKS if junction else LAW_KEYS if item.data else ()
+    if item.inherited and not REPAIR_KEYS.isdisjoint(item.own):
+        skipped = REPAIR_KEYS.union(skipped)
     both = {key: value for key, value in item.inherited.items() if key not in skipped}
     both.update(item.own)
     return {k: v for k, v in both.items() if not is_blank(v) or (k == "label" and v is not None)}
@@ -58,7 +64,13 @@ def claim_of(item: Item, attributes: Attributes, name: str) -> Claim:
     data = item.data or [(key, value, item.where) for key, value in attributes.items() if key in LAW_KEYS]
     explicit = "block" in attributes
     return Claim(
-        str(attributes["block"]) if explicit else name, explicit, data, bool(item.data), attributes, item.where
+        str(attributes["block"]) if explicit else name,
+        explicit,
+        data,
+        bool(item.data),
+        attributes,
+        item.own,
+        item.where,
     )
 
 
@@ -86,26 +98,40 @@ class Checks:
             message = "this is a drawing, and no model. Give the file that it was drawn from, or one from rbd.save."
             raise InputError(located(where, message))
         for key, value in attributes.items():
-            if key in MARKS | UNSUPPORTED and not is_blank(value):
+            if key in (MARKS | SERVICE_KEYS) - {"crews", "time_reserve"} and not is_blank(value):
                 message = f"{key} is set on the graph, where it means nothing. Put it on a node or an edge"
                 if where:
                     raise InputError(f"{where}: {message}, or make it a default: node [{key}=...] or edge [{key}=...].")
                 self.notes.append(f"{message}.")  # networkx's generators keep their own p there
         return {k: v for k, v in attributes.items() if k not in MEANINGFUL | {"source", "sink", "rbd_format"}}
 
+    def operation(self) -> dict[str, Any]:
+        """What the graph says of the whole system: `crews`, `stop_when_down` and `time_reserve`."""
+        readers: dict[str, Any] = {
+            "crews": count_of,
+            "stop_when_down": truth_of,
+            "time_reserve": lambda key, given: number_of(key, given, NOT_NEGATIVE),
+        }
+        said = self.sketch.attributes
+        try:
+            return {key: read(key, said[key]) for key, read in readers.items() if not is_blank(said.get(key))}
+        except InputError as error:
+            raise InputError(located(self.sketch.where, str(error))) from None
+
+    def no_service(self, item: Item, what: str) -> None:
+        """For an item that is no block. Any graph may carry a cost on its wires."""
+        for key in item.own:
+            if key in SERVICE_KEYS and key != "cost" and not is_blank(item.own[key]):
+                self.refuse(item, what, f"{key} belongs on a block. Give this failure data too, or move {key}.")
+
     def keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
         if self._seen.issuperset(attributes):
             return
         what = f"edge {self.edge_name(*ends)}" if len(ends) == 2 else f"node {quoted(ends[0])}"
-        for key, value in attributes.items():
-            if key in UNSUPPORTED or (key == "spare" and str(value).lower() != "hot"):
-                self.refuse(
-                    item,
-                    what,
-                    f"{key}={quoted(value)} is not supported: this version has only hot spares, and no repair "
-                    "of blocks. Remove it to solve the model without.",
-                )
-            if key in self._seen or key == "spare":
+        for key in attributes:
+            if key == "stop_when_down":
+                self.refuse(item, what, "stop_when_down is about the whole system. Set it on the graph.")
+            if key in self._seen:
                 continue
             self._seen.add(key)
             if key in MEANINGFUL or key in _DRAWN:

@@ -32,8 +32,7 @@ class Model(ABC, Generic[C]):
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names of the symbols in the failure data that have no value yet."""
-        laws = (block.life for block in self.blocks.values() if block.life is not None)
-        return tuple(dict.fromkeys(name for law in laws for name in law._parameters()))
+        return tuple(dict.fromkeys(name for block in self.blocks.values() for name in block._parameters()))
 
     @property
     def time_unit(self) -> str:
@@ -73,7 +72,7 @@ class Model(ABC, Generic[C]):
             try:
                 blocks[name] = block._bind(values)
             except InputError as error:
-                used = [key for key in values if block.life and key in block.life._parameters()]
+                used = [key for key in values if key in block._parameters()]
                 message = f"block {quoted(name)}, with {names(used)} set: {error}"
                 raise InputError(located(structure.block_where.get(name, ""), message)) from None
         return self._with(replace(structure, blocks=blocks))

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
-from rbd.model.errors import InputError, listed, quoted
-from rbd.model.failure_data import law_of
+from rbd.model.errors import InputError, did_you_mean, listed, quoted
+from rbd.model.failure_data import LAW_KEYS, law_of
 from rbd.model.law import Law
-from rbd.model.values import Parameter, as_text, count_of
+from rbd.model.markov import Markov
+from rbd.model.service import PLAIN, REPAIR_KEYS, SERVICE_KEYS, Service, service_of
+from rbd.model.values import Parameter, Value, as_attribute, as_text, count_of
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False, slots=True)
@@ -22,12 +24,17 @@ class Block:
     rate, mttf, mtbf, fit : optional
         A constant failure rate, its inverse, or failures per 1e9 hours.
     life : optional
-        A life law, its text as in DOT, or a frozen scipy.stats distribution.
+        A life law, its text as in DOT, a frozen scipy.stats distribution, or a `StateGraph`.
     units, need : int, optional
-        A group of identical hot units, of which `need` must work. The data is that of one unit.
+        A group of identical units, of which `need` must work. The data is that of one unit.
+    **service
+        Any other attribute that a block takes in DOT. For redundancy: `spare`, `dormant_rate`,
+        `switch_p`, `switch_rate`, `standby_for`, `load_factors`, `loaded_by`, `short_rate`,
+        `short_q`, `wiring` and `modes`. For repair: `mttr`, `repair_rate`, `repair`, `crews`,
+        `crew_pool`, `time_reserve` and `initial`. For planning: `cost`, that of one unit.
 
-    Give one kind of failure data at most. A number may also be the name of a symbol, or a sympy
-    Symbol. A block without data can stand in formulas, but gives no numbers.
+    Give one kind of failure data at most. A number may also be the name of a symbol, a sympy
+    Symbol, or a distribution as text. A block without data can stand in formulas, but gives no numbers.
 
     Examples
     --------
@@ -39,6 +46,7 @@ class Block:
     life: Law | None
     units: int
     need: int
+    _service: Service
 
     def __init__(
         self,
@@ -53,6 +61,7 @@ class Block:
         life: object = None,
         units: int = 1,
         need: int = 1,
+        **service: object,
     ) -> None:
         if name is None or not str(name):
             raise InputError('A block has no name. Give it one, as in Block("pump", p=0.9).')
@@ -61,51 +70,71 @@ class Block:
         try:
             if len(given) > 1:
                 raise InputError(two_data([key for key, _ in given]))
-            self._set(str(name), law_of(*given[0]) if given else None, *group_of(units, need))
+            for key in service.keys() - SERVICE_KEYS:
+                guess = did_you_mean(key, [*LAW_KEYS, *SERVICE_KEYS, "units", "need"])
+                raise InputError(f"there is no attribute {quoted(key)}.{guess} help(rbd.Block) lists them.")
+            law, group = law_of(*given[0]) if given else None, group_of(units, need)
+            said = {key: value for key, value in service.items() if value is not None}
+            self._set(str(name), law, *group, service_of(said, said, law, *group) if said else PLAIN)
         except InputError as error:
             raise InputError(f"block {quoted(name)}: {error}") from None
 
-    def _set(self, name: str, life: Law | None, units: int, need: int) -> None:
+    def _set(self, name: str, life: Law | None, units: int, need: int, service: Service) -> None:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "life", life)
         object.__setattr__(self, "units", units)
         object.__setattr__(self, "need", need)
+        object.__setattr__(self, "_service", service)
 
     @classmethod
-    def _of(cls, name: str, life: Law | None, units: int = 1, need: int = 1) -> Self:
+    def _of(cls, name: str, life: Law | None, units: int = 1, need: int = 1, service: Service = PLAIN) -> Self:
         """From parts that are checked already."""
         block = object.__new__(cls)
-        block._set(name, life, units, need)
+        block._set(name, life, units, need, service)
         return block
 
     def copy(self, *, prefix: str) -> "Block":
         """An independent block with the same data, named `prefix.name`."""
-        return self._of(prefixed(prefix, self.name), self.life, self.units, self.need)
+        service = self._service if self._service.plain else self._service.renamed(lambda name: prefixed(prefix, name))
+        return self._of(prefixed(prefix, self.name), self.life, self.units, self.need, service)
+
+    def _replace(self, **attributes: Any) -> "Block":
+        """Checked afresh, with these attributes in place of its own. None takes one away."""
+        replaced = [keys for keys in (LAW_KEYS, REPAIR_KEYS) if not keys.isdisjoint(attributes)]
+        kept: dict[str, Any] = {k: v for k, v in self._attributes().items() if not any(k in keys for keys in replaced)}
+        return Block(self.name, **kept | attributes)
+
+    def _values(self) -> list[Value]:
+        return [*(self.life._values() if self.life else ()), *(() if self._service.plain else self._service.values())]
+
+    def _parameters(self) -> list[str]:
+        return [value.name for value in self._values() if isinstance(value, Parameter)]
 
     def _bind(self, values: Mapping[str, object]) -> "Block":
-        if self.life is None or not any(name in values for name in self.life._parameters()):
+        if not any(getattr(value, "key", None) in values for value in self._values()):
             return self
-        return self._of(self.name, self.life._bind(values), self.units, self.need)
+        service = self._service if self._service.plain else self._service.bind(values)
+        return self._of(self.name, self.life and self.life._bind(values), self.units, self.need, service)
 
     def _attributes(self) -> dict[str, object]:
         """Its data as the attributes of a graph."""
         attributes: dict[str, object] = {}
         if self.life is not None:
             key, value = self.life._attribute()
-            if isinstance(value, Parameter):
-                value = value.name if value.symbol is None else value.symbol
-            attributes[key] = value
+            attributes[key] = as_attribute(value)
         if self.units > 1:
             attributes.update(units=self.units, need=self.need)
-        return attributes
+        return attributes if self._service is PLAIN else attributes | self._service.attributes()
 
     def _describe(self) -> str:
         """Its data in the words of a DOT file; empty if it has none."""
         pairs = self._attributes().items()
-        return ", ".join(f"{k}={as_text(v) if isinstance(v, float) else v}" for k, v in pairs)
+        return ", ".join(
+            f"{k}={as_text(v) if isinstance(v, float) else repr(v) if isinstance(v, Markov) else v}" for k, v in pairs
+        )
 
     def _identity(self) -> tuple[object, ...]:
-        return self.name, self.life, self.units, self.need
+        return self.name, self.life, self.units, self.need, self._service
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Block) and self._identity() == other._identity()

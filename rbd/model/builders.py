@@ -17,6 +17,7 @@ from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, TooLargeError, counted, names, quoted
 from rbd.model.names import Names
 from rbd.model.sketch import is_graph
+from rbd.model.state_graph import StateGraph
 from rbd.model.structure import Edge, Node, Structure
 from rbd.model.values import count_of
 
@@ -57,7 +58,19 @@ def _parts(builder: str, given: Sequence[Any]) -> list[Part]:
                 f"{builder}: {quoted(part)} is no part. Give blocks such as rbd.Block('pump', p=0.9), "
                 "diagrams or networkx graphs."
             )
-    return [part if isinstance(part, Block | Diagram) else Diagram(part) for part in given]
+    parts = [part if isinstance(part, Block | Diagram) else _of_graph(part) for part in given]
+    for inner in (part._structure for part in parts if type(part) is Diagram):
+        if inner.stop_when_down or inner.time_reserve:
+            raise InputError(
+                f"{builder}: stop_when_down and time_reserve are about a whole system. Take them off the part."
+            )
+    return [next(iter(part.blocks.values())) if isinstance(part, StateGraph) else part for part in parts]
+
+
+def _of_graph(graph: Any) -> Diagram:
+    return (
+        StateGraph(graph) if any(state in ("up", "down") for _, state in graph.nodes(data="state")) else Diagram(graph)
+    )
 
 
 class _Group(Diagram):

@@ -18,7 +18,9 @@ from rbd.model.block import Block, prefixed
 from rbd.model.errors import InputError, counted, did_you_mean, names, quoted
 from rbd.model.law import Array, Curves, Law, curves
 from rbd.model.laws import ConstantRate, Rayleigh, Weibull
+from rbd.model.markov import Markov
 from rbd.model.names import Names
+from rbd.model.service import Service
 from rbd.model.values import PROBABILITY, Expr, Value, as_expr, as_text, number_of
 
 MODELS = ("beta", "mgl", "alpha", "phi")
@@ -64,6 +66,10 @@ def make_cause(
         numbers = [number_of(model, x, PROBABILITY) for x in (given if isinstance(given, Iterable) else [given])]
         _check_factors(model, numbers, len(members))
         can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh)
+        if blocks[members[0]]._service.repair and life and (not can_split_rate or str(split).lower() == "probability"):
+            raise InputError(
+                "its members are repaired, so it must split a rate. Give them an exponential or Weibull law."
+            )
         chosen = str(split).lower() if split is not None else "rate" if can_split_rate else "probability"
         if chosen not in ("rate", "probability") or (chosen == "rate" and not can_split_rate):
             raise InputError(
@@ -93,6 +99,16 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
         if block.life != first.life:
             raise InputError(
                 f"{names([first.name, block.name])} have different failure data. Give all members the same."
+            )
+        service = block._service
+        if service.repair != first._service.repair:
+            raise InputError(
+                f"{names([first.name, block.name])} have different repair data. Give all members the same."
+            )
+        if isinstance(block.life, Markov) or not replace(service, repair=None).plain:
+            raise InputError(
+                f"{quoted(block.name)} has more than failure and repair data, and a common cause cannot be split from "
+                "that. Write the cause as a block of its own, in series with the members."
             )
         if block.units > 1 and model != "beta":
             raise InputError(f"{quoted(block.name)} has several units. Use the beta factor, or a block for each unit.")
@@ -129,6 +145,7 @@ def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[
     fresh = Names(blocks if causes else ())
     for cause in causes:
         life, shares = blocks[cause.members[0]].life, cause.shares()
+        repaired = Service(repair=blocks[cause.members[0]]._service.repair)  # each event has a repair of its own
 
         def part(share: float, life: Law | None = life, split: str = cause.split) -> Law | None:
             return None if life is None else Share(life, share, split)
@@ -144,11 +161,11 @@ def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[
                 for some in itertools.combinations(cause.members, k)
             ]
         for member in cause.members:
-            expanded[member] = Block._of(member, part(own), blocks[member].units, blocks[member].need)
+            expanded[member] = Block._of(member, part(own), blocks[member].units, blocks[member].need, repaired)
         for some, share in events:
             if share:
                 name = fresh.unique(cause.name if cause.model == "beta" else f"{cause.name}[{', '.join(some)}]")
-                expanded[name] = Block._of(name, part(share))
+                expanded[name] = Block._of(name, part(share), service=repaired)
                 for member in some:
                     common.setdefault(member, []).append(name)
     return expanded, common

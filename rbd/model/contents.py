@@ -21,6 +21,8 @@ class Contents:
 
     blocks: Mapping[str, Block]
     causes: Sequence[CommonCause] = ()
+    stop_when_down: bool = False  # no block ages while the system is down
+    time_reserve: float = 0.0  # how long an outage of the whole system is tolerated
     directed: bool = True
     name: str = ""
     style: Attributes = field(default_factory=dict)
@@ -33,7 +35,8 @@ class Contents:
     files: Sequence[str] = ()  # those that it was read from, which no drawing or formula may replace
 
     def graph_attributes(self) -> dict[str, Any]:
-        return {"rbd_format": FORMAT_VERSION, **self.style}
+        operation = {"stop_when_down": self.stop_when_down and "true", "time_reserve": self.time_reserve}
+        return {"rbd_format": FORMAT_VERSION, **{key: value for key, value in operation.items() if value}, **self.style}
 
     def attributed(self) -> Attributed:
         raise NotImplementedError

@@ -45,7 +45,7 @@ class Glm(NamedLaw):
         exposure, total = np.where(total > 0, total * t, 0.0), np.where(total > 0, total, 1.0)
         fresh, mixed = np.exp(-exposure), -np.expm1(-exposure)
         p = (1 - gamma) * fresh + repair_rate / total * mixed
-        return p, gamma * fresh + rate / total * mixed, (rate - gamma * (rate + repair_rate)) * fresh
+        return p, gamma * fresh + rate / total * mixed, rate * p
 
     @staticmethod
     def _symbolic(t: Expr, gamma: Expr, rate: Expr, repair_rate: Expr) -> Expr:
@@ -66,7 +66,7 @@ class PeriodicTest(NamedLaw):
     def _numeric(t: Array, rate: Array, interval: Array, first: Array) -> Curves:
         since = np.mod(t - first, interval)
         exposure = rate * np.where(t <= first, t, np.where(since == 0, interval, since))
-        return np.exp(-exposure), -np.expm1(-exposure), np.zeros_like(exposure)
+        return np.exp(-exposure), -np.expm1(-exposure), rate * np.exp(-exposure)
 
     @staticmethod
     def _symbolic(t: Expr, rate: Expr, interval: Expr, first: Expr) -> Expr:

@@ -1,17 +1,19 @@
 """From an attribute such as `rate=1e-4` or `life="weibull(2, 900)"` to a law."""
 
-import re
+from collections.abc import Mapping
 
+from rbd.model.calls import arguments_of, call_of, split
+from rbd.model.combined_laws import Competing, DutyCycle
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
 from rbd.model.event_laws import EVENT_LAWS
-from rbd.model.law import Law
+from rbd.model.law import Law, NamedLaw
 from rbd.model.laws import NAMED, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.model.markov import Markov, markov_of
+from rbd.model.repair_laws import REPAIR_LAWS, Constant
 from rbd.model.scipy_law import from_scipy
-from rbd.model.values import NUMBER, POSITIVE, value_of
+from rbd.model.values import NOT_NEGATIVE, POSITIVE, value_of
 
 LAW_KEYS = frozenset({"p", "q", "rate", "mttf", "mtbf", "fit", "life"})
-
-_TERM = re.compile(rf"\s*(?:(?P<share>{NUMBER}|\w+)\s*\*\s*)?(?P<name>\w+)\s*\((?P<arguments>[^()]*)\)\s*")
 
 
 def law_of(key: str, given: object) -> Law:
@@ -23,51 +25,67 @@ def law_of(key: str, given: object) -> Law:
         return MeanLife(value_of(key, given, POSITIVE))
     if key == "fit":
         return FailuresInTime(given)
-    if isinstance(given, Law):
-        return given
+    if isinstance(found := getattr(given, "law", given), Law):  # a fit or a prediction holds its law
+        return found
     if isinstance(given, str):
-        return _parse(given)
+        return _parse(key, given, EVENT_LAWS)
+    if isinstance(law := getattr(getattr(given, "_structure", None), "law", None), Markov):  # a StateGraph
+        return law
     if hasattr(given, "dist") and hasattr(given, "sf"):
         return from_scipy(given)
     raise InputError(
-        f"life={quoted(given)} is not a life law. "
+        f"{key}={quoted(given)} is not a life law. "
         "Give one such as rbd.Weibull(shape=1.5, scale=8000), or a frozen scipy.stats distribution."
     )
 
 
-def _parse(text: str) -> Law:
-    terms, position = [], 0
-    while match := _TERM.match(text, position):
-        terms.append((match["share"], _call(match["name"], match["arguments"])))
-        position = match.end() + 1
-        if match.end() == len(text):
-            if len(terms) == 1 and terms[0][0] is None:
-                return terms[0][1]
-            if all(share is not None for share, _ in terms):
-                return Mixture(terms)
-        if not text.startswith("+", match.end()):
-            break
+def repair_of(key: str, given: object) -> Law:
+    """The law of a repair's duration, from `mttr`, `repair_rate` or `repair`."""
+    if key == "mttr":
+        mean = value_of(key, given, NOT_NEGATIVE)
+        return Constant(0) if mean == 0 else MeanLife(mean)
+    if key == "repair_rate":
+        return Exponential(value_of(key, given, NOT_NEGATIVE))
+    law = _parse(key, given, REPAIR_LAWS) if isinstance(given, str) else law_of(key, given)
+    if not law._timed or not law._lasting or isinstance(law, Markov | DutyCycle):
+        raise InputError(f'repair={quoted(given)} is no law of a duration. Give one such as "lognormal(1.2, 0.5)".')
+    return law
+
+
+def _parse(key: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
+    """One law; a product of laws that compete; or a mixture, which is a sum of shares times laws."""
+    terms = [split(term, "*") for term in split(text, "+")]
+    calls = [[call_of(factor) for factor in factors] for factors in terms]
+    if len(terms) == 1 and all(calls[0]):
+        laws = [_call(*call, others) for call in calls[0] if call]
+        return laws[0] if len(laws) == 1 else Competing(laws)
+    if all(len(pair) == 2 and pair[0] is None and pair[1] for pair in calls):
+        return Mixture((share, _call(*law, others)) for (share, _), (_, law) in zip(terms, calls, strict=True) if law)
     raise InputError(
-        f'life={quoted(text)} cannot be read. Write a law such as "weibull(shape=1.5, scale=8000)", '
+        f'{key}={quoted(text)} cannot be read. Write a law such as "weibull(shape=1.5, scale=8000)", '
         'or a mixture such as "0.3*exponential(0.005) + 0.7*weibull(2, 900)".'
     )
 
 
-def _call(name: str, text: str) -> Law:
-    law = NAMED.get(name.lower()) or EVENT_LAWS.get(name.lower())
+def _call(name: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
+    if name == "markov":
+        return markov_of(text)
+    if name == "duty_cycle":
+        phases = [split(phase, ":") for phase in split(text, ",")]
+        if any(len(phase) != 2 for phase in phases):
+            raise InputError("duty_cycle takes a duration and a rate for each phase. Write duty_cycle(8: 1e-3, 16: 0).")
+        return DutyCycle((duration, rate) for duration, rate in phases)
+    law = NAMED.get(name) or others.get(name)
     if law is None:
+        known = [*NAMED, *(others if others is REPAIR_LAWS else ())]
         raise InputError(
-            f"there is no life law {quoted(name)}.{did_you_mean(name, NAMED)} "
-            f"The laws are {listed(list(NAMED), most=len(NAMED))}."
+            f"there is no life law {quoted(name)}.{did_you_mean(name, known)} "
+            f"The laws are {listed(known, most=len(known))}."
         )
     keys = list(law._domains)
-    arguments = [argument.rpartition("=") for argument in text.split(",")]
-    given = {}
-    for default, (key, _, value) in zip(keys, arguments, strict=False):
-        given[key.strip().lower() or default] = value.strip()
-    if len(arguments) != len(keys) or given.keys() != set(keys):
+    if (given := arguments_of(text, keys)) is None:
         raise InputError(
             f"{quoted(f'{name}({text})')} has the wrong parameters. "
             f"Write {law._keyword}({', '.join(f'{key}=...' for key in keys)})."
         )
-    return law(*(given[key] for key in keys))
+    return law(*given.values())

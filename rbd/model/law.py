@@ -18,7 +18,8 @@ class Law(ABC):
     """How one unit fails. Laws are immutable, and equal if they say the same."""
 
     _timed = True
-    _lasting = True  # a unit that has failed stays so
+    _lasting = True  # a unit that has failed stays so. Otherwise the curves are A, U and the failure frequency
+    _error = 0.0  # relative, of curves that are found by a numerical method and not to full precision
 
     @classmethod
     @abstractmethod
@@ -44,6 +45,12 @@ class Law(ABC):
 
     def _parameters(self) -> list[str]:
         return [value.name for value in self._values() if isinstance(value, Parameter)]
+
+    def __mul__(self, other: "Law") -> "Law":
+        """The law of a unit that fails by whichever of two independent causes comes first."""
+        from rbd.model.combined_laws import Competing
+
+        return Competing([self, other]) if isinstance(other, Law) else NotImplemented
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, Law) and self._identity() == other._identity())

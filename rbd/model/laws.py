@@ -8,6 +8,7 @@ import numpy as np
 
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Array, Curves, Law, NamedLaw, curves
+from rbd.model.uncertain import Uncertain
 from rbd.model.values import (
     NOT_NEGATIVE,
     POSITIVE,
@@ -39,7 +40,7 @@ class Fixed(Law):
         value = value_of(key, given, PROBABILITY)
         other = math.nan
         if not isinstance(value, Parameter):
-            other = complement(given)
+            other = complement(value if isinstance(value, Uncertain) else given)
             if other < 0:
                 raise InputError(f"{key}={given} is out of range. Give {PROBABILITY.remedy}.")
             if value > 0.5 and other != complement(value):  # more digits than a float holds
@@ -59,13 +60,13 @@ class Fixed(Law):
         import sympy
 
         value = as_expr(self._value)
-        if value.is_Float:
+        if isinstance(self._value, float) and value.is_Float:
             smaller = min(float(value), self._other)
-            value = sympy.Float(as_text(self._value), 17 - math.floor(math.log10(smaller)))
+            value = sympy.Float(as_text(self._value + 0.0), 17 - math.floor(math.log10(smaller)))
         return value if self._key == "p" else 1 - value
 
     def _identity(self) -> Hashable:
-        return (self._key, self._value) if isinstance(self._value, Parameter) else self._chances()
+        return (self._key, self._value) if isinstance(self._value, Parameter | Uncertain) else self._chances()
 
     def _values(self) -> Sequence[Value]:
         return [self._value]
@@ -107,7 +108,8 @@ class ConstantRate(NamedLaw):
 
     def _identity(self) -> Hashable:
         (value,) = self._values()
-        return (self._keyword, value) if isinstance(value, Parameter) else ("exponential", self._rate(value))
+        plain = not isinstance(value, Parameter | Uncertain)
+        return ("exponential", self._rate(value)) if plain else (self._keyword, value)
 
     def _attribute(self) -> tuple[str, object]:
         return next(iter(self._domains)), self._values()[0]
@@ -317,6 +319,8 @@ class Mixture(Law):
             if type(part[1]) not in NAMED.values():
                 raise InputError(f"{quoted(part[1])} cannot be mixed. Give laws such as rbd.Weibull(2, 900).")
             checked.append((value_of("share", part[0], PROBABILITY), part[1]))
+            if isinstance(checked[-1][0], Uncertain):
+                raise InputError("the shares of a mixture must add up to 1, and so cannot be drawn. Give numbers.")
         shares = [share for share, _ in checked if not isinstance(share, Parameter)]
         total = math.fsum(shares)
         if total > 1 + 1e-12 or (len(shares) == len(checked) and total < 1 - 1e-12):

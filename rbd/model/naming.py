@@ -3,16 +3,20 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rbd.model.block import Block, group_of, two_data
 from rbd.model.common_cause import MODELS, CommonCause, check_apart, make_cause
+from rbd.model.coupling import check_couplings
 from rbd.model.errors import InputError, located, names, quoted
 from rbd.model.failure_data import law_of
 from rbd.model.law import Law
 from rbd.model.names import Names
+from rbd.model.service import PLAIN, SERVICE_KEYS, Service, service_of
 from rbd.model.sketch import CAUSE_KEYS, Attributes, Html
+from rbd.model.uncertain import Uncertain
 
 
 class Claim(NamedTuple):
@@ -23,6 +27,7 @@ class Claim(NamedTuple):
     data: Sequence[tuple[str, Any, str]]  # each (key, value, where)
     own_data: bool  # not from defaults
     attributes: Attributes
+    own_keys: Collection[str]
     where: str
 
 
@@ -35,11 +40,12 @@ def label_text(label: object) -> str:
 
 
 def name_blocks(
-    claims: Sequence[Claim], notes: list[str]
+    claims: Sequence[Claim], notes: list[str], crews: int | None = None
 ) -> tuple[list[str], dict[str, Block], dict[str, str], tuple[CommonCause, ...]]:
     """The block of each claim; the blocks by name; where each is defined; and their common causes.
 
     Only `block` merges places. It may also name a node or a label, if just one place is called so.
+    `crews` are the graph's: they serve every repaired block that names none of its own.
     """
     explicit = {claim.name for claim in claims if claim.explicit}
     implicit = Counter(claim.name for claim in claims if not claim.explicit)
@@ -61,7 +67,33 @@ def name_blocks(
         )
     laws: dict[tuple[str, type, object], Law] = {}
     blocks = {name: _block(name, group, laws) for name, group in places.items()}
-    return chosen, blocks, {name: group[0].where for name, group in places.items()}, _causes(claims, chosen, blocks)
+    where = {name: group[0].where for name, group in places.items()}
+    if crews is not None:
+        blocks = _with_crews(blocks, crews, notes)
+    if any(kind is str and "~" in str(text) for _, kind, text in laws) or not all(
+        b._service is PLAIN for b in blocks.values()
+    ):
+        blocks = _with_named_distributions(blocks)
+        check_couplings(blocks, where)
+    return chosen, blocks, where, _causes(claims, chosen, blocks)
+
+
+def _with_crews(blocks: dict[str, Block], crews: int, notes: list[str]) -> dict[str, Block]:
+    pool = Names(block._service.crew_pool for block in blocks.values()).unique("shared")
+    served = {
+        name: Block._of(name, block.life, block.units, block.need, replace(service, crews=crews, crew_pool=pool))
+        for name, block in blocks.items()
+        if (service := block._service).repair is not None and service.crews is None and service.crew_pool is None
+    }
+    if not served:
+        notes.append("The graph's crews have no block to repair. Give blocks mttr, and no crews of their own.")
+    return blocks | served
+
+
+def _with_named_distributions(blocks: dict[str, Block]) -> dict[str, Block]:
+    """`lam ~ lognormal(...)` in one place gives `lam` its value in all."""
+    named = {x.name: x for block in blocks.values() for x in block._values() if isinstance(x, Uncertain) and x.name}
+    return {name: block._bind(named) for name, block in blocks.items()} if named else blocks
 
 
 def _causes(claims: Sequence[Claim], chosen: list[str], blocks: dict[str, Block]) -> tuple[CommonCause, ...]:
@@ -118,9 +150,25 @@ def _block(name: str, claims: list[Claim], laws: dict[tuple[str, type, object], 
                 groups.add(group_of(claim.attributes.get("units", 1), claim.attributes.get("need", 1)))
         if len(groups) > 1:
             raise InputError("its places differ in units or need. Give them in one place, or alike in all.")
-        return Block._of(name, life, *(groups.pop() if groups else (1, 1)))
+        units, need = groups.pop() if groups else (1, 1)
+        served = [claim for claim in claims if not SERVICE_KEYS.isdisjoint(claim.attributes)]
+        where = served[0].where if served else where
+        return Block._of(name, life, units, need, _service(served, life, units, need) if served else PLAIN)
     except InputError as error:
         raise InputError(located(where, f"block {quoted(name)}: {error}")) from None
+
+
+def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Service:
+    """What any place of a block says of its own goes before the defaults of all."""
+    inherited: dict[str, object] = {}
+    own: dict[str, object] = {}
+    for claim in claims:
+        for key in SERVICE_KEYS.intersection(claim.attributes):
+            value = claim.attributes[key]
+            first = (own if key in claim.own_keys else inherited).setdefault(key, value)
+            if first is not value and first != value:
+                raise InputError(f"its places differ in {key}. Give it in one place, or alike in all.")
+    return service_of(inherited | own, own, life, units, need)
 
 
 def _law(key: str, value: object, laws: dict[tuple[str, type, object], Law]) -> Law:

@@ -11,6 +11,8 @@ from rbd.model.fault_tree import FaultTree
 from rbd.model.gates import Gate
 from rbd.model.rules import interpret
 from rbd.model.sketch import Sketch, from_networkx
+from rbd.model.state_graph import StateGraph
+from rbd.model.state_rules import has_states, interpret_states, is_state_graph, with_states_as_laws
 from rbd.model.tree_rules import interpret_tree, is_tree
 
 AnyModel: TypeAlias = Diagram | FaultTree
@@ -25,6 +27,10 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
         return thing._between(source, sink)
     if not isinstance(thing, FaultTree):
         sketch = thing if isinstance(thing, Sketch) else from_networkx(thing)
+        if has_states(sketch):
+            if is_state_graph(sketch):
+                return StateGraph._with(interpret_states(sketch))._between(source, sink)
+            sketch = with_states_as_laws(sketch)
         if not is_tree(sketch):
             return Diagram._with(interpret(sketch, source, sink))
         thing = FaultTree._with(interpret_tree(sketch))

@@ -38,7 +38,7 @@ def _label(attributes: Attributes) -> str:
 class _Reading(Checks):
     def structure(self, source: object, sink: object) -> Structure:
         sketch = self.sketch
-        style = self.graph_style()
+        style, operation = self.graph_style(), self.operation()
         links = self.links()
         nodes = self.visible_nodes(links)
         try:
@@ -52,7 +52,9 @@ class _Reading(Checks):
             raise InputError(located(sketch.where, str(error))) from None
         junctions = self.declared_junctions(nodes, terminals)
         on_nodes, on_links = self.claims(nodes, junctions, links)
-        chosen, blocks, block_where, causes = name_blocks([*on_nodes.values(), *on_links.values()], self.notes)
+        chosen, blocks, block_where, causes = name_blocks(
+            [*on_nodes.values(), *on_links.values()], self.notes, operation.pop("crews", None)
+        )
         node_blocks = dict(zip(on_nodes, chosen, strict=False))
         link_blocks = dict(zip(on_links, chosen[len(on_nodes) :], strict=True))
         edges = self.edges(links, link_blocks)
@@ -78,6 +80,7 @@ class _Reading(Checks):
             notes=tuple(self.notes),
             where=sketch.where,
             block_where=block_where,
+            **operation,
         )
 
     def edge_names(self, links: Iterable[_Link]) -> str:
@@ -175,6 +178,8 @@ class _Reading(Checks):
                 on_links[number] = claim_of(link.item, link.attributes, label or f"{link.tail}-{link.head}")
             else:
                 (captioned if label else bare).append(link)
+                if link.item.own:
+                    self.no_service(link.item, f"edge {self.edge_name(link.tail, link.head)}")
         only_on_edges = bool(on_links) and not marked
         if captioned:
             self.notes.append(
@@ -188,6 +193,9 @@ class _Reading(Checks):
             for name, attributes in nodes.items()
             if name in marked or not (only_on_edges or name in junctions or "k" in attributes)
         }
+        for name, item in self.sketch.nodes.items():
+            if item.own and name not in on_nodes:
+                self.no_service(item, f"node {quoted(name)}")
         return on_nodes, on_links
 
     def edges(self, links: list[_Link], blocks: dict[int, str]) -> list[Edge]:

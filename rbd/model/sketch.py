@@ -11,6 +11,7 @@ from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError
 from rbd.model.failure_data import LAW_KEYS
+from rbd.model.service import SERVICE_KEYS
 
 Attributes: TypeAlias = Mapping[str, Any]
 
@@ -124,12 +125,12 @@ def _is_quoted(text: str) -> bool:
     return len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1].replace('\\"', "")
 
 
-# Attributes of the format that this version cannot honour. Each would change the answer.
-UNSUPPORTED = frozenset({"mttr", "repair_rate", "crews", "time_reserve", "dormant_rate", "switch_p", "switch_rate"})
 CAUSE_KEYS = frozenset({"ccf", "ccf_beta", "ccf_mgl", "ccf_alpha", "ccf_phi", "ccf_split"})
 _TREE_KEYS = frozenset({"gate", "house", "k_max", "premise"})
-MEANINGFUL = LAW_KEYS | UNSUPPORTED | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "spare"}
-_OURS = MEANINGFUL | {"source", "sink", "rbd_format"}
+MEANINGFUL = (
+    LAW_KEYS | SERVICE_KEYS | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "stop_when_down"}
+)
+_OURS = MEANINGFUL | {"source", "sink", "state", "rbd_format"}
 
 
 def attribute_name(key: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from rbd.model.common_cause import CommonCause
 from rbd.model.contents import Attributed, Contents
+from rbd.model.coupling import coupled_sets
 from rbd.model.errors import InputError, counted, did_you_mean, located, names, quoted
 from rbd.model.expression import Expression
 from rbd.model.laws import Fixed
@@ -72,12 +73,18 @@ class Tree(Contents):
         rank = {name: i for i, name in enumerate([*self.gates, *self.blocks, *self.houses])}
         return rank, {member: cause for cause in self.causes for member in cause.members}
 
+    @cached_property
+    def _coupled(self) -> list[set[str]]:
+        """Events that depend on each other stay together, even if only some are under a gate."""
+        return [self.blocks.keys() & coupled for coupled in coupled_sets(self.blocks)]
+
     def branch(self, wanted: object) -> "Tree":
         """Only what one gate depends on, at a cost that does not grow with the rest."""
         top = self.top(wanted)
         if self.tops == (top,):
             return self
         (rank, cause_of), under = self._index, self.under([top])
+        under.update(*(coupled for coupled in self._coupled if not under.isdisjoint(coupled)))
         causes = {
             cause_of[name].name: cause_of[name] for name in sorted(under, key=rank.__getitem__) if name in cause_of
         }

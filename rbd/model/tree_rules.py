@@ -9,6 +9,7 @@ from rbd.model.errors import InputError, closest, located, names, quoted
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.names import Names
 from rbd.model.naming import name_blocks
+from rbd.model.service import SERVICE_KEYS
 from rbd.model.sketch import Attributes, Sketch, is_blank
 from rbd.model.tree import GateData, Tree, in_order, make_gate
 from rbd.model.values import truth_of
@@ -23,14 +24,14 @@ def is_tree(sketch: Sketch) -> bool:
 @in_bulk()
 def interpret_tree(sketch: Sketch) -> Tree:
     checks = Checks(sketch)
-    style = checks.graph_style()
+    style, operation = checks.graph_style(), checks.operation()
     if not sketch.directed:
         raise InputError(located(sketch.where, "a fault tree needs arrows. Make it a digraph, with gate -> input."))
     nodes = {name: _own_kind(sketch, name, checks) for name in sketch.nodes}
     inputs = _inputs(sketch, nodes, checks)
     events = [name for name, attributes in nodes.items() if "gate" not in attributes and "house" not in attributes]
     claims = [claim_of(sketch.nodes[name], nodes[name], str(name)) for name in events]
-    chosen, blocks, where, causes = name_blocks(claims, checks.notes)
+    chosen, blocks, where, causes = name_blocks(claims, checks.notes, operation.pop("crews", None))
     text = dict(zip(events, chosen, strict=True))
     fresh = Names(blocks)
     text.update({name: fresh.unique(str(name)) for name in nodes if name not in text})
@@ -74,6 +75,7 @@ def interpret_tree(sketch: Sketch) -> Tree:
         notes=tuple(checks.notes),
         where=sketch.where,
         block_where=where,
+        **operation,
     )
 
 
@@ -93,6 +95,8 @@ def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
     foreign = {"gate": MARKS | {"house"}, "house": MARKS | _GATE_KEYS, "data": _GATE_KEYS | {"house"}}[kind]
     if stray := sorted(own & foreign):
         checks.refuse(item, f"node {quoted(name)}", f"{stray[0]} belongs on a gate. Add gate=atleast, or remove it.")
+    if kind != "data":
+        checks.no_service(item, f"node {quoted(name)}")
     if kind == "data" and "p" in attributes:
         checks.refuse(
             item, f"event {quoted(name)}", "p is ambiguous in a fault tree. Give q, the chance that it occurs."
@@ -109,7 +113,7 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
             checks.notes.append(f"The invisible edge {checks.edge_name(tail, head)} is for layout, and is left out.")
             continue
         what = f"edge {checks.edge_name(tail, head)}"
-        if carried := sorted(attributes.keys() & (LAW_KEYS | _GATE_KEYS)):
+        if carried := sorted(attributes.keys() & (LAW_KEYS | SERVICE_KEYS | _GATE_KEYS)):
             checks.refuse(item, what, f"{carried[0]} means nothing on an edge of a fault tree. Put it on a node.")
         if "gate" not in nodes[tail] and "gate" not in nodes[head]:
             checks.refuse(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")

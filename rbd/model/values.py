@@ -9,6 +9,7 @@ from decimal import Context, Decimal
 from typing import Any, TypeAlias
 
 from rbd.model.errors import InputError, quoted
+from rbd.model.uncertain import Uncertain, uncertain_of
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,6})?"
 _NUMBER = re.compile(NUMBER)
@@ -24,6 +25,11 @@ class Parameter:
 
     name: str
     symbol: Expr = field(default=None, compare=False, repr=False)
+
+    @property
+    def key(self) -> str:
+        """Under which `bound` looks for its value."""
+        return self.name
 
     def __str__(self) -> str:
         return self.name
@@ -45,7 +51,7 @@ REAL = Domain(lambda x: True, "a finite number")
 
 
 def value_of(key: str, given: object, domain: Domain) -> Value:
-    """The number or the symbol that `given` stands for."""
+    """The number, the symbol or the distribution that `given` stands for."""
     if isinstance(given, Parameter):
         return given
     is_symbol = getattr(given, "is_Symbol", False)
@@ -56,7 +62,18 @@ def value_of(key: str, given: object, domain: Domain) -> Value:
         if not text.isidentifier():
             raise InputError(f"{key}={quoted(text)} is no plain name. Use letters, digits and _ in a symbol.")
         return Parameter(text, given if is_symbol else None)
-    return number_of(key, given, domain, ", or the name of a symbol")
+    drawn = given if isinstance(given, Uncertain) else _uncertain(text)
+    if drawn is None:
+        return number_of(key, given, domain, ", or the name of a symbol")
+    if not domain.holds(float(drawn)):
+        raise InputError(
+            f"{key}={quoted(drawn.text)} has the mean {drawn:g}, which is out of range. Give {domain.remedy}."
+        )
+    return drawn
+
+
+def _uncertain(text: str) -> Uncertain | None:
+    return uncertain_of(text, lambda key, given: number_of(key, given, REAL)) if text.endswith(")") else None
 
 
 def number_of(key: str, given: object, domain: Domain, alternative: str = "") -> float:
@@ -102,11 +119,29 @@ def complement(given: object) -> float:
 
 
 def bound(value: Value, values: Mapping[str, object]) -> object:
-    return values.get(value.name, value) if isinstance(value, Parameter) else value
+    """A distribution that is given to a symbol takes its name, and so is drawn once for all its uses."""
+    if isinstance(value, Uncertain):
+        return values.get(value.key, value)
+    if not isinstance(value, Parameter):
+        return value
+    given = values.get(value.name, value)
+    drawn = (
+        given if isinstance(given, Uncertain) else None if isinstance(given, float) else _uncertain(str(given).strip())
+    )
+    return given if drawn is None else drawn.named(value.name)
+
+
+def as_attribute(value: object) -> object:
+    """As it stands in a graph: a symbol by its name, and a distribution as its text."""
+    if isinstance(value, Parameter):
+        return value.name if value.symbol is None else value.symbol
+    return value.text if isinstance(value, Uncertain) else value
 
 
 def as_text(value: Value) -> str:
     """The shortest text that reads back as the same value."""
+    if isinstance(value, Uncertain):
+        return value.text
     text = str(value)
     return text if isinstance(value, Parameter) else re.sub(r"e\+?(-?)0*", r"e\1", text.removesuffix(".0"))
 
@@ -116,4 +151,4 @@ def as_expr(value: Value) -> Expr:
 
     if isinstance(value, Parameter):
         return sympy.Symbol(value.name) if value.symbol is None else value.symbol
-    return sympy.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sympy.Float(value)
+    return sympy.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sympy.Float(float(value))

@@ -1,0 +1,69 @@
+"""Blocks that depend on each other: by standby, by load, or by a crew that they share."""
+
+from collections.abc import Iterable, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+from rbd.model.block import Block
+from rbd.model.conditions import names_in
+from rbd.model.errors import InputError, did_you_mean, located, names, quoted
+
+
+def check_couplings(blocks: Mapping[str, Block], where: Mapping[str, str]) -> None:
+    served = [block for block in blocks.values() if not block._service.plain]
+    for block in served:
+        for other in block._service.others():
+            if other not in blocks or other == block.name:
+                problem = "itself" if other in blocks else f"{quoted(other)}, which is no block"
+                message = f"block {quoted(block.name)} depends on {problem}.{did_you_mean(other, blocks)} Name another."
+                raise InputError(located(where.get(block.name, ""), message))
+    for pool, members in pools(served).items():
+        if len({block._service.crews for block in members} - {None}) > 1:
+            message = f"the pool {quoted(pool)} has two numbers of crews. Give it once, or alike on all its blocks."
+            raise InputError(located(where.get(members[-1].name, ""), message))
+    try:
+        waking_order(served)
+    except CycleError as error:
+        message = f"{names(error.args[1][1:])} each wait for another to fail. Take standby_for off the main one."
+        raise InputError(located(where.get(error.args[1][0], ""), message)) from None
+
+
+def waking_order(blocks: Iterable[Block]) -> list[str]:
+    """The standby blocks, each after those that it waits on."""
+    waits = {b.name: names_in(b._service.standby_for) for b in blocks if b._service.standby_for is not None}
+    return [name for name in TopologicalSorter(waits).static_order() if name in waits]
+
+
+def pools(blocks: Iterable[Block]) -> dict[str, list[Block]]:
+    found: dict[str, list[Block]] = {}
+    for block in blocks:
+        if block._service.crew_pool is not None:
+            found.setdefault(block._service.crew_pool, []).append(block)
+    return found
+
+
+def queues(blocks: Iterable[Block]) -> list[tuple[int, list[Block]]]:
+    """Each number of crews that failed units may have to wait for, with the blocks that it serves."""
+    repaired = [block for block in blocks if block._service.repair is not None]
+    found = [(max(b._service.crews or 1 for b in members), members) for members in pools(repaired).values()]
+    found += [(b._service.crews, [b]) for b in repaired if b._service.crews and b._service.crew_pool is None]
+    return [(crews, members) for crews, members in found if crews < sum(block.units for block in members)]
+
+
+def coupled_sets(blocks: Mapping[str, Block]) -> list[set[str]]:
+    """Sets of two or more blocks, none of which depends on a block outside its set."""
+    served = [block for block in blocks.values() if not block._service.plain]
+    links = [{block.name, *block._service.others()} for block in served]
+    links += [{block.name for block in members} for _, members in queues(served)]
+    return merged_sets(link for link in links if len(link) > 1)
+
+
+def merged_sets(sets: Iterable[set[str]]) -> list[set[str]]:
+    """Sets that overlap, made one."""
+    home: dict[str, set[str]] = {}
+    for one in sets:
+        met = sorted({id(home[name]): home[name] for name in one if name in home}.values(), key=len)
+        largest = met.pop() if met else set()
+        for name in one.union(*met):
+            largest.add(name)
+            home[name] = largest
+    return list({id(one): one for one in home.values()}.values())

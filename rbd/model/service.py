@@ -1,0 +1,211 @@
+"""All that a block says beside its law and its size: spares, load, repair, a second way to fail, and cost."""
+
+import re
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+from rbd.model.calls import name_of, name_text, split
+from rbd.model.conditions import Condition, condition_of, condition_text, names_in, renamed
+from rbd.model.errors import InputError, did_you_mean, listed, quoted
+from rbd.model.failure_data import repair_of
+from rbd.model.law import Law
+from rbd.model.laws import ConstantRate, Exponential, Fixed, MeanLife
+from rbd.model.markov import Markov
+from rbd.model.values import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    PROBABILITY,
+    Value,
+    as_attribute,
+    as_text,
+    bound,
+    count_of,
+    number_of,
+    value_of,
+)
+
+REPAIR_KEYS = frozenset({"mttr", "repair_rate", "repair"})
+_DOMAINS = {
+    "dormant_rate": NOT_NEGATIVE,
+    "switch_p": PROBABILITY,
+    "switch_rate": NOT_NEGATIVE,
+    "time_reserve": NOT_NEGATIVE,
+    "short_rate": NOT_NEGATIVE,
+    "short_q": PROBABILITY,
+}
+_CHOICES = {
+    "spare": ("hot", "warm", "cold"),
+    "initial": ("up", "down"),
+    "wiring": ("parallel", "series"),
+    "modes": ("exclusive", "independent"),
+}
+
+
+@dataclass(frozen=True)
+class Service:
+    """Each field is the attribute of that name, which docs/redundancy.md and docs/repair.md explain."""
+
+    spare: str = "hot"
+    dormant_rate: Value = 0.0
+    switch_p: Value = 1.0
+    switch_rate: Value = 0.0
+    standby_for: Condition | None = None
+    load_factors: tuple[float, ...] = ()
+    loaded_by: tuple[tuple[str, float], ...] = ()
+    repair: Law | None = None
+    crews: int | None = None
+    crew_pool: str | None = None
+    time_reserve: Value = 0.0
+    initial: str = "up"
+    short_rate: Value | None = None
+    short_q: Value | None = None
+    wiring: str = "parallel"
+    modes: str = "exclusive"
+    cost: float | None = None
+
+    @cached_property
+    def plain(self) -> bool:
+        """Whether the block is hot units that nothing else affects, and that stay failed."""
+        return replace(self, cost=None) == PLAIN
+
+    @property
+    def switched(self) -> bool:
+        """Whether a changeover can fail."""
+        return self.switch_p != 1 or self.switch_rate != 0
+
+    @property
+    def shorts(self) -> bool:
+        return self.short_rate is not None or self.short_q is not None
+
+    def others(self) -> list[str]:
+        """The blocks whose state changes this one's rate."""
+        return [*(() if self.standby_for is None else names_in(self.standby_for)), *dict(self.loaded_by)]
+
+    def values(self) -> list[Value]:
+        own = [value for key in _DOMAINS if (value := getattr(self, key)) is not None]
+        return [*own, *(self.repair._values() if self.repair else ())]
+
+    def bind(self, values: Mapping[str, object]) -> "Service":
+        new: dict[str, Any] = {
+            key: value_of(key, bound(old, values), domain)
+            for key, domain in _DOMAINS.items()
+            if (old := getattr(self, key)) is not None
+        }
+        return replace(self, repair=self.repair and self.repair._bind(values), **new)
+
+    def renamed(self, new: Callable[[str], str]) -> "Service":
+        return replace(
+            self,
+            standby_for=None if self.standby_for is None else renamed(self.standby_for, new),
+            loaded_by=tuple((new(name), factor) for name, factor in self.loaded_by),
+            crew_pool=self.crew_pool and new(self.crew_pool),
+        )
+
+    def attributes(self) -> dict[str, object]:
+        said: dict[str, Any] = {f.name: x for f in fields(self) if (x := getattr(self, f.name)) != f.default}
+        if self.spare == "warm":
+            said["dormant_rate"] = self.dormant_rate
+        if self.standby_for is not None:
+            said.update(standby_for=condition_text(self.standby_for), spare=self.spare)
+        if self.load_factors:
+            said["load_factors"] = " ".join(map(as_text, self.load_factors))
+        if self.loaded_by:
+            said["loaded_by"] = ", ".join(f"{name_text(name)}: {as_text(factor)}" for name, factor in self.loaded_by)
+        if type(self.repair) in (MeanLife, Exponential):
+            said["mttr" if type(self.repair) is MeanLife else "repair_rate"] = said.pop("repair")._values()[0]
+        return {key: as_attribute(value) for key, value in said.items()}
+
+
+PLAIN = Service()
+SERVICE_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)}
+
+
+def service_of(given: Mapping[str, object], own: Collection[str], life: Law | None, units: int, need: int) -> Service:
+    """A default that has no bearing on this block is dropped. One of its `own` attributes is refused."""
+    if len(twice := sorted(REPAIR_KEYS.intersection(given))) > 1:
+        raise InputError(f"it has two kinds of repair data, {listed(twice)}. Keep one.")
+    said: dict[str, Any] = {"repair" if key in REPAIR_KEYS else key: _read(key, x) for key, x in given.items()}
+
+    def only_if(condition: object, keys: str, remedy: str) -> None:
+        for key in () if condition else keys.split():
+            mine = [k for k in (twice if key == "repair" else [key]) if k in own]
+            if key in said and mine and said[key] != getattr(PLAIN, key):
+                raise InputError(f"{mine[0]} means nothing here. {remedy}, or remove {mine[0]}.")
+            said.pop(key, None)
+
+    ages = life is None or (life._timed and life._lasting and not isinstance(life, Markov))
+    law = "Give the block a rate or a life law"
+    only_if(ages, "repair loaded_by load_factors short_rate dormant_rate", law)
+    only_if(ages or isinstance(life, Fixed), "spare switch_p switch_rate standby_for", law)
+    only_if(
+        life is None or isinstance(life, Fixed), "short_q", "Use short_rate beside a rate, and short_q beside p or q"
+    )
+    waits = "standby_for" in said
+    only_if(
+        units > need or waits, "spare dormant_rate switch_p switch_rate", "Give more units than need, or standby_for"
+    )
+    only_if(
+        units == 1 or not waits, "switch_p switch_rate", "Put the switch in a standby block of its own, with rate=0"
+    )
+    spare = said.setdefault("spare", "warm" if "dormant_rate" in said else "cold" if waits else "hot")
+    only_if(spare == "warm", "dormant_rate", "Make the spare warm")
+    if spare == "warm" and "dormant_rate" not in said:
+        raise InputError("a warm spare needs dormant_rate, the rate at which it fails while waiting. Add it.")
+    only_if(units > 1 and (spare == "hot" or waits), "load_factors", "Give it several hot units")
+    only_if("repair" in said, "crews crew_pool time_reserve initial", "Give it mttr, repair_rate or repair")
+    only_if("short_rate" in said or "short_q" in said, "wiring modes", "Give it short_rate or short_q")
+    service = Service(**said)
+    if service.shorts:
+        _check_modes(service, life, need)
+    return service
+
+
+def _check_modes(service: Service, life: Law | None, need: int) -> None:
+    alone = Service(short_rate=service.short_rate, short_q=service.short_q, wiring=service.wiring, modes=service.modes)
+    if replace(service, cost=None) != alone or need > 1:
+        raise InputError("a block that can short takes units, wiring and modes, but no need, spares, load or repair.")
+    if service.modes == "exclusive" and life is not None and life._timed and not isinstance(life, ConstantRate):
+        raise InputError("exclusive modes need a constant rate of opening. Give rate, or modes=independent.")
+    p = life._chances()[0] if service.modes == "exclusive" and isinstance(life, Fixed) else None
+    if isinstance(p, float) and isinstance(service.short_q, float) and service.short_q > p * (1 + 1e-12):
+        raise InputError("the chances of opening and of shorting add up to more than 1. Lower one.")
+
+
+def _read(key: str, given: Any) -> object:
+    if key in REPAIR_KEYS:
+        return repair_of(key, given)
+    if key in _DOMAINS:
+        return value_of(key, given, _DOMAINS[key])
+    if key in _CHOICES:
+        if (word := str(given).strip().lower()) not in (choices := _CHOICES[key]):
+            raise InputError(
+                f"{key}={quoted(given)} is unknown.{did_you_mean(word, choices)} Use {' or '.join(choices)}."
+            )
+        return word
+    if key == "load_factors":
+        many = re.split(r",?\s+", given.strip()) if isinstance(given, str) else given
+        return tuple(number_of(key, x, POSITIVE) for x in (many if isinstance(many, Iterable) else [many]))
+    if key == "loaded_by":
+        return _loads(given)
+    readers: dict[str, Callable[[Any], object]] = {
+        "standby_for": condition_of,
+        "crews": lambda x: count_of(key, x),
+        "crew_pool": str,
+        "cost": lambda x: number_of(key, x, NOT_NEGATIVE),
+    }
+    return readers[key](given)
+
+
+def _loads(given: Any) -> tuple[tuple[str, float], ...]:
+    if isinstance(given, Mapping):
+        pairs = [(str(getattr(name, "name", name)), factor) for name, factor in given.items()]
+    else:
+        written = [split(part, ":") for part in split(str(given), ",")]
+        if any(len(pair) != 2 for pair in written):
+            raise InputError(f'loaded_by={quoted(given)} cannot be read. Give blocks and factors: "b: 1.5, c: 2".')
+        pairs = [(name_of(name), factor) for name, factor in written]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("loaded_by names a block twice. Name each once.")
+    return tuple((name, number_of("loaded_by", factor, POSITIVE)) for name, factor in pairs)
