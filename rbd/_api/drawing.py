@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from rbd._api.files import model_of
 from rbd.analysis.solution import Solution
-from rbd.formats.files import PathLike, choose_format, protect_inputs, write_all
+from rbd.formats.files import PathLike, choose_format, protect_inputs, write_all, write_whole
 from rbd.present.drawing import FORMATS, render
 from rbd.present.drawing.options import Options
 
@@ -34,7 +34,7 @@ def draw(
 
     Parameters
     ----------
-    model : a model, or a Solution
+    model : a model, a Solution, or the Search from `planning.fault_search`
     path : path, optional
         Where to write it. The suffix, or `format`, picks svg, png, pdf or dot.
     data_labels : bool
@@ -63,8 +63,15 @@ def draw(
     pydot.Dot, or with `pages` a list of them
         It can be restyled, and then written with its own `write_svg`, `write_png` or `write_pdf`.
     """
+    from rbd.planning import Search
     from rbd.present.drawing.drawings import drawings
+    from rbd.present.drawing.searches import search_drawing
 
+    if isinstance(model, Search):
+        chosen, tree = choose_format(path, format, FORMATS, "dot"), search_drawing(model, limit)
+        if path is not None:
+            write_whole(path, render(tree, chosen))
+        return tree
     subject = model if isinstance(model, Solution) else model_of(model)
     inputs = (subject.model if isinstance(subject, Solution) else subject)._structure.files
     chosen = choose_format(path, format, FORMATS, "dot")

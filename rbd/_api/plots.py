@@ -55,6 +55,7 @@ def plot(
     Parameters
     ----------
     subject : a model or a Solution; or a dict of them by label, to set them side by side
+        Or the Optimum from `planning.optimize`, for its front.
     what : str, optional
         "reliability", "unreliability", "availability", "unavailability", "density", "hazard" or "importance";
         in a sweep also "mttf". By default the reliability; the availability where there is none; and the
@@ -86,11 +87,18 @@ def plot(
     """
     from matplotlib.axes import Axes
 
+    from rbd.planning import Optimum
+    from rbd.present.plots.front import front
+
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax={quoted(ax)} is no matplotlib axis. Give one, as from plt.subplots().")
     request = Request(what, time, bounds, sweep, measure, limit, points, log, log_time)
     paths = [] if path is None else [path]
-    chart = chart_of(subject, request, top, Budget(budget, memory), paths)
+    chart = (
+        front(subject)
+        if isinstance(subject, Optimum)
+        else chart_of(subject, request, top, Budget(budget, memory), paths)
+    )
     ax = painted(chart, ax)
     save(chart, paths, ax)
     return ax

@@ -36,6 +36,7 @@ _GRAPHVIZ = """
     sametail shape sides skew style tail_lp tailclip taillabel tailport target tooltip URL weight width xlabel xlp
 """
 _DRAWN = frozenset(_GRAPHVIZ.split())
+_FOR_FAULT_SEARCH = ("check", "check_cost")  # kept with the style, where rbd.planning reads them
 
 
 def merged(item: Item, junction: bool = False) -> Attributes:
@@ -134,7 +135,7 @@ class Checks:
             if key in self._seen:
                 continue
             self._seen.add(key)
-            if key in MEANINGFUL or key in _DRAWN:
+            if key in MEANINGFUL or key in _DRAWN or key in _FOR_FAULT_SEARCH:
                 continue
             # A networkx graph may carry any data, so there only a likely slip is worth a note.
             meant = _OTHER_WORDS.get(key.lower()) or closest(key, MEANINGFUL)

@@ -1,0 +1,207 @@
+"""`rbd diagnose`."""
+
+import re
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from rbd.cli import options, output
+from rbd.cli.output import figure
+from rbd.cli.planning import shared
+from rbd.cli.planning.shared import option
+from rbd.formats.files import protect_inputs
+from rbd.model.errors import InputError, counted, names, printable, quoted
+from rbd.model.quantities import HOURS
+from rbd.model.reading import AnyModel
+
+if TYPE_CHECKING:
+    from rbd.planning import FaultTable, Search
+
+_MOST_PRINTED = 30  # checks in the fault table
+
+
+def diagnose(
+    files: Annotated[
+        list[str] | None, typer.Argument(metavar="FILE...", help="A signal-flow graph, a model, or a table of checks.")
+    ] = None,
+    method: Annotated[str, option("--method", "NAME", "See above.")] = "least-cost",
+    read_as: Annotated[
+        str, option("--as", "flow|diagram", "Whether a node of a DOT file needs all of its inputs, or any one.")
+    ] = "flow",
+    time: options.Times = None,
+    check: Annotated[list[str] | None, option("--check", "NAME", "Only it can be made. May be repeated.")] = None,
+    cost: Annotated[list[str] | None, option("--cost", "CHECK=VALUE", "Its cost or time. May be repeated.")] = None,
+    q: Annotated[list[str] | None, option("--q", "BLOCK=Q", "Its probability of having failed.")] = None,
+    weight: Annotated[list[str] | None, option("--weight", "BLOCK=VALUE", "Or its share of the faults.")] = None,
+    table: Annotated[str | None, option("--table", "FILE", "With the columns block and q or weight.")] = None,
+    confirm: Annotated[bool, typer.Option("--confirm", help="time-probability: check the last block too.")] = False,
+    path: Annotated[
+        str | None, typer.Option("--output", "-o", metavar="FILE", help="Draw the search, as .svg, .png, .pdf or .dot.")
+    ] = None,
+    benefit: Annotated[
+        tuple[str, str, str] | None,
+        option("--benefit", "WITH WITHOUT IDEAL", "The benefit of inspection, from three reliabilities."),
+    ] = None,
+    settings: options.Settings = None,
+    encoding: options.Encoding = None,
+    sheet: options.Sheet = None,
+    json: options.Json = False,
+) -> None:
+    """Plan the search for a single fault.
+
+    A check looks at the output of a node, or at a gate. A table of checks has the columns check, covers and cost.
+
+    \b
+    The methods:
+      least-cost        the least mean cost; exact where the table is small
+      half-split        divide the suspects' probability most evenly
+      half-split-time   the same, with probability over the cost of the check
+      time-probability  one block at a time, by falling probability over cost
+      information       one order of checks, by the entropy that each removes
+      greedy            the least cost for the probability covered
+      upstream          walk back from the output
+
+    \b
+    Example:
+      rbd diagnose models/flow/receiver.dot -o search.svg
+    """
+    from rbd import draw, planning
+
+    gain = None if benefit is None else planning.inspection_benefit(*benefit)  # type: ignore[arg-type]
+    if not files:
+        shared.require("Without a file, it", {"--benefit": gain})
+        if shared.begin(None, [], json, {"benefit": gain}):
+            print(f"Benefit of inspection: {figure(gain)}")
+        return
+    protect_inputs(path, [*files, *filter(None, [table])])
+    notes: list[str] = []
+    chances, weights = shared.block_table(table, ("q", "weight"), HOURS, notes)
+    values: dict[str, Any] = {
+        "checks": check or None,
+        "q": chances | shared.by_name("--q", q) or None,
+        "weights": weights | shared.by_name("--weight", weight) or None,
+        "costs": shared.by_name("--cost", cost),
+    }
+    model = None
+    if Path(files[0]).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") or files[0] == "-":
+        shared.refuse("with a table of checks", {"--time": time, "--set": settings, "A second file": files[1:]})
+        faults = _from_checks(files[0], sheet, encoding, notes, **values)
+    else:
+        from rbd.planning.signal_flow import table_of
+
+        model, flow = _model(files, read_as, settings, encoding)
+        faults = table_of(model, options.one_time(time, model.time_unit), flow=flow, **values)
+    search = planning.fault_search(faults, method, confirm=confirm)
+    if path is not None:
+        with output.libraries_silenced():
+            draw(search, path)
+    answer = {
+        "checks": faults.costs,
+        "faults": {x: {"probability": p, "readings": faults.signature(x)} for x, p in faults.probabilities.items()},
+        "indistinguishable": faults.indistinguishable,
+        "undetected": faults.undetected,
+        "coverage": asdict(faults.coverage),
+        "search": {**vars(search), "steps": [step._asdict() for step in search.steps]},
+    }
+    if shared.begin(None, [*notes, *faults.notes], json, {**answer, "benefit": gain, "file": path}):
+        sizes = counted(len(faults.faults), "fault"), counted(len(faults.checks), "check")
+        print(f"{printable(', '.join(files))}: {' and '.join(sizes)}")
+        _print_table(faults, gain)
+        _print_search(search)
+
+
+def _model(files: list[str], read_as: str, settings: list[str] | None, encoding: str | None) -> tuple[AnyModel, bool]:
+    """And whether it is a signal-flow graph."""
+    from rbd.formats.dot_reader import read_dot
+    from rbd.formats.files import read_bytes, shown
+    from rbd.formats.text import read_text
+    from rbd.formats.xml_files import is_xml
+    from rbd.model.tree_rules import is_tree
+    from rbd.planning.signal_flow import signal_flow
+    from rbd.planning.subjects import choice_of
+
+    if choice_of("--as", read_as, ("flow", "diagram")) == "flow" and not is_xml(read_bytes(files[0])):
+        texts = [read_text(file, encoding) for file in files]
+        sketch = read_dot((shown(file), text) for file, (text, _) in zip(files, texts, strict=True))
+        sketch.notes += [note for _, notes in texts for note in notes]
+        if not is_tree(sketch):
+            return signal_flow(sketch).bind(**shared.by_name("--set", settings)), True
+    return options.model_of(files, settings, None, None), False
+
+
+def _from_checks(
+    path: str, sheet: str | None, encoding: str | None, notes: list[str], *, checks: Any, costs: Any, **chances: Any
+) -> "FaultTable":
+    from rbd.formats.tables import read_table
+    from rbd.planning import FaultTable
+    from rbd.planning.subjects import known_names
+
+    name, covers, price = ("check", "test"), ("covers", "sees", "faults", "blocks"), ("cost", "time", "check cost")
+    table = read_table(path, sheet=sheet, encoding=encoding, expect=[*name, *covers, *price])
+    rows = shared.distinct(table.require(*name))
+    seen = {}
+    for row, (text, where) in zip(rows, table.require(*covers).cells(), strict=True):
+        seen[row] = [
+            x.strip() for x in (re.split("[,;]", text) if re.search("[,;]", text) else text.split()) if x.strip()
+        ]
+        if not seen[row]:
+            raise InputError(f"{where}: the check {quoted(row)} covers nothing. List its faults, as in: 1, 2, 5.")
+    column = table.column(*price)
+    kind: Any = "time" if column and column.header.lower().startswith("time") else "number"
+    prices = dict(zip(rows, column.numbers(kind, column.unit or HOURS).tolist(), strict=True)) if column else {}
+    prices |= dict(zip(known_names(costs, seen, "--cost", "check"), costs.values(), strict=True))
+    notes += table.notes
+    if unused := table.unused():
+        notes.append(f"{table.file}: these columns are not used: {names(unused)}.")
+    made = known_names(checks or rows, seen, "--check", "check")
+    key = "weights" if chances["q"] is None else "q"
+    everything = dict.fromkeys(fault for faults in seen.values() for fault in faults)
+    chances[key] = dict.fromkeys(everything, 1) if chances[key] is None else chances[key] | everything | chances[key]
+    return FaultTable({x: seen[x] for x in made}, costs={x: prices[x] for x in made if x in prices} or None, **chances)
+
+
+def _print_table(table: "FaultTable", gain: float | None) -> None:
+    if len(table.checks) <= _MOST_PRINTED:
+        print("A check reads 0 where it fails.")
+        rows = [[fault, figure(p, 4), *table.signature(fault)] for fault, p in table.probabilities.items()]
+        output.print_table([["fault", "probability", *table.checks], *rows], left=1)
+    else:
+        print("The fault table is too wide to print. It is in the JSON.")
+    figures: dict[str, Any] = {f"coverage by {key}": figure(x, 6) for key, x in asdict(table.coverage).items()}
+    figures["cannot be told apart"] = "; ".join(", ".join(group) for group in table.indistinguishable) or None
+    shared.print_figures(
+        figures | {"seen by no check": ", ".join(table.undetected) or None, "benefit of inspection": gain}
+    )
+
+
+def _print_search(search: "Search") -> None:
+    if search.method == "time-probability":
+        print("\nThe time-probability search. Here a check tests one block on its own, and no order costs less.")
+    else:
+        proof = "proven" if search.optimal else "not proven"
+        print(f"\nThe {search.method} search, which is {proof} to have the least mean cost.")
+    number = {i: n for n, i in enumerate((i for i, step in enumerate(search.steps) if step.check is not None), 1)}
+
+    def then(i: int | None) -> str:
+        return (
+            "-"
+            if i is None
+            else f"step {number[i]}"
+            if i in number
+            else "fault: " + " or ".join(search.steps[i].suspects)
+        )
+
+    steps = ((str(n), search.steps[i]) for i, n in number.items())
+    if rows := [[n, str(step.check), then(step.passed), then(step.failed)] for n, step in steps]:
+        output.print_table([["step", "check", "if it passes", "if it fails"], *rows], left=4)
+    shared.print_figures(
+        {
+            "order of checks": ", ".join(search.order) or None,
+            "bits that each adds": ", ".join(figure(x, 4) for x in search.gains) or None,
+            "mean cost": search.mean_cost,
+            "worst cost": search.worst_cost,
+            "mean number of checks": search.mean_checks,
+        }
+    )

@@ -1,0 +1,144 @@
+"""`rbd maintenance`."""
+
+from dataclasses import asdict
+from typing import Annotated, Any
+
+import typer
+
+from rbd.cli import options, output
+from rbd.cli.planning import shared
+from rbd.cli.planning.shared import option
+from rbd.model.builders import series
+from rbd.model.errors import InputError
+from rbd.model.reading import AnyModel
+
+
+def maintenance(
+    files: options.Files = [],  # noqa: B006
+    life: shared.Life = None,
+    rate: shared.Rate = None,
+    block: Annotated[str | None, option("--block", "NAME", "Plan for one unit of it, and not for the system.")] = None,
+    planned: Annotated[str | None, option("--planned", "COST", "Age: the cost or time of a planned renewal.")] = None,
+    failure: Annotated[str | None, option("--failure", "COST", "Age: the same of one after a failure.")] = None,
+    method: Annotated[str | None, option("--method", "NAME", "Age: long-run, the default, or per-cycle.")] = None,
+    check_cost: Annotated[str | None, option("--check-cost", "COST", "Inspection: of one check.")] = None,
+    downtime_cost: Annotated[
+        str | None, option("--downtime-cost", "COST", "Inspection: of a unit of time with a hidden failure.")
+    ] = None,
+    horizon: Annotated[str | None, option("--horizon", "T", "Inspection: the time of the last check.")] = None,
+    time: Annotated[
+        list[str] | None, typer.Option("--time", "-t", metavar="T", help="Renewals: count them up to this time.")
+    ] = None,
+    mttr: Annotated[str | None, option("--mttr", "T", "Renewals: the mean time of one, for the downtime.")] = None,
+    cycle: Annotated[
+        tuple[str, str, str] | None,
+        option("--cycle", "UP MAINTENANCE REPAIR", "Utilisation: the mean times of a cycle."),
+    ] = None,
+    top: options.Top = None,
+    settings: options.Settings = None,
+    budget: options.Seconds = options.DEFAULT_BUDGET,
+    json: options.Json = False,
+) -> None:
+    """Plan replacement and inspection, and count renewals.
+
+    It answers each question whose options are given.
+
+    \b
+    Examples:
+      rbd maintenance --life "weibull(2, 1000)" --planned 2 --failure 10      the best age
+      rbd maintenance models/pump_station.dot --check-cost 50 --downtime-cost 1   when to inspect
+      rbd maintenance models/pump_station.dot --time "5 years" --mttr 12      expected renewals
+      rbd maintenance --cycle 950 30 20                                       technical utilisation
+    """
+    from rbd import planning, solve
+
+    ageing: dict[str, Any] = {"--planned": planned, "--failure": failure}
+    checking: dict[str, Any] = {"--check-cost": check_cost, "--downtime-cost": downtime_cost}
+    replacing, inspecting = shared.given(ageing | {"--method": method}), shared.given(checking | {"--horizon": horizon})
+    counting = shared.given({"--time": time, "--mttr": mttr})
+    if not (replacing or inspecting or counting or cycle):
+        raise InputError(
+            "Say what to plan: the best age, with --planned and --failure; inspections, with --check-cost and "
+            "--downtime-cost; renewals, with --time; or the technical utilisation, with --cycle."
+        )
+    whole = shared.subject(files, settings, life, rate)
+    if whole is None and (replacing or counting or block):
+        raise InputError("Give a model file; or one unit's failure data, with --life or --rate.")
+    model = whole if whole is None or block is None else _one_unit(whole, block)
+    solution = solve(model, top=top, budget=budget) if model and (replacing or inspecting) else None
+    answer: dict[str, Any] = dict.fromkeys(("replacement", "inspections", "renewals", "utilisation"))
+    text: dict[str, Any] = {"horizon": horizon, "mttr": mttr}
+    if replacing:
+        shared.require("The best age", ageing)
+        best = planning.replacement_age(
+            solution, planned=ageing["--planned"], failure=ageing["--failure"], method=method or "long-run"
+        )
+        answer["replacement"] = asdict(best)
+    if inspecting:
+        shared.require("A plan of inspections", checking)
+        plan = planning.inspection_times(
+            solution,
+            check_cost=checking["--check-cost"],
+            downtime_cost=checking["--downtime-cost"],
+            horizon=text["horizon"],
+        )
+        answer["inspections"] = asdict(plan)
+    if counting and model:
+        shared.require("A count of renewals", {"--time": time or None})
+        answer["renewals"] = asdict(
+            planning.expected_renewals(model, options.one_time(time, model.time_unit) or 0, mttr=text["mttr"])
+        )
+    notes = [note for part in answer.values() if part for note in part.pop("notes")]
+    if cycle:
+        answer["utilisation"] = planning.technical_utilisation(*cycle)  # type: ignore[arg-type]
+    if shared.begin(whole, notes, json, answer):
+        _print(answer, gap=bool(files))
+
+
+def _one_unit(model: AnyModel, name: str) -> AnyModel:
+    from dataclasses import replace
+
+    from rbd.model.block import Block
+    from rbd.planning.subjects import known_names
+
+    known_names([name], model.blocks, "--block")
+    unit = series(Block(name, life=model.blocks[name].life))
+    return unit._with(replace(unit._structure, time_unit=model.time_unit))
+
+
+def _print(answer: dict[str, Any], *, gap: bool) -> None:
+    def heading(text: str) -> None:
+        nonlocal gap
+        print("\n" * gap + text)
+        gap = True
+
+    if best := answer["replacement"]:
+        pays = best["age"] < float("inf")
+        heading("Renew at this age, or at failure." if pays else "Run to failure: no planned renewal pays.")
+        shared.print_figures(
+            {
+                "best age": best["age"] if pays else None,
+                "chance of reaching it": best["reliability"] if pays else None,
+                "cost per unit of working time": best["cost_rate"],
+                "the same, run to failure": best["cost_rate_without"] if pays else None,
+                "utilisation, if the costs are times": best["utilisation"],
+            }
+        )
+    if plan := answer["inspections"]:
+        heading(f"Inspect at these times, for an expected cost of {output.figure(plan['cost'], 8)}.")
+        spans = zip((0, *plan["times"]), plan["times"], strict=False)
+        rows = [[str(i), output.figure(b, 6), output.figure(b - a, 6)] for i, (a, b) in enumerate(spans, 1)]
+        output.print_table([["check", "time", "interval"], *rows])
+    if renewals := answer["renewals"]:
+        heading("Expected renewals, where each unit that fails is replaced at once.")
+        if len(renewals["blocks"]) > 1:
+            shared.print_columns("block", {name: {"renewals": count} for name, count in renewals["blocks"].items()})
+        labels = {"count": "renewals", "estimate": "by the long-run formula", "flow": "flow of failures at the end"}
+        shared.print_figures(
+            {
+                label: None if renewals[key] is None else output.figure(renewals[key], 6)
+                for key, label in (labels | {"downtime": "downtime"}).items()
+            }
+        )
+    if answer["utilisation"] is not None:
+        heading(f"Technical utilisation: {output.figure(answer['utilisation'])}")

@@ -1,0 +1,154 @@
+"""A model as a function of the exposures of its blocks, for allocation.
+
+The members of a common-cause group must have the same data, so they have one exposure between them.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from rbd.model.block import Block
+from rbd.model.common_cause import expand
+from rbd.model.coupling import coupled_sets
+from rbd.model.errors import InputError, names
+from rbd.model.law import Array, Law, curves
+from rbd.model.laws import ConstantRate, Exponential, Fixed, Weibull
+from rbd.model.markov import Markov
+from rbd.model.reading import AnyModel
+from rbd.planning.front_search import birnbaum
+from rbd.planning.goal import Goal, Pair, badness
+from rbd.planning.independence import bare, chances_of
+from rbd.planning.renewal import WITH_A_RATE, moments_of, rate_of
+from rbd.planning.subjects import with_blocks
+from rbd.solver.circuit import Kind
+
+LEAST, MOST = 1e-100, 1e9  # an exposure that is as good as none, and one that is as good as failed
+_STEP = 1e-5
+
+
+class Exposures:
+    """For a target at a time, x is -ln P of a unit then. For any other, it is `span` over the unit's mean life."""
+
+    def __init__(self, model: AnyModel, goal: Goal, target: Pair, keep: Collection[str]) -> None:
+        self.model, self.goal = model, goal
+        self.at_a_time = goal.of != "mttf" and not goal.of.startswith("steady")
+        self.span = goal.time if self.at_a_time else target[0] if goal.of == "mttf" else 1.0
+        if self.span == 0:
+            raise InputError("Nothing has aged at time 0, so there is nothing to allocate. Give a later time.")
+        self.solution = goal.solve(model)
+        layout = self.solution if (plain := bare(model)) is model else goal.solve(plain)
+        self._program = layout._solved.program
+        self._inputs = [layout._blocks[i].name for i in self._program.blocks]
+        self._poll = goal.budget.poll("allocating", goal.budget.moment(1))
+        read = set(self._inputs).union(*coupled_sets(model.blocks))
+        cause_of = {member: cause.members for cause in model._structure.causes for member in cause.members}
+        groups = dict.fromkeys(cause_of.get(name, (name,)) for name in model.blocks if name in read)
+        self.groups = [group for group in groups if all(self._can_change(name, keep) for name in group)]
+        self.kept = [name for group in groups.keys() - set(self.groups) for name in group]
+        self.kept.sort(key=list(model.blocks).index)
+        if not self.groups:
+            raise InputError(
+                "No block that bears on the system is left to allocate to: each is kept, is a state graph, or has a "
+                "fixed probability where the target needs a rate. Keep fewer, or change the target."
+            )
+        self._laws = [model.blocks[group[0]].life for group in self.groups]
+        if self.span is None and any(law and law._timed for law in self._laws):
+            raise InputError("The model changes with time. Give the time of the target, as in --time 1000.")
+        self.present = np.array([self._exposure(law) for law in self._laws])
+        self.lacking = [
+            name for group, x in zip(self.groups, self.present, strict=True) if math.isnan(x) for name in group
+        ]
+        self._moment = goal.moment(model)
+        circuit, root = layout._solved.circuit, layout._solved.root
+        leaves = {circuit.block(i) for i in self._program.blocks}
+        gate = circuit.gates[root]
+        chain = root in leaves or (gate.kind == Kind.SERIES and leaves.issuperset(gate.inputs))
+        self.in_series = chain and layout is self.solution and all(x.units == x.need for x in model.blocks.values())
+
+    def _can_change(self, name: str, keep: Collection[str]) -> bool:
+        law = self.model.blocks[name].life
+        return name not in keep and not isinstance(law, Markov) and (self.at_a_time or not isinstance(law, Fixed))
+
+    def span_of(self, name: str) -> float | None:
+        """What turns a block's exposure into a rate. None for a fixed probability."""
+        return None if isinstance(self.model.blocks[name].life, Fixed) else self.span
+
+    def by_group(self, key: str, values: Mapping[str, float]) -> Array:
+        if lacking := [name for group in self.groups for name in group if name not in values]:
+            raise InputError(f"There is no {key} for {names(lacking)}. Give one for every block that is not kept.")
+        if unlike := next((group for group in self.groups if len({values[name] for name in group}) > 1), None):
+            raise InputError(f"{names(unlike)} share a common cause, and so their data. Give them the same {key}.")
+        return np.array([values[group[0]] for group in self.groups])
+
+    def _exposure(self, law: Law | None) -> float:
+        span = self.span or 0.0
+        if law is None or law._parameters():
+            return math.nan
+        if isinstance(law, ConstantRate | WITH_A_RATE):
+            return min(span * (rate_of(law) if isinstance(law, ConstantRate) else vars(law)["rate"]), MOST)
+        if not self.at_a_time:
+            return min(span / moments_of(law).mean, MOST)
+        p, q, _ = curves([law], np.array([span]))[:, 0, 0]
+        return min(-math.log1p(-q) if q < p else -math.log(max(p, 1e-305)), MOST) + 0.0
+
+    def _law(self, old: Law | None, x: float) -> Law:
+        if self.span is None or isinstance(old, Fixed):
+            return Fixed("q", -math.expm1(-x)) if x < 0.5 else Fixed("p", math.exp(-x))
+        if isinstance(old, WITH_A_RATE):
+            return type(old)(*(x / self.span if key == "rate" else vars(old)[key] for key in old._domains))
+        if isinstance(old, Weibull) and isinstance(shape := old.shape, float):
+            log_x = math.log(x) / shape if self.at_a_time else math.log(x) + math.lgamma(1 + 1 / shape)
+            return Weibull(shape, math.exp(min(math.log(self.span) - log_x, 700)))
+        return Exponential(x / self.span)
+
+    def _changed(self, x: Array) -> dict[str, Block]:
+        changed: dict[str, Block] = {}
+        for group, old, now, new in zip(self.groups, self._laws, self.present, x.tolist(), strict=True):
+            if new != now:
+                law = self._law(old, new)
+                changed |= {name: self.model.blocks[name]._replace(life=law) for name in group}
+        return changed
+
+    def model_at(self, x: Array) -> AnyModel:
+        return with_blocks(self.model, self._changed(x))
+
+    def _chances(self, x: Array, time: float) -> Array:
+        self._poll(0)
+        blocks, _ = expand({**self.model.blocks, **self._changed(x)}, self.model._structure.causes)
+        return chances_of([blocks[name] for name in self._inputs], time)
+
+    def pair(self, x: Array) -> Pair:
+        if self._moment is None:
+            self._poll(0)
+            return self.goal.pair(self.goal.solve(self.model_at(x)))
+        table = self._chances(x, self._moment)[:, :, None]
+        p, q, _ = self._program.evaluate(range(len(self._inputs)), table, self._poll)[0, 0]
+        return p, q
+
+    def slopes(self, x: Array) -> Array:
+        """How fast the system gets worse with each ln x, up to a common factor."""
+        if self._moment is None:
+            steps = np.exp(_STEP * np.eye(len(x)))
+            return np.array([badness(self.pair(x * step)) - badness(self.pair(x / step)) for step in steps])
+        (p, q), better, worse = (self._chances(x * math.exp(step), self._moment) for step in (0, -_STEP, _STEP))
+        losses = birnbaum(self._program, p, q, self.goal.budget) * np.where(
+            q < p, worse[1] - better[1], better[0] - worse[0]
+        )
+        _, common = expand(self.model.blocks, self.model._structure.causes)
+        loss = dict(zip(self._inputs, losses, strict=True))
+        events = ({event for name in group for event in (name, *common.get(name, ()))} for group in self.groups)
+        return np.array([math.fsum(loss.get(event, 0.0) for event in group) for group in events])
+
+    def notes(self, x: Array) -> list[str]:
+        notes = [f"These are kept as they are: {names(self.kept)}."] if self.kept else []
+        if served := [name for name, block in self._changed(x).items() if not block._service.plain]:
+            notes.append(f"Only the failure data of a working unit changes for {names(served)}, and all else stays.")
+        if reshaped := [
+            name
+            for name, block in self._changed(x).items()
+            if isinstance(block.life, Exponential) and not isinstance(self.model.blocks[name].life, ConstantRate | None)
+        ]:
+            same = "reliability at that time" if self.at_a_time else "mean life"
+            notes.append(f"The allocated model gives {names(reshaped)} a constant rate, with the required {same}.")
+        return notes

@@ -1,0 +1,133 @@
+"""The failures of a model's units, where each is replaced at once and so the structure plays no part."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from rbd.model.block import Block
+from rbd.model.errors import InputError, names, quoted
+from rbd.model.law import Law
+from rbd.model.laws import ConstantRate, Exponential
+from rbd.model.quantities import quantity_of
+from rbd.model.reading import AnyModel
+from rbd.model.values import POSITIVE
+from rbd.planning.renewal import WITH_A_RATE, mean_of, moments_of, rate_of, renewal_function
+from rbd.planning.subjects import model_of, require_numbers
+
+
+@dataclass(frozen=True)
+class Renewals:
+    """What `expected_renewals` returns."""
+
+    count: float
+    blocks: dict[str, float]
+    """The count for each block."""
+    flow: float
+    """Renewals in a unit of time, at that time."""
+    estimate: float | None
+    """The sum of t / T + (variance / T^2 - 1) / 2, which holds only for t well above every mean life T."""
+    downtime: float | None
+    """The time spent on the renewals, if every block has a mean repair time."""
+    notes: tuple[str, ...]
+
+
+def expected_renewals(model: Any, time: float, *, mttr: float | None = None) -> Renewals:
+    """The mean number of units that fail and are replaced, from new, within a working time.
+
+    `model` is a life law, a block or a model. `mttr` is the mean time of a renewal, for blocks without their own.
+
+    >>> import rbd
+    >>> round(expected_renewals(rbd.Weibull(2, 1000), 5000).count, 4)
+    5.2785
+    """
+    model = model_of(model)
+    time = quantity_of("time", time, "time", model.time_unit, POSITIVE)
+    mttr = None if mttr is None else quantity_of("mttr", mttr, "time", model.time_unit)
+    units, notes = working_units(model)
+    own = {law: renewal_function(law, time) for law in {law for pairs in units.values() for law, _ in pairs}}
+    counts = {name: math.fsum(n * own[law][0] for law, n in pairs) for name, pairs in units.items()}
+    everything = [pair for pairs in units.values() for pair in pairs]
+    estimate = math.fsum(n * _in_the_long_run(law, time) for law, n in everything)
+    downtime = math.fsum(count * _repair_time(model.blocks[name], mttr) for name, count in counts.items())
+    return Renewals(
+        math.fsum(counts.values()),
+        counts,
+        math.fsum(n * own[law][1] for law, n in everything),
+        estimate if math.isfinite(estimate) else None,
+        None if math.isnan(downtime) else downtime,
+        tuple(notes),
+    )
+
+
+def _repair_time(block: Block, otherwise: float | None) -> float:
+    law = block._service.repair
+    if isinstance(block.life, WITH_A_RATE) and (rate := vars(block.life).get("repair_rate")):
+        law = Exponential(rate)
+    if law is None:
+        return math.nan if otherwise is None else otherwise
+    return mean_of(law)
+
+
+def _in_the_long_run(law: Law, time: float) -> float:
+    if isinstance(law, ConstantRate):
+        return renewal_function(law, time)[0]
+    mean, sd = moments_of(law)
+    return math.nan if sd is None or not mean else time / mean + ((sd / mean) ** 2 - 1) / 2
+
+
+def working_units(model: AnyModel) -> tuple[dict[str, list[tuple[Law, int]]], list[str]]:
+    """For each block that ages, each law of its units with their number; and notes."""
+    for block in model.blocks.values():
+        require_numbers(block)
+    ageing = {name: block for name, block in model.blocks.items() if block.life and block.life._timed}
+    if not ageing:
+        raise InputError("No block fails with time, so there are no failures to count. Give a rate, mttf or life.")
+    notes = list(model._structure.notes)
+    if fixed := [name for name in model.blocks if name not in ageing]:
+        notes.append(
+            f"A fixed probability says nothing of how often a block fails, so these are left out: {names(fixed)}."
+        )
+    for applies, note in _LEFT_OUT:
+        if concerned := [name for name, block in ageing.items() if applies(block)]:
+            notes.append(note.format(names(concerned)))
+    return {name: _units(block) for name, block in ageing.items()}, notes
+
+
+_LEFT_OUT: list[tuple[Callable[[Block], object], str]] = [
+    (
+        lambda x: x._service.repair,
+        "The time that {} spend in repair is counted as working time, which overstates their own failures.",
+    ),
+    (
+        lambda x: isinstance(x.life, WITH_A_RATE),
+        "For {} only the failure rate is used: not the time spent failed, nor failures at the start or from tests.",
+    ),
+    (
+        lambda x: x._service.load_factors or x._service.loaded_by,
+        "A failed unit is replaced at once, so the load on {} never rises. While a repair lasts, they do fail faster.",
+    ),
+    (
+        lambda x: x._service.standby_for is not None and x._service.spare != "hot",
+        "A failed unit is replaced at once, so {} always wait. What they work during repairs is not counted.",
+    ),
+    (lambda x: x._service.switched, "The failures of the switches of {} are not counted."),
+]
+
+
+def _units(block: Block) -> list[tuple[Law, int]]:
+    """As failed units are replaced at once, the same number always work, and the same number wait."""
+    law, service = block.life, block._service
+    assert law is not None
+    if isinstance(law, WITH_A_RATE):
+        law = Exponential(vars(law)["rate"])
+    if not law._lasting:
+        raise InputError(
+            f"block {quoted(block.name)} is a state graph with repair, which does not say when a unit is replaced. "
+            "Give it a rate or a life law."
+        )
+    if isinstance(short := service.short_rate, float):
+        law = Exponential(rate_of(law) + short) if isinstance(law, ConstantRate) else law * Exponential(short)
+    working = block.units if service.spare == "hot" else block.need if service.standby_for is None else 0
+    units: list[tuple[Law, int]] = [(law, working), (Exponential(service.dormant_rate), block.units - working)]
+    return [(own, count) for own, count in units if count]

@@ -1,0 +1,149 @@
+"""Age replacement: a system is renewed when it fails, or at a set age if it lasts that long.
+
+With U the integral of P up to the age x, a unit of working time costs (cf Q(x) + cp P(x)) / U in the
+long run. Every minimum of that is found, since the hazard of a system may rise and fall.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rbd.analysis.solution import Solution
+from rbd.model.errors import InputError, names
+from rbd.model.law import Array
+from rbd.model.quantities import quantity_of
+from rbd.model.values import POSITIVE, number_of
+from rbd.planning.independence import mended
+from rbd.planning.subjects import choice_of, solution_of
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+@dataclass(frozen=True)
+class Replacement:
+    """What `replacement_age` returns."""
+
+    age: float
+    """Infinite where it is best to run to failure."""
+    cost_rate: float
+    """The long-run cost of a unit of working time, at that age."""
+    cost_rate_without: float
+    """The same with no planned replacement."""
+    utilisation: float
+    """1 / (1 + cost_rate): the technical utilisation, if the two costs are the times that the work takes."""
+    reliability: float
+    """The chance of reaching that age."""
+    notes: tuple[str, ...]
+
+
+def replacement_age(
+    model: Any, *, planned: float, failure: float, method: str = "long-run", top: str | None = None
+) -> Replacement:
+    """The best age at which to renew a unit, or a whole system.
+
+    Parameters
+    ----------
+    model : a life law, a model or a Solution
+    planned, failure : float
+        The whole cost, or duration, of a planned renewal and of one after a failure.
+    method : {"long-run", "per-cycle"}
+        "per-cycle" minimises the mean of cost over cycle length, as some textbooks do.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> round(replacement_age(rbd.Weibull(2, 1000), planned=2, failure=10).age, 2)
+    510.66
+    """
+    from scipy.optimize import brentq
+
+    choice_of("method", method, ("long-run", "per-cycle"))
+    planned, failure = number_of("planned", planned, POSITIVE), number_of("failure", failure, POSITIVE)
+    solution = solution_of(model, top)
+    mean = mean_life(solution)
+    ages = telling_ages(solution)
+    worked = np.cumsum(areas(solution.reliability, np.append(0, ages)))
+
+    def up_to(age: float) -> float:
+        i = max(int(np.searchsorted(ages, age)) - 1, 0)
+        return float(worked[i] + areas(solution.reliability, np.array([ages[i], age]))[0])
+
+    def slope(age: Any, up: Any) -> Any:
+        """It has the sign of the cost's derivative."""
+        hazard = solution.hazard(age)
+        excess = hazard * up - solution.unreliability(age) if method == "long-run" else hazard * age
+        return (failure - planned) * excess - planned
+
+    def cost_rate(age: float) -> float:
+        if age == math.inf:
+            return failure / mean
+        return (failure * solution.unreliability(age) + planned * solution.reliability(age)) / up_to(age)
+
+    def per_cycle(age: float) -> float:
+        """Less the part before the first age, which is the same for all, and may be infinite."""
+        edges = ages if age == math.inf else np.append(ages[ages < age], age)
+        failing = areas(lambda t: solution.density(t) / t, edges).sum()
+        return float(failure * failing + planned * solution.reliability(edges[-1]) / edges[-1])
+
+    slopes = slope(ages, worked)
+    minima = [
+        brentq(lambda age: slope(age, up_to(age)), ages[i], ages[i + 1], xtol=1e-300, rtol=1e-13)
+        for i in np.flatnonzero((slopes[:-1] < 0) & (slopes[1:] >= 0))
+    ]
+    cost = cost_rate if method == "long-run" else per_cycle
+    age = min(minima, key=cost, default=math.inf)
+    if cost(age) >= cost(math.inf) * (1 - 1e-9):
+        age = math.inf
+    rate = cost_rate(age)
+    return Replacement(age, rate, failure / mean, 1 / (1 + rate), solution.reliability(age), notes_on(solution))
+
+
+def technical_utilisation(up: float, maintenance: float, repair: float) -> float:
+    """The share of the time that is spent working, from the three mean times of a cycle.
+
+    >>> technical_utilisation(950, 30, 20)
+    0.95
+    """
+    up = quantity_of("up", up, "time", domain=POSITIVE)
+    return up / (up + quantity_of("maintenance", maintenance, "time") + quantity_of("repair", repair, "time"))
+
+
+def notes_on(solution: Solution) -> tuple[str, ...]:
+    if not (repaired := mended(solution.model)):
+        return solution.notes
+    return (
+        *solution.notes,
+        f"The plan is for the first failure of the whole system. Until then {names(repaired)} are repaired as the "
+        "model says, and the cost of that is left out.",
+    )
+
+
+def mean_life(solution: Solution) -> float:
+    solution._require_life()
+    mean = solution.mttf()
+    if not mean:
+        raise InputError("The system has no life in time to plan for. Give its blocks a rate, mttf or life.")
+    return mean
+
+
+def telling_ages(solution: Solution) -> Array:
+    """Ages that lie close both in log t and in P, over all the time in which P falls."""
+    start, end = solution.reliability([0, math.inf])
+    shares = 1 / (
+        1 + np.exp(np.concatenate([np.linspace(-30, -6, 25), np.linspace(-6, 6, 241), np.linspace(6, 30, 25)]))
+    )
+    levels = end + (start - end) * shares
+    lives = solution.life(levels[(levels > 0) & (levels < 1)])
+    lives = lives[(lives > 0) & np.isfinite(lives)]
+    if not len(lives):
+        raise InputError("The system never fails with age, so there is nothing to plan. Check its failure data.")
+    return np.unique(np.append(lives, np.geomspace(lives.min() * 1e-3, lives.max(), 300)))
+
+
+def areas(function: Any, edges: Array) -> Array:
+    """The integral between each edge and the next."""
+    half = np.diff(edges) / 2
+    integrals: Array = function(edges[:-1, None] + half[:, None] * (_NODES + 1)) @ _WEIGHTS * half
+    return integrals

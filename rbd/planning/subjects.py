@@ -1,0 +1,110 @@
+"""What the planning functions take first, and the checks that several of them share."""
+
+import os
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+from rbd.analysis.solution import Solution
+from rbd.model.block import Block
+from rbd.model.builders import series
+from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
+from rbd.model.law import Law
+from rbd.model.quantities import Kind, quantity_of
+from rbd.model.reading import AnyModel, as_model
+from rbd.model.state_graph import StateGraph
+from rbd.model.tree import Tree
+from rbd.model.values import Domain
+from rbd.solver.budget import Budget
+
+INSIDE = Domain(lambda x: 0 < x < 1, "a probability between 0 and 1, such as 0.95")
+
+
+def model_of(subject: Any) -> AnyModel:
+    """A life law, or a fit, stands for one block, named "unit"."""
+    if isinstance(subject, str | os.PathLike):
+        raise InputError(
+            f"{quoted(subject)} is no model. Read a file with rbd.load, or give a law such as rbd.Weibull."
+        )
+    if isinstance(law := getattr(subject, "law", subject), Law) or hasattr(subject, "sf"):
+        subject = Block("unit", life=law)
+    return as_model(subject.model if isinstance(subject, Solution) else subject)
+
+
+def solution_of(subject: Any, top: str | None = None) -> Solution:
+    if not (isinstance(subject, Solution) and top in (None, subject.top)):
+        subject = Solution(model_of(subject), "auto", Budget(None), top=top)
+    solution: Solution = subject
+    solution._require_exact()
+    return solution
+
+
+def with_blocks(model: AnyModel, changed: Mapping[str, Block]) -> AnyModel:
+    if changed and isinstance(model, StateGraph):
+        return series(*changed.values())
+    structure: Any = replace(model._structure, blocks={**model.blocks, **changed})
+    if isinstance(structure, Tree):  # or `bind` and Open-PSA would bring the old data back
+        kept = {name: x for name, x in structure.expressions.items() if name not in changed}
+        structure = replace(structure, expressions=kept)
+    return model._with(structure)
+
+
+def members(bits: int) -> Iterator[int]:
+    while bits:
+        lowest = bits & -bits
+        yield lowest.bit_length() - 1
+        bits ^= lowest
+
+
+def known_names(given: Iterable[Any], known: Collection[str], what: str, noun: str = "block") -> list[str]:
+    """One name or several, each of which must be known."""
+    found = [x.name if isinstance(x, Block) else str(x) for x in ([given] if isinstance(given, str | Block) else given)]
+    for name in found:
+        if name not in known:
+            raise InputError(f"{what}: there is no {noun} {quoted(name)}.{did_you_mean(name, known)} Check the name.")
+    return found
+
+
+def numbers_by_name(
+    key: str,
+    given: Mapping[Any, Any],
+    known: Collection[str],
+    domain: Domain,
+    noun: str = "block",
+    *,
+    every: bool = False,
+    kind: Kind = "number",
+    unit: str = "h",
+) -> dict[str, float]:
+    """A checked number for some of the known names, or for `every` one. None is no number."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"{key}: give a mapping from the name of a {noun} to a number.")
+    numbers = {}
+    for name, value in zip(known_names(given, dict.fromkeys(known), key, noun), given.values(), strict=True):
+        if value is not None:
+            numbers[name] = quantity_of(f"{noun} {quoted(name)}: {key}", value, kind, unit, domain)
+    if every and (lacking := [name for name in known if name not in numbers]):
+        raise InputError(f"There is no {key} for {names(lacking)}. Give one for every {noun}.")
+    return numbers
+
+
+def choice_of(key: str, given: object, choices: Collection[str]) -> str:
+    if not isinstance(given, str) or given not in choices:
+        raise InputError(
+            f"{key}={quoted(given)} is not known.{did_you_mean(given, choices)} "
+            f"The choices are {listed(list(choices), most=20)}."
+        )
+    return given
+
+
+def require_numbers(block: Block) -> None:
+    if block.life is None:
+        raise InputError(f"block {quoted(block.name)} has no failure data. Give it p, rate, mttf or life.")
+    if symbols := block._parameters():
+        raise InputError(
+            f"block {quoted(block.name)} has the symbol {quoted(symbols[0])}. Give it a value with --set or bind()."
+        )
+
+
+def costs_in(model: AnyModel) -> dict[str, float]:
+    return {name: block._service.cost for name, block in model.blocks.items() if block._service.cost is not None}
