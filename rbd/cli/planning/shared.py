@@ -119,9 +119,7 @@ def subject(files: Any, settings: list[str] | None, life: str | None, rate: str 
     return None if life is None else series(Block("unit", life=life))
 
 
-def check_output(
-    path: str | None, model: AnyModel, table: str | None, formats: dict[str, str] = MODEL_FORMATS
-) -> None:
+def check_output(path: str | None, model: AnyModel, table: str | None, formats: dict[str, str] = MODEL_FORMATS) -> None:
     """Before the work, so that none of it is lost."""
     if path is not None:
         choose_format(path, None, formats, "")
