@@ -1,6 +1,7 @@
 """Makes a model of whatever a user holds: a block, a gate, a networkx graph or a reader's sketch."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
+from dataclasses import replace
 from typing import Any, TypeAlias
 
 from rbd.model.block import Block
@@ -13,6 +14,7 @@ from rbd.model.rules import interpret
 from rbd.model.sketch import Sketch, from_networkx
 from rbd.model.state_graph import StateGraph
 from rbd.model.state_rules import has_states, interpret_states, is_state_graph, with_states_as_laws
+from rbd.model.tree import Tree
 from rbd.model.tree_rules import interpret_tree, is_tree
 
 AnyModel: TypeAlias = Diagram | FaultTree
@@ -40,3 +42,13 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
         )
     tree: FaultTree = thing
     return tree
+
+
+def with_blocks(model: AnyModel, changed: Mapping[str, Block]) -> AnyModel:
+    if changed and isinstance(model, StateGraph):
+        return series(*changed.values())
+    structure: Any = replace(model._structure, blocks={**model.blocks, **changed})
+    if isinstance(structure, Tree):  # or `bind` and Open-PSA would bring the old data back
+        kept = {name: x for name, x in structure.expressions.items() if name not in changed}
+        structure = replace(structure, expressions=kept)
+    return model._with(structure)

@@ -15,12 +15,11 @@ from rbd.model.errors import InputError, names
 from rbd.model.law import Array, Law, curves
 from rbd.model.laws import ConstantRate, Exponential, Fixed, Weibull
 from rbd.model.markov import Markov
-from rbd.model.reading import AnyModel
+from rbd.model.reading import AnyModel, with_blocks
 from rbd.planning.front_search import birnbaum
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of
 from rbd.planning.renewal import WITH_A_RATE, moments_of, rate_of
-from rbd.planning.subjects import with_blocks
 from rbd.solver.circuit import Kind
 
 LEAST, MOST = 1e-100, 1e9  # an exposure that is as good as none, and one that is as good as failed

@@ -16,14 +16,14 @@ from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.errors import Error, InputError, names, quoted
 from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel
+from rbd.model.reading import AnyModel, with_blocks
 from rbd.model.values import NOT_NEGATIVE, POSITIVE, Domain, number_of
 from rbd.planning.design_search import Designs, Task, by_solving
 from rbd.planning.front_search import Core, circuit_front
 from rbd.planning.fronts import ROUNDING, Front, front_of, log_odds, thinned
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of
-from rbd.planning.subjects import choice_of, costs_in, known_names, model_of, numbers_by_name, with_blocks
+from rbd.planning.subjects import choice_of, costs_in, known_names, model_of, numbers_by_name
 from rbd.solver.budget import Budget, Exhausted, Progress
 
 _SPARES = 20  # for one block, unless it has more units than that already

@@ -2,18 +2,14 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import replace
 from typing import Any
 
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
-from rbd.model.builders import series
 from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.model.law import Law
 from rbd.model.quantities import Kind, quantity_of
 from rbd.model.reading import AnyModel, as_model
-from rbd.model.state_graph import StateGraph
-from rbd.model.tree import Tree
 from rbd.model.values import Domain
 from rbd.solver.budget import Budget
 
@@ -37,16 +33,6 @@ def solution_of(subject: Any, top: str | None = None) -> Solution:
     solution: Solution = subject
     solution._require_exact()
     return solution
-
-
-def with_blocks(model: AnyModel, changed: Mapping[str, Block]) -> AnyModel:
-    if changed and isinstance(model, StateGraph):
-        return series(*changed.values())
-    structure: Any = replace(model._structure, blocks={**model.blocks, **changed})
-    if isinstance(structure, Tree):  # or `bind` and Open-PSA would bring the old data back
-        kept = {name: x for name, x in structure.expressions.items() if name not in changed}
-        structure = replace(structure, expressions=kept)
-    return model._with(structure)
 
 
 def members(bits: int) -> Iterator[int]:

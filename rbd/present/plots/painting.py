@@ -52,9 +52,12 @@ class _Plain(Formatter):
 def new_axes(chart: Chart, size: tuple[float, float] | None = None) -> Axes:
     rows = len(chart.series[0].x) * (0.12 + 0.14 * len(chart.series))
     figure = Figure(size or (_WIDTH, 0.9 + max(rows, 0.8) if chart.bars else _HEIGHT), layout="constrained")
-    ax: Axes = figure.add_subplot(axes_class=_OwnAxes)
+    return plain_style(figure.add_subplot(axes_class=_OwnAxes), bars=chart.bars)
+
+
+def plain_style(ax: Axes, *, bars: bool = False) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(axis="x" if chart.bars else "both", color="#dfe3e8", linewidth=0.6)
+    ax.grid(axis="x" if bars else "both", color="#dfe3e8", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.tick_params(which="both", labelsize=9)
     return ax
