@@ -215,7 +215,8 @@ def _of_solutions(
         times_of(time, None, needed=bool(timed))
         found = {label: importance(solution, time) for label, solution in designs.items()}
         limit = SHOWN if request.limit is None else count_of("limit", request.limit, 200)
-        return ranking(found, request.measure or "criticality", time, unit, limit)
+        thing = "event" if all(isinstance(solution.model, FaultTree) for solution in solutions) else "block"
+        return ranking(found, request.measure or "criticality", time, unit, limit, thing)
     if not timed and not times:
         raise InputError(
             "The model has only fixed probabilities, so nothing changes with time. "

@@ -44,7 +44,7 @@ class Table:
     def widths(self, line: float) -> list[float]:
         """Each column's width in characters. Where a line is too short for all, the widest columns give way."""
         needed = [
-            max(min(len(head), 14), *map(len, head.split() or [""]), *(_width(row[i]) for row in self.rows))
+            max(min(len(head), 14), *map(_width, head.split() or [""]), *(_width(row[i]) for row in self.rows))
             for i, head in enumerate(self.header)
         ]
         room, most = line - 2.5 * len(needed), line
@@ -56,7 +56,7 @@ class Table:
 
 
 def _width(cell: str | Box) -> float:
-    return 1.3 * cell.width() if isinstance(cell, Box) else len(cell) + 0.4 * sum(map(str.isupper, cell)) + 1
+    return 1.3 * cell.width() if isinstance(cell, Box) else len(cell) + 0.4 * sum(c.isupper() or c in "mw" for c in cell) + 1
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,12 @@ class Picture:
     render: Callable[[str], bytes] | None  # gives it as "svg", "png" or "pdf"; None if it is too large
     words: str  # what stands for it where it cannot be shown
     scale: float = 0.6  # of its own size, on paper
+    number: int = 0  # as a figure, whose caption stands below it; otherwise the caption leads into it
+    half: bool = False  # two such figures in a row stand side by side
+
+    @property
+    def title(self) -> str:
+        return f"Figure {self.number}. {self.caption}" if self.number else f"{self.caption}:"
 
 
 Item = Heading | Paragraph | Bullets | Display | Table | Picture
@@ -74,6 +80,7 @@ Item = Heading | Paragraph | Bullets | Display | Table | Picture
 class Document:
     title: str
     items: list[Item]
+    footer: str = ""  # for each page, beside its number
     files: dict[int, str] = field(default_factory=dict)  # by an item's index: its picture, if one was written
 
     def file_pictures(self, path: PathLike, format: str) -> dict[Path, bytes]:

@@ -133,6 +133,16 @@ def _ruled(table: Table) -> list[str]:
     return [begin, *rows, r"\end{longtable}"]
 
 
+def _picture(item: Picture, file: str, *, follows: bool) -> str:
+    """A half figure that `follows` another stays in its paragraph, which breaks after every second one."""
+    image = rf"\rbdpicture{{{item.scale}}}{{{file}}}"
+    if not item.number:
+        return rf"\par\medskip{{\raggedright {text(item.title)}\par}}\nopagebreak{image}"
+    body = rf"\vspace{{1ex}}{image}\centering\small {text(item.title)}\par\vspace{{1.5ex}}"
+    start = r"\allowbreak" if item.half and follows else r"\par\noindent"
+    return rf"{start}\begin{{minipage}}[t]{{{0.5 if item.half else 1}\linewidth}}{body}\end{{minipage}}%"
+
+
 def as_latex(document: Document, *, whole: bool) -> str:
     lines = []
     for index, item in enumerate(document.items):
@@ -144,18 +154,19 @@ def as_latex(document: Document, *, whole: bool) -> str:
             items = (rf"\item\relax {text(each)}" for each in item.texts)
             lines += [r"\begin{itemize}\raggedright\itemsep=0pt", *items, r"\end{itemize}"]
         elif isinstance(item, Display):
-            lines.append(r"\par\smallskip" + _hanging(rf"$\displaystyle {math(item.math)}$"))
+            led = r"\nopagebreak" * (index > 0 and isinstance(document.items[index - 1], Paragraph))
+            lines.append(rf"\par{led}\smallskip" + _hanging(rf"$\displaystyle {math(item.math)}$"))
         elif isinstance(item, Table):
             lines += _ruled(item) if whole else _listing(item)
         elif isinstance(item, Picture) and index in document.files:
-            lines.append(
-                rf"\par\medskip{{\raggedright {text(item.caption)}:\par}}\nopagebreak"
-                rf"\rbdpicture{{{item.scale}}}{{{document.files[index]}}}"
-            )
+            before = document.items[index - 1]
+            lines.append(_picture(item, document.files[index], follows=isinstance(before, Picture) and before.half))
         else:
             lines.append(rf"\par\medskip{{\raggedright {text(f'{item.caption}: {item.words}')}\par}}")
     if whole:
-        lines = [rf"\section*{{\raggedright {text(document.title)}}}", *lines, r"\end{document}"]
+        foot = rf"\makeatletter\def\@oddfoot{{\footnotesize {text(document.footer)}\hfill\thepage}}\makeatother"
+        title = rf"\section*{{\raggedright {text(document.title)}}}"
+        lines = [*[foot] * bool(document.footer), title, *lines, r"\end{document}"]
     macros = [_MACROS] * any(r"\rbdother" in line or r"\rbdcyrillic" in line for line in lines)
     macros += [_PICTURE] * bool(document.files)
     return "\n".join([f"% {printable(document.title)}", *[_PREAMBLE] * whole, *macros, *lines]) + "\n"

@@ -36,13 +36,11 @@ def as_markdown(document: Document) -> str:
                 " \\\\\n&\\quad ".join([f"\\begin{{aligned}}\n&{first}", *rest]) + "\n\\end{aligned}" if rest else first
             )
             blocks.append(f"$$\n{body}\n$$")
+        elif isinstance(item, Picture) and index in document.files:
+            image = f"![{_text(item.caption)}]({document.files[index]})"
+            blocks += [image, f"*{_text(item.title)}*"] if item.number else [_text(item.title), image]
         elif isinstance(item, Picture):
-            shown = (
-                f"\n\n![{_text(item.caption)}]({document.files[index]})"
-                if index in document.files
-                else f" {_text(item.words)}"
-            )
-            blocks.append(f"{_text(item.caption)}:{shown}")
+            blocks.append(_text(f"{item.caption}: {item.words}"))
         else:
             rows = [
                 [_text(cell) for cell in item.header],

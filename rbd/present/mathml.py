@@ -25,7 +25,8 @@ def element(box: Box) -> str:
     if box.kind == "word":
         return f'<mi mathvariant="normal">{inner}</mi>'
     if box.kind == "brackets":
-        return f"<mrow><mo>(</mo>{inner}<mo>)</mo></mrow>"
+        tag = "<mo>" if "<mfrac>" in inner else '<mo stretchy="false">'
+        return f"<mrow>{tag}(</mo>{inner}{tag})</mo></mrow>"
     return f"<{_TAGS[box.kind]}>{inner or '&#x2062;'}</{_TAGS[box.kind]}>"  # an invisible times
 
 

@@ -4,6 +4,7 @@ import subprocess
 
 import pytest
 from exported import MODELS
+from hostile import NAMES
 
 import rbd
 
@@ -42,3 +43,19 @@ def test_whole_documents(name, tmp_path):
 def test_the_working(name, method, tmp_path):
     rbd.explain(MODELS[name], tmp_path / "x.tex", time=1000, method=method)
     assert "Result" in compile_latex(tmp_path / "x.tex")
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_reports(name, tmp_path):
+    rbd.report(MODELS[name], tmp_path / "a report.tex", time=[1000, 8760])
+    text = compile_latex(tmp_path / "a report.tex")
+    assert f"{rbd.solve(MODELS[name]).unavailability(1000):.8g}"[:7] in text and "Figure 1." in text
+
+
+def test_names_stay_text_in_a_report(tmp_path):
+    (tmp_path / "secret.tex").write_text("hidden")
+    names = [*NAMES, r"\input{secret}"]
+    rbd.report(rbd.series(rbd.Block(name, p=0.9) for name in names), tmp_path / "x.tex", title=names[-1])
+    text = compile_latex(tmp_path / "x.tex")
+    assert "hidden" not in text
+    assert all(name in text for name in ("<b>x</b>", "</script>", "=1+1", "50% & more", r"\input{secret}"))

@@ -59,3 +59,14 @@ def test_word_files(tmp_path, convert):
             formulas = [file.read(name).decode() for name in file.namelist() if name.endswith("/content.xml")]
         assert len(formulas) == written > 0
         assert not any("merror" in formula or "¿" in formula for formula in formulas), path
+
+
+def test_reports(tmp_path, convert):
+    names = ["bridge.dot", "cooling.xml", "awkward"]
+    for i, name in enumerate(names):
+        rbd.report(MODELS[name], tmp_path / f"{i}.docx", time=1000)
+    for name, path in zip(names, convert("pdf", *sorted(tmp_path.glob("*.docx"))), strict=True):
+        text = subprocess.run(["pdftotext", path, "-"], check=True, capture_output=True, text=True).stdout
+        figure = f"{rbd.solve(MODELS[name]).availability(1000):.8g}"
+        assert figure in text.partition("3. Results")[2].split()  # whole, and not broken by a narrow column
+    assert all(name in text for name in NAMES[:6])

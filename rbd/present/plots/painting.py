@@ -38,11 +38,11 @@ class _Plain(Formatter):
     """Each tick in full, with no offset or factor in a corner: 0.99995, 2.5e-5, 20,000."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
-        if 1e4 <= abs(x) < 1e7:
+        if 1e3 <= abs(x) < 1e7:
             return f"{x:,.12g}"
         mantissa, exponent = f"{x:.14e}".split("e")
         short = f"{float(mantissa):.13g}"
-        return f"{x:.15g}" if x == 0 or 1e-3 <= abs(x) < 1e4 else f"{short}e{int(exponent)}"
+        return f"{x:.15g}" if x == 0 or 1e-3 <= abs(x) < 1e3 else f"{short}e{int(exponent)}"
 
     def format_ticks(self, values: list[float]) -> list[str]:
         step = abs(values[1] - values[0]) if len(values) > 1 else 0
@@ -93,6 +93,8 @@ def as_bytes(ax: Axes, format: str) -> bytes:
 
 def picture(chart: Chart, format: str, size: tuple[float, float] | None = None) -> bytes:
     paint(chart, ax := new_axes(chart, size))
+    ax.xaxis.label.set_fontsize(9)
+    ax.yaxis.label.set_fontsize(9)
     return as_bytes(ax, format)
 
 
@@ -122,7 +124,7 @@ def _scales(chart: Chart, ax: Axes) -> None:
         ax.set_xscale("log")
     elif ax.get_xscale() == "linear":
         whole = all(float(x).is_integer() for series in chart.series for x in series.x)
-        ax.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10], integer=whole))
+        ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=whole))
         ax.xaxis.set_major_formatter(_Plain())
     ax.margins(x=0.03 if len(chart.series[0].x) <= _FEW else 0)
     if chart.log_y and len(positive):

@@ -60,8 +60,8 @@ function lineChart({ lines, mark, end, log, xLabel, yLabel }) {
       ? logAxis(Math.min(...positive), Math.max(...positive))
       : linearAxis(Math.min(...values), Math.max(...values));
   const [right, bottom] = [WIDTH - RIGHT, HEIGHT - BOTTOM];
-  const tick = (value) => figure(value, 15);
-  const left = Math.max(LEFT, ...up.ticks.map((value) => 10 + 7.5 * tick(value).length));
+  const tick = (value) => (value >= 1e3 && value < 1e7 ? value.toLocaleString("en") : figure(value, 15));
+  const left = Math.max(LEFT, ...up.ticks.map((value) => 26 + 7.5 * tick(value).length));
   const x = (time) => left + across.place(time) * (right - left);
   const y = (value) => bottom - up.place(value) * (bottom - TOP);
   const visible = ([time, value]) => time <= end && Math.abs(up.place(value) - 0.5) < 0.501;
@@ -75,6 +75,7 @@ function lineChart({ lines, mark, end, log, xLabel, yLabel }) {
     rule(left, bottom, right, bottom, "axis"),
     rule(left, TOP, left, bottom, "axis"),
     label((left + right) / 2, HEIGHT - 6, "middle", xLabel),
+    shape("text", { transform: `translate(12 ${(TOP + bottom) / 2}) rotate(-90)`, "text-anchor": "middle" }, yLabel),
     ...lines.map(([kind, points]) => shape("path", { class: kind, d: points.map(step).join("") })),
     ...(visible(mark) ? [shape("circle", { cx: x(mark[0]), cy: y(mark[1]), r: 4 })] : []),
   ]);

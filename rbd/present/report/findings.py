@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from rbd.analysis.importance import Importance, importance
@@ -24,6 +25,7 @@ _LEAST_SECONDS = 5.0  # for each part, however little of the budget is left
 class Cuts(NamedTuple):
     total: int
     by_order: dict[int, int]
+    singles: list[str]  # the blocks that are cuts on their own
     leading: list[tuple[list[str], float | None, float | None]]  # the blocks, the probability and the share
 
 
@@ -46,6 +48,7 @@ class Findings:
         self.model, structure = solution.model, solution.model._structure
         self.contents = structure.branch(solution.top) if isinstance(structure, Tree) else structure
         self.tree, self.unit = isinstance(structure, Tree), self.model.time_unit
+        self.thing = "event" if self.tree else "block"
         self.up, self.down = probabilities([solution])
         self.numbered = not solution._lacks_numbers
         self.timed = self.numbered and is_timed(solution)
@@ -87,15 +90,16 @@ class Findings:
 
     def _charts(self, budget: Budget) -> dict[str, Chart]:
         times = time_axis.grid([self.solution], self.end)
-        kinds = [what for what in self.columns if what != "density"]
-        return {what: curves({"": self.solution}, what, times, self.unit, budget) for what in kinds}
+        return {what: curves({"": self.solution}, what, times, self.unit, budget) for what in self.columns}
 
     def _cuts(self, budget: Budget) -> Cuts:
         by = "probability" if self.numbered else "order"
         sets = MinimalSets(self.solution, budget, paths=False, by=by, time=self.time, limit=self.limit)
         rank = {block.name: i for i, block in enumerate(self.solution._blocks)}
         found = sets.weighted() if self.numbered else ((cut, None, None) for cut in sets)
-        return Cuts(sets.count, sets.by_order, [(sorted(cut, key=rank.__getitem__), p, s) for cut, p, s in found])
+        leading = [(sorted(cut, key=rank.__getitem__), p, s) for cut, p, s in found]
+        singles = [sets._names[cut[0]] for cut in islice(sets._whole.smallest_first(), sets.by_order.get(1, 0))]
+        return Cuts(sets.count, sets.by_order, sorted(singles, key=rank.__getitem__), leading)
 
     def _importance(self, _: Budget) -> dict[str, Importance]:
         return importance(self.solution, self.time)

@@ -15,20 +15,22 @@ from rbd.model.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
 from rbd.present.plots import time_axis
 from rbd.present.plots.figures import axis_label
 from rbd.present.report.branches import branches, fits
-from rbd.present.report.contents import descriptions, listed_blocks
 from rbd.present.report.findings import Findings
+from rbd.present.report.inputs import descriptions, listed_blocks
 
 MOST_BRANCHES, MOST_BLOCKS, MOST_TABLES = 100_000, 5000, 200
 _MOST_UNITS = 200
 _IN_SCRIPT = (*NAMED.values(), MeanLife, FailuresInTime, ShiftedWeibull, Glm, PeriodicTest)  # the LAWS of laws.js
 _DOMAINS = {PROBABILITY: "probability", POSITIVE: "positive", NOT_NEGATIVE: "not negative", REAL: "real"}
 _AS_GIVEN = "This is for the model as given, and is not recomputed in the page."
+_AT_THE_TIME = "This is for the model and the time as given, and is not recomputed in the page."
 _STALE = [  # a section, the changes that leave it behind, and what it then says
+    ("summary", "on-edit on-move", _AT_THE_TIME),
     ("life", "on-edit", _AS_GIVEN),
     ("in-time", "on-edit", _AS_GIVEN),
     ("plots", "on-edit", "The dashed lines are for the model as given."),
     ("cuts", "on-edit on-move", "The figures follow the changes, but the choice and the order of the cuts do not."),
-    ("working", "on-edit on-move", "This is for the model and the time as given, and is not recomputed in the page."),
+    ("working", "on-edit on-move", _AT_THE_TIME),
 ]
 
 

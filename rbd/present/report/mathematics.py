@@ -1,6 +1,7 @@
 """The formula and the working of a report, where they are short enough to be read."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 import sympy
 
@@ -23,7 +24,7 @@ _LEAST_EACH = 6  # characters that a branch of the circuit takes, at the least
 def formula_section(found: Findings, line: float) -> list[Item]:
     """`line` is the number of characters that the format sets in one."""
     solution = found.solution
-    items: list[Item] = [Heading("Formula")]
+    items: list[Item] = [Heading("Formula", key="formula")]
     if not solution.exact:
         return [*items, Paragraph("There is no exact formula, because the model was not solved exactly.")]
     if not (shown := formula(solution, line, _LONGEST)):
@@ -64,6 +65,8 @@ def _rounded(value: Expr) -> Expr:
 
 
 def working_section(found: Findings) -> list[Item]:
-    notes = {Paragraph(note) for note in found.solution.notes}  # they are among the assumptions
-    steps = [x for x in working(found.solution, found.time).items if not (isinstance(x, Paragraph) and x in notes)]
+    """Without its notes and its result, which other sections give."""
+    notes = {Paragraph(note) for note in found.solution.notes}
+    items = takewhile(lambda item: item != Heading("Result"), working(found.solution, found.time).items)
+    steps = [item for item in items if not (isinstance(item, Paragraph) and item in notes)]
     return [Heading("Working", key="working"), *(replace(x, level=2) if isinstance(x, Heading) else x for x in steps)]

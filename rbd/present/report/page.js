@@ -113,7 +113,7 @@ function showCurves(laws, time, edited) {
       xLabel: `Time (${data.unit})`,
       yLabel: label,
     });
-    holder.lastElementChild.replaceWith(chart);
+    holder.firstElementChild.replaceWith(chart);
   });
   const slider = one("#slider");
   if (!slider) return;
@@ -143,7 +143,7 @@ function showImportance(chances) {
     ["q", "birnbaum", "criticality", "raw", "rrw"].forEach((key, j) => put(cells[j], found[key], 5));
   });
   const bars = ranked.map((found) => [data.blocks[found.block].name, found.criticality]);
-  one("#importance figure").lastElementChild.replaceWith(barChart(bars, "Criticality"));
+  one("#importance figure").firstElementChild.replaceWith(barChart(bars, "Criticality"));
 }
 
 function showState(problem, changes, time) {

@@ -22,7 +22,9 @@ _LONG_WORD = re.compile(r"\S{25}")
 
 def as_page(document: Document, live: dict[str, Any] | str) -> str:
     """`live` is the script's data, or the reason why there is none."""
-    style, script, mode = _asset("page.css"), "", f"This page is static, because {live}."
+    footer = "".join(c if c.isalnum() or c in " .," else f"\\{ord(c):06x}" for c in document.footer)
+    style = _asset("page.css") + f'@page {{ @bottom-left {{ content: "{footer}"; font: 8pt sans-serif; }} }}'
+    script, mode = "", f"This page is static, because {live}."
     policy = f"default-src 'none'; img-src data:; style-src {_hash(style)}; base-uri 'none'; form-action 'none'"
     if isinstance(live, dict):
         code = "\n".join(['"use strict";', *map(_asset, _SCRIPTS)])
@@ -31,6 +33,8 @@ def as_page(document: Document, live: dict[str, Any] | str) -> str:
         policy += f"; script-src {_hash(code)}"
         mode = "This page is static, because its script is not running."
     body = "\n".join(_sections(document))
+    headings = [item for item in document.items if isinstance(item, Heading) and item.level == 1]
+    links = " ".join(f'<a href="#{item.key}">{_text(item.text)}</a>' for item in headings)
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -44,6 +48,7 @@ def as_page(document: Document, live: dict[str, Any] | str) -> str:
 <body>
 <main>
 <h1>{_text(document.title)}</h1>
+<nav>{links}</nav>
 <p id="mode">{_text(mode)}</p>
 {body}
 </main>
@@ -121,4 +126,7 @@ def _figure(item: Picture, *, inline: bool) -> str:
         shown = f'<div class="large">{text}</div>' if width and float(width[1]) > _WIDEST else text
     else:
         shown = f'<img alt="{_text(item.caption)}" src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
-    return f"<figure><figcaption>{_text(item.caption)}</figcaption>{shown}</figure>"
+    caption = f"<figcaption>{_text(item.title)}</figcaption>"
+    return (
+        f'<figure class="numbered">{shown}{caption}</figure>' if item.number else f"<figure>{caption}{shown}</figure>"
+    )

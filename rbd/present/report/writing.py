@@ -22,7 +22,7 @@ def write(found: Findings, path: PathLike | None, format: str, title: str | None
     pictures: dict[Path, bytes] = {}
     is_live, notes = False, []
     if format == "html":
-        document = contents(found, title, "svg", page.LINE)
+        document = contents(found, title, page.LINE)
         try:
             content, is_live = page.as_page(document, live_data(found) if live else "it was asked to be"), live
         except Static as reason:
@@ -31,10 +31,10 @@ def write(found: Findings, path: PathLike | None, format: str, title: str | None
     elif format == "word":
         from rbd.present import word
 
-        content = word.as_word(contents(found, title, "png", word.LINE), whole=True)
+        content = word.as_word(contents(found, title, word.LINE), whole=True)
     else:
         kind = "pdf" if format == "latex" else "svg"
-        document = contents(found, title, kind, markdown.LINE)
+        document = contents(found, title, markdown.LINE)
         pictures = {} if path is None else document.file_pictures(path, kind)
         content = latex.as_latex(document, whole=True) if format == "latex" else markdown.as_markdown(document)
     if path is not None and isinstance(content, str):

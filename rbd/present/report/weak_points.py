@@ -1,0 +1,76 @@
+"""The sections that say where the system is weak: its leading cuts, and its most critical blocks."""
+
+import decimal
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from rbd.analysis.importance import block_chances
+from rbd.model.errors import counted, listed
+from rbd.present.document import Heading, Item, Paragraph, Picture, Table, figure
+from rbd.present.plots.painting import picture
+from rbd.present.plots.ranking import ranking
+from rbd.present.report.findings import Findings
+
+_MOST_ORDERS = 8
+_NOT_EXACT = "This needs an exact solution, which the budget did not allow."
+
+
+def cuts_section(found: Findings) -> Iterator[Item]:
+    yield Heading("Minimal cuts", key="cuts")
+    if found.cuts is None:
+        yield Paragraph(found.left_out.get("cuts", _NOT_EXACT))
+        return
+    count, by_order, _, leading = found.cuts
+    orders = [f"{_count(number)} of order {order}" for order, number in islice(by_order.items(), _MOST_ORDERS)]
+    orders += ["the rest of higher orders"] * (len(by_order) > _MOST_ORDERS)
+    cuts = f"There {'is' if count == 1 else 'are'} {_count(count)} minimal cut{'s' * (count != 1)}"
+    yield Paragraph(
+        f"A minimal cut is a set of failures that fails the system, and holds none that is not needed. "
+        f"{cuts}{': ' * bool(count)}{listed(orders, _MOST_ORDERS + 1)}."
+    )
+    if not leading:
+        return
+    some = f"The {len(leading)} {'likeliest' if found.numbered else 'smallest'} are"
+    overlap = f"Cuts overlap, so their shares of the {found.down} may add up to over 1"
+    shares = f", with their probabilities{found.when}. {overlap}" * found.numbered
+    yield Paragraph(f"{'They are' if len(leading) == count else some} listed{shares}.")
+    rows = [
+        [listed(cut, 40) or "no failure is needed", str(len(cut))]
+        + ([] if p is None or s is None else [figure(p, 6), figure(s, 4)])
+        for cut, p, s in leading
+    ]
+    yield Table(["Cut", "Order", "Probability", "Share"][: len(rows[0])], rows, len(rows[0]) - 1)
+
+
+def _count(number: int) -> str:
+    return f"{number:,}" if number < 10**15 else f"about {decimal.Decimal(number):.3e}".replace("+", "")
+
+
+def importance_section(found: Findings) -> Iterator[Item]:
+    if not found.numbered or found.importance == {}:
+        return
+    yield Heading("Importance", key="importance")
+    if found.importance is None:
+        yield Paragraph(found.left_out.get("importance", _NOT_EXACT))
+        return
+    solution, thing = found.solution, found.thing
+    shown = dict(islice(found.importance.items(), found.limit))
+    read = (solution._blocks[number].name for number in solution._solved.program.blocks)
+    own = dict(zip(read, block_chances(solution, found.time)[1].tolist(), strict=True))
+    some = f"{len(shown)} most critical of the " * (len(shown) < len(found.importance))
+    yield Paragraph(
+        f"The {some}{counted(len(found.importance), thing)}{found.when}. Q is the system's {found.down}, q that of "
+        f"one {thing}, and Q1 and Q0 the system's with that one failed and working. The Birnbaum importance is "
+        "Q1 - Q0, and the criticality, which equals the Fussell-Vesely importance, is q (Q1 - Q0) / Q. "
+        "The risk achievement worth (RAW) is Q1 / Q, and the risk reduction worth (RRW) is Q / Q0."
+    )
+    rows = [
+        [name, *(figure(value, 5) for value in (own.get(name, np.nan), x.birnbaum, x.criticality, x.raw, x.rrw))]
+        for name, x in shown.items()
+    ]
+    yield Table([thing.title(), "q", "Birnbaum", "Criticality", "RAW", "RRW"], rows, 5)
+    chart = ranking({"": shown}, "criticality", found.time, found.unit, found.limit, thing)
+    yield Picture(chart.y_label, partial(picture, chart), "see the table above.", 0.95)
