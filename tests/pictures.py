@@ -53,6 +53,16 @@ def _points(text):
     return [tuple(map(float, point.split(","))) for point in text.strip('"').removeprefix("e,").split()]
 
 
+def _along(controls):
+    """Points on a chain of Bezier curves, a few apart."""
+    points = []
+    for i in range(0, len(controls) - 1, 3):
+        a, b, c, d = np.array(controls[i : i + 4])
+        t = np.linspace(0, 1, 2 + int(np.hypot(*(d - a))) // 3)[:, None]
+        points.append((1 - t) ** 3 * a + 3 * t * (1 - t) ** 2 * b + 3 * t**2 * (1 - t) * c + t**3 * d)
+    return np.concatenate(points)
+
+
 def _overlaps(boxes, others):
     """Which of these pairs share more than an edge."""
     a, b = np.array(boxes).reshape(-1, 1, 4), np.array(others).reshape(1, -1, 4)
@@ -61,7 +71,7 @@ def _overlaps(boxes, others):
 
 class Picture:
     def __init__(self, drawing):
-        self.symbols, self.wires = [], []
+        self.symbols, self.wires, self.arrows = [], [], []
         for node in drawing.get_nodes():
             if "class" in (attributes := node.get_attributes()):
                 ((x, y),), kind = _points(attributes["pos"]), attributes["class"].split()
@@ -72,9 +82,11 @@ class Picture:
                 block = int(kind[1][1:]) if kind[0] == "block" else None
                 self.symbols.append(Symbol(kind[0], block, lines, attributes, (x - across, y - up, x + across, y + up)))
         for edge in drawing.get_edges():
-            if (attributes := edge.get_attributes())["class"] == "wire":
+            if (attributes := edge.get_attributes())["class"] == "arrow":
+                self.arrows.append(_along(_points(attributes["pos"])[1:-3]))
+            elif attributes["class"] == "wire":
                 points, arrow = _points(attributes["pos"]), "arrowhead" in attributes
-                points = [*points[1:-1:3], points[0]] if arrow else points[::3]
+                points = points[1:-3:3] if arrow else points[::3]
                 self.wires.append(Line(points, arrow, attributes.get("penwidth") == "2.6"))
 
     def of(self, *kinds):
@@ -90,7 +102,11 @@ class Picture:
         """Nothing overlaps, wires are level or upright, and they touch only at their ends or under a hop."""
         figures = self.of("house", "transfer")
         inside = [s for s in self.of("text") if any(other.touches((s.x, s.y)) for other in figures)]
-        solid = [s for s in self.symbols if s.kind not in ("frame", "junction", "units") and s not in inside]
+        solid = [
+            s
+            for s in self.symbols
+            if s.kind not in ("frame", "junction", "units", "contact", "ring") and s not in inside
+        ]
         boxes = [symbol.box for symbol in solid]
         assert _overlaps(boxes, boxes).sum() == len(boxes), "shapes overlap"
         for frame in self.of("frame"):
@@ -112,6 +128,25 @@ class Picture:
                 low, high = np.maximum(lines[i, :2], lines[j, :2]), np.minimum(lines[i, 2:4], lines[j, 2:4])
                 ends = [self.wires[int(lines[k, 4])].ends for k in (i, j)]
                 assert (low == high).all() and all(tuple(low) in pair for pair in ends), "wires touch"
+
+    def transitions(self):
+        """Each arrow's first and last state, with the words beside it. Checks that it meets nothing on its way."""
+        states, found = self.of("state"), {}
+        words = np.array([symbol.box for symbol in self.of("rate", "text")])
+        centres = np.array([(state.x, state.y) for state in states])
+        radii = np.array([state.box[2:] for state in states]) - centres
+        for i, points in enumerate(self.arrows):
+            away = np.linalg.norm((points[:, None] - centres) / radii, axis=2)
+            assert away.min() > 0.99, "an arrow runs through a state"
+            assert away[[0, -1]].min(axis=1).max() < 1.01, "an arrow ends on nothing"
+            assert not _overlaps(np.hstack([points, points]), words).any(), "an arrow runs through words"
+            found[i] = tuple(states[j].lines[0] for j in away[[0, -1]].argmin(axis=1))
+        rates = dict.fromkeys(found.values(), "")
+        for rate in self.of("rate"):
+            nearest = np.argmin([np.linalg.norm(points - (rate.x, rate.y), axis=1).min() for points in self.arrows])
+            rates[found[nearest]] += " ".join(rate.lines)
+        assert len(rates) == len(self.arrows)
+        return rates
 
     def check_dots(self):
         joints = {point for point, count in Counter(e for wire in self.wires for e in wire.ends).items() if count > 2}

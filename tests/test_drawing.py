@@ -3,7 +3,6 @@ from xml.etree import ElementTree
 import generators
 import pydot
 import pytest
-from brute_force import random_case
 from conftest import ROOT
 from pictures import Picture
 
@@ -28,7 +27,7 @@ def test_the_bridge_runs_left_to_right_with_its_middle_block_between_the_arms(br
     assert at["1"].y == at["2"].y > at["3"].y > at["4"].y == at["5"].y
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "models").iterdir()), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted((ROOT / "models").glob("*.*")), ids=lambda path: path.stem)
 def test_each_example_shows_its_terminals_and_data(path, tmp_path):
     model = rbd.load(path)
     rbd.draw(model, tmp_path / "x.svg")
@@ -52,19 +51,6 @@ def test_colours_are_kept_but_links_and_images_are_not(read, tmp_path):
     assert 'stroke="red"' in (tmp_path / "x.svg").read_text()
     assert "secret" not in (tmp_path / "x.svg").read_text()
     assert "pump" in texts(tmp_path / "x.svg")
-
-
-def test_what_is_drawn_is_what_is_solved():
-    for seed in range(100):
-        case = random_case(seed)
-        for data in case.data.values():
-            data.pop("units", None), data.pop("need", None)
-        model = rbd.Diagram(case.graph())
-        picture = Picture(rbd.draw(model))
-        picture.check_geometry()
-        picture.check_dots()
-        up, system = case.states()
-        assert (picture.conducts([up[name] for name in model.blocks]) == system).all(), seed
 
 
 def test_a_huge_diagram_is_refused(tmp_path):

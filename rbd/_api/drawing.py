@@ -1,5 +1,6 @@
 """Drawing a model."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -65,6 +66,7 @@ def draw(
     """
     from rbd.planning import Search
     from rbd.present.drawing.drawings import drawings
+    from rbd.present.drawing.rendering import lacking_fonts
     from rbd.present.drawing.searches import search_drawing
 
     if isinstance(model, Search):
@@ -96,6 +98,8 @@ def draw(
             protect_inputs(file, inputs)
         first, *rest = _contents(sheets, chosen)
         write_all(path, first, dict(zip(files[1:], rest, strict=True)))
+        if note := lacking_fonts(sheets, chosen):
+            warnings.warn(note, stacklevel=2)
     return sheets if pages else sheets[0]
 
 

@@ -1,5 +1,6 @@
 """`rbd draw`."""
 
+import warnings
 from collections.abc import Container
 from typing import Annotated
 
@@ -69,7 +70,7 @@ def draw(
       rbd draw models/tank_overflow.dot -o tank.pdf --highlight-cut 1st --pages
     """
     model = options.model_of(files, settings, source, sink)
-    with output.libraries_silenced():
+    with output.libraries_silenced(), warnings.catch_warnings(record=True, action="always") as remarks:
         drawn = drawing.draw(
             model,
             path,
@@ -88,7 +89,7 @@ def draw(
         )
     count = len(drawn) if pages else 1
     written = [str(file) for file in drawing.files_of(path, choose_format(path, format, FORMATS, "dot"), count)]
-    notes = list(notes_on(model))
+    notes = [*notes_on(model), *(str(remark.message) for remark in remarks if remark.category is UserWarning)]
     if len(written) > 1:
         notes.append(f"The {count:,} pages are in the files from {written[0]} to {written[-1]}.")
     output.print_notes(notes)

@@ -1,42 +1,17 @@
 """What is written in the box of a block or an event."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rbd.model.block import Block
-from rbd.model.laws import Fixed, Mixture
+from rbd.model.errors import counted
 from rbd.model.sketch import Attributes
 from rbd.model.structure import Structure
 from rbd.model.tree import Tree
+from rbd.present.drawing import wording
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.styles import SMALL, own_label
 from rbd.present.drawing.text import Line, size_of, wrapped
-
-_KEYS = {"rate": "λ", "mttf": "MTTF", "mtbf": "MTBF", "fit": "FIT"}
-_DECIMAL = re.compile(r"(?<![\w.])\d+(\.\d+(e-?\d+)?|e-?\d+)")
-
-
-def number(value: float, digits: int = 4) -> str:
-    """0.012, 1.2e-4. A probability that is not 1 is never rounded to 1."""
-    if 0 < abs(value) < 1e-3 or abs(value) >= 1e7:
-        return re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{digits - 1}e}")
-    while (text := f"{value:.{digits}g}") == "1" and value != 1:
-        digits += 1
-    return f"{float(text):.0f}" if "e" in text else text
-
-
-def _law(block: Block, failure: bool) -> str:
-    assert block.life is not None
-    key, value = block.life._attribute()
-    if failure and isinstance(block.life, Fixed):
-        key, value = "q", block.life._chances()[1]
-    if isinstance(value, float):
-        return f"{_KEYS.get(key, key)} = {number(value, 7)}"
-    text = _DECIMAL.sub(lambda found: number(float(found[0]), 7), re.sub(r"\w+=", "", str(value)))
-    if key != "life":
-        return f"{_KEYS.get(key, key)} = {text}"
-    return text.replace(" + ", "\n+ ").replace("*", " ") if isinstance(value, Mixture) else text
 
 
 class Captions:
@@ -46,7 +21,7 @@ class Captions:
         self._places = Counter(contents.places())
         self._number = {name: i for i, name in enumerate(contents.blocks)}
 
-    def title(self, name: str, style: Attributes, node: object, size: float = 11) -> list[Line]:
+    def title(self, name: str, style: Attributes, node: object, size: float = 10.5) -> list[Line]:
         own = own_label(style, node)
         return wrapped(name if own is None else own, self.width, size)
 
@@ -55,12 +30,23 @@ class Captions:
 
     def unit(self, block: Block) -> list[Line]:
         """The data of one unit."""
-        known = self.data and block.life is not None
-        return self.small([_law(block, isinstance(self.contents, Tree))] if known else [])
+        failure = isinstance(self.contents, Tree)
+        return self.small(wording.unit_data(block, self.contents.time_unit, failure=failure) if self.data else [])
 
     def group(self, block: Block) -> list[Line]:
-        """How its units back each other up."""
-        return self.small([f"{block.need} of {block.units} needed"] if block.units > 1 else [])
+        """How its units back each other up, where they are not drawn one by one."""
+        if block.units == 1:
+            return []
+        if block._service.shorts:
+            return self.small([f"{block.units} in {block._service.wiring}"])
+        spares = wording.spares(block)
+        waiting = counted(spares, f"{block._service.spare} spare") if spares else None
+        return self.small([f"{block.need} of {block.units} needed", waiting])
+
+    def service(self, block: Block) -> list[Line]:
+        """What holds for the block as a whole."""
+        data = wording.group_data(block, self.contents.time_unit) if self.data else []
+        return self.small([wording.standby(block), *data])
 
     def ties(self, name: str) -> list[Line]:
         """What it shares with other places."""

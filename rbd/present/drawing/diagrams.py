@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from rbd.model.sketch import Attributes
 from rbd.model.structure import Edge, Node, Structure
-from rbd.present.drawing import styles
+from rbd.present.drawing import redundancy, styles, wording
 from rbd.present.drawing.captions import Captions, common_size
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, size_of, wrapped
@@ -16,20 +17,36 @@ from rbd.present.layout.diagram import lay_out
 from rbd.present.layout.figure import Figure, Shape, alone
 from rbd.present.layout.routes import with_route
 
-_TEXT_WIDTH = 124
-_MOST_UNITS = 4  # of a group that is drawn unit by unit
+_TEXT_WIDTH = 132
+_MOST_UNITS = 5  # of a group that is drawn unit by unit
 
 
 def diagram_figure(structure: Structure, marks: Marks, *, data: bool, limit: int) -> Figure:
-    return _Diagram(structure, marks, data).figure(limit)
+    return _Diagram(_with_two_way_edges(structure), marks, data).figure(limit)
+
+
+def _with_two_way_edges(structure: Structure) -> Structure:
+    """One edge for each two that are alike but for their direction."""
+    edges: list[Edge] = []
+    single: dict[tuple[Hashable, Hashable, str | None], int] = {}
+    for edge in structure.edges:
+        twin = None if edge.two_way else single.pop((edge.head, edge.tail, edge.block), None)
+        if twin is not None and edges[twin].style == edge.style:
+            edges[twin] = edges[twin]._replace(two_way=True)
+            continue
+        if edge.block is not None and not edge.two_way and edge.tail != edge.head:
+            single[edge.tail, edge.head, edge.block] = len(edges)
+        edges.append(edge)
+    return replace(structure, edges=edges)
 
 
 class _Place(NamedTuple):
-    """A block where it stands: one box, or one for each unit with a caption below them."""
+    """A block where it stands. It is one box; or where it can be opened, one for each unit, with a caption below."""
 
     name: str
     look: dict[str, str]
-    boxes: list[list[Line]]
+    closed: list[Line]
+    units: Sequence[list[Line]] = ()
     below: Sequence[Line] = ()
 
 
@@ -47,19 +64,10 @@ class _Diagram:
         looks = [styles.wire_look(edge.style) for edge in structure.edges if edge.block is None]
         self.pen = looks[0] if looks and looks.count(looks[0]) == len(looks) else {}
 
-        self.on_nodes = {
-            name: self._place(node, name, spread=name not in self.two_way)
-            for name, node in structure.nodes.items()
-            if node.block is not None
-        }
-        ends = structure.source, structure.sink
-        self.on_edges = {
-            i: self._place(edge, "", spread=not edge.two_way or edge.tail in ends or edge.head in ends)
-            for i, edge in enumerate(structure.edges)
-            if edge.block is not None
-        }
+        self.on_nodes = {name: self._place(x, name) for name, x in structure.nodes.items() if x.block is not None}
+        self.on_edges = {i: self._place(x, "") for i, x in enumerate(structure.edges) if x.block is not None}
         places = [*self.on_nodes.values(), *self.on_edges.values()]
-        self.size = common_size((lines for place in places for lines in place.boxes), (64, 36))
+        self.size = common_size((lines for place in places for lines in place.units or [place.closed]), (64, 36))
 
     def figure(self, limit: int) -> Figure:
         structure, arcs = self.structure, self.arcs
@@ -81,7 +89,7 @@ class _Diagram:
             figure.wires = with_route(figure, lit | {"voter", "switch", "terminal"}, self.marks.pen)
         return figure
 
-    def _place(self, place: Node | Edge, node: Hashable, *, spread: bool) -> _Place:
+    def _place(self, place: Node | Edge, node: Hashable) -> _Place:
         assert place.block is not None
         captions, name = self.captions, place.block
         block = self.structure.blocks[name]
@@ -92,40 +100,48 @@ class _Diagram:
         if isinstance(place, Node) and self.named:  # a network's nodes stand out from its links
             look.setdefault("fillcolor", styles.TINT)
         lines = [*title, *captions.unit(block)]
-        rest = [*captions.ties(name), *captions.small([styles.own_label(place.style, node, "xlabel")])]
-        rest += captions.findings(name)
-        if spread and 1 < block.units <= _MOST_UNITS:
-            return _Place(name, look, [lines] * block.units, rest)
-        if isinstance(place, Node) and (place.k or 1) > 1 and not spread:
-            lines += captions.small([f"needs {place.k} of {self.inputs[node]} inputs"])
-        return _Place(name, look, [[*lines, *captions.group(block), *rest]])
+        rest = [*captions.service(block), *captions.ties(name)]
+        rest += [*captions.small([styles.own_label(place.style, node, "xlabel")]), *captions.findings(name)]
+        votes = isinstance(place, Node) and (place.k or 1) > 1 and node in self.two_way
+        needs = [f"needs {place.k} of {self.inputs[node]} inputs"] if isinstance(place, Node) and votes else []
+        closed = [*lines, *captions.small(needs), *captions.group(block), *rest]
+        if wording.standby(block):
+            look = redundancy.waiting(look)
+        if not 1 < block.units <= _MOST_UNITS or block._service.shorts:
+            return _Place(name, look, closed)
+        spares, spare = wording.spares(block), [*lines, *captions.small([f"{block._service.spare} spare"])]
+        return _Place(name, look, closed, [lines] * (block.units - spares) + [spare] * spares, rest)
 
-    def _box(self, place: _Place, lines: list[Line]) -> Shape:
-        width, height = self.size[0], max(self.size[1], size_of(lines)[1] + 8)
-        shape = Shape(width, height, {**place.look, "label": label(lines)}, name=place.name)
-        if len(place.boxes) < self.structure.blocks[place.name].units:
-            behind = [Shape(width - 4 * i, height, place.look | {"class": "units"}, 0, -3 * i) for i in (2, 1)]
-            return shape._replace(parts=behind)
-        return shape
+    def _box(self, name: str, look: dict[str, str], lines: list[Line]) -> Shape:
+        width, height = size_of(lines)
+        look = {**look, "label": label(lines)}
+        return Shape(max(self.size[0], width + 12), max(self.size[1], height + 8), look, name=name)
 
-    def _piece(self, place: _Place, rank: int, clusters: tuple[str, ...]) -> Piece:
-        boxes = [self._box(place, lines) for lines in place.boxes]
-        if len(boxes) == 1:
-            return Piece("block", rank, clusters, shape=boxes[0])
-        block, units = self.structure.blocks[place.name], [alone(box) for box in boxes]
-        figure = groups.parallel(units) if block.need == 1 else groups.vote(units, _voter(block.need, block.units, {}))
-        if place.below:
-            figure = groups.captioned(figure, styles.words(place.below))
-        return Piece("figure", rank, clusters, figure=figure)
+    def _block(self, place: _Place) -> Shape:
+        block = self.structure.blocks[place.name]
+        shape, spares = self._box(place.name, place.look, place.closed), wording.spares(block)
+        if block.units > 1:
+            look = (redundancy.waiting(place.look) if spares else place.look) | {"class": "units"}
+            shape = shape._replace(parts=[Shape(shape.width - 6 * i, shape.height, look, 0, -3 * i) for i in (2, 1)])
+        opened = None
+        if place.units:
+            looks = [place.look] * (block.units - spares) + [redundancy.waiting(place.look)] * spares
+            boxes = [self._box(place.name, look, lines) for look, lines in zip(looks, place.units, strict=True)]
+            opened = redundancy.units(boxes, block.need, spares)
+        if wording.standby(block):
+            opened = redundancy.behind_switch(opened or alone(shape))
+        if opened and place.below:
+            opened = groups.captioned(opened, styles.words(place.below))
+        return shape._replace(opened=opened)
 
     def _node(self, name: Hashable, node: Node, rank: int) -> tuple[Vertex, Vertex]:
         """The vertices at which wires enter and leave it."""
         arcs, home, votes = self.arcs, self.homes.get(name, ()), (node.k or 1) > 1
         place = self.on_nodes.get(name)
         if place and name in self.two_way:
-            entry = arcs.vertex(Vertex(self._box(place, place.boxes[0]), votes, None, home, rank))
+            entry = arcs.vertex(Vertex(self._block(place), votes, None, home, rank))
         elif votes:
-            voter = _voter(node.k or 1, self.inputs[name], {} if place else styles.box_look(node.style))
+            voter = redundancy.voter(node.k or 1, self.inputs[name], {} if place else styles.box_look(node.style))
             if not place and name != self.structure.sink and (text := self._text(name, node.style)):
                 voter = voter._replace(caption=styles.remark(text, node.style, 60))
             entry = arcs.vertex(Vertex(voter, True, None, home, rank))
@@ -136,7 +152,7 @@ class _Diagram:
             entry = arcs.vertex(Vertex(name=styles.remark(text, node.style), clusters=home) if text else None)
         if not place or name in self.two_way:
             return entry, entry
-        arcs.add(entry, exit := arcs.vertex(), self._piece(place, rank, home))
+        arcs.add(entry, exit := arcs.vertex(), Piece("block", rank, home, shape=self._block(place)))
         return entry, exit
 
     def _text(self, name: Hashable, style: Attributes) -> str | None:
@@ -146,7 +162,8 @@ class _Diagram:
     def _edge(self, number: int, edge: Edge) -> Piece:
         rank = len(self.structure.nodes) + number
         if place := self.on_edges.get(number):
-            return self._piece(place, rank, shared_clusters(self.homes.get(end, ()) for end in edge[:2]) or ())
+            home = shared_clusters(self.homes.get(end, ()) for end in (edge.tail, edge.head))
+            return Piece("block", rank, home or (), shape=self._block(place))
         look = {} if self.pen else styles.wire_look(edge.style)
         if text := styles.own_label(edge.style, "") or styles.own_label(edge.style, "", "xlabel"):
             return Piece("figure", rank, figure=groups.labelled_wire(styles.remark(text, edge.style), look))
@@ -164,9 +181,3 @@ class _Diagram:
 def _is_link(edge: Edge) -> bool:
     """Whether its block is named after its ends."""
     return edge.block == f"{edge.tail}-{edge.head}"
-
-
-def _voter(need: int, inputs: int, look: dict[str, str]) -> Shape:
-    lines = [Line(f"{need}/{inputs}", 10)]
-    size = max(size_of(lines)[0] + 12, 32)
-    return Shape(size, size, {**look, "shape": "circle", "class": "voter", "label": label(lines)})

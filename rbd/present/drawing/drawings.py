@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from rbd.analysis.solution import Solution
 from rbd.model.errors import InputError, TooLargeError, located
 from rbd.model.reading import AnyModel
+from rbd.model.state_rules import States
 from rbd.model.structure import Structure
 from rbd.model.tree import Tree
 from rbd.model.values import count_of
@@ -14,6 +15,7 @@ from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.options import LIMIT, Options
 from rbd.present.drawing.rendering import Drawing
 from rbd.present.drawing.sheets import sheet
+from rbd.present.drawing.states import state_figure, state_legend
 from rbd.present.drawing.transfers import depths
 from rbd.present.drawing.trees import tree_figures
 from rbd.solver.budget import Budget
@@ -27,14 +29,15 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
         return _of_tree(subject, contents, options, limit)
     for word, value in {"top": options.top, "depth": options.depth}.items():
         if value is not None:
-            raise InputError(
-                located(contents.where, f"{word} is for fault trees, and this is a diagram. Leave it out.")
-            )
+            raise InputError(located(contents.where, f"{word} is for fault trees, and this is none. Leave it out."))
+    page = "page 1 of 1" if options.pages else None
+    if isinstance(contents, States):
+        return [_of_states(subject, contents, options, limit, page)]
     size = max(len(contents.places()), len(contents.edges) // 2, len(contents.nodes) // 2)
     _check_size(contents, size, limit, "Draw a part of it")
     marks = _marks(subject, None, set(contents.blocks), options)
     figure = diagram_figure(contents, marks, data=options.data_labels, limit=limit)
-    return [sheet(figure, contents.style, marks, dots=True, page="page 1 of 1" if options.pages else None)]
+    return [sheet(figure, contents.style, marks, dots=True, page=page)]
 
 
 def bare_drawing(contents: Structure | Tree) -> Drawing:
@@ -62,6 +65,17 @@ def _of_tree(subject: AnyModel | Solution, tree: Tree, options: Options, limit: 
         sheet(figure, tree.style, marks, dots=False, page=f"page {i} of {len(figures)}" if options.pages else None)
         for i, figure in enumerate(figures, 1)
     ]
+
+
+def _of_states(subject: AnyModel | Solution, graph: States, options: Options, limit: int, page: str | None) -> Drawing:
+    if options.importance or options.highlight_cut is not None or options.highlight_path is not None:
+        message = "a state graph has no blocks, and so no importances, cuts or paths. Draw it without them."
+        raise InputError(located(graph.where or "The model", message))
+    _check_size(graph, len(graph.law._states) + len(graph.law._arrows), limit, "Draw a smaller part of the system")
+    marks = _marks(subject, None, set(), options)
+    marks.legend[:0] = state_legend(graph, data=options.data_labels)
+    figure = state_figure(graph, marks, data=options.data_labels, limit=limit)
+    return sheet(figure, graph.style, marks, dots=False, page=page)
 
 
 def _check_size(contents: Structure | Tree, size: int, limit: int, remedy: str) -> None:

@@ -20,8 +20,8 @@ from rbd.model.errors import InputError, counted, did_you_mean, listed, quoted
 from rbd.model.reading import AnyModel
 from rbd.model.tree import GateData, Tree
 from rbd.model.values import NOT_NEGATIVE, count_of, number_of
-from rbd.present.drawing.captions import number
 from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.wording import between, number, working
 from rbd.solver.budget import Budget
 
 _MEASURES = {field.name: field.name for field in fields(Importance)} | {
@@ -40,7 +40,7 @@ class Findings:
         self.model = subject.model if isinstance(subject, Solution) else subject
         self.contents, self.top, self.budget = self.model._structure, top, budget
         self.time = self.contents.default_time if time is None else number_of("time", time, NOT_NEGATIVE)
-        self.when = "" if self.time is None else f" at t = {number(self.time, 7)}"
+        self.when = "" if self.time is None else f" at t = {number(self.time, 7)} {self.contents.time_unit}"
         self.marks = Marks()
         if isinstance(subject, Solution) and subject.top == top:
             self.solution = subject
@@ -74,11 +74,11 @@ class Findings:
         solution = self.solution
         letter, meaning = ("A", "availability") if solution._no_life else ("P", "reliability")
         if solution.exact:
-            system = f"{letter} = {_working(solution.availability(self.time), solution.unavailability(self.time))}"
+            system = f"{letter} = {working(solution.availability(self.time), solution.unavailability(self.time))}"
         else:
-            system = _between(letter, *solution.availability_bounds(self.time))
+            system = between(letter, *solution.availability_bounds(self.time))
         marks.legend.append(f"{letter} is the {meaning}{self.when}. The system has {system}.")
-        marks.add((name, f"{letter} = {_working(p, q)}") for name, (p, q) in self._own(own))
+        marks.add((name, f"{letter} = {working(p, q)}") for name, (p, q) in self._own(own))
 
     def _add_gate_results(self, tree: Tree, shown: set[str]) -> None:
         """Each gate is solved exactly on its own: the tops first, and then from the bottom up while time lasts."""
@@ -93,7 +93,7 @@ class Findings:
                 self.solution if known else self._solved(gate, self.budget.part(1 / 2 if gate in tops else 1 / 8))
             )
             lower, upper = solution.unavailability_bounds(self.time)
-            self.marks.figures[gate].append(f"Q = {number(lower)}" if solution.exact else _between("Q", lower, upper))
+            self.marks.figures[gate].append(f"Q = {number(lower)}" if solution.exact else between("Q", lower, upper))
         self.marks.legend.append(f"Q is the probability of each event{self.when}.")
         if missed:
             self.marks.legend.append(f"The budget of time ran out, and left {counted(missed, 'gate')} without a Q.")
@@ -170,18 +170,6 @@ class Findings:
                 f"Name the blocks of the {noun}, or give its place among the minimal {noun}s, as in 1st."
             )
         return [name for name in known if name in names]
-
-
-def _working(p: float, q: float) -> str:
-    """With at least two digits of q."""
-    if 0 < q < 1e-6:
-        return f"1 − {number(q, 2)}"
-    return number(p, max(4, 1 - math.floor(math.log10(q or 1))))
-
-
-def _between(letter: str, lower: float, upper: float) -> str:
-    """Rounded outwards, so that the bounds still hold."""
-    return f"{number(lower * (1 - 5e-4))} ≤ {letter} ≤ {number(min(upper * (1 + 5e-4), 1))}"
 
 
 def _occurs(gate: GateData, inputs: Sequence[bool]) -> bool:

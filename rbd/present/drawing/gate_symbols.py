@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from rbd.model.tree import GateData
+from rbd.present.drawing.styles import UNSEEN
 from rbd.present.drawing.text import Line, label, size_of
 from rbd.present.layout.figure import Look, Point, Shape
 from rbd.present.layout.joints import ROUND, straight
@@ -52,7 +53,7 @@ def gate_symbol(gate: GateData, pen: Look) -> Shape:
         strokes = [_or(top, bottom - 4 * (kind == "xor"), half), straight((0, bottom - 6), (0, bottom))]
         strokes += [_hollow(bottom, half)] * (kind == "xor")
     strokes += [_ring(top - _BUBBLE)] * negated
-    look = {"class": f"gate {kind}", "color": "none", "style": "", "label": label(lines)}
+    look = {"class": f"gate {kind}", **UNSEEN, "label": label(lines)}
     return Shape(2 * half, HEIGHT, look, strokes=strokes, pen=pen)
 
 
@@ -78,6 +79,5 @@ def transfer(number: int, pen: Look) -> Shape:
 def _outlined(kind: str, outline: Sequence[Point], lines: Sequence[Line], pen: Look) -> Shape:
     """Its words stand low, where it is wide."""
     width, height = (2 * max(point[axis] for point in outline) for axis in (0, 1))
-    look = {"color": "none", "style": ""}
-    words = [Shape(*size_of(lines), {**look, "class": "text", "label": label(lines)}, 0, 6)] if lines else []
-    return Shape(width, height, {**look, "class": kind}, strokes=[straight(*outline)], pen=pen, parts=words)
+    words = [Shape(*size_of(lines), {**UNSEEN, "class": "text", "label": label(lines)}, 0, 6)] if lines else []
+    return Shape(width, height, {**UNSEEN, "class": kind}, strokes=[straight(*outline)], pen=pen, parts=words)

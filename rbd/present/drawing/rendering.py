@@ -1,15 +1,14 @@
 """Turns a drawing into a picture, with the Graphviz that pygraphviz carries."""
 
-import contextlib
 import io
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
 import pydot
 
-from rbd.model.errors import Error
+from rbd.model.errors import names
+from rbd.present.drawing.graphviz import graph_of, letters_without_font
 from rbd.present.drawing.styles import FONT, INK
 
 _DPI, _LONGEST, _MOST_PIXELS = 144, 30_000, 10**8
@@ -39,20 +38,25 @@ def render(drawing: pydot.Dot, format: str) -> bytes:
     text = drawing.to_string()
     if format == "dot":
         return text.encode()
-    import pygraphviz
-
-    # Graphviz remarks on fonts and colours, and pygraphviz on a layout of many nodes, though these have their places.
-    with warnings.catch_warnings(), contextlib.redirect_stderr(io.StringIO()):
-        warnings.simplefilter("ignore", RuntimeWarning)
-        try:
-            graph = pygraphviz.AGraph(string=text)
-            program = graph.graph_attr.get("layout") or "dot"
-            if format == "png" and not graph.graph_attr.get("dpi"):
-                graph.graph_attr["dpi"] = _resolution(graph, program)
-            picture: bytes = graph.draw(format=format, prog=program)
-        except (OSError, ValueError) as error:
-            raise Error(f"Graphviz could not draw the model ({error}). Write the drawing as DOT instead.") from None
+    with graph_of(text) as graph:
+        program = graph.graph_attr.get("layout") or "dot"
+        if format == "png" and not graph.graph_attr.get("dpi"):
+            graph.graph_attr["dpi"] = _resolution(graph, program)
+        picture: bytes = graph.draw(format=format, prog=program)
     return _plain_svg(picture) if format == "svg" else picture
+
+
+def lacking_fonts(drawings: Sequence[pydot.Dot], format: str) -> str | None:
+    """A note, if letters come out as empty boxes. An SVG takes its fonts from the machine that shows it."""
+    if format not in ("png", "pdf"):
+        return None
+    text = "".join(str(node.get("label")) for drawing in drawings for node in drawing.get_nodes())
+    if not (letters := letters_without_font(text, FONT)):
+        return None
+    return (
+        f"No font on this machine has {names(letters)}, which the {format.upper()} shows as boxes. "
+        "Install one that has, such as Noto Sans for that script; or write SVG."
+    )
 
 
 def _resolution(graph: Any, program: str) -> int:
@@ -73,7 +77,20 @@ def _plain_svg(svg: bytes) -> bytes:
     """Without the ids, titles and comments that only repeat the names of nodes, and with each block's number."""
     svg = re.sub(rb"<!DOCTYPE[^>]*>\n|<!--.*?-->\n|<title>[^<]*</title>\n", b"", svg, flags=re.DOTALL)
     svg = re.sub(rb'<g id="(?:node|edge|graph)\d+"', b"<g", svg)
+    svg = re.sub(rb'<g class="node(?! text left)[^"]*">.*?</g>', _centred, svg, flags=re.DOTALL)
     return re.sub(rb'<g class="node block b(\d+)"', rb'<g class="node block" data-block="\1"', svg)
+
+
+def _centred(node: re.Match[bytes]) -> bytes:
+    """Graphviz centres a line by its start, which is right only in the font of this machine."""
+    group = node[0]
+    shape = re.search(rb' (?:cx|points|d)="([^"]+)"', group)
+    heights = re.findall(rb'<text [^>]*? y="([^"]+)"', group)
+    if not shape or len(set(heights)) < len(heights):  # a restyled label may have several pieces in a line
+        return group
+    xs = [float(x) for x in re.findall(rb"(-?[0-9.]+),", shape[1]) or [shape[1]]]
+    middle = b'text-anchor="middle" x="%.2f"' % ((min(xs) + max(xs)) / 2)
+    return re.sub(rb'text-anchor="start" x="[^"]+"', middle, group)
 
 
 def as_one_pdf(pages: Sequence[bytes]) -> bytes:

@@ -1,5 +1,6 @@
 """Puts a figure on a sheet, with its title and legend, as a Graphviz graph in which everything has its position."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -45,7 +46,7 @@ def sheet(flat: Figure, style: Attributes, marks: Marks, *, dots: bool, page: st
     canvas = _Canvas(drawing, box)
     for shape in shapes:
         canvas.shape(shape)
-    for curve, look, arrow in runs(flat.wires):
+    for curve, look, arrow in [*runs(flat.wires), *flat.curves]:
         canvas.curve(curve, {"class": "wire", **look}, arrow=arrow)
     named = [(round(s.x, 2), round(s.y, 2)) for s in flat.shapes if s.look.get("class") == "junction"]
     for x, y in dict.fromkeys([*joints(flat.wires), *named]) if dots else ():
@@ -95,8 +96,9 @@ class _Canvas:
     def curve(self, points: list[Point], look: Look, *, arrow: bool = False) -> None:
         attributes: dict[str, Any] = {"pos": self._at(points), **look}
         if arrow:
-            (x0, y0), (x1, y1) = points[-3], points[-1]
-            back = min(_ARROW / (abs(x1 - x0) + abs(y1 - y0)), 1)
+            (x0, y0), (x1, y1) = points[-4], points[-1]
+            back = min(_ARROW / math.hypot(x1 - x0, y1 - y0), 1)
             base = x1 + (x0 - x1) * back, y1 + (y0 - y1) * back
-            attributes |= {"pos": self._at([points[-1], *points[:-2], base, base], "e,"), "arrowhead": "normal"}
+            # Graphviz stops the head short of its tip, so the line runs on to there, and comes back to the base.
+            attributes |= {"pos": self._at([points[-1], *points, points[-1], base, base], "e,"), "arrowhead": "normal"}
         self.drawing.add_edge(pydot.Edge("_top_left", "_top_left", **attributes))

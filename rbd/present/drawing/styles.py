@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from rbd.model.contents import Contents
 from rbd.model.naming import label_text
 from rbd.model.sketch import Attributes
+from rbd.present.drawing.graphviz import is_dark
 from rbd.present.drawing.text import Line, label, size_of, wrapped
 from rbd.present.layout.figure import PLAIN, Look, Shape
 from rbd.present.layout.frames import Frames
@@ -16,6 +17,7 @@ from rbd.present.layout.frames import Frames
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"  # the first three have the same widths
 INK, FAINT, TINT = "#1f2933", "#52606d", "#eef2f6"
 SMALL = 8.5  # the size of small print
+UNSEEN: Look = {"color": "none", "style": ""}  # a shape with no outline and no fill
 
 _ONE_COLOUR = r"#[0-9A-Fa-f]{6}([0-9A-Fa-f]{2})?|#[0-9A-Fa-f]{3}|(/[A-Za-z0-9]*/)?[A-Za-z0-9]+|([0-9.]+[, ]+){2}[0-9.]+"
 _COLOUR = re.compile(_ONE_COLOUR)
@@ -48,8 +50,14 @@ def box_look(style: Attributes) -> dict[str, str]:
     look = _kept(style, "color", "fillcolor", "fontcolor", "penwidth")
     if _styles(style, "filled"):
         look.setdefault("fillcolor", look.get("color", "lightgrey"))
+    if "fillcolor" in look and is_dark(look["fillcolor"], look.get("colorscheme", "")):
+        look.setdefault("fontcolor", "#ffffff")
     lines = _styles(style, *_LINES, "rounded")
     return look | ({"style": ",".join([*lines, "filled"])} if lines else {})
+
+
+def font_look(style: Attributes) -> dict[str, str]:
+    return _kept(style, "fontcolor")
 
 
 def sheet_look(style: Attributes) -> dict[str, str]:
@@ -64,15 +72,13 @@ def own_label(style: Attributes, name: object, key: str = "label") -> str | None
 
 def words(lines: Sequence[Line], look: Look = PLAIN, *, flush_left: bool = False) -> Shape:
     """Text with nothing around it."""
-    return Shape(
-        *size_of(lines),
-        {"class": "text", "color": "none", "style": "", "label": label(lines, flush_left=flush_left), **look},
-    )
+    kind = "text left" if flush_left else "text"
+    return Shape(*size_of(lines), {"class": kind, **UNSEEN, "label": label(lines, flush_left=flush_left), **look})
 
 
 def remark(text: str, style: Attributes, width: float = 100) -> Shape:
     """Small print beside a wire or a junction."""
-    return words(wrapped(text, width, SMALL), {"fontcolor": FAINT} | _kept(style, "fontcolor"))
+    return words(wrapped(text, width, SMALL), {"fontcolor": FAINT} | font_look(style))
 
 
 def frames_of(contents: Contents) -> tuple[Frames, dict[object, tuple[str, ...]]]:
@@ -84,8 +90,8 @@ def frames_of(contents: Contents) -> tuple[Frames, dict[object, tuple[str, ...]]
     for name, cluster in contents.clusters.items():
         style = cluster.attributes
         lines = wrapped(own_label(style, "") or "", 160, 9, bold=True)
-        titles[name] = words(lines, {"fontcolor": FAINT} | _kept(style, "fontcolor"), flush_left=True)
         look = {"color": FAINT, "penwidth": "0.7", **box_look({"fillcolor": style.get("bgcolor", ""), **style})}
+        titles[name] = words(lines, {"fontcolor": FAINT} | font_look(look), flush_left=True)
         outline = _styles(style, *_LINES, "rounded") or ["dashed"]
         looks[name] = {**look, "class": "frame", "style": ",".join(outline + ["filled"] * ("fillcolor" in look))}
         paths[name] = (*paths.get(cluster.parent or "", ()), name)

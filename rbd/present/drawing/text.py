@@ -13,20 +13,23 @@ from typing import NamedTuple
 from rbd.model.errors import printable
 
 _MOST_LINES, _MOST_LETTERS = 8, 1000
-_LEADING = 1.2
-_SPARE = 1.06  # for a font that is wider than Helvetica
-# Helvetica's widths, in hundredths of the font's size.
+_LEADING = 1.25
+_BOLD = 1.16  # how much wider it is
+# In hundredths of the font's size: the wider of Arial and DejaVu Sans, which stands in for it on many a Linux.
 _WIDTHS = {
     letter: width
     for width, letters in {
-        22: "'ijl",
-        28: " !,./:;I[\\]ft|",
-        35: '"()-`r{}',
-        50: "*Jcksvxyz^",
-        58: "#$0123456789?L_abdeghnopqu+<=>~",
-        67: "&ABEFKPSTVXYZ",
-        78: "CDGHNOQRUw",
-        100: "%@MWmЖМШЩЫЮФжшщюф—…",
+        29: "'Iijl",
+        34: " ,./:;\\|·",
+        41: "!()-[]frt₀₁₂₃₄₅₆₇₈₉",
+        52: '"*J`sz',
+        59: "?L_ckvxyλ",
+        64: "$0123456789FTabdeghnopqu{}μ",
+        69: "ABEKPSVXYZ",
+        79: "&CDGHNOQRUДЦмы",
+        86: "#+<=>M^w~МФЪфю−≤",
+        100: "%@WmЫжшщ—…",
+        109: "ЖШЩЮ",
     }.items()
     for letter in letters
 }
@@ -40,7 +43,11 @@ class Line(NamedTuple):
 
     @property
     def width(self) -> float:
-        return sum(map(_width, self.text)) / 100 * self.size * _SPARE * (1.08 if self.bold else 1)
+        return sum(map(_width, self.text)) / 100 * self.size * (_BOLD if self.bold else 1)
+
+    @property
+    def height(self) -> float:
+        return self.size * _LEADING
 
 
 @lru_cache(maxsize=4096)
@@ -50,12 +57,12 @@ def _width(letter: str) -> int:
     if unicodedata.east_asian_width(letter) in "WF":
         return 110 if unicodedata.category(letter) == "So" else 100
     base = unicodedata.normalize("NFD", letter)[0]
-    return _WIDTHS.get(base) or (76 if letter.isupper() else 60 if letter < "\u0900" else 85)
+    return _WIDTHS.get(base) or (80 if letter.isupper() else 65 if letter < "\u0900" else 85)
 
 
 def size_of(lines: Sequence[Line]) -> tuple[float, float]:
     """Rounded up to multiples of 4, so that halves and their sums are exact."""
-    width, height = max((line.width for line in lines), default=0), sum(line.size * _LEADING for line in lines)
+    width, height = max((line.width for line in lines), default=0), sum(line.height for line in lines)
     return -(-width // 4) * 4, -(-height // 4) * 4
 
 

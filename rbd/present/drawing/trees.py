@@ -18,7 +18,7 @@ from rbd.present.layout.frames import PAD
 from rbd.present.layout.joints import straight
 from rbd.present.layout.tree import GAP, Branch, Placed, placed
 
-_TEXT_WIDTH = 104
+_TEXT_WIDTH = 112
 _STEM, _DROP = 8.0, 12.0  # from a box to its symbol; from a gate to its rail, and on to the inputs
 
 
@@ -81,6 +81,7 @@ class _Tree:
                 *known_as,
                 *captions.unit(block),
                 *captions.group(block),
+                *captions.service(block),
                 *captions.ties(name),
                 *captions.findings(name),
             ]

@@ -131,6 +131,39 @@ class Arcs:
                 self.remove(arc)
                 self._merge(small, large)
 
+    def find_bridges(self) -> bool:
+        """A block that two wires feed, and that feeds both further on, is a bridge between them.
+
+        It is how a bridge is written with blocks on nodes. Says whether there was one.
+        """
+        found = False
+        for arc in self.all():
+            entry, exit = arc.tail, arc.head
+            if arc.piece.kind != "block" or arc.two_way or not len(entry.arcs) == len(exit.arcs) == 3:
+                continue
+            feeds, outlets = ([other for other in end.arcs if other is not arc] for end in (entry, exit))
+            starts, ends = [feed.tail for feed in feeds], [outlet.head for outlet in outlets]
+            if (
+                all(other.piece.bare and not other.two_way for other in (*feeds, *outlets))
+                and not any(vertex.body for vertex in (entry, exit, *starts, *ends))
+                and not any(vertex.name or self._is_end(vertex) for vertex in (entry, exit))
+                and len({entry, exit, *starts}) == len({entry, exit, *ends}) == 4
+                and any(all(map(self._runs_on, feeds, both)) for both in (outlets, outlets[::-1]))
+            ):
+                self.remove(arc, *feeds, *outlets)
+                del self.vertices[entry], self.vertices[exit]
+                self.add(starts[0], starts[1], arc.piece, two_way=True)
+                found = True
+        return found
+
+    def _runs_on(self, feed: Arc, outlet: Arc) -> bool:
+        """Whether they meet at one junction, or at the two ends of a wire that nothing else joins or leaves."""
+        start, end = feed.tail, outlet.head
+        onward = [arc for arc in start.arcs if arc is not feed and arc.leaves(start)]
+        inward = [arc for arc in end.arcs if arc is not outlet and arc.enters(end)]
+        plain = onward == inward and len(onward) == 1 and onward[0].piece.bare
+        return start is end or (plain and start is not self.sink and end is not self.source)
+
     def _is_only_way(self, arc: Arc, end: Vertex) -> bool:
         if end is arc.head:
             return end is not self.source and not any(a is not arc and a.enters(end) for a in end.arcs)

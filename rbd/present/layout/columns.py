@@ -56,6 +56,7 @@ def columns(order: list[Vertex], *, rungs: bool) -> Columns:
         other = arc.other(vertex)
         return (
             arc.piece.kind in ("wire", "block")
+            and (arc.two_way or not (arc.piece.shape and arc.piece.shape.opened))
             and not (vertex.votes or other.votes or other is order[0])
             and other in (ladder[other][0], ladder[other][-1])
             and sum(place[a.other(other)] > place[other] for a in other.arcs) > 1

@@ -16,6 +16,8 @@ Part = tuple[Piece, bool]
 
 def lay_out(arcs: Arcs, terminals: Sequence[Shape], frames: Frames, limit: int) -> Figure:
     arcs.join_junctions()
+    if arcs.find_bridges():
+        arcs.join_junctions()
     arcs.convolve()
     for path in sorted(frames.paths.values(), key=len, reverse=True):
         arcs.enclose(path)
@@ -23,9 +25,9 @@ def lay_out(arcs: Arcs, terminals: Sequence[Shape], frames: Frames, limit: int) 
     left = arcs.all()
     if len(arcs.vertices) == 2 and len(left) == 1 and (left[0].two_way or left[0].tail is arcs.source):
         parts = _members(Piece("series", parts=[(left[0].piece, left[0].tail is not arcs.source)]), 0)
-        row = [builder.figure(piece, turned, 0) for piece, turned in parts if not piece.bare]
+        row = [builder.figure(piece, turned, 1, 0) for piece, turned in parts if not piece.bare]
     else:
-        row = builder.mesh(arcs, 0)
+        row = builder.mesh(arcs, 1, 0)
     row = [alone(terminals[0]), *row, alone(terminals[1])]
     area = sum((figure.width + groups.GAP) * (figure.above + figure.below + 2 * groups.GAP) for figure in row)
     flat = groups.folded(row, max(groups.WIDEST, math.sqrt(2 * area))).flattened()
@@ -37,33 +39,35 @@ class _Builder:
     def __init__(self, frames: Frames, limit: int) -> None:
         self.frames, self.limit = frames, limit
 
-    def mesh(self, mesh: Arcs, depth: int) -> list[Figure]:
-        return list(stages(mesh, Setting(partial(self.figure, depth=depth), self.frames, depth, self.limit)))
+    def mesh(self, mesh: Arcs, flow: int, depth: int) -> list[Figure]:
+        return list(stages(mesh, Setting(partial(self.figure, depth=depth), self.frames, depth, self.limit, flow)))
 
-    def figure(self, root: Piece, turned: bool, depth: int) -> Figure:
+    def figure(self, root: Piece, turned: bool, flow: int, depth: int) -> Figure:
         """Of a piece that is in `depth` frames already. Groups may nest to any depth."""
-        listed: list[tuple[Piece, bool, int, int]] = []
-        stack = [(root, turned, depth)]
+        listed: list[tuple[Piece, bool, int, int, int]] = []
+        stack = [(root, turned, flow, depth)]
         while stack:
-            piece, turned, depth = stack.pop()
-            inside = max(depth, len(piece.clusters or ()))
+            piece, turned, flow, depth = stack.pop()
+            flow, inside = -flow if turned else flow, max(depth, len(piece.clusters or ()))
             members = _members(piece, inside)
-            listed.append((piece, turned, depth, len(members)))
-            stack += [(*member, inside) for member in reversed(members)]
+            listed.append((piece, turned, flow, depth, len(members)))
+            stack += [(*member, flow, inside) for member in reversed(members)]
         done: list[Figure] = []
-        for piece, turned, depth, count in reversed(listed):
+        for piece, turned, flow, depth, count in reversed(listed):
             clusters = piece.clusters or ()
-            figure = self._joined(piece, [done.pop() for _ in range(count)], max(depth, len(clusters)))
+            figure = self._joined(piece, [done.pop() for _ in range(count)], flow, max(depth, len(clusters)))
             done.append(self.frames.around(groups.mirrored(figure) if turned else figure, clusters[depth:]))
         return done[0]
 
-    def _joined(self, piece: Piece, members: list[Figure], depth: int) -> Figure:
+    def _joined(self, piece: Piece, members: list[Figure], flow: int, depth: int) -> Figure:
         if piece.kind == "series":
             return groups.series(members)
         if piece.kind == "parallel":
             return groups.parallel(members)
         if piece.mesh:
-            return groups.levelled(groups.series(self.mesh(piece.mesh, depth)))
+            return groups.levelled(groups.series(self.mesh(piece.mesh, flow, depth)))
+        if piece.shape and piece.shape.opened and flow:
+            return piece.shape.opened if flow > 0 else groups.mirrored(piece.shape.opened)
         if piece.shape:
             return groups.vote(members, piece.shape) if piece.kind == "vote" else alone(piece.shape)
         if piece.figure:

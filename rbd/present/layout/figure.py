@@ -56,6 +56,7 @@ class Shape(NamedTuple):
     pen: Look = PLAIN  # of the strokes
     parts: Sequence["Shape"] = ()  # about the same centre, and behind it
     caption: "Shape | None" = None  # what a layout sets below it
+    opened: "Figure | None" = None  # its units and switches, for a place where the signal runs only one way
 
     @property
     def box(self) -> Box:
@@ -84,6 +85,14 @@ class Wire(NamedTuple):
         return Box(left, top, right, bottom)
 
 
+class Run(NamedTuple):
+    """A chain of cubic Bezier curves. With an arrowhead, the last of them is straight."""
+
+    curve: list[Point]
+    look: Look
+    arrow: bool
+
+
 class Frame(NamedTuple):
     cluster: str
     box: Box
@@ -101,6 +110,7 @@ class Figure:
     frames: list[Frame] = field(default_factory=list)
     drop: float = 0  # only a mesh has one, and a series that holds a mesh
     inner: list[tuple["Figure", float, float, bool]] = field(default_factory=list)
+    curves: list[Run] = field(default_factory=list)  # only where nothing is nested
 
     def put(self, figure: "Figure", x: float, y: float, mirrored: bool = False) -> None:
         self.inner.append((figure, x, y, mirrored))
@@ -116,7 +126,12 @@ class Figure:
 
     def bounds(self) -> Box:
         """Of a figure with nothing nested."""
-        return around([*(shape.extent for shape in self.shapes), *(wire.box for wire in self.wires)])
+        return around([*(shape.extent for shape in self.shapes), *self.lines()])
+
+    def lines(self) -> list[Box]:
+        """A box around each wire, and around each piece of a curve."""
+        pieces = (curve[i : i + 4] for curve, _, _ in self.curves for i in range(0, len(curve) - 1, 3))
+        return [*(wire.box for wire in self.wires), *(around([Box(*p, *p) for p in piece]) for piece in pieces)]
 
     def flattened(self) -> "Figure":
         """The same with nothing nested."""

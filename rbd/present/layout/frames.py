@@ -56,14 +56,16 @@ class Frames:
         near = [frame for frame in others if frame.box.meets(reach) and cluster not in self.paths[frame.cluster]]
         outer = [frame.box for frame in near if frame.cluster in self.paths[cluster]]
         strangers = [frame.box.grown(2) for frame in near if frame.cluster not in self.paths[cluster]]
-        shapes = [shape.extent for shape in flat.shapes if shape.width and shape.box.meets(reach)]
-        strangers += [box for box in shapes if not any(map(box.meets, own))]
-        wires = [box for wire in flat.wires if (box := wire.box).meets(reach)]
+        shapes = [shape for shape in flat.shapes if shape.width and shape.box.meets(reach)]
+        rates = [shape.box for shape in shapes if shape.look.get("class") == "rate"]  # may be in it or out of it
+        strangers += [s.extent for s in shapes if s.box not in rates and not any(map(s.extent.meets, own))]
+        wires = [box for box in (*flat.lines(), *rates) if box.meets(reach)]
 
         def fits(box: Box) -> bool:
             title = self._title(Frame(cluster, box)).box
             inside = all(around([other, box]) == other for other in outer if other.meets(box))
-            return inside and not any(map(box.meets, strangers)) and not any(map(title.meets, wires))
+            whole = all(around([box, rate]) == box for rate in rates if rate.meets(box))
+            return inside and whole and not any(map(box.meets, strangers)) and not any(map(title.meets, wires))
 
         merged = [whole] if fits(whole := around(own)) else own
         for box in sorted(merged) if len(merged) <= _MOST_MERGED else ():

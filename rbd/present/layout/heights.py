@@ -6,9 +6,11 @@ from statistics import median
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 GRID = 2  # heights are multiples of it
 _LEAST_STEP = 12  # a smaller step in a wire looks like a slip
+_STIFF, _SLACK = 300.0, 4.0  # of a gap: how much harder it pushes than a wire pulls, and how far it may give
 
 
 class Pull(NamedTuple):
@@ -80,3 +82,32 @@ def _centre(y: dict[Hashable, float], gaps: Mapping[tuple[Hashable, Hashable], f
             if all(way * move <= y[lower] - y[upper] - gap for upper, lower, gap, way in fences[key]):
                 for member in members:
                     y[member] += move
+
+
+def evened(
+    y: dict[Hashable, float], gaps: Mapping[tuple[Hashable, Hashable], float], pulls: Sequence[Pull]
+) -> dict[Hashable, float]:
+    """Moves towards the least sum of squares, which suits curves: it shares a drop out evenly, and keeps symmetry."""
+    items = list(y)
+    number = {item: i for i, item in enumerate(items)}
+    if not pulls:
+        return y
+    ends = np.array([(number[pull.vertex], number[pull.arc]) for pull in pulls]).T
+    weights = np.array([pull.weight for pull in pulls])
+    upper, lower = np.array([(number[a], number[b]) for a, b in gaps], dtype=int).reshape(-1, 2).T
+    least = np.array(list(gaps.values()))
+
+    def strain(heights: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+        drop, squeeze = heights[ends[0]] - heights[ends[1]], np.maximum(least - heights[lower] + heights[upper], 0)
+        slope = np.zeros(len(heights))
+        for first, second, force in ((*ends, weights * drop), (upper, lower, _STIFF * squeeze)):
+            slope += np.bincount(first, force, len(slope)) - np.bincount(second, force, len(slope))
+        return (weights @ drop**2 + _STIFF * squeeze @ squeeze) / 2, slope
+
+    from scipy.optimize import minimize
+
+    options = {"maxiter": 3000, "ftol": 1e-13}
+    found = minimize(strain, np.array(list(y.values())), jac=True, method="L-BFGS-B", options=options).x.round(1)
+    for a, b, gap in sorted(zip(upper, lower, least, strict=True), key=lambda row: y[items[row[0]]]):
+        found[b] = max(found[b], found[a] + gap - _SLACK)
+    return dict(zip(y, found.tolist(), strict=True))

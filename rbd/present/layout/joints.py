@@ -4,20 +4,11 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
-from rbd.present.layout.figure import Look, Point, Wire
+from rbd.present.layout.figure import Look, Point, Run, Wire
 
 HOP = 4.0  # radius
 ROUND = 0.5523  # of the radius: how far a quarter circle's control points are from its ends
-
-
-class Run(NamedTuple):
-    """A wire from one joint, shape or arrowhead to the next."""
-
-    curve: list[Point]
-    look: Look
-    arrow: bool
 
 
 def straight(*points: Point) -> list[Point]:
@@ -30,6 +21,7 @@ def joints(wires: Sequence[Wire]) -> list[Point]:
 
 
 def runs(wires: Sequence[Wire]) -> Iterator[Run]:
+    """Each goes from one joint, shape or arrowhead to the next."""
     ends, taken = _ends(wires), set()
     uprights = sorted((a[0], *sorted((a[1], b[1]))) for a, b, _, _ in wires if a[0] == b[0])
     xs = [upright[0] for upright in uprights]

@@ -13,19 +13,19 @@ from typing import NamedTuple
 from rbd.model.errors import TooLargeError
 from rbd.present.layout.arcs import Arc, Arcs, Piece, Vertex, named_dot
 from rbd.present.layout.channels import Net, channel
-from rbd.present.layout.columns import Columns, columns, left_to_right
+from rbd.present.layout.columns import columns, left_to_right
 from rbd.present.layout.figure import Figure, Shape, alone
 from rbd.present.layout.frames import Frames
 from rbd.present.layout.groups import ROW_GAP, WIDEST, upright
 from rbd.present.layout.heights import Pull, heights
-from rbd.present.layout.ordering import Item, Layers
+from rbd.present.layout.ordering import Item, layers_of
 
-_PLACES = 20  # of vertices and arcs in layers, that are as much work as one symbol
 _PORT = 12  # between the wires on one side of a body
 _ARROW = 12.0
 
-# Gives the figure of a piece, turned round or not.
-Figures = Callable[[Piece, bool], Figure]
+# A flow is 1 where the signal runs only to the right, -1 where only to the left, and 0 where it may run either way.
+# This gives the figure of a piece, turned round or not, in a place with that flow.
+Figures = Callable[[Piece, bool, int], Figure]
 
 
 class Setting(NamedTuple):
@@ -33,6 +33,7 @@ class Setting(NamedTuple):
     frames: Frames
     depth: int  # the number of frames that the mesh is in already
     limit: int  # the most symbols that the user allows, which also bounds the length of the wires
+    flow: int  # through the mesh as a whole
 
 
 def stages(mesh: Arcs, setting: Setting) -> Iterator[Figure]:
@@ -44,14 +45,16 @@ def stages(mesh: Arcs, setting: Setting) -> Iterator[Figure]:
         if i and (vertex is mesh.sink or (reach == i and not vertex.body)):
             part = order[first : i + 1]
             arcs = [arc for v in part for arc in v.arcs if arc.tail is v and first <= place[arc.head] <= i]
-            arrows = {arc: _needs_arrow(arc, mesh) for arc in sorted(arcs, key=lambda arc: arc.piece.rank)}
+            arrows = {arc: _needs_arrow(arc, part[0], part[-1]) for arc in sorted(arcs, key=lambda arc: arc.piece.rank)}
             if len(part) == 2 and len(arcs) == 1 and (arcs[0].two_way or arcs[0].tail is part[0]):
-                figure = setting.figures(arcs[0].piece, arcs[0].tail is not part[0])
+                figure = setting.figures(
+                    arcs[0].piece, arcs[0].tail is not part[0], setting.flow if arcs[0].two_way else 1
+                )
                 yield _arrowed(figure, False) if arrows[arcs[0]] else figure
             else:
                 yield _narrowest(part, arrows, setting)
             if vertex.name and vertex is not mesh.sink:
-                yield setting.figures(named_dot(vertex), False)
+                yield setting.figures(named_dot(vertex), False, 0)
             first = i
         reach = max([reach, *(place[arc.other(vertex)] for arc in vertex.arcs)])
 
@@ -76,11 +79,11 @@ class _Stage:
     def __init__(self, order: list[Vertex], arrows: dict[Arc, bool], setting: Setting) -> None:
         """`arrows` has every arc, with whether it needs an arrowhead."""
         self.first, self.last, self.arrows = order[0], order[-1], arrows
-        figures, self.frames, self.depth, limit = setting
+        figures, self.frames, self.depth, limit, self.flow = setting
         best = None
         for rungs in (True, False):
             placed = columns(order, rungs=rungs)
-            layers = _layers(placed, list(self.arrows), limit)
+            layers = layers_of(placed, list(self.arrows), limit)
             score = layers.untangle() + len(layers.lanes) / 2
             if best is None or score < best[0]:
                 best = score, placed, layers
@@ -98,8 +101,10 @@ class _Stage:
 
     def _arc_figures(self, figures: Figures) -> None:
         """A long arc's piece goes into the layer that it widens least."""
-        for arc, (left, _) in self.layers.ends.items():
-            figure = figures(arc.piece, arc.tail is not left)
+        for arc, (left, right) in self.layers.ends.items():
+            flow = self.flow if left is self.first or right is self.last else 0
+            flow = flow if arc.two_way else 1 if arc.tail is left else -1
+            figure = figures(arc.piece, arc.tail is not left, flow)
             self.own[arc] = _arrowed(figure, arc.tail is not left) if self.arrows[arc] else figure
         spans = {arc: range(self.layer[u] + 1, self.layer[v], 2) for arc, (u, v) in self.layers.ends.items()}
         for arc, span in sorted(spans.items(), key=lambda pair: len(pair[1])):
@@ -241,9 +246,9 @@ class _Stage:
         whole.wire((x, 2 * middle - tip if rung.piece.shape else tip), (x, end), look=rung.piece.look)
 
 
-def _needs_arrow(arc: Arc, mesh: Arcs) -> bool:
-    """A signal gains nothing by running back to the source, or on from the sink."""
-    return not arc.two_way and (arc.head.votes or not (arc.tail is mesh.source or arc.head is mesh.sink))
+def _needs_arrow(arc: Arc, first: Vertex, last: Vertex) -> bool:
+    """A signal gains nothing by running back to the start of its stage, or back from the end."""
+    return not arc.two_way and (arc.head.votes or not (arc.tail is first or arc.head is last))
 
 
 def _arrowed(figure: Figure, backwards: bool) -> Figure:
@@ -253,25 +258,3 @@ def _arrowed(figure: Figure, backwards: bool) -> Figure:
     start, end = (whole.width, figure.width) if backwards else (0, _ARROW)
     whole.wire((start, 0), (end, 0), arrow=True)
     return whole
-
-
-def _layers(placed: Columns, arcs: list[Arc], limit: int) -> Layers:
-    column = placed.of
-    level = [arc for arc in arcs if column[arc.tail] != column[arc.head]]
-    places = len(column) + sum(2 * abs(column[arc.tail] - column[arc.head]) - 1 for arc in level)
-    if places > _PLACES * limit:
-        raise TooLargeError(
-            f"The diagram has a mesh of {len(arcs):,} links whose wires are too long to be followed. "
-            f"Draw a part of it; or give --limit {2 * places // _PLACES}."
-        )
-    layers = Layers([[] for _ in range(2 * max(column.values()) + 1)], {}, {vertex: ([], []) for vertex in column})
-    for ladder in placed.ladders:
-        layers.lanes[2 * column[ladder[0]]].append(list(ladder))
-    for arc in level:
-        left, right = sorted((arc.tail, arc.head), key=column.__getitem__)
-        layers.ends[arc] = left, right
-        layers.sides[left][1].append(arc)
-        layers.sides[right][0].append(arc)
-        for layer in range(2 * column[left] + 1, 2 * column[right]):
-            layers.lanes[layer].append([arc])
-    return layers

@@ -9,9 +9,12 @@ from bisect import bisect_right, insort
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from rbd.model.errors import TooLargeError
 from rbd.present.layout.arcs import Arc, Vertex
+from rbd.present.layout.columns import Columns
 
 Item = Vertex | Arc
+_PLACES = 20  # of vertices and arcs in layers, that are as much work as one symbol
 _SWEEPS = 7
 _EFFORT = 150_000  # places in layers, over all sweeps and starts
 
@@ -81,3 +84,25 @@ class Layers:
                     return 0
         self.lanes = best
         return fewest or 0
+
+
+def layers_of(placed: Columns, arcs: list[Arc], limit: int) -> Layers:
+    column = placed.of
+    level = [arc for arc in arcs if column[arc.tail] != column[arc.head]]
+    places = len(column) + sum(2 * abs(column[arc.tail] - column[arc.head]) - 1 for arc in level)
+    if places > _PLACES * limit:
+        raise TooLargeError(
+            f"The drawing has a mesh of {len(arcs):,} links whose wires are too long to be followed. "
+            f"Draw a part of it; or give --limit {2 * places // _PLACES}."
+        )
+    layers = Layers([[] for _ in range(2 * max(column.values()) + 1)], {}, {vertex: ([], []) for vertex in column})
+    for ladder in placed.ladders:
+        layers.lanes[2 * column[ladder[0]]].append(list(ladder))
+    for arc in level:
+        left, right = sorted((arc.tail, arc.head), key=column.__getitem__)
+        layers.ends[arc] = left, right
+        layers.sides[left][1].append(arc)
+        layers.sides[right][0].append(arc)
+        for layer in range(2 * column[left] + 1, 2 * column[right]):
+            layers.lanes[layer].append([arc])
+    return layers

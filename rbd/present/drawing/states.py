@@ -1,0 +1,81 @@
+"""A state graph: a circle for each state, shaded and ringed twice if it is down, and a rate on each arrow."""
+
+import math
+from collections import Counter, defaultdict
+
+from rbd.model.arithmetic import rate_text
+from rbd.model.sketch import Attributes
+from rbd.model.state_rules import States
+from rbd.present.drawing import styles, wording
+from rbd.present.drawing.captions import Captions
+from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.text import Line, label, wrapped
+from rbd.present.layout.figure import Figure, Shape
+from rbd.present.layout.states import State, Transition, lay_out_states
+
+_TEXT_WIDTH, _RATE_WIDTH = 72, 120
+_DOWN = "#d9dee4"
+_ROUNDEST = 76  # the largest circle; more text gets an ellipse
+_RING = 3.0
+
+
+def state_figure(graph: States, marks: Marks, *, data: bool, limit: int) -> Figure:
+    law, captions = graph.law, Captions(graph, marks, data=data, width=_TEXT_WIDTH)
+    frames, homes = styles.frames_of(graph)
+    rates = defaultdict(list)
+    for tail, head, rate in law._transitions():
+        rates[tail, head].append(wording.expression(rate_text(rate)))
+    transitions = [
+        _transition(tail, head, " + ".join(terms) if data else None, graph.arrow_styles.get(ends, {}))
+        for (tail, head), terms in rates.items()
+        for ends in [(law._states[tail], law._states[head])]
+    ]
+
+    texts = []
+    for i, name in enumerate(law._states):
+        chance = law._initial.get(i)
+        start = None if chance is None else "start" if chance == 1 else f"start {wording.number(chance)}"
+        title = captions.title(str(name), graph.state_styles.get(name, {}), name, 10)
+        texts.append([*title, *captions.small([start]), *captions.findings(str(i))])
+    width, height = _common_size(texts, max(Counter(end for ends in rates for end in ends).values(), default=0))
+
+    states = []
+    for i, (name, up, lines) in enumerate(zip(law._states, law._up.tolist(), texts, strict=True)):
+        own = styles.box_look(graph.state_styles.get(name, {}))
+        look = {**({} if up else {"fillcolor": _DOWN}), **own, "shape": "ellipse"}
+        shape = Shape(width, height, look | {"class": "state up", "label": label(lines)}, name=str(name))
+        if not up:  # the outer ring is the shape, since arrows end on it; it is drawn over the inner one
+            inner = Shape(width - 2 * _RING, height - 2 * _RING, look | {"class": "ring"})
+            shape = shape._replace(look={**shape.look, "class": "state down", "fillcolor": "none"}, parts=[inner])
+        states.append(State(shape, homes.get(name, ()), i in law._initial, not up))
+    return lay_out_states(states, transitions, frames, limit)
+
+
+def state_legend(graph: States, *, data: bool) -> list[str]:
+    down = ["A double ring marks a state in which the system is down."] * (not graph.law._up.all())
+    return [" ".join(down + [f"Rates are in 1{wording.per(graph.time_unit)}."] * data)]
+
+
+def _transition(tail: int, head: int, rate: str | None, style: Attributes) -> Transition:
+    own = styles.own_label(style, "")
+    lines = wrapped(own, _RATE_WIDTH, styles.SMALL) if own and own != rate else []
+    lines += wrapped(rate or "", _RATE_WIDTH, 10)
+    words = styles.words(lines, {"class": "rate", **styles.font_look(style)})
+    return Transition(tail, head, words, {"class": "arrow", **styles.wire_look(style)})
+
+
+def _common_size(texts: list[list[Line]], arrows: int) -> tuple[float, float]:
+    """Of the least circle, or else ellipse, that holds each text and has room for the ends of so many arrows."""
+    corners = []
+    for lines in texts:
+        y = -(whole := sum(line.height for line in lines)) / 2
+        for line in lines:
+            corners.append((line.width / 2, max(abs(y), abs(y + line.height))))
+            y += line.height
+        corners.append((0, whole / 2))
+    least = min(max(20, 2.5 * arrows), 60)
+    up = across = max(least, _RING + 2 + max(math.hypot(*corner) for corner in corners))
+    if 2 * up > max(_ROUNDEST, 2 * least):
+        up = max(least, 1.45 * max(y for _, y in corners) + _RING + 2)
+        across = max(up, _RING + 2 + max(x / math.sqrt(1 - (y / (up - _RING - 2)) ** 2) for x, y in corners))
+    return math.ceil(across / 2) * 4, math.ceil(up / 2) * 4

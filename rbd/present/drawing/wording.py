@@ -1,0 +1,135 @@
+"""Numbers, rates and a block's data, as short as a box needs them."""
+
+import math
+import re
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
+from rbd.model.block import Block
+from rbd.model.conditions import condition_text
+from rbd.model.errors import counted
+from rbd.model.law import Law
+from rbd.model.laws import Fixed, Mixture
+from rbd.model.markov import Markov
+from rbd.model.service import Service
+from rbd.model.uncertain import Uncertain
+
+_DATA_DIGITS = 7
+_DECIMAL = re.compile(r"(?<![\w.])\d+(\.\d+(e-?\d+)?|e-?\d+)")
+_GREEK = re.compile(r"\b(lambda|mu)(?:_?([0-9]+)\b|\b|(?=_))")
+_LOW_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+# For an attribute: what it is called, and what stands before the unit of time, if it has one.
+_CALLED = {
+    "rate": ("λ", "/"),
+    "mttf": ("MTTF", " "),
+    "mtbf": ("MTBF", " "),
+    "fit": ("FIT", None),
+    "mttr": ("MTTR", " "),
+    "repair_rate": ("μ", "/"),
+    "dormant_rate": ("waiting λ", "/"),
+    "switch_rate": ("switch λ", "/"),
+    "short_rate": ("short λ", "/"),
+    "time_reserve": ("time reserve", " "),
+}
+_OF_SPARES = ("dormant_rate", "switch_p", "switch_rate")
+
+
+def number(value: float, digits: int = 4) -> str:
+    """0.012, 1.2e-4. A probability that is not 1 is never rounded to 1."""
+    if 0 < abs(value) < 1e-3 or abs(value) >= 1e7:
+        return re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{digits - 1}e}")
+    while (text := f"{value:.{digits}g}") == "1" and value != 1:
+        digits += 1
+    return f"{float(text):.0f}" if "e" in text else text
+
+
+def _digits(q: float, least: int = 4) -> int:
+    """Those that 1 - q needs for two digits of q to show."""
+    return max(least, 1 - math.floor(math.log10(q if q > 0 else 1)))
+
+
+def working(p: float, q: float) -> str:
+    return f"1 − {number(q, 2)}" if 0 < q < 1e-6 else number(p, _digits(q))
+
+
+def between(letter: str, lower: float, upper: float) -> str:
+    """Rounded outwards, so that the bounds still hold."""
+    digits = min(_digits(1 - lower), 15)
+    low, high = (
+        number(float(Context(digits, way).plus(Decimal(bound))), digits)
+        for bound, way in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING))
+    )
+    return f"{low} ≤ {letter} ≤ {high}"
+
+
+def expression(text: str) -> str:
+    """`2*lambda_1` as 2λ₁."""
+    text = _DECIMAL.sub(lambda found: number(float(found[0]), _DATA_DIGITS), text)
+    text = _GREEK.sub(lambda found: "λμ"[found[1] == "mu"] + (found[2] or "").translate(_LOW_DIGITS), text)
+    return re.sub(r"(?<![\w.-])([0-9]+)\*(?=[λμ(])", r"\1", text).replace("*", "·").replace(" - ", " − ")
+
+
+def per(unit: str) -> str:
+    """/h, /year."""
+    return "/" + (unit.removesuffix("s") if len(unit) > 2 else unit)
+
+
+def _datum(key: str, value: object, unit: str) -> str:
+    called, joint = _CALLED.get(key, (key.replace("_", " "), None))
+    if isinstance(value, Markov):
+        return f"state graph of {counted(len(value._states), 'state')}"
+    if isinstance(value, Law):
+        text = re.sub(r"\w+=", "", str(value))
+        text = expression(text.replace(" + ", "\n+ ").replace("*", " ") if isinstance(value, Mixture) else text)
+        return text if key == "life" else f"{called}: {text}"
+    if isinstance(value, float):
+        text = number(value, _digits(1 - value, _DATA_DIGITS))
+        text += "" if joint is None else per(unit) if joint == "/" else f" {unit}"
+        return f"{called} = {text}" + " (mean)" * isinstance(value, Uncertain)
+    return f"{called} = {expression(str(value))}"
+
+
+def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
+    """How one unit fails and is repaired. With `failure`, a fixed probability is that of having failed."""
+    said = []
+    if block.life is not None:
+        key, value = block.life._attribute()
+        if failure and key == "p" and isinstance(block.life, Fixed):
+            key, value = "q", block.life._chances()[1]
+        said.append(_datum(key, value, unit))
+    service = _given(block._service)
+    return said + [_datum(key, service[key], unit) for key in ("mttr", "repair_rate", "repair") if key in service]
+
+
+def group_data(block: Block, unit: str) -> list[str]:
+    """The rest of its data: its spares and their switch first."""
+    left_out = ("mttr", "repair_rate", "repair", "spare", "standby_for", "wiring", "cost")
+    service = {key: value for key, value in _given(block._service).items() if key not in left_out}
+    return [
+        f"{key.replace('_', ' ')}: {value}" if isinstance(value, str | int) else _datum(key, value, unit)
+        for key, value in sorted(service.items(), key=lambda pair: pair[0] not in _OF_SPARES)
+    ]
+
+
+def _given(service: Service) -> dict[str, object]:
+    """Its attributes, but with symbols and distributions as they are held, and not as text."""
+    said = {} if service.plain else service.attributes()
+    held = {key: service.repair._values()[0] for key in ("mttr", "repair_rate") if key in said and service.repair}
+    values = {key: value for key in said if any((value := getattr(service, key, None)) is x for x in service.values())}
+    return said | values | held
+
+
+def standby(block: Block) -> str | None:
+    """What it waits for, if it does."""
+    service = block._service
+    if service.standby_for is None:
+        return None
+    main = service.standby_for
+    return f"{service.spare} standby for {main if isinstance(main, str) else condition_text(main)}"
+
+
+def spares(block: Block) -> int:
+    """The units that wait behind a switch. Hot ones with a perfect switch are only in parallel."""
+    service = block._service
+    if service.standby_for is not None or (service.spare == "hot" and not service.switched):
+        return 0
+    return block.units - block.need
