@@ -77,7 +77,7 @@ def diagnose(
         return
     protect_inputs(path, [*files, *filter(None, [table])])
     notes: list[str] = []
-    chances, weights = shared.block_table(table, ("q", "weight"), HOURS, notes)
+    chances, weights = shared.block_table(table, ("q", "weight"), None, notes)
     values: dict[str, Any] = {
         "checks": check or None,
         "q": chances | shared.by_name("--q", q) or None,
@@ -141,11 +141,12 @@ def _from_checks(
     name, covers, price = ("check", "test"), ("covers", "sees", "faults", "blocks"), ("cost", "time", "check cost")
     table = read_table(path, sheet=sheet, encoding=encoding, expect=[*name, *covers, *price])
     rows = shared.distinct(table.require(*name))
-    seen = {}
-    for row, (text, where) in zip(rows, table.require(*covers).cells(), strict=True):
-        seen[row] = [
-            x.strip() for x in (re.split("[,;]", text) if re.search("[,;]", text) else text.split()) if x.strip()
-        ]
+    seen, cells = {}, list(table.require(*covers).cells())
+    between = "[,;]" if any(re.search("[,;]", text) for text, _ in cells) else r"\s"
+    if spaced := next((where for text, where in cells if between != "[,;]" and len(text.split()) > 1), None):
+        notes.append(f"{spaced}: each word is taken as a fault. If names hold spaces, end each with a comma.")
+    for row, (text, where) in zip(rows, cells, strict=True):
+        seen[row] = [x.strip() for x in re.split(between, text) if x.strip()]
         if not seen[row]:
             raise InputError(f"{where}: the check {quoted(row)} covers nothing. List its faults, as in: 1, 2, 5.")
     column = table.column(*price)

@@ -55,14 +55,19 @@ def by_name(flag: str, texts: Sequence[str] | None) -> dict[str, Any]:
     return values
 
 
-def block_table(path: str | None, keys: Sequence[str], unit: str, notes: list[str]) -> list[dict[str, Any]]:
-    """For each key, the filled cells of its column, by block."""
+def block_table(
+    path: str | None, keys: Sequence[str], model: AnyModel | None, notes: list[str]
+) -> list[dict[str, Any]]:
+    """For each key, the filled cells of its column, by block. With a model, each row must name one of its blocks."""
     if path is None:
         return [{} for _ in keys]
     from rbd.formats.tables import read_table
+    from rbd.planning.subjects import known_names
 
     table = read_table(path, expect=[*_NAME, *(word for key in keys for word in _COLUMNS[key])])
-    blocks = distinct(table.require(*_NAME))
+    blocks, unit = distinct(table.require(*_NAME)), model.time_unit if model else HOURS
+    for name, where in table.require(*_NAME).cells():
+        known_names([name], model.blocks if model else [name], where)
     columns = [table.column(*_COLUMNS[key]) for key in keys]
     if not any(columns):
         raise InputError(f"{table.file}: it has nothing to use. Add a column for {listed(list(keys))}, or one of them.")
