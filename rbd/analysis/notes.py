@@ -71,6 +71,10 @@ def survey_tree(tree: Tree) -> list[str]:
 
 def _on_blocks(contents: Contents) -> list[str]:
     notes = _failed_at_the_start(contents.blocks.values())
+    if bounded := [name for name, block in contents.blocks.items() if block.life and block.life._bound]:
+        notes.append(
+            f"These are partly known, and taken at their worst case: {names(bounded)}. See lifedata.guarantee."
+        )
     if contents.causes:
         notes.append(
             f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "

@@ -23,7 +23,7 @@ _UNQUOTABLE = re.compile(r'(?<!\\)\\(?:\\\\)*+(?=["\n]|\Z)')
 def write_dot(structure: Contents) -> str:
     for block in structure.blocks.values():
         for law in (block.life, block._service.repair):
-            if isinstance(law, ScipyLaw | TimeExpression):
+            if isinstance(law, ScipyLaw | TimeExpression) or (law and law._bound):
                 message = f"block {quoted(block.name)}: DOT has no words for {law!r}. Use one of rbd's own laws."
                 raise InputError(located(structure.block_where.get(block.name, ""), message))
     nodes, edges = structure.attributed()

@@ -9,8 +9,10 @@ from rbd.lifedata.empirical import failure_flow, kaplan_meier, life_table
 from rbd.lifedata.fitting import Fit, fit, rank_laws
 from rbd.lifedata.goodness import kolmogorov
 from rbd.lifedata.growth import stage_growth, time_growth
+from rbd.lifedata.guarantee import guarantee
 from rbd.lifedata.interference import stress_strength
 from rbd.lifedata.life_tests import count_chances, life_test, pass_fail, storage_test
+from rbd.lifedata.partial import partial_life, partial_repair
 from rbd.lifedata.prediction import Part, predict, stress_factor
 from rbd.lifedata.repairs import availability_test, repair_time
 from rbd.lifedata.sample import Sample
@@ -27,10 +29,13 @@ __all__ = [
     "count_chances",
     "failure_flow",
     "fit",
+    "guarantee",
     "kaplan_meier",
     "kolmogorov",
     "life_table",
     "life_test",
+    "partial_life",
+    "partial_repair",
     "pass_fail",
     "pass_fail_plan",
     "predict",

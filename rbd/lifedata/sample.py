@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from rbd.lifedata.arguments import amounts, same_length
 from rbd.model.errors import InputError, counted, quoted
 from rbd.model.law import Array
+from rbd.model.quantities import HOURS
 
 
 class Moments(NamedTuple):
@@ -34,6 +35,8 @@ class Sample:
     Attributes
     ----------
     units, failures : int
+    time_unit, notes
+        Of a sample from a file: the unit of its times, and what was assumed in reading it.
 
     Examples
     --------
@@ -42,6 +45,9 @@ class Sample:
     >>> Sample.grouped([0, 100, 200], [2, 4], suspensions=44)
     <Sample of 50 units: 6 failures, 44 suspensions>
     """
+
+    time_unit: str = HOURS
+    notes: tuple[str, ...] = ()
 
     # Each life lies in (start, end]. The two are equal for a failure that was seen, and the end of a
     # suspension is infinite. Records are distinct, and sorted by start and then by end.

@@ -18,6 +18,7 @@ class Law(ABC):
     """How one unit fails. Laws are immutable, and equal if they say the same."""
 
     _timed = True
+    _bound = False  # it is a bound on a law that is only partly known, and may have steps
     _lasting = True  # a unit that has failed stays so. Otherwise the curves are A, U and the failure frequency
     _error = 0.0  # relative, of curves that are found by a numerical method and not to full precision
 

@@ -157,6 +157,8 @@ def service_of(given: Mapping[str, object], own: Collection[str], life: Law | No
     only_if("repair" in said, "crews crew_pool time_reserve initial", "Give it mttr, repair_rate or repair")
     only_if("short_rate" in said or "short_q" in said, "wiring modes", "Give it short_rate or short_q")
     service = Service(**said)
+    if not service.plain and any(law and law._bound for law in (life, service.repair)):
+        raise InputError("a law that is partly known takes only hot units. For repair, use lifedata.partial_repair.")
     if service.shorts:
         _check_modes(service, life, need)
     return service

@@ -1,0 +1,149 @@
+"""Carries the bounds of partly known blocks through to the system.
+
+A coherent system is no worse for a better block. So it is solved twice: with the worst case of each, and with the best.
+"""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from rbd.analysis.preparing import require_coherent
+from rbd.analysis.solution import Solution
+from rbd.lifedata.envelopes import Envelope
+from rbd.lifedata.partial import Partial, PartialRepair, Range
+from rbd.model.block import Block
+from rbd.model.errors import InputError, did_you_mean, names, quoted
+from rbd.model.law import Law
+from rbd.model.reading import AnyModel, as_model, with_blocks
+from rbd.model.service import PLAIN
+from rbd.solver.budget import Budget
+
+_WORST, _BEST = 0, 1
+
+
+class Guarantee:
+    """What `guarantee` returns. Each method is that of a `Solution`, and gives a lower and an upper bound."""
+
+    def __init__(self, model: AnyModel, known: Mapping[str, Partial], top: str | None, budget: Budget) -> None:
+        self.model, self.known, self._top, self._budget = model, dict(known), top, budget
+        self._cases = self._solve(lambda each: [each.law, each._best])
+        self._has_life = not any(case._no_life for case in self._cases)
+        self.notes = tuple(note for note in self._cases[_WORST].notes if "guarantee" not in note)
+
+    def _solve(self, laws: Callable[[Any], list[Law]]) -> list[Solution]:
+        cases = []
+        for side in (_WORST, _BEST):
+            blocks = {name: self.model.blocks[name] for name in self.known}
+            for name, each in self.known.items():
+                blocks[name] = type(blocks[name])._of(name, laws(each)[side], blocks[name].units, blocks[name].need)
+            changed = with_blocks(self.model, blocks)
+            cases.append(Solution(changed, "auto", self._budget.part(1 / (3 - side)), top=self._top))
+        return cases
+
+    def _range(self, figure: str, *arguments: Any) -> Range:
+        lower, upper = self._cases[::-1] if figure.startswith("un") else self._cases
+        return Range(
+            getattr(lower, f"{figure}_bounds")(*arguments)[0], getattr(upper, f"{figure}_bounds")(*arguments)[1]
+        )
+
+    def reliability(self, time: ArrayLike) -> Range:
+        return self._range("reliability", time)
+
+    def unreliability(self, time: ArrayLike) -> Range:
+        return self._range("unreliability", time)
+
+    def availability(self, time: ArrayLike) -> Range:
+        return self._range("availability", time)
+
+    def unavailability(self, time: ArrayLike) -> Range:
+        return self._range("unavailability", time)
+
+    def mttf(self) -> Range | None:
+        worst, best = (case.mttf_bounds(budget=self._budget.seconds) for case in self._cases)
+        return None if worst is None or best is None else Range(worst[0], best[1])
+
+    @cached_property
+    def _steady(self) -> list[Solution]:
+        return self._solve(lambda each: each._steady() if isinstance(each, PartialRepair) else [each.law, each._best])
+
+    def steady_availability(self) -> Range:
+        return Range(*(case.availability_bounds(float("inf"))[side] for side, case in enumerate(self._steady)))
+
+    def steady_unavailability(self) -> Range:
+        return Range(*(case.unavailability_bounds(float("inf"))[side] for side, case in enumerate(self._steady[::-1])))
+
+    def __repr__(self) -> str:
+        return f"<Guarantee for {self._cases[_WORST]._summary()}, of which {len(self.known)} partly known>"
+
+
+def guarantee(
+    model: Any,
+    known: Mapping[str, Partial] | None = None,
+    *,
+    top: str | None = None,
+    budget: float | None = None,
+    memory: float | None = None,
+) -> Guarantee:
+    """Bounds on a system that hold whatever the laws of its partly known blocks really are.
+
+    Parameters
+    ----------
+    model : Diagram, FaultTree, Block or networkx graph
+        Its blocks may have been given a `partial_life` or a `partial_repair` as their life.
+    known : dict, optional
+        From the names of blocks to such knowledge, which replaces their own data.
+    top, budget, memory
+        As for `solve`. If the budget runs out the bounds still hold, and are wider.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> from rbd.lifedata import partial_life
+    >>> pumps = rbd.Block("pump", life=partial_life(mean=5000, sd=1000), units=2)
+    >>> [round(p, 4) for p in guarantee(pumps).reliability(2000)]
+    [0.99, 1.0]
+    """
+    return guarantee_of(model, known or {}, top, Budget(budget, memory))
+
+
+def guarantee_of(subject: Any, given: Mapping[str, Partial], top: str | None, budget: Budget) -> Guarantee:
+    if isinstance(subject, str | os.PathLike):
+        raise InputError(f"{quoted(subject)} is no model. Read a file with rbd.load.")
+    model = as_model(subject.model if isinstance(subject, Solution) else subject)
+    known = {name: block.life._knowledge for name, block in model.blocks.items() if isinstance(block.life, Envelope)}
+    if not isinstance(given, Mapping) or not all(isinstance(each, Partial) for each in given.values()):
+        raise InputError('What is known goes by block. Give it as in {"pump": partial_life(mean=5000, sd=1000)}.')
+    for name in given:
+        if name not in model.blocks:
+            raise InputError(f"There is no block {quoted(name)}.{did_you_mean(name, model.blocks)} Name a block.")
+    if not (known := known | dict(given)):
+        raise InputError("No block is partly known, so the answer is exact. Solve the model, or say what is known.")
+    require_coherent(model, top, "Guaranteed bounds", "Solve it with a law for each event.")
+    _require_independent(model, known)
+    return Guarantee(model, known, top, budget)
+
+
+def _require_independent(model: AnyModel, known: Mapping[str, Partial]) -> None:
+    def on_its_own(block: Block) -> bool:
+        service = replace(block._service, cost=None)
+        if isinstance(known[block.name], PartialRepair):
+            service = replace(service, repair=None, time_reserve=0.0)
+        return service == PLAIN
+
+    structure = model._structure
+    tied = {name for cause in structure.causes for name in cause.members}
+    tied.update(name for block in model.blocks.values() for name in block._service.others())
+    if bad := [name for name in known if name in tied or not on_its_own(model.blocks[name])]:
+        raise InputError(
+            f"Bounds are carried through only for independent hot units, but {names(bad)} has a common cause, "
+            "waiting spares, a shared load or crew, or repair. Give it a law, or take those attributes off."
+        )
+    if structure.stop_when_down or structure.time_reserve:
+        raise InputError(
+            "Bounds are not carried through a system that stops when down, or has a time reserve of its own. "
+            "Take that attribute off."
+        )
