@@ -2,6 +2,7 @@
 
 import csv
 import math
+import runpy
 import xml.etree.ElementTree as ET
 
 import generators
@@ -145,3 +146,9 @@ def test_names_stay_text(tmp_path):
 def test_bad_requests(subject, options, message):
     with pytest.raises(rbd.Error, match=message):
         rbd.plot(subject, **options)
+
+
+def test_the_gallery_makes_every_picture_of_the_manual():
+    commands = runpy.run_path(ROOT / "docs" / "gallery.py")["commands"]()
+    made = {command[-1].replace(".html", ".png") for command in commands}
+    assert made == {picture.name for picture in (ROOT / "docs" / "images").iterdir()}

@@ -56,7 +56,11 @@ class Table:
 
 
 def _width(cell: str | Box) -> float:
-    return 1.3 * cell.width() if isinstance(cell, Box) else len(cell) + 0.4 * sum(c.isupper() or c in "mw" for c in cell) + 1
+    return (
+        1.3 * cell.width()
+        if isinstance(cell, Box)
+        else len(cell) + 0.4 * sum(c.isupper() or c in "mw" for c in cell) + 1
+    )
 
 
 @dataclass(frozen=True)

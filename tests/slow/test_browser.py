@@ -81,6 +81,7 @@ def test_a_changed_figure_and_time_give_pythons_numbers(opened, read):
     assert reader.values("#importance td:nth-child(n+3)") == close(expected)
     cuts = rbd.minimal_cuts(changed, by="probability", time=2500).weighted()
     assert sorted(reader.values("#cuts td:nth-child(3)"), reverse=True) == close([p for _, p, _ in cuts])
+    assert "at 2500 h" in reader.text("#importance") and "at 1000 h" not in reader.text("#cuts")
     assert "pump_a: scale = 3000" in reader.text("#state")
     assert all("not recomputed" in reader.text(section) for section in ("#summary", "#life", "#working"))
     reader.page.click("#reset")
@@ -128,6 +129,7 @@ def test_small_probabilities_keep_their_digits(opened):
     reader.enter("a: p", "0.999999999999")
     reader.enter("b: q", "1e-30")
     assert reader.values("#down") == close([1e-42])
+    assert "at 0" not in reader.text("main")
 
 
 def test_a_common_cause_group_keeps_one_law(opened, read):

@@ -61,8 +61,9 @@ def _of_tree(subject: AnyModel | Solution, tree: Tree, options: Options, limit: 
         _check_size(tree, size, 10 * limit, "Draw it with --depth, or from a lower gate with --top")
     marks = _marks(subject, tops[0] if len(tops) == 1 else None, set(shown), options)
     figures = tree_figures(tree, marks, data=options.data_labels, tops=tops, depth=depth, pages=options.pages)
+    paper = options.pages and options.paper
     return [
-        sheet(figure, tree.style, marks, dots=False, page=f"page {i} of {len(figures)}" if options.pages else None)
+        sheet(figure, tree.style, marks, dots=False, page=f"page {i} of {len(figures)}" if paper else None)
         for i, figure in enumerate(figures, 1)
     ]
 

@@ -16,5 +16,6 @@ class Options:
     top: str | None = None
     depth: int | None = None
     pages: bool = False
+    paper: bool = True  # otherwise a tree's page is only as large as what it holds, for a report
     limit: int | None = None
     budget: float | None = 60.0

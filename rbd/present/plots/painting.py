@@ -129,6 +129,8 @@ def _scales(chart: Chart, ax: Axes) -> None:
     ax.margins(x=0.03 if len(chart.series[0].x) <= _FEW else 0)
     if chart.log_y and len(positive):
         ax.set_yscale("log")
+        ax.update_datalim([(min(float(s.x[0]) for s in chart.series), positive[0])])  # also where a curve starts at 0
+        ax.autoscale_view()
         floor = min(positive.max() * _DEEPEST, float(np.quantile(positive, 0.25)))
         if ax.get_ylim()[0] < floor / 100 and len(ax.lines) == len(chart.series):
             ax.set_ylim(floor, 3 * positive.max())

@@ -19,6 +19,8 @@ from rbd.present.report.results import plots_section, results_section
 from rbd.present.report.summary import summary_section
 from rbd.present.report.weak_points import cuts_section, importance_section
 
+_FEW_INPUTS = 50
+
 
 def contents(found: Findings, title: str | None, line: float) -> Document:
     """`line` is the number of characters in a line of mathematics."""
@@ -31,18 +33,21 @@ def contents(found: Findings, title: str | None, line: float) -> Document:
         f"{made}{f' from {listed([file.name for file in files], 20)}' * bool(files)}.",
         f"SHA-256 of the model, with the values that were set: {digest}",
     ]
-    items = [
+    drawing, inputs = [Heading("Drawing", key="drawing"), *drawing_of(found)], list(inputs_section(found))
+    many_pages, many_rows = sum(isinstance(x, Picture) for x in drawing) > 2, len(found.contents.blocks) > _FEW_INPUTS
+    items = [  # what is long comes after the findings
         *summary_section(found),
-        Heading("Drawing", key="drawing"),
-        *drawing_of(found),
+        *drawing * (not many_pages),
         *results_section(found),
         *plots_section(found),
-        *inputs_section(found),
+        *inputs * (not many_rows),
         Heading("Assumptions", key="assumptions"),
         Bullets(assumptions(found)),
         *formula_section(found, line),
         *cuts_section(found),
         *importance_section(found),
+        *drawing * many_pages,
+        *inputs * many_rows,
         *working_section(found),
         Heading("Record", key="record"),
         Bullets(record),

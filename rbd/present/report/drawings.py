@@ -5,13 +5,16 @@ from functools import cache, partial
 from typing import Any
 
 from rbd.model.errors import TooLargeError, counted
+from rbd.model.state_graph import StateGraph
 from rbd.present.document import Item, Paragraph, Picture
-from rbd.present.drawing import pictures
+from rbd.present.drawing import render
+from rbd.present.drawing.drawings import drawings
+from rbd.present.drawing.options import Options
 from rbd.present.report.findings import Findings
 
 _LEGIBLE = 950, 1250  # points: the largest sheet that is still read when it is shrunk to a page
 _MOST_ON_PAGES, _MOST_AT_THE_TOP = 450, 120  # symbols
-_SCALE = 0.85
+_SCALE, _PAGE_SCALE = 0.85, 0.6
 
 
 def drawing_of(found: Findings) -> list[Item]:
@@ -22,7 +25,7 @@ def drawing_of(found: Findings) -> list[Item]:
     except TooLargeError:
         return [Paragraph("The model is too large to be drawn in a report. Use the command rbd draw, with --limit.")]
     small = Paragraph("On paper the drawing is too small to be read. The command rbd draw gives it at its full size.")
-    return [*sheets.items("The block diagram"), *[small] * (not sheets.legible)]
+    return [*sheets.items(f"The {found.kind}"), *[small] * (not sheets.legible)]
 
 
 def _tree(found: Findings) -> list[Item]:
@@ -44,16 +47,15 @@ def _tree(found: Findings) -> list[Item]:
 
 class _Sheets:
     def __init__(self, found: Findings, **options: Any) -> None:
-        self._in = cache(partial(pictures, found.model, top=found.solution.top, data_labels=False, **options))
-        sides = re.findall(rb'(?:width|height)="([0-9.]+)pt"', self._in("svg")[0])
+        labels = isinstance(found.model, StateGraph)  # a block's data is among the inputs, where it can change
+        sheets = drawings(found.model, Options(top=found.solution.top, data_labels=labels, paper=False, **options))
+        self._renders = [cache(partial(render, sheet)) for sheet in sheets]
+        sides = re.findall(rb'(?:width|height)="([0-9.]+)pt"', self._renders[0]("svg"))
         self.legible = all(float(side) <= most for side, most in zip(sides, _LEGIBLE, strict=False))
 
     def items(self, caption: str) -> list[Item]:
-        count = len(self._in("svg"))
+        count = len(self._renders)
         return [
-            Picture(caption + f", page {i + 1} of {count}" * (count > 1), partial(self._one, i), "", _SCALE)
-            for i in range(count)
+            Picture(caption + f", page {i} of {count}" * (count > 1), each, "", _SCALE if count == 1 else _PAGE_SCALE)
+            for i, each in enumerate(self._renders, 1)
         ]
-
-    def _one(self, page: int, format: str) -> bytes:
-        return self._in(format)[page]

@@ -9,6 +9,7 @@ from rbd.analysis.importance import Importance, importance
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.solution import Solution
 from rbd.model.errors import Error, InputError
+from rbd.model.state_rules import States
 from rbd.model.tree import Tree
 from rbd.present.plots import time_axis
 from rbd.present.plots.chart import Chart
@@ -48,6 +49,7 @@ class Findings:
         self.model, structure = solution.model, solution.model._structure
         self.contents = structure.branch(solution.top) if isinstance(structure, Tree) else structure
         self.tree, self.unit = isinstance(structure, Tree), self.model.time_unit
+        self.kind = "fault tree" if self.tree else "state graph" if isinstance(structure, States) else "block diagram"
         self.thing = "event" if self.tree else "block"
         self.up, self.down = probabilities([solution])
         self.numbered = not solution._lacks_numbers

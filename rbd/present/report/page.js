@@ -153,7 +153,7 @@ function showState(problem, changes, time) {
   const changed = changes.length ? `Changed from the model as given: ${changes.join("; ")}.` : "";
   one("#state").textContent = problem || changed;
   one("#reset").disabled = !problem && !changed && time === data.times[0];
-  for (const [node, text] of dated) {
+  for (const [node, text] of data.timed ? dated : []) {
     node.textContent = text.replace(data.when, () => `at ${figure(time, 10)} ${data.unit}`);
   }
   for (const place of all("[data-block]")) {

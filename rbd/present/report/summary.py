@@ -8,10 +8,9 @@ from rbd.present.report.findings import Findings
 
 
 def summary_section(found: Findings) -> Iterator[Item]:
-    kind = "A fault tree" if found.tree else "A block diagram"
     exact = "It was solved exactly." if found.solution.exact else "NOT EXACT: the results are certain bounds."
     yield Heading("Summary", key="summary")
-    yield Paragraph(f"{kind} of {found.solution._summary()}. {exact}")
+    yield Paragraph(f"A {found.kind} of {found.solution._summary()}. {exact}")
     if points := [*_figures(found), *_weak_points(found)]:
         yield Bullets(points)
 
