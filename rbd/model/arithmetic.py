@@ -3,14 +3,30 @@
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 from rbd.model.calls import call_of, split
 from rbd.model.errors import InputError, quoted
-from rbd.model.values import NOT_NEGATIVE, REAL, Parameter, Value, as_text, bound, number_of, value_of
+from rbd.model.quantities import split_quantity, unit_of
+from rbd.model.values import (
+    NOT_NEGATIVE,
+    RATE,
+    REAL,
+    TIME,
+    Parameter,
+    Value,
+    as_text,
+    bound,
+    current_unit,
+    number_of,
+    value_of,
+)
 
 MOST_SIGNS = 200  # in one rate
+_OVER_A_LETTER = re.compile(r"/\s*[^\W\dhч]\s*$")  # 1/d is taken for a symbol, and not for a day
+_SIGNS = str.maketrans("·×−", "**-")
+_ANY_RATE = replace(REAL, kind="rate")
 _DO = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
@@ -65,7 +81,10 @@ def rate_bound(rate: Rate, values: Mapping[str, object]) -> Rate:
     def rebuilt(part: Rate) -> Rate:
         if isinstance(part, Operation):
             return combined(part.sign, rebuilt(part.left), rebuilt(part.right))
-        return value_of(part.name if isinstance(part, Parameter) else "rate", bound(part, values), REAL)
+        key, given = part.name if isinstance(part, Parameter) else "rate", bound(part, values)
+        if part is not rate and isinstance(given, str) and (found := split_quantity(given)) and _is_time(found[1]):
+            return value_of(key, given, TIME)  # as in 1/mttr
+        return _leaf(key, given)
 
     return _checked(rebuilt(rate))
 
@@ -86,10 +105,12 @@ def rate_of(given: object) -> Rate:
     if getattr(given, "args", None) and getattr(given, "free_symbols", None):
         return _checked(_from_sympy(given))
     try:
-        return value_of("rate", given, NOT_NEGATIVE)
+        if not (isinstance(given, str) and _OVER_A_LETTER.search(given)):
+            return value_of("rate", given, RATE)
     except InputError:
-        if not isinstance(given, str) or not re.search(r"[\w)]\s*[-+*/]", given):
+        if not isinstance(given, str) or not re.search(r"[\w)]\s*[-+*/·×−]", given):
             raise
+    given = given.translate(_SIGNS)
     if len(re.findall(r"[-+*/(]", given)) > MOST_SIGNS:
         raise InputError(f"rate={quoted(given)} has over {MOST_SIGNS} signs. Shorten it, or use several edges.")
     return _checked(_from_text(given))
@@ -101,15 +122,30 @@ def _checked(rate: Rate) -> Rate:
     return rate
 
 
+def _leaf(key: str, given: object) -> Value:
+    """A factor is a rate or a plain number."""
+    return value_of(key, given, REAL if isinstance(given, str) and given.rstrip().endswith("%") else _ANY_RATE)
+
+
 def _from_text(text: str) -> Rate:
+    if "^" in text and re.fullmatch(r"\s*10\s*\^\s*[-+]?[0-9]+\s*", text):
+        return _leaf("rate", text)
     for signs in ("+-", "*/"):
         pieces = [(len(parts[-1]), sign, parts) for sign in signs if len(parts := split(text, sign)) > 1 and parts[0]]
         if pieces:
             _, sign, parts = min(pieces)  # the last sign is applied last
-            return combined(sign, _from_text(sign.join(parts[:-1])), _from_text(parts[-1]))
+            left = _from_text(sign.join(parts[:-1]))
+            if sign == "/" and not _OVER_A_LETTER.search("/" + parts[-1]) and _is_time(parts[-1]):
+                return combined("*", left, _leaf("rate", f"1/{parts[-1]}"))
+            return combined(sign, left, _from_text(parts[-1]))
     if (text := text.strip()).startswith("(") and text.endswith(")") and call_of("f" + text):
         return _from_text(text[1:-1])
-    return value_of("rate", text, REAL)
+    return _leaf("rate", text)
+
+
+def _is_time(text: str) -> bool:
+    unit = unit_of(text.strip("() "), current_unit())
+    return unit is not None and unit.kind == "time"
 
 
 def _from_sympy(given: Any) -> Rate:

@@ -1,42 +1,28 @@
 """What the rules for diagrams and for trees share: an item's attributes, and the checks on their names."""
 
+import re
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from rbd.model.contents import FORMAT_VERSION
-from rbd.model.errors import InputError, closest, located, quoted
+from rbd.model.errors import MOST_ERRORS, InputError, closest, located, quoted, refuse_all
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.naming import Claim
+from rbd.model.quantities import split_quantity, unit_meant
 from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS
-from rbd.model.sketch import CAUSE_KEYS, MEANINGFUL, Attributes, Item, Sketch, is_blank
-from rbd.model.values import NOT_NEGATIVE, count_of, number_of, truth_of
+from rbd.model.sketch import CAUSE_KEYS, MEANINGFUL, OF_THE_GRAPH, Attributes, Item, Sketch, is_blank
+from rbd.model.spelling import DRAWN, FOR_FAULT_SEARCH, KINDS, OTHER_WORDS
+from rbd.model.values import TIME, count_of, number_of, times_in, truth_of
 
 MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need"}  # any of these makes a place a block
 NOTHING: Attributes = {}
+_FOR_THE_GRAPH = OF_THE_GRAPH | {"crews", "initial", "stop_when_down", "time_reserve"}
 
-_OTHER_WORDS = {
-    word: ours
-    for ours, words in {
-        "p": "r reliability prob probability",
-        "q": "unreliability unavailability",
-        "rate": "lambda lam λ failure_rate failurerate",
-        "life": "distribution law",
-        "spare": "standby",
-        "repair_rate": "mu μ",
-        "mttr": "repair_time mdt",
-    }.items()
-    for word in words.split()
-}
-_GRAPHVIZ = """
-    arrowhead arrowsize arrowtail class color colorscheme comment constraint decorate distortion edgetooltip fillcolor
-    fixedsize fontcolor fontname fontsize gradientangle group head_lp headclip headlabel headport height href id image
-    imagescale key label labelangle labeldistance labelfloat labelfontcolor labelfontname labelfontsize labelloc layer
-    len lhead lp ltail margin minlen nojustify ordering orientation penwidth peripheries pin pos rects regular samehead
-    sametail shape sides skew style tail_lp tailclip taillabel tailport target tooltip URL weight width xlabel xlp
-"""
-_DRAWN = frozenset(_GRAPHVIZ.split())
-_FOR_FAULT_SEARCH = ("check", "check_cost")  # kept with the style, where rbd.planning reads them
+_IGNORED = "is ignored. Did you mean"
+_DECIMAL_COMMA = re.compile(r"[-+]?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
+_POINT_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,eE])")
 
 
 def merged(item: Item, junction: bool = False) -> Attributes:
@@ -58,33 +44,73 @@ def style_of(attributes: Attributes) -> Attributes:
 
 
 def invisible(attributes: Attributes) -> bool:
-    return "style" in attributes and "invis" in str(attributes["style"])
+    return "style" in attributes and "invis" in str(attributes["style"]).lower()
 
 
 def claim_of(item: Item, attributes: Attributes, name: str) -> Claim:
-    data = item.data or [(key, value, item.where) for key, value in attributes.items() if key in LAW_KEYS]
+    data = item.data or [(key, value, item.place(key)) for key, value in attributes.items() if key in LAW_KEYS]
     explicit = "block" in attributes
-    return Claim(
-        str(attributes["block"]) if explicit else name,
-        explicit,
-        data,
-        bool(item.data),
-        attributes,
-        item.own,
-        item.where,
-    )
+    return Claim(str(attributes["block"]) if explicit else name, explicit, data, bool(item.data), attributes, item)
+
+
+def slips_in(notes: Iterable[str]) -> list[str]:
+    """The notes on misspelt attributes, which may be the cause of an error."""
+    return [note for note in notes if _IGNORED in note]
 
 
 class Checks:
-    """Refuses what cannot be honoured, and gathers notes on what is ignored."""
+    """Gathers errors on what cannot be honoured, and notes on what is ignored."""
 
     def __init__(self, sketch: Sketch) -> None:
         self.sketch = sketch
         self.notes = list(sketch.notes)
+        self.errors = list(sketch.errors)
         self._seen: set[str] = set()
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Values are read in the model's unit of time, and all errors are raised together at the end."""
+        try:
+            with times_in(self.sketch.time_unit):
+                self._two_marks()
+                yield
+        except InputError as error:
+            self.add(str(error))
+        if self.errors:
+            refuse_all([*self.errors, *slips_in(self.notes)])
+
+    def add(self, error: str) -> None:
+        """An error of structure. It may only follow from what the reader had to skip."""
+        if self.sketch.is_whole and len(self.errors) <= MOST_ERRORS:
+            self.errors.append(error)
+
+    def complain(self, item: Item, what: str, message: str, key: str = "") -> None:
+        self.add(located(item.place(key), f"{what}: {message}"))
 
     def refuse(self, item: Item, what: str, message: str) -> NoReturn:
         raise InputError(located(item.where, f"{what}: {message}"))
+
+    def stop_if_faulty(self) -> None:
+        """Before a check whose errors would only follow from those so far."""
+        refuse_all(self.errors)
+
+    def _two_marks(self) -> None:
+        """Beside 0,95 the number 25.000 may well be 25 thousand."""
+        items = [*self.sketch.nodes.values(), *(edge[2] for edge in self.sketch.edges)] if self.sketch.where else []
+        holders = {id(said): (item, said) for item in items for said in (item.inherited, item.own) if said}
+        texts = {
+            value: (item, key)
+            for item, said in holders.values()
+            for key, value in said.items()
+            if key in KINDS and type(value) is str
+        }
+        if comma := next((text for text in texts if "," in text and _DECIMAL_COMMA.match(text)), None):
+            for text, (item, key) in texts.items():
+                if _POINT_OR_THOUSANDS.match(text):
+                    try:
+                        split_quantity(text, "?")
+                    except InputError as error:
+                        self.errors.append(located(item.place(key), f"beside {quoted(comma)}, {key}={error}"))
 
     def edge_name(self, tail: Hashable, head: Hashable) -> str:
         return f"{quoted(tail)} {'->' if self.sketch.directed else '--'} {quoted(head)}"
@@ -99,49 +125,64 @@ class Checks:
             message = "this is a drawing, and no model. Give the file that it was drawn from, or one from rbd.save."
             raise InputError(located(where, message))
         for key, value in attributes.items():
+            place = self.sketch.lines.get(key, where)
             if key in (MARKS | SERVICE_KEYS) - {"crews", "time_reserve"} and not is_blank(value):
                 message = f"{key} is set on the graph, where it means nothing. Put it on a node or an edge"
                 if where:
-                    raise InputError(f"{where}: {message}, or make it a default: node [{key}=...] or edge [{key}=...].")
+                    self.add(f"{place}: {message}, or make it a default: node [{key}=...] or edge [{key}=...].")
                 self.notes.append(f"{message}.")  # networkx's generators keep their own p there
-        return {k: v for k, v in attributes.items() if k not in MEANINGFUL | {"source", "sink", "rbd_format"}}
+            elif key not in _FOR_THE_GRAPH and key not in DRAWN and (meant := _meant_for_the_graph(key)):
+                self.notes.append(located(place, f"the graph's attribute {quoted(key)} {_IGNORED} {quoted(meant)}?"))
+        return {k: v for k, v in attributes.items() if k not in MEANINGFUL | OF_THE_GRAPH}
 
     def operation(self) -> dict[str, Any]:
         """What the graph says of the whole system: `crews`, `stop_when_down` and `time_reserve`."""
         readers: dict[str, Any] = {
             "crews": count_of,
             "stop_when_down": truth_of,
-            "time_reserve": lambda key, given: number_of(key, given, NOT_NEGATIVE),
+            "time_reserve": lambda key, given: number_of(key, given, TIME),
         }
-        said = self.sketch.attributes
-        try:
-            return {key: read(key, said[key]) for key, read in readers.items() if not is_blank(said.get(key))}
-        except InputError as error:
-            raise InputError(located(self.sketch.where, str(error))) from None
+        sketch, found = self.sketch, {}
+        for key, read in readers.items():
+            try:
+                if not is_blank(sketch.attributes.get(key)):
+                    found[key] = read(key, sketch.attributes[key])
+            except InputError as error:
+                self.errors.append(located(sketch.lines.get(key, sketch.where), str(error)))
+        if meant := unit_meant(sketch.time_unit):
+            message = f"the time unit {quoted(sketch.time_unit)} is none of the clock's. Did you mean {quoted(meant)}?"
+            self.notes.append(located(sketch.lines.get("time_unit", sketch.where), message))
+        return found
 
     def no_service(self, item: Item, what: str) -> None:
         """For an item that is no block. Any graph may carry a cost on its wires."""
         for key in item.own:
             if key in SERVICE_KEYS and key != "cost" and not is_blank(item.own[key]):
-                self.refuse(item, what, f"{key} belongs on a block. Give this failure data too, or move {key}.")
+                self.complain(item, what, f"{key} belongs on a block. Give this failure data too, or move {key}.", key)
 
     def keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
         if self._seen.issuperset(attributes):
             return
         what = f"edge {self.edge_name(*ends)}" if len(ends) == 2 else f"node {quoted(ends[0])}"
         for key in attributes:
-            if key == "stop_when_down":
-                self.refuse(item, what, "stop_when_down is about the whole system. Set it on the graph.")
+            if key in ("stop_when_down", "time_unit") and key not in self._seen:
+                self.complain(item, what, f"{key} is about the whole system. Set it on the graph.", key)
             if key in self._seen:
                 continue
             self._seen.add(key)
-            if key in MEANINGFUL or key in _DRAWN or key in _FOR_FAULT_SEARCH:
+            if key in MEANINGFUL or key in DRAWN or key in (*FOR_FAULT_SEARCH, "time_unit"):
                 continue
             # A networkx graph may carry any data, so there only a likely slip is worth a note.
-            meant = _OTHER_WORDS.get(key.lower()) or closest(key, MEANINGFUL)
-            if self.sketch.where or key.lower() in _OTHER_WORDS or (meant and _is_slip(key, meant)):
-                guess = f" Did you mean {quoted(meant)}?" if meant else ""
-                self.notes.append(located(item.where, f"{what}: the attribute {quoted(key)} is ignored.{guess}"))
+            word = re.sub(r"[ -]", "_", key.lower())
+            meant = OTHER_WORDS.get(word) or closest(word, MEANINGFUL | {"state"}) or (word in MEANINGFUL and word)
+            if self.sketch.where or word in OTHER_WORDS or (meant and _is_slip(key, meant)):
+                verdict = f"{_IGNORED} {quoted(meant)}?" if meant else "is ignored."
+                self.notes.append(located(item.place(key), f"{what}: the attribute {quoted(key)} {verdict}"))
+
+
+def _meant_for_the_graph(key: str) -> str | None:
+    other_words = {"unit": "time_unit", "target": "sink", "timeunits": "time_unit"}
+    return other_words.get(key.lower()) or closest(key, _FOR_THE_GRAPH, 0.75)
 
 
 def _is_slip(key: str, meant: str) -> bool:

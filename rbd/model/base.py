@@ -11,6 +11,7 @@ from rbd.model.common_cause import check_apart, make_cause
 from rbd.model.contents import Contents
 from rbd.model.errors import InputError, did_you_mean, located, names, quoted
 from rbd.model.names import Names
+from rbd.model.values import times_in
 
 C = TypeVar("C", bound=Contents)
 
@@ -70,7 +71,8 @@ class Model(ABC, Generic[C]):
         blocks = {}
         for name, block in structure.blocks.items():
             try:
-                blocks[name] = block._bind(values)
+                with times_in(structure.time_unit):
+                    blocks[name] = block._bind(values)
             except InputError as error:
                 used = [key for key in values if key in block._parameters()]
                 message = f"block {quoted(name)}, with {names(used)} set: {error}"

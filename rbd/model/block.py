@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
-from rbd.model.failure_data import LAW_KEYS, law_of
+from rbd.model.failure_data import LAW_KEYS, is_in_hours, law_of
 from rbd.model.law import Law
 from rbd.model.markov import Markov
+from rbd.model.quantities import HOURS
 from rbd.model.service import PLAIN, REPAIR_KEYS, SERVICE_KEYS, Service, service_of
 from rbd.model.values import Parameter, Value, as_attribute, as_text, count_of
 
@@ -106,6 +107,14 @@ class Block:
 
     def _values(self) -> list[Value]:
         return [*(self.life._values() if self.life else ()), *(() if self._service.plain else self._service.values())]
+
+    def _check_unit(self, unit: str) -> None:
+        """For a block that was made outside the model that it joins."""
+        if unit != HOURS and is_in_hours(self.life, self._values()):
+            raise InputError(
+                f"block {quoted(self.name)} was converted to hours, but the model is in {unit}. "
+                f"Give its numbers in {unit}, without a unit."
+            )
 
     def _parameters(self) -> list[str]:
         return [value.name for value in self._values() if isinstance(value, Parameter)]

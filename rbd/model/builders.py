@@ -16,6 +16,7 @@ from rbd.model.common_cause import CommonCause, check_apart
 from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, TooLargeError, counted, names, quoted
 from rbd.model.names import Names
+from rbd.model.quantities import HOURS
 from rbd.model.sketch import is_graph
 from rbd.model.state_graph import StateGraph
 from rbd.model.structure import Edge, Node, Structure
@@ -64,7 +65,12 @@ def _parts(builder: str, given: Sequence[Any]) -> list[Part]:
             raise InputError(
                 f"{builder}: stop_when_down and time_reserve are about a whole system. Take them off the part."
             )
-    return [next(iter(part.blocks.values())) if isinstance(part, StateGraph) else part for part in parts]
+    return [_as_block(part) if isinstance(part, StateGraph) else part for part in parts]
+
+
+def _as_block(states: StateGraph) -> Part:
+    """A bare block would lose its unit of time."""
+    return next(iter(states.blocks.values())) if states.time_unit == HOURS else Diagram._with(states._structure)
 
 
 def _of_graph(graph: Any) -> Diagram:
@@ -152,6 +158,8 @@ class _Layout:
         self.block_where: dict[str, str] = {}
         self.causes: dict[CommonCause, None] = {}
         self.names = Names()
+        self.units: set[str] = set()
+        self.bare: list[Block] = []
 
     @in_bulk()
     def of(self, group: _Group) -> Structure:
@@ -179,7 +187,13 @@ class _Layout:
         self.nodes[sink] = Node(None, None, {})
         self.edges.append(Edge(last, sink, None, False, {}))
         check_apart(list(self.causes))
+        if len(self.units) > 1:
+            raise InputError(f"The parts have different units of time, {names(sorted(self.units))}. Give them one.")
+        unit = next(iter(self.units), HOURS)
+        for block in self.bare:
+            block._check_unit(unit)
         return Structure(
+            time_unit=unit,
             nodes=self.nodes,
             edges=self.edges,
             source=source,
@@ -199,10 +213,12 @@ class _Layout:
         """Adds a block or a whole graph after a node, and returns its last node."""
         if isinstance(part, Block):
             self.blocks[part.name] = part
+            self.bare.append(part)
             first = last = self.add(part.name, part.name)
         else:
             inner = part._structure
             self.blocks.update(inner.blocks)
+            self.units.update([inner.time_unit] * inner.has_times)
             self.block_where.update(inner.block_where)
             self.causes.update(dict.fromkeys(inner.causes))
             self.notes.update(dict.fromkeys(inner.notes))

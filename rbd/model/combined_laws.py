@@ -9,7 +9,7 @@ import numpy as np
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Array, Curves, Law, curves
 from rbd.model.laws import NAMED, Exponential
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, Expr, Value, as_text, number_of
+from rbd.model.values import POSITIVE_TIME, RATE, Expr, Value, as_text, number_of
 
 
 class Competing(Law):
@@ -60,7 +60,7 @@ class DutyCycle(Exponential):
     _phases: tuple[tuple[float, float], ...]
 
     def __init__(self, phases: Iterable[tuple[object, object]]) -> None:
-        checked = tuple((number_of("duration", d, POSITIVE), number_of("rate", r, NOT_NEGATIVE)) for d, r in phases)
+        checked = tuple((number_of("duration", d, POSITIVE_TIME), number_of("rate", r, RATE)) for d, r in phases)
         super().__init__(math.fsum(d * r for d, r in checked) / math.fsum(d for d, _ in checked))
         self.__dict__["_phases"] = checked
 

@@ -7,8 +7,7 @@ has occurred.
 
 import itertools
 import math
-import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -21,7 +20,7 @@ from rbd.model.laws import ConstantRate, Rayleigh, Weibull
 from rbd.model.markov import Markov
 from rbd.model.names import Names
 from rbd.model.service import Service
-from rbd.model.values import PROBABILITY, Expr, Value, as_expr, as_text, number_of
+from rbd.model.values import PROBABILITY, Expr, Value, as_expr, as_text, numbers_of
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 MOST_EVENTS = 10_000  # of one group
@@ -62,15 +61,18 @@ def make_cause(
     """A checked group. `factors` is a number, a sequence, or text with spaces between the numbers."""
     try:
         life = _common_law(members, model, blocks)
-        given = re.split(r",?\s+|(?<=[0-9]),(?=0?\.[0-9])", factors.strip()) if isinstance(factors, str) else factors
-        numbers = [number_of(model, x, PROBABILITY) for x in (given if isinstance(given, Iterable) else [given])]
+        numbers = numbers_of(model, factors, PROBABILITY)
         _check_factors(model, numbers, len(members))
         can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh)
-        if blocks[members[0]]._service.repair and life and (not can_split_rate or str(split).lower() == "probability"):
+        if (
+            blocks[members[0]]._service.repair
+            and life
+            and (not can_split_rate or str(split).strip().lower() == "probability")
+        ):
             raise InputError(
                 "its members are repaired, so it must split a rate. Give them an exponential or Weibull law."
             )
-        chosen = str(split).lower() if split is not None else "rate" if can_split_rate else "probability"
+        chosen = str(split).strip().lower() if split is not None else "rate" if can_split_rate else "probability"
         if chosen not in ("rate", "probability") or (chosen == "rate" and not can_split_rate):
             raise InputError(
                 f"the split is {quoted(split)}. Use probability; or rate, for exponential, Weibull and Rayleigh laws."

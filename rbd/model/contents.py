@@ -34,8 +34,17 @@ class Contents:
     block_where: Mapping[str, str] = field(default_factory=dict)
     files: Sequence[str] = ()  # those that it was read from, which no drawing or formula may replace
 
+    @property
+    def has_times(self) -> bool:
+        """Whether its unit of time matters."""
+        return self.time_unit != HOURS or any(block.life and block.life._timed for block in self.blocks.values())
+
     def graph_attributes(self) -> dict[str, Any]:
-        operation = {"stop_when_down": self.stop_when_down and "true", "time_reserve": self.time_reserve}
+        operation: dict[str, Any] = {
+            "stop_when_down": self.stop_when_down and "true",
+            "time_reserve": self.time_reserve,
+        }
+        operation["time_unit"] = self.time_unit != HOURS and self.time_unit
         return {"rbd_format": FORMAT_VERSION, **{key: value for key, value in operation.items() if value}, **self.style}
 
     def attributed(self) -> Attributed:

@@ -1,7 +1,11 @@
 """The errors, and the small helpers that word them."""
 
-import difflib
+import re
 from collections.abc import Iterable, Sequence
+
+MOST_ERRORS = 50  # in one message
+_MORE = "There are more errors. Mend these, and try again."
+_MOST_CANDIDATES = 2000  # for "did you mean"
 
 
 class Error(Exception):
@@ -22,6 +26,19 @@ class BudgetError(Error):
 
 def located(where: str, message: str) -> str:
     return f"{where}: {message}" if where else message
+
+
+def refuse_all(errors: Iterable[str]) -> None:
+    """Raises one error for all of these, if there are any: a line for each, in the order of their files' lines."""
+    files: dict[str, int] = {}
+
+    def place(error: str) -> tuple[int, int]:
+        match = re.match(r"(.*?)(?::([0-9]{1,9}))?: ", error)
+        return (files.setdefault(match[1], len(files)), int(match[2] or 10**9)) if match else (len(files), 0)
+
+    lines = dict.fromkeys(line for error in errors for line in error.split("\n") if line != _MORE)
+    if found := sorted(lines, key=place):
+        raise InputError("\n".join([*found[:MOST_ERRORS], *[_MORE] * (len(found) > MOST_ERRORS)])) from None
 
 
 def quoted(name: object) -> str:
@@ -52,9 +69,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def closest(name: object, known: Iterable[object]) -> str | None:
+def closest(name: object, known: Iterable[object], cutoff: float = 0.66) -> str | None:
+    import difflib
+
     by_folded = {str(other).casefold(): str(other) for other in known if other != name}
-    match = difflib.get_close_matches(str(name).casefold()[:200], by_folded, n=1, cutoff=0.66)
+    text = str(name).casefold()[:200]
+    candidates = [other for other in by_folded if len(other) < 400]
+    if len(candidates) > _MOST_CANDIDATES:  # one slip leaves one half of a name as it is
+        start, end = text[: len(text) // 2], text[len(text) // 2 + 1 :]
+        candidates = [x for x in candidates if abs(len(x) - len(text)) < 2 and (x.startswith(start) or x.endswith(end))]
+    match = difflib.get_close_matches(text, candidates[:_MOST_CANDIDATES], n=1, cutoff=cutoff)
     return by_folded[match[0]] if match else None
 
 

@@ -8,14 +8,14 @@ import numpy as np
 from rbd.model.errors import InputError
 from rbd.model.law import Array, Curves, NamedLaw
 from rbd.model.laws import Domains, Weibull
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, Domain, Expr
+from rbd.model.values import POSITIVE, POSITIVE_TIME, PROBABILITY, RATE, TIME, Domain, Expr
 
 
 class ShiftedWeibull(NamedLaw):
     """No failure before `shift`, and the Weibull law from then on."""
 
     _keyword = "shifted_weibull"
-    _domains: ClassVar[Domains] = {"shape": POSITIVE, "scale": POSITIVE, "shift": NOT_NEGATIVE}
+    _domains: ClassVar[Domains] = {"shape": POSITIVE, "scale": POSITIVE_TIME, "shift": TIME}
 
     @staticmethod
     def _numeric(t: Array, shape: Array, scale: Array, shift: Array) -> Curves:
@@ -33,7 +33,7 @@ class Glm(NamedLaw):
     """Failed at the start with the chance `gamma`; then failing and repaired at constant rates."""
 
     _keyword = "glm"
-    _domains: ClassVar[Domains] = {"gamma": PROBABILITY, "rate": NOT_NEGATIVE, "repair_rate": NOT_NEGATIVE}
+    _domains: ClassVar[Domains] = {"gamma": PROBABILITY, "rate": RATE, "repair_rate": RATE}
 
     def __init__(self, *given: object) -> None:
         super().__init__(*given)
@@ -59,7 +59,7 @@ class PeriodicTest(NamedLaw):
     """A failure stays hidden until the next test, which takes no time and mends it at once."""
 
     _keyword = "periodic_test"
-    _domains: ClassVar[Domains] = {"rate": NOT_NEGATIVE, "interval": POSITIVE, "first": NOT_NEGATIVE}
+    _domains: ClassVar[Domains] = {"rate": RATE, "interval": POSITIVE_TIME, "first": TIME}
     _lasting = False
 
     @staticmethod
@@ -80,13 +80,13 @@ class FullPeriodicTest(NamedLaw):
 
     _keyword = "periodic_test_full"
     _domains: ClassVar[Domains] = {
-        "rate": NOT_NEGATIVE,
-        "test_rate": NOT_NEGATIVE,
-        "repair_rate": NOT_NEGATIVE,
-        "interval": POSITIVE,
-        "first": NOT_NEGATIVE,
+        "rate": RATE,
+        "test_rate": RATE,
+        "repair_rate": RATE,
+        "interval": POSITIVE_TIME,
+        "first": TIME,
         "test_failure": PROBABILITY,
-        "duration": NOT_NEGATIVE,
+        "duration": TIME,
         "available": Domain(lambda x: x in (0, 1), "1 if it is available during a test, and otherwise 0"),
         "coverage": PROBABILITY,
         "bad_restart": PROBABILITY,

@@ -20,6 +20,7 @@ from rbd.model.values import Expr, Value, as_expr
 
 NUMBER, PARAMETER, TIME = "float", "parameter", "system-mission-time"
 DEEPEST = 120
+MOST_PARTS = 100_000  # that change with time, with each parameter written out where it is used
 _ANY = range(1, 10**6)
 
 
@@ -104,6 +105,7 @@ class Expression:
     name: str = ""  # of a parameter
     unit: str = ""
     depth: int = 0
+    size: int = 1
 
     def parts(self) -> list["Expression"]:
         """Itself and all under it, each once, and after its arguments."""
@@ -149,7 +151,10 @@ def apply(op: str, arguments: Sequence[Expression]) -> Expression:
     if op in _BUILT_IN_NAMES:
         BUILT_INS[op, len(values)](*values[:-1])  # checks them
     value = None if None in values else float(_work_out(op, values))
-    return Expression(op, tuple(arguments), value, depth=depth)
+    size = 1 + sum(argument.size for argument in arguments if argument.value is None)
+    if size > MOST_PARTS:
+        raise InputError(f"the expression has over {MOST_PARTS:,} parts that change with time. Simplify it.")
+    return Expression(op, tuple(arguments), value, depth=depth, size=size)
 
 
 def _work_out(op: str, values: Sequence[Any]) -> Any:

@@ -1,6 +1,7 @@
 """From an attribute such as `rate=1e-4` or `life="weibull(2, 900)"` to a law."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 
 from rbd.model.calls import arguments_of, call_of, split
 from rbd.model.combined_laws import Competing, DutyCycle
@@ -9,11 +10,14 @@ from rbd.model.event_laws import EVENT_LAWS
 from rbd.model.law import Law, NamedLaw
 from rbd.model.laws import NAMED, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.model.markov import Markov, markov_of
+from rbd.model.quantities import HOURS
 from rbd.model.repair_laws import REPAIR_LAWS, Constant
 from rbd.model.scipy_law import from_scipy
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, value_of
+from rbd.model.values import POSITIVE_TIME, RATE, TIME, InHours, current_unit, value_of
 
 LAW_KEYS = frozenset({"p", "q", "rate", "mttf", "mtbf", "fit", "life"})
+LAWS = {**NAMED, **EVENT_LAWS}
+LONGEST_LAW = 100_000  # characters
 
 
 def law_of(key: str, given: object) -> Law:
@@ -22,14 +26,18 @@ def law_of(key: str, given: object) -> Law:
     if key == "rate":
         return Exponential(given)
     if key in ("mttf", "mtbf"):
-        return MeanLife(value_of(key, given, POSITIVE))
+        return MeanLife(value_of(key, given, POSITIVE_TIME))
     if key == "fit":
-        return FailuresInTime(given)
+        return _by_fit(given)
     if isinstance(found := getattr(given, "law", given), Law):  # a fit or a prediction holds its law
+        if current_unit() != HOURS and is_in_hours(found, found._values()):
+            raise InputError(f"{key}={quoted(found)} is in hours, but the model in {current_unit()}. Give it as text.")
         return found
     if isinstance(given, str):
         return _parse(key, given, EVENT_LAWS)
     if isinstance(law := getattr(getattr(given, "_structure", None), "law", None), Markov):  # a StateGraph
+        if (unit := given.time_unit) != current_unit():  # type: ignore[attr-defined]
+            raise InputError(f"its state graph is in {unit}, but the block is in {current_unit()}. Give both one unit.")
         return law
     if hasattr(given, "dist") and hasattr(given, "sf"):
         return from_scipy(given)
@@ -39,13 +47,33 @@ def law_of(key: str, given: object) -> Law:
     )
 
 
+def _by_fit(given: object) -> Law:
+    """FIT counts hours, whatever the model does."""
+    if isinstance(given, str):
+        given = re.sub(r"(?i)(?<=[0-9\s])fits?\s*$", "", given)
+    law = FailuresInTime(given)
+    if current_unit() == HOURS:
+        return law
+    (value,) = law._values()
+    if type(value) is not float:
+        raise InputError(f"fit={quoted(given)} cannot be converted to {current_unit()}. Give it as a rate.")
+    return Exponential(f"{value!r} FIT")
+
+
+def is_in_hours(law: Law | None, values: Iterable[object]) -> bool:
+    """Whether data that was made outside any model means hours, and so fits no model in another unit."""
+    parts = [part for value in values for part in (value, *getattr(value, "given", ()))]
+    parts += [part for phase in getattr(law, "_phases", ()) for part in phase]
+    return isinstance(law, FailuresInTime) or any(isinstance(part, InHours) for part in parts)
+
+
 def repair_of(key: str, given: object) -> Law:
     """The law of a repair's duration, from `mttr`, `repair_rate` or `repair`."""
     if key == "mttr":
-        mean = value_of(key, given, NOT_NEGATIVE)
+        mean = value_of(key, given, TIME)
         return Constant(0) if mean == 0 else MeanLife(mean)
     if key == "repair_rate":
-        return Exponential(value_of(key, given, NOT_NEGATIVE))
+        return Exponential(value_of(key, given, RATE))
     law = _parse(key, given, REPAIR_LAWS) if isinstance(given, str) else law_of(key, given)
     if not law._timed or not law._lasting or isinstance(law, Markov | DutyCycle):
         raise InputError(f'repair={quoted(given)} is no law of a duration. Give one such as "lognormal(1.2, 0.5)".')
@@ -54,7 +82,9 @@ def repair_of(key: str, given: object) -> Law:
 
 def _parse(key: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
     """One law; a product of laws that compete; or a mixture, which is a sum of shares times laws."""
-    terms = [split(term, "*") for term in split(text, "+")]
+    if len(text) > LONGEST_LAW and not text.lstrip().lower().startswith("markov"):
+        raise InputError(f"{key}={quoted(text)} is over {LONGEST_LAW:,} characters, the limit for a law. Shorten it.")
+    terms = [split(term, "*") for term in split(_usual(text), "+")]
     calls = [[call_of(factor) for factor in factors] for factors in terms]
     if len(terms) == 1 and all(calls[0]):
         laws = [_call(*call, others) for call in calls[0] if call]
@@ -67,11 +97,23 @@ def _parse(key: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
     )
 
 
+def _usual(text: str) -> str:
+    """With * for other signs of a product, and "log-normal" and "truncated normal" as one word each."""
+    if "markov" in text.lower():  # the names of its states are its own
+        return text
+    text = re.sub(r"[·×⋅∙]", "*", text)
+    return re.sub(
+        r"(?i)\b(truncated|shifted|periodic|duty)[ -](?=\w+\s*\()",
+        r"\1_",
+        re.sub(r"(?i)\blog[ _-](?=normal)", "log", text),
+    )
+
+
 def _call(name: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
     if name == "markov":
         return markov_of(text)
     if name == "duty_cycle":
-        phases = [split(phase, ":") for phase in split(text, ",")]
+        phases = [split(phase, ":") for phase in split(text, ";" if ";" in text else ",")]
         if any(len(phase) != 2 for phase in phases):
             raise InputError("duty_cycle takes a duration and a rate for each phase. Write duty_cycle(8: 1e-3, 16: 0).")
         return DutyCycle((duration, rate) for duration, rate in phases)

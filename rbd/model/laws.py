@@ -12,8 +12,12 @@ from rbd.model.uncertain import Uncertain
 from rbd.model.values import (
     NOT_NEGATIVE,
     POSITIVE,
+    POSITIVE_RATE,
+    POSITIVE_TIME,
     PROBABILITY,
+    RATE,
     REAL,
+    TIME,
     Domain,
     Expr,
     Parameter,
@@ -119,7 +123,7 @@ class Exponential(ConstantRate):
     """P(t) = exp(-rate t)."""
 
     _keyword = "exponential"
-    _domains: ClassVar[Domains] = {"rate": NOT_NEGATIVE}
+    _domains: ClassVar[Domains] = {"rate": RATE}
     rate: Value
 
     def __init__(self, rate: object) -> None:
@@ -128,7 +132,7 @@ class Exponential(ConstantRate):
 
 class MeanLife(ConstantRate):
     _keyword = "exponential_by_mttf"
-    _domains: ClassVar[Domains] = {"mttf": POSITIVE}
+    _domains: ClassVar[Domains] = {"mttf": POSITIVE_TIME}
 
     @staticmethod
     def _rate(value: Expr) -> Expr:
@@ -148,7 +152,7 @@ class Weibull(NamedLaw):
     """P(t) = exp(-(t / scale) ** shape)."""
 
     _keyword = "weibull"
-    _domains: ClassVar[Domains] = {"shape": POSITIVE, "scale": POSITIVE}
+    _domains: ClassVar[Domains] = {"shape": POSITIVE, "scale": POSITIVE_TIME}
     shape: Value
     scale: Value
 
@@ -170,7 +174,7 @@ class Rayleigh(NamedLaw):
     """P(t) = exp(-t**2 / (2 sigma**2))."""
 
     _keyword = "rayleigh"
-    _domains: ClassVar[Domains] = {"sigma": POSITIVE}
+    _domains: ClassVar[Domains] = {"sigma": POSITIVE_TIME}
     sigma: Value
 
     def __init__(self, sigma: object) -> None:
@@ -208,7 +212,7 @@ class Normal(NamedLaw):
     """P(t) = 1 - Phi((t - mean) / sd). P(0) is below 1: see `TruncatedNormal`."""
 
     _keyword = "normal"
-    _domains: ClassVar[Domains] = {"mean": NOT_NEGATIVE, "sd": POSITIVE}
+    _domains: ClassVar[Domains] = {"mean": TIME, "sd": POSITIVE_TIME}
     mean: Value
     sd: Value
 
@@ -276,7 +280,7 @@ class Gamma(NamedLaw):
     """The gamma law, with mean shape / rate. With a whole shape it is the Erlang law."""
 
     _keyword = "gamma"
-    _domains: ClassVar[Domains] = {"shape": POSITIVE, "rate": POSITIVE}
+    _domains: ClassVar[Domains] = {"shape": POSITIVE, "rate": POSITIVE_RATE}
     shape: Value
     rate: Value
 

@@ -1,6 +1,17 @@
-"""Makes names unique."""
+"""Makes names plain, and unique."""
 
+import unicodedata
 from collections.abc import Hashable, Iterable
+
+INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
+_PLAIN = str.maketrans(
+    dict.fromkeys(INVISIBLE, "") | dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\u2010\u2011\u2212", "-")
+)
+
+
+def plain_name(name: str) -> str:
+    """Names that look the same are one: with composed accents, plain spaces and hyphens, and nothing invisible."""
+    return name if name.isascii() else unicodedata.normalize("NFC", name.translate(_PLAIN))
 
 
 class Names:

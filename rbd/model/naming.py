@@ -3,20 +3,24 @@
 import html
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 from rbd.model.block import Block, group_of, two_data
 from rbd.model.common_cause import MODELS, CommonCause, check_apart, make_cause
 from rbd.model.coupling import check_couplings
-from rbd.model.errors import InputError, located, names, quoted
-from rbd.model.failure_data import law_of
+from rbd.model.errors import MOST_ERRORS, InputError, located, names, quoted
+from rbd.model.failure_data import LAW_KEYS, law_of
 from rbd.model.law import Law
 from rbd.model.names import Names
-from rbd.model.service import PLAIN, SERVICE_KEYS, Service, service_of
-from rbd.model.sketch import CAUSE_KEYS, Attributes, Html
+from rbd.model.service import PLAIN, SERVICE_KEYS, Service, read_service, service_of
+from rbd.model.sketch import CAUSE_KEYS, Attributes, Html, Item
 from rbd.model.uncertain import Uncertain
+from rbd.model.values import count_of
+
+_Laws = dict[tuple[str, type, object], Any]  # what a value was read as, or its error
+_READ_ALONE = SERVICE_KEYS | {"units", "need"}
 
 
 class Claim(NamedTuple):
@@ -27,8 +31,11 @@ class Claim(NamedTuple):
     data: Sequence[tuple[str, Any, str]]  # each (key, value, where)
     own_data: bool  # not from defaults
     attributes: Attributes
-    own_keys: Collection[str]
-    where: str
+    item: Item
+
+    @property
+    def where(self) -> str:
+        return self.item.where
 
 
 def label_text(label: object) -> str:
@@ -39,13 +46,10 @@ def label_text(label: object) -> str:
     return re.sub(r"\\([nlr\\])", lambda m: "\\" if m[1] == "\\" else "\n", str(label)).strip()
 
 
-def name_blocks(
-    claims: Sequence[Claim], notes: list[str], crews: int | None = None
-) -> tuple[list[str], dict[str, Block], dict[str, str], tuple[CommonCause, ...]]:
-    """The block of each claim; the blocks by name; where each is defined; and their common causes.
+def block_names(claims: Sequence[Claim], notes: list[str]) -> tuple[list[str], dict[str, list[Claim]]]:
+    """The name of each claim's block, and the claims of each name.
 
     Only `block` merges places. It may also name a node or a label, if just one place is called so.
-    `crews` are the graph's: they serve every repaired block that names none of its own.
     """
     explicit = {claim.name for claim in claims if claim.explicit}
     implicit = Counter(claim.name for claim in claims if not claim.explicit)
@@ -65,9 +69,32 @@ def name_blocks(
             f"Places that share a label are separate blocks: {names(renamed)}. "
             "If they are one physical part, name it with block=."
         )
-    laws: dict[tuple[str, type, object], Law] = {}
-    blocks = {name: _block(name, group, laws) for name, group in places.items()}
+    return chosen, places
+
+
+def name_blocks(
+    claims: Sequence[Claim], notes: list[str], errors: list[str], crews: int | None = None
+) -> tuple[list[str], dict[str, Block], dict[str, str], tuple[CommonCause, ...]]:
+    """The block of each claim; the blocks by name; where each is defined; and their common causes.
+
+    `crews` are the graph's: they serve every repaired block that names none of its own. What is wrong with a
+    block is added to `errors`, and a bare block stands in for it.
+    """
+    chosen, places = block_names(claims, notes)
+    laws: _Laws = {}
+    blocks: dict[str, Block] = {}
+    faults: dict[tuple[str, str], str] = {}  # a bad default is one error, however many blocks take it
+    for name, group in places.items():
+        try:
+            blocks[name] = _block(name, group, laws) if len(faults) <= MOST_ERRORS else Block._of(name, None)
+        except _Fault as fault:
+            blocks[name] = Block._of(name, None)
+            for found in _bad_values(group, laws) or [fault.args]:
+                faults.setdefault(found, name)
     where = {name: group[0].where for name, group in places.items()}
+    errors += [located(place, f"block {quoted(name)}: {text}") for (place, text), name in faults.items()]
+    if faults:
+        return chosen, blocks, where, ()
     if crews is not None:
         blocks = _with_crews(blocks, crews, notes)
     if any(kind is str and "~" in str(text) for _, kind, text in laws) or not all(
@@ -125,7 +152,7 @@ def _causes(claims: Sequence[Claim], chosen: list[str], blocks: dict[str, Block]
     return tuple(causes)
 
 
-def _block(name: str, claims: list[Claim], laws: dict[tuple[str, type, object], Law]) -> Block:
+def _block(name: str, claims: list[Claim], laws: _Laws) -> Block:
     where = claims[0].where
     try:
         life, first = None, ("", None, "")
@@ -155,7 +182,24 @@ def _block(name: str, claims: list[Claim], laws: dict[tuple[str, type, object], 
         where = served[0].where if served else where
         return Block._of(name, life, units, need, _service(served, life, units, need) if served else PLAIN)
     except InputError as error:
-        raise InputError(located(where, f"block {quoted(name)}: {error}")) from None
+        raise _Fault(where, str(error)) from None
+
+
+class _Fault(Exception):
+    """A place, and what is wrong with the block there."""
+
+
+def _bad_values(claims: list[Claim], laws: _Laws) -> list[tuple[str, str]]:
+    """Each value of a block that is wrong in itself, with its place."""
+    found = []
+    for claim in claims:
+        others = [(key, x, claim.item.place(key)) for key, x in claim.attributes.items() if key in _READ_ALONE]
+        for key, value, where in (*claim.data, *others):
+            try:
+                _law(key, value, laws)
+            except InputError as error:
+                found.append((where, str(error)))
+    return found
 
 
 def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Service:
@@ -165,17 +209,23 @@ def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Se
     for claim in claims:
         for key in SERVICE_KEYS.intersection(claim.attributes):
             value = claim.attributes[key]
-            first = (own if key in claim.own_keys else inherited).setdefault(key, value)
-            if first is not value and first != value:
+            first = (own if key in claim.item.own else inherited).setdefault(key, value)
+            if first is not value and first != value and read_service(key, first) != read_service(key, value):
                 raise InputError(f"its places differ in {key}. Give it in one place, or alike in all.")
     return service_of(inherited | own, own, life, units, need)
 
 
-def _law(key: str, value: object, laws: dict[tuple[str, type, object], Law]) -> Law:
-    """Blocks with the same text or number share one law."""
+def _law(key: str, value: object, laws: _Laws) -> Any:
+    """Blocks with the same text or number share one law. Another attribute of a block is read the same way."""
+    read = law_of if key in LAW_KEYS else read_service if key in SERVICE_KEYS else count_of
     if not isinstance(value, str | float):
-        return law_of(key, value)
+        return read(key, value)
     known = key, type(value), value
     if known not in laws:
-        laws[known] = law_of(key, value)
+        try:
+            laws[known] = read(key, value)
+        except InputError as error:
+            laws[known] = error
+    if isinstance(laws[known], InputError):
+        raise InputError(str(laws[known]))
     return laws[known]

@@ -8,10 +8,9 @@ import re
 import unicodedata
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from functools import lru_cache
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
-from rbd.model.errors import InputError, did_you_mean, quoted
-from rbd.model.values import NOT_NEGATIVE, Domain, number_of
+from rbd.model.errors import InputError, closest, did_you_mean, quoted
 
 Kind: TypeAlias = Literal["number", "time", "rate"]  # a plain number may be a percentage
 HOURS = "h"
@@ -79,13 +78,15 @@ def read_quantity(text: str, kind: Kind = "number", unit: str = HOURS, *, given_
     return float(exact_quantity(text, kind, unit, given_in=given_in))
 
 
-def quantity_of(key: str, given: object, kind: Kind, unit: str = HOURS, domain: Domain = NOT_NEGATIVE) -> float:
+def quantity_of(key: str, given: object, kind: Kind, unit: str = HOURS, domain: Any = None) -> float:
     """An argument or an option, which is a number or text with a unit. Errors begin with `key`."""
+    from rbd.model.values import NOT_NEGATIVE, number_of
+
     try:
         number = read_quantity(given, kind, unit) if isinstance(given, str) else given
     except InputError as error:
         raise InputError(f"{key}={error}") from None
-    return number_of(key, number, domain)
+    return number_of(key, number, domain or NOT_NEGATIVE)
 
 
 def exact_quantity(
@@ -168,6 +169,11 @@ def time_unit(text: str) -> str:
     """Our name for a unit of time: "h" for "Hours". Another measure of use, such as "cycles", is kept as it is."""
     plain = _plain(text).rstrip(".")
     return _SPELT.get(plain, plain)
+
+
+def unit_meant(text: str) -> str | None:
+    """The unit of the clock that this other measure may be a slip for."""
+    return None if is_clock_unit(text) else closest(text, (word for word in _SPELT if len(word) > 3), 0.75)
 
 
 def is_clock_unit(text: str) -> bool:

@@ -25,6 +25,8 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
         thing = series(thing)
     elif isinstance(thing, Gate):
         thing = FaultTree(thing)
+    elif isinstance(thing, Tree):
+        thing = FaultTree._with(thing)
     if isinstance(thing, Diagram):
         return thing._between(source, sink)
     if not isinstance(thing, FaultTree):

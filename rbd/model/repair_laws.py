@@ -7,12 +7,12 @@ import numpy as np
 from rbd.model.errors import InputError
 from rbd.model.law import Array, Curves, NamedLaw
 from rbd.model.laws import Domains
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, Expr, Value
+from rbd.model.values import POSITIVE_TIME, TIME, Expr, Value
 
 
 class Constant(NamedLaw):
     _keyword = "constant"
-    _domains: ClassVar[Domains] = {"time": NOT_NEGATIVE}
+    _domains: ClassVar[Domains] = {"time": TIME}
     time: Value
 
     @staticmethod
@@ -28,7 +28,7 @@ class Constant(NamedLaw):
 
 class Uniform(NamedLaw):
     _keyword = "uniform"
-    _domains: ClassVar[Domains] = {"low": NOT_NEGATIVE, "high": POSITIVE}
+    _domains: ClassVar[Domains] = {"low": TIME, "high": POSITIVE_TIME}
 
     def __init__(self, *given: object) -> None:
         super().__init__(*given)

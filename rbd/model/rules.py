@@ -5,7 +5,7 @@ Their aim: nothing that may be a block is taken as perfect in silence.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from rbd.model.attributes import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.bulk import in_bulk
@@ -28,7 +28,18 @@ class _Link(NamedTuple):
 
 @in_bulk()
 def interpret(sketch: Sketch, source: object = None, sink: object = None) -> Structure:
-    return _Reading(sketch).structure(source, sink)
+    reading = _Reading(sketch)
+    with reading.reading():
+        return reading.structure(source, sink)
+
+
+def claims_in(sketch: Sketch) -> list[Claim]:
+    """The places that are blocks as the sketch stands. What is wrong with it shows later."""
+    reading = _Reading(sketch)
+    links = reading.links()
+    nodes = reading.visible_nodes(links)
+    junctions = reading.declared_junctions(nodes, reading.terminals(nodes, links, None, None))
+    return [claim for claims in reading.claims(nodes, junctions, links) for claim in claims.values()]
 
 
 def _label(attributes: Attributes) -> str:
@@ -41,19 +52,11 @@ class _Reading(Checks):
         style, operation = self.graph_style(), self.operation()
         links = self.links()
         nodes = self.visible_nodes(links)
-        try:
-            terminals = find_terminals(
-                nodes,
-                ((link.tail, link.head) for link in links) if sketch.directed else None,
-                _unless_blank(sketch.attributes.get("source")) if source is None else source,
-                _unless_blank(sketch.attributes.get("sink")) if sink is None else sink,
-            )
-        except InputError as error:
-            raise InputError(located(sketch.where, str(error))) from None
+        terminals = self.terminals(nodes, links, source, sink)
         junctions = self.declared_junctions(nodes, terminals)
         on_nodes, on_links = self.claims(nodes, junctions, links)
         chosen, blocks, block_where, causes = name_blocks(
-            [*on_nodes.values(), *on_links.values()], self.notes, operation.pop("crews", None)
+            [*on_nodes.values(), *on_links.values()], self.notes, self.errors, operation.pop("crews", None)
         )
         node_blocks = dict(zip(on_nodes, chosen, strict=False))
         link_blocks = dict(zip(on_links, chosen[len(on_nodes) :], strict=True))
@@ -80,8 +83,29 @@ class _Reading(Checks):
             notes=tuple(self.notes),
             where=sketch.where,
             block_where=block_where,
+            time_unit=sketch.time_unit,
             **operation,
         )
+
+    def terminals(
+        self, nodes: dict[Hashable, Attributes], links: list[_Link], source: object, sink: object
+    ) -> Terminals:
+        sketch = self.sketch
+        try:
+            return find_terminals(
+                nodes,
+                ((link.tail, link.head) for link in links) if sketch.directed else None,
+                self.terminal("source", source),
+                self.terminal("sink", sink),
+            )
+        except InputError as error:
+            role = next((role for role in ("source", "sink") if str(error).startswith(f"the {role} ")), "")
+            self.add(located(sketch.lines.get(role, sketch.where), str(error)))
+            return Terminals(None, None, frozenset())
+
+    def terminal(self, role: str, given: object) -> object:
+        given = self.sketch.attributes.get(role) if given is None else given
+        return None if is_blank(given) else self.sketch.aliases.get(str(given), given)
 
     def edge_names(self, links: Iterable[_Link]) -> str:
         return listed([self.edge_name(link.tail, link.head) for link in links], most=4)
@@ -98,10 +122,10 @@ class _Reading(Checks):
                     continue
                 self.keys(item, attributes, tail, head)
                 if "gate" in attributes:
-                    self.refuse(item, f"edge {self.edge_name(tail, head)}", "gate belongs on a node. Move it there.")
+                    self.complain(item, f"edge {self.edge_name(tail, head)}", "gate belongs on a node. Move it there.")
                 if "k" in attributes:
                     message = "k belongs on the node that votes. Move it there, or use units and need."
-                    self.refuse(item, f"edge {self.edge_name(tail, head)}", message)
+                    self.complain(item, f"edge {self.edge_name(tail, head)}", message, "k")
                 if "dir" in attributes:
                     link = self.turned(link, plain)
             links.append(link)
@@ -123,10 +147,10 @@ class _Reading(Checks):
             return link
         what = f"edge {self.edge_name(link.tail, link.head)}"
         if direction not in ("forward", "back"):
-            self.refuse(link.item, what, f"dir={quoted(direction)} is unknown. Use forward, back or both.")
-        if not self.sketch.directed:
+            self.complain(link.item, what, f"dir={quoted(direction)} is unknown. Use forward, back or both.", "dir")
+        elif not self.sketch.directed:
             message = f"dir={direction} needs a digraph. Use one, with dir=both on edges that conduct both ways."
-            self.refuse(link.item, what, message)
+            self.complain(link.item, what, message, "dir")
         return link._replace(tail=link.head, head=link.tail) if direction == "back" else link
 
     def visible_nodes(self, links: list[_Link]) -> dict[Hashable, Attributes]:
@@ -142,7 +166,7 @@ class _Reading(Checks):
         junctions, spared = set(), []
         for name, attributes in nodes.items():
             item = self.sketch.nodes[name]
-            if name in terminals.named or str(attributes.get("shape")).lower() == "point":
+            if name in terminals.named or str(attributes.get("shape")).strip().lower() == "point":
                 junctions.add(name)
                 own_word = any(not is_blank(item.own.get(key)) for key in MARKS.intersection(item.own))
                 if not own_word and not MARKS.isdisjoint(attributes):
@@ -151,7 +175,7 @@ class _Reading(Checks):
                         spared.append(name)
             self.keys(item, attributes, name)
             if stray := [key for key in ("gate", "house", "k_max", "premise") if key in attributes]:
-                self.refuse(
+                self.complain(
                     item,
                     f"node {quoted(name)}",
                     f"{stray[0]} belongs in a fault tree. Use rbd.FaultTree, or add gates.",
@@ -226,7 +250,7 @@ class _Reading(Checks):
             try:
                 needs[name] = self.need(value, inputs[name], name == source)
             except InputError as error:
-                self.refuse(self.sketch.nodes[name], f"node {quoted(name)}", str(error))
+                self.complain(self.sketch.nodes[name], f"node {quoted(name)}", str(error), "k")
             if "units" in nodes[name] and "need" not in nodes[name]:
                 self.notes.append(f"k on {quoted(name)} counts its inputs. For k of its own units, write need.")
         return needs
@@ -242,7 +266,3 @@ class _Reading(Checks):
                 f"k={k}, but it has only {counted(inputs, 'input')}. Lower k or add inputs; for units, use need."
             )
         return k
-
-
-def _unless_blank(value: Any) -> Any:
-    return None if is_blank(value) else value

@@ -1,7 +1,6 @@
 """All that a block says beside its law and its size: spares, load, repair, a second way to fail, and cost."""
 
-import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -17,22 +16,25 @@ from rbd.model.values import (
     NOT_NEGATIVE,
     POSITIVE,
     PROBABILITY,
+    RATE,
+    TIME,
     Value,
     as_attribute,
     as_text,
     bound,
     count_of,
     number_of,
+    numbers_of,
     value_of,
 )
 
 REPAIR_KEYS = frozenset({"mttr", "repair_rate", "repair"})
-_DOMAINS = {
-    "dormant_rate": NOT_NEGATIVE,
+DOMAINS = {
+    "dormant_rate": RATE,
     "switch_p": PROBABILITY,
-    "switch_rate": NOT_NEGATIVE,
-    "time_reserve": NOT_NEGATIVE,
-    "short_rate": NOT_NEGATIVE,
+    "switch_rate": RATE,
+    "time_reserve": TIME,
+    "short_rate": RATE,
     "short_q": PROBABILITY,
 }
 _CHOICES = {
@@ -84,13 +86,13 @@ class Service:
         return [*(() if self.standby_for is None else names_in(self.standby_for)), *dict(self.loaded_by)]
 
     def values(self) -> list[Value]:
-        own = [value for key in _DOMAINS if (value := getattr(self, key)) is not None]
+        own = [value for key in DOMAINS if (value := getattr(self, key)) is not None]
         return [*own, *(self.repair._values() if self.repair else ())]
 
     def bind(self, values: Mapping[str, object]) -> "Service":
         new: dict[str, Any] = {
             key: value_of(key, bound(old, values), domain)
-            for key, domain in _DOMAINS.items()
+            for key, domain in DOMAINS.items()
             if (old := getattr(self, key)) is not None
         }
         return replace(self, repair=self.repair and self.repair._bind(values), **new)
@@ -126,7 +128,7 @@ def service_of(given: Mapping[str, object], own: Collection[str], life: Law | No
     """A default that has no bearing on this block is dropped. One of its `own` attributes is refused."""
     if len(twice := sorted(REPAIR_KEYS.intersection(given))) > 1:
         raise InputError(f"it has two kinds of repair data, {listed(twice)}. Keep one.")
-    said: dict[str, Any] = {"repair" if key in REPAIR_KEYS else key: _read(key, x) for key, x in given.items()}
+    said: dict[str, Any] = {"repair" if key in REPAIR_KEYS else key: read_service(key, x) for key, x in given.items()}
 
     def only_if(condition: object, keys: str, remedy: str) -> None:
         for key in () if condition else keys.split():
@@ -175,11 +177,11 @@ def _check_modes(service: Service, life: Law | None, need: int) -> None:
         raise InputError("the chances of opening and of shorting add up to more than 1. Lower one.")
 
 
-def _read(key: str, given: Any) -> object:
+def read_service(key: str, given: Any) -> object:
     if key in REPAIR_KEYS:
         return repair_of(key, given)
-    if key in _DOMAINS:
-        return value_of(key, given, _DOMAINS[key])
+    if key in DOMAINS:
+        return value_of(key, given, DOMAINS[key])
     if key in _CHOICES:
         if (word := str(given).strip().lower()) not in (choices := _CHOICES[key]):
             raise InputError(
@@ -187,8 +189,7 @@ def _read(key: str, given: Any) -> object:
             )
         return word
     if key == "load_factors":
-        many = re.split(r",?\s+", given.strip()) if isinstance(given, str) else given
-        return tuple(number_of(key, x, POSITIVE) for x in (many if isinstance(many, Iterable) else [many]))
+        return tuple(numbers_of(key, given, POSITIVE))
     if key == "loaded_by":
         return _loads(given)
     readers: dict[str, Callable[[Any], object]] = {
@@ -204,7 +205,7 @@ def _loads(given: Any) -> tuple[tuple[str, float], ...]:
     if isinstance(given, Mapping):
         pairs = [(str(getattr(name, "name", name)), factor) for name, factor in given.items()]
     else:
-        written = [split(part, ":") for part in split(str(given), ",")]
+        written = [split(part, ":") for part in split(str(given), ";" if ";" in str(given) else ",")]
         if any(len(pair) != 2 for pair in written):
             raise InputError(f'loaded_by={quoted(given)} cannot be read. Give blocks and factors: "b: 1.5, c: 2".')
         pairs = [(name_of(name), factor) for name, factor in written]

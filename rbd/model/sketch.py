@@ -3,21 +3,46 @@
 Every reader fills in a `Sketch`, so that the rules are written once for DOT and networkx alike.
 """
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
-from rbd.model.errors import InputError
+from rbd.model.errors import InputError, located
 from rbd.model.failure_data import LAW_KEYS
-from rbd.model.service import SERVICE_KEYS
+from rbd.model.names import plain_name
+from rbd.model.quantities import HOURS, time_unit
+from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS
+from rbd.model.spelling import DRAWN, FOR_FAULT_SEARCH
 
 Attributes: TypeAlias = Mapping[str, Any]
+_MOST_DATA = 100
 
 
 class Html(str):
     """Text that DOT writes between < and >."""
+
+
+class Defaults(dict[str, Any]):
+    """Attributes from `node [...]` or `edge [...]`, with the place of each."""
+
+    lines: Mapping[str, str] = {}
+
+    @classmethod
+    def of(cls, said: Sequence[tuple[str, Any, str]]) -> "Defaults":
+        made = cls((key, value) for key, value, _ in said)
+        made.lines = {key: where for key, _, where in said}
+        return made
+
+
+def over(old: Attributes, new: Attributes) -> Defaults:
+    """Newer defaults over older ones. A newer law replaces the older, whatever its kind."""
+    given = [key for key, value in new.items() if not is_blank(value)]
+    replaced = {key for keys in (LAW_KEYS, REPAIR_KEYS) if not keys.isdisjoint(given) for key in keys}
+    both = Defaults({key: value for key, value in old.items() if key not in replaced} | dict(new))
+    both.lines = {**getattr(old, "lines", {}), **getattr(new, "lines", {})}
+    return both
 
 
 @dataclass(slots=True)
@@ -28,13 +53,27 @@ class Item:
     where: str = ""
     own: dict[str, Any] = field(default_factory=dict)
     data: tuple[tuple[str, Any, str], ...] = ()  # each own (key, value, where) of failure data
+    lines: dict[str, str] | None = None  # of its own attributes, where they stand in several places
 
     def update(self, pairs: Iterable[tuple[str, Any]], where: str = "") -> None:
-        for key, value in pairs:
-            self.own[key] = value
-            self.where = where
-            if key in LAW_KEYS and not is_blank(value):
+        self.add((key, value, where) for key, value in pairs)
+
+    def add(self, said: Iterable[tuple[str, Any, str]]) -> None:
+        for key, value, where in said:
+            if self.lines is None and self.own and where != self.where:
+                self.lines = dict.fromkeys(self.own, self.where)
+            if self.lines is not None:
+                self.lines[key] = where
+            self.own[key], self.where = value, where
+            if key in LAW_KEYS and not is_blank(value) and not (self.data and (key, value) == self.data[-1][:2]):
                 self.data += ((key, value, where),)
+                if len(self.data) > _MOST_DATA:
+                    raise InputError(located(where, f"failure data is given {_MOST_DATA} times over. Give it once."))
+
+    def place(self, key: str) -> str:
+        """Where this attribute is written."""
+        lines = self.lines if key in self.own else getattr(self.inherited, "lines", None)
+        return lines.get(key, self.where) if lines else self.where
 
 
 @dataclass(slots=True)
@@ -55,6 +94,15 @@ class Sketch:
     edges: list[tuple[Hashable, Hashable, Item]] = field(default_factory=list)
     clusters: dict[str, Cluster] = field(default_factory=dict)  # parents first
     notes: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)  # the rules add theirs, and raise all together
+    is_whole: bool = True  # False if a reader had to skip something
+    lines: dict[str, str] = field(default_factory=dict)  # the place of each of `attributes`
+    aliases: dict[str, Hashable] = field(default_factory=dict)  # other names for nodes as terminals
+
+    @property
+    def time_unit(self) -> str:
+        said = self.attributes.get("time_unit")
+        return HOURS if is_blank(said) else time_unit(str(said)) or HOURS
 
 
 def is_blank(value: object) -> bool:
@@ -82,10 +130,12 @@ def from_networkx(graph: Any) -> Sketch:
     own = {key: value for key, value in graph.graph.items() if key not in scopes and key != "name"}
     sketch = Sketch(graph.is_directed(), str(graph.name), attributes=defaults["graph"] | dict(_pairs(own)))
 
+    unit = sketch.time_unit
+
     def item(attributes: Attributes, inherited: Attributes) -> Item:
         made = Item(inherited)
         if attributes:
-            made.update(_without_gaps(_pairs(attributes)))
+            made.update(_without_gaps(_pairs(attributes), unit))
         return made
 
     sketch.nodes = {
@@ -105,7 +155,7 @@ def _pairs(attributes: Mapping[Any, Any]) -> list[tuple[str, Any]]:
     ]
 
 
-def _without_gaps(pairs: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
+def _without_gaps(pairs: list[tuple[str, Any]], unit: str) -> list[tuple[str, Any]]:
     """Spells out a `Block`, and drops the NaN that pandas puts in empty cells, unless it is all the data."""
     kept: list[tuple[str, Any]] = []
     gaps = []
@@ -113,6 +163,7 @@ def _without_gaps(pairs: list[tuple[str, Any]]) -> list[tuple[str, Any]]:
         if isinstance(value, float) and value != value:
             gaps.append((key, value))
         elif isinstance(value, Block) and key == "block":
+            value._check_unit(unit)
             kept += [(key, value.name), *value._attributes().items()]
         else:
             kept.append((key, value))
@@ -130,10 +181,16 @@ _TREE_KEYS = frozenset({"gate", "house", "k_max", "premise"})
 MEANINGFUL = (
     LAW_KEYS | SERVICE_KEYS | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "stop_when_down"}
 )
-_OURS = MEANINGFUL | {"source", "sink", "state", "rbd_format"}
+OF_THE_GRAPH = frozenset({"source", "sink", "time_unit", "rbd_format"})
+_OURS = MEANINGFUL | OF_THE_GRAPH | {"state"}
+_USUAL = {key.lower(): key for key in _OURS | DRAWN | FOR_FAULT_SEARCH}
 
 
 def attribute_name(key: str) -> str:
-    """Our own attributes may be written in any letter case."""
-    folded = key.lower()
-    return folded if folded in _OURS else key
+    """Our own attributes, and those that Graphviz has for nodes and edges, may be written in any letter case."""
+    return _USUAL.get(plain_name(key).strip().lower(), key)
+
+
+def plain_value(key: str, value: Any) -> Any:
+    """A name in a file's attribute is made as plain as that of a node."""
+    return plain_name(value) if type(value) is str and key in _OURS else value

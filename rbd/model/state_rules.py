@@ -78,12 +78,12 @@ def is_state_graph(sketch: Sketch) -> bool:
 def interpret_states(sketch: Sketch) -> States:
     start = sketch.attributes.get("initial")
     checks = Checks(replace(sketch, attributes={k: v for k, v in sketch.attributes.items() if k != "initial"}))
-    style = checks.graph_style()
-    if checks.operation():
-        raise InputError(
-            located(sketch.where, "a state graph has no blocks to stop, repair or wait for. Draw that in its states.")
-        )
-    law = _law(checks, sketch.nodes, sketch.edges, start)
+    with checks.reading():
+        style = checks.graph_style()
+        if checks.operation():
+            message = "a state graph has no blocks to stop, repair or wait for. Draw that in its states."
+            checks.add(located(sketch.where, message))
+        law = _law(checks, sketch.nodes, sketch.edges, start)
     return States.of(
         law,
         sketch.name,
@@ -99,12 +99,18 @@ def interpret_states(sketch: Sketch) -> States:
         clusters=sketch.clusters,
         notes=tuple(checks.notes),
         where=sketch.where,
+        time_unit=sketch.time_unit,
     )
 
 
 def with_states_as_laws(sketch: Sketch) -> Sketch:
     """States with `block=NAME` are taken out of the graph, and become the law of that block."""
     checks = Checks(sketch)
+    with checks.reading():
+        return _with_laws(sketch, checks)
+
+
+def _with_laws(sketch: Sketch, checks: Checks) -> Sketch:
     owner = {name: merged(item).get("block") for name, item in sketch.nodes.items() if _state(item) in ("up", "down")}
     for name in (name for name, block in owner.items() if block is None):
         checks.refuse(
@@ -144,6 +150,7 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
     if not is_blank(start):
         initial[next((name for name in nodes if start in (name, str(name))), str(start))] = 1.0
     for name, item in nodes.items():
+        checks.keys(item, {key: x for key, x in merged(item).items() if key != "state"}, name)
         try:
             if _state(item) not in ("up", "down"):
                 raise InputError("it is neither up nor down. Give it state=up or state=down.")
@@ -152,7 +159,7 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
                 said = {"true": 1, "false": 0}.get(str(chance).lower(), chance)
                 initial[name] = number_of("initial", said, PROBABILITY)
         except InputError as error:
-            checks.refuse(item, f"state {quoted(name)}", str(error))
+            checks.complain(item, f"state {quoted(name)}", str(error), "state")
     arrows = []
     known: dict[object, Rate] = {}
     for tail, head, item in edges:
@@ -160,6 +167,7 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
         if invisible(attributes):
             checks.notes.append(f"The invisible edge {checks.edge_name(tail, head)} is for layout, and is left out.")
             continue
+        checks.keys(item, attributes, tail, head)
         try:
             _only(item, {"rate"})
             if (given := attributes.get("rate")) is None:
@@ -170,7 +178,8 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
             else:
                 arrows.append((tail, head, known[given] if given in known else known.setdefault(given, rate_of(given))))
         except InputError as error:
-            checks.refuse(item, f"edge {checks.edge_name(tail, head)}", str(error))
+            checks.complain(item, f"edge {checks.edge_name(tail, head)}", str(error), "rate")
+    checks.stop_if_faulty()
     try:
         up = {name: _state(item) == "up" for name, item in nodes.items()}
         law = Markov._checked(up, initial, arrows)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable, Iterable
 from typing import NamedTuple
 
 from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
+from rbd.model.names import plain_name
 
 _PAIRS = [("in", "out"), ("input", "output"), ("source", "sink"), ("s", "t"), ("start", "end")]
 _REMEDY = "Name them in and out, or set the graph's attributes source and sink."
@@ -66,9 +67,9 @@ def find_terminals(
 def node_named(role: str, given: object, nodes: Collection[Hashable]) -> Hashable:
     if isinstance(given, Hashable) and given in nodes:
         return given
-    alike = [node for node in nodes if str(node) == str(given)]  # text, where nodes are numbers
-    if len(alike) == 1:
-        return alike[0]
+    for spelt in (str, lambda name: plain_name(str(name)).strip().casefold()):  # text, where nodes are numbers
+        if len(alike := [node for node in nodes if spelt(node) == spelt(given)]) == 1:
+            return alike[0]
     raise InputError(
         f"the {role} {quoted(given)} is no node of the diagram.{did_you_mean(given, nodes)} "
         f"Set {role} to the name of a node."

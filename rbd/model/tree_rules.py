@@ -24,14 +24,21 @@ def is_tree(sketch: Sketch) -> bool:
 @in_bulk()
 def interpret_tree(sketch: Sketch) -> Tree:
     checks = Checks(sketch)
+    with checks.reading():
+        return _tree(sketch, checks)
+
+
+def _tree(sketch: Sketch, checks: Checks) -> Tree:
     style, operation = checks.graph_style(), checks.operation()
     if not sketch.directed:
         raise InputError(located(sketch.where, "a fault tree needs arrows. Make it a digraph, with gate -> input."))
     nodes = {name: _own_kind(sketch, name, checks) for name in sketch.nodes}
+    faults = len(checks.errors)
     inputs = _inputs(sketch, nodes, checks)
+    miswired = len(checks.errors) > faults
     events = [name for name, attributes in nodes.items() if "gate" not in attributes and "house" not in attributes]
     claims = [claim_of(sketch.nodes[name], nodes[name], str(name)) for name in events]
-    chosen, blocks, where, causes = name_blocks(claims, checks.notes, operation.pop("crews", None))
+    chosen, blocks, where, causes = name_blocks(claims, checks.notes, checks.errors, operation.pop("crews", None))
     text = dict(zip(events, chosen, strict=True))
     fresh = Names(blocks)
     text.update({name: fresh.unique(str(name)) for name in nodes if name not in text})
@@ -41,15 +48,16 @@ def interpret_tree(sketch: Sketch) -> Tree:
     houses: dict[str, bool] = {}
     for name, attributes in nodes.items():
         try:
-            if "gate" in attributes:
+            if "gate" in attributes and not miswired:
                 gates[text[name]] = _gate(attributes, [(x, text[x]) for x in inputs[name]])
             elif "house" in attributes:
                 houses[text[name]] = truth_of("house", attributes["house"])
         except InputError as error:
-            checks.refuse(
+            checks.complain(
                 sketch.nodes[name], f"{'gate' if 'gate' in attributes else 'event'} {quoted(name)}", str(error)
             )
     if not gates:
+        checks.stop_if_faulty()
         raise InputError(located(sketch.where, "the fault tree has no gate. Give its top one, as in top [gate=or]."))
     ordered, tops = in_order(gates, where)
     if lower := [name for name in gates if name.lower() == "top" and name not in tops]:
@@ -75,6 +83,7 @@ def interpret_tree(sketch: Sketch) -> Tree:
         notes=tuple(checks.notes),
         where=sketch.where,
         block_where=where,
+        time_unit=sketch.time_unit,
         **operation,
     )
 
@@ -88,18 +97,18 @@ def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
     said = [key for key, keys in (("gate", {"gate"}), ("house", {"house"}), ("data", MARKS)) if own & keys]
     if len(said) > 1:
         remedy = "A node is a gate, a house event or a basic event with failure data: keep one."
-        checks.refuse(
+        checks.complain(
             item, f"node {quoted(name)}", f"it has {names(sorted(own & (MARKS | {'gate', 'house'})))}. {remedy}"
         )
     kind = said[0] if said else next((key for key in ("gate", "house") if key in attributes), "data")
     foreign = {"gate": MARKS | {"house"}, "house": MARKS | _GATE_KEYS, "data": _GATE_KEYS | {"house"}}[kind]
-    if stray := sorted(own & foreign):
-        checks.refuse(item, f"node {quoted(name)}", f"{stray[0]} belongs on a gate. Add gate=atleast, or remove it.")
+    if len(said) < 2 and (stray := sorted(own & foreign)):
+        checks.complain(item, f"node {quoted(name)}", f"{stray[0]} belongs on a gate. Add gate=atleast, or remove it.")
     if kind != "data":
         checks.no_service(item, f"node {quoted(name)}")
     if kind == "data" and "p" in attributes:
-        checks.refuse(
-            item, f"event {quoted(name)}", "p is ambiguous in a fault tree. Give q, the chance that it occurs."
+        checks.complain(
+            item, f"event {quoted(name)}", "p is ambiguous in a fault tree. Give q, the chance that it occurs.", "p"
         )
     return {key: value for key, value in attributes.items() if key not in foreign}
 
@@ -114,14 +123,14 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
             continue
         what = f"edge {checks.edge_name(tail, head)}"
         if carried := sorted(attributes.keys() & (LAW_KEYS | SERVICE_KEYS | _GATE_KEYS)):
-            checks.refuse(item, what, f"{carried[0]} means nothing on an edge of a fault tree. Put it on a node.")
+            checks.complain(item, what, f"{carried[0]} means nothing on an edge of a fault tree. Put it on a node.")
         if "gate" not in nodes[tail] and "gate" not in nodes[head]:
-            checks.refuse(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")
+            checks.complain(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")
         edges.append((tail, head, item))
-    turned = [edge for edge in edges if str(merged(edge[2]).get("dir")).lower() == "back"]
+    turned = [edge for edge in edges if str(merged(edge[2]).get("dir")).strip().lower() == "back"]
     if 0 < len(turned) < len(edges):
         what = f"edge {checks.edge_name(*turned[0][:2])}"
-        checks.refuse(
+        checks.complain(
             turned[0][2], what, "dir=back on some edges draws another tree than is written. Turn the edge round."
         )
     down = [edge for edge in edges if "gate" not in nodes[edge[1]]]
@@ -129,7 +138,7 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
     if up and down:
         tail, head, item = min(up, down, key=len)[0]
         event = head if "gate" in nodes[tail] else tail
-        checks.refuse(
+        checks.complain(
             item,
             f"edge {checks.edge_name(tail, head)}",
             f"it points against the other edges, or {quoted(event)} lacks its gate=. Point all edges down, or all up.",

@@ -64,6 +64,7 @@ class Uncertain(float):
 
     deviate: Deviate
     name: str
+    given: tuple[float, ...] = ()  # its parameters, as they were read
     _written: str
 
     def __new__(cls, deviate: Deviate, name: str, written: str) -> Self:
@@ -123,6 +124,8 @@ def uncertain_of(text: str, number: Callable[[str, str], float]) -> Uncertain | 
         if deviate is None or not math.isfinite(deviate.mean):
             raise InputError(f"{quoted(rest)} is out of range. Give it {sound}.")
         shown = ", ".join(f"{key}={repr(value).removesuffix('.0')}" for key, value in values.items())
-        return Uncertain(deviate, name, f"{kind}({shown})")
+        made = Uncertain(deviate, name, f"{kind}({shown})")
+        made.given = tuple(values.values())
+        return made
     forms = [f"{kind}({', '.join(f'{key}=...' for key in keys.split())})" for keys, _, _ in _FORMS[kind]]
     raise InputError(f"{quoted(rest)} has the wrong parameters. Write {' or '.join(forms)}.")
