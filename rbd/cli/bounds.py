@@ -36,10 +36,11 @@ def bounds(
     Example:
       rbd bounds models/bridge.dot --time 1000
     """
-    times = options.times_of(time)
     with output.progress_bar() as progress:
         limits = Budget(budget, memory, progress)
-        sides = PathCutBounds(options.model_of(files, settings, source, sink), top, limits, times)
+        model = options.model_of(files, settings, source, sink)
+        times = options.times_of(time, model.time_unit)
+        sides = PathCutBounds(model, top, limits, times)
         solution = sides.solution
         if solution._lacks_numbers and not formulas:
             raise InputError(solution._lacks_numbers)

@@ -40,7 +40,7 @@ def effectiveness(
             )
         table[state] = value
     model = options.model_of(files, settings, None, None)
-    times: list[Any] = options.times_of(time) or [model._structure.default_time]
+    times: list[Any] = options.times_of(time, model.time_unit) or [model._structure.default_time]
     results = [
         {
             "time": at,

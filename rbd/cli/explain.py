@@ -42,11 +42,11 @@ def explain(
       rbd explain models/bridge.dot --time 1000
       rbd explain models/bridge.dot --method logic -o working.md
     """
-    at = options.one_time(time)
     with output.progress_bar() as progress:
         model, limits = options.model_of(files, settings, source, sink), Budget(budget, memory, progress)
+        at = options.one_time(time, model.time_unit)
         solution = Solution(
-            model, method, limits, top=top, times=options.times_of(time), special=special or (), working=True
+            model, method, limits, top=top, times=[] if at is None else [at], special=special or (), working=True
         )
     with output.libraries_silenced():
         text = write(solution, path, format, at)

@@ -48,9 +48,10 @@ def importance(
     Example:
       rbd importance models/pump_station.dot --time 1000
     """
-    times, results = options.times_of(time), []
+    results = []
     with output.progress_bar() as progress:
         model = options.model_of(files, settings, source, sink)
+        times = options.times_of(time, model.time_unit)
         solutions = options.solve_each_top(model, top, "auto", Budget(budget, memory, progress), times)
         for solution in solutions:
             for at in [*times] if times else [model._structure.default_time]:

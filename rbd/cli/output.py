@@ -28,7 +28,9 @@ def summary(model: AnyModel) -> dict[str, Any]:
 
 def headline(subject: AnyModel | Solution) -> str:
     model = subject.model if isinstance(subject, Solution) else subject
-    return f"{model._structure.where}: {subject._summary()}"
+    return (
+        f"{model._structure.where}: {subject._summary()}{f', times in {model.time_unit}' * model._structure.has_times}"
+    )
 
 
 def notes_of(solutions: Iterable[Solution]) -> list[str]:

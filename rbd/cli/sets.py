@@ -51,11 +51,12 @@ def _command(noun: str, meaning: str) -> Callable[..., None]:
         memory: options.Memory = None,
         json: options.Json = False,
     ) -> None:
-        at, times = options.one_time(time), options.times_of(time)
         most = 0 if count else limit if limit is not None else _IN_JSON if json else _IN_A_TABLE
         with output.progress_bar() as progress:
             limits = Budget(budget, memory, progress)
-            solution = Solution(options.model_of(files, settings, source, sink), "auto", limits, top=top, times=times)
+            model = options.model_of(files, settings, source, sink)
+            at, times = options.one_time(time, model.time_unit), options.times_of(time, model.time_unit)
+            solution = Solution(model, "auto", limits, top=top, times=times)
             at = solution.model._structure.default_time if at is None else at
             sets = MinimalSets(solution, limits, paths=noun == "path", by=by, time=at, max_order=max_order, limit=most)
             answer = _answer(solution, sets, at, noun, count)

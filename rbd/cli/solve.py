@@ -49,11 +49,11 @@ def solve(
     Example:
       rbd solve models/pump_station.dot --time 1000 --time 8760 --life 0.9
     """
-    times = options.times_of(time)
     levels = [number_of("--life", text, _LEVEL) for text in life or ()]
     with output.progress_bar() as progress:
         limits = Budget(budget, memory, progress)
         model = options.model_of(files, settings, source, sink)
+        times = options.times_of(time, model.time_unit)
         solutions = options.solve_each_top(model, top, method, limits, times, special)
         times = times or [at for at in [model._structure.default_time] if at is not None]
         answer = _answer(solutions, times, levels, limits)
