@@ -117,10 +117,10 @@ def test_notes(read, text, words):
         ("graph { a -- b }", "", "no terminals. Name them"),
         ("digraph { a -> c; b -> c }", "", '"a" and "b" have no inputs'),
         ("graph { in -- s -- t -- out }", "", "several pairs"),
-        ("digraph { source=inn; in -> out }", "", 'Did you mean "in"'),
+        ("digraph { source=inn; in -> out }", ":1", 'Did you mean "in"'),
         ("digraph { }", "", "empty"),
         ("digraph { rbd_format=2; s -> t }", "", "Upgrade"),
-        ("digraph { p=0.9; s -> A -> t }", "", "make it a default"),
+        ("digraph { p=0.9; s -> A -> t }", ":1", "make it a default"),
         ("digraph { s -> A -> t\n A [p=1.2] }", ":2", 'block "A": p=1.2 is out of range'),
         ("digraph { s -> A -> t\n\n A [rate=-1e-4] }", ":3", "0 or more"),
         ("digraph { s -> A -> v -> t\n v [k=2] }", ":2", "only 1 input"),
@@ -133,7 +133,7 @@ def test_notes(read, text, words):
         ('digraph { s -> A -> t; A [life="weibull(1)"] }', ":1", "Write weibull(shape=..., scale=...)"),
         ("digraph { s -> A -> t; A [life=weibull(1, 2)] }", ":1", "double quotes"),
         ("digraph { s -> A -> t; A [rate=\"__import__('os').getpid()\"] }", ":1", "not a number"),
-        ("digraph { s -> A -> t; A [p=0,9] }", ":1", "point in decimals"),
+        ("digraph { s -> A -> t; A [p=0,9] }", ":1", 'Write p="0,9"'),
         ("digraph { s -> t; {A B} [p=0.9] }", ":1", "Write them inside"),
         ("digraph {\n s -> -> t }", ":2", "expected a node"),
         ("digraph {\n s -- t }", ":2", "written ->"),
@@ -242,7 +242,7 @@ def test_the_reader_agrees_with_graphviz_on_generated_files():
 
     for seed in range(500):
         text = f"digraph {{ {random_statements(random.Random(seed), 2)} }}"
-        sketch, graph = read_dot([("generated", text)]), pygraphviz.AGraph(string=text)
+        sketch, graph = read_dot(text, "generated"), pygraphviz.AGraph(string=text)
         assert {name: ours(item) for name, item in sketch.nodes.items()} == {str(v): theirs(v) for v in graph}, text
         edges = Counter((u, v, ours(item)) for u, v, item in sketch.edges)
         assert edges == Counter((*edge, theirs(edge)) for edge in graph.edges()), text

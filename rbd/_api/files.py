@@ -2,18 +2,15 @@
 
 import os
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from rbd.analysis import conversion
 from rbd.analysis.solution import Solution
-from rbd.formats.dot_reader import read_dot
 from rbd.formats.dot_writer import write_dot
-from rbd.formats.files import PathLike, choose_format, read_bytes, shown, write_whole
-from rbd.formats.open_psa_reader import read_open_psa
-from rbd.formats.text import decode
-from rbd.formats.xml_files import is_xml
+from rbd.formats.files import STANDARD_INPUT, PathLike, choose_format, without_sheet, write_whole
+from rbd.formats.model_files import Reading, read_model, read_parts
 from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError
 from rbd.model.fault_tree import FaultTree
@@ -24,40 +21,71 @@ if TYPE_CHECKING:
     import pydot
 
 
-MODEL_FORMATS = {".dot": "dot", ".gv": "dot", ".xml": "open-psa"}
+MODEL_FORMATS = {".dot": "dot", ".gv": "dot", ".xml": "open-psa", ".graphml": "graphml", ".gml": "gml", ".json": "json"}
 
 
-def load(*paths: "PathLike | pydot.Dot", source: Hashable = None, sink: Hashable = None) -> Diagram | FaultTree:
-    """Reads a model from a DOT file, a `pydot.Dot` or an Open-PSA file. Several are the parts of one model.
+def load(
+    *paths: "PathLike | pydot.Dot",
+    source: Hashable = None,
+    sink: Hashable = None,
+    data: PathLike | Iterable[PathLike] = (),
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    time_unit: str | None = None,
+    directed: bool | None = None,
+) -> Diagram | FaultTree:
+    """Reads a model: DOT, Open-PSA, GraphML, GML, node-link JSON, an edge list in a table, or a `pydot.Dot`.
 
-    `source` and `sink` choose a diagram's terminals, in place of those that the file names.
+    Several are the parts of one model, and "-" is standard input. One error lists all that is wrong with them.
+
+    Parameters
+    ----------
+    source, sink
+        A diagram's terminals, in place of those that the file names.
+    data
+        One or more CSV or Excel tables, which give blocks their failure data by name.
+    encoding
+        Of the text files, where the guess would be wrong.
+    sheet
+        Of the workbooks, by name or by number from 1. "book.xlsx[Parts]" chooses for one file.
+    time_unit
+        The unit of bare times and rates and of the answers, for a model that names none. By default "h".
+    directed
+        Whether the edges of an edge list conduct one way only.
     """
     if not paths or not all(_is_path(path) or _is_pydot(path) for path in paths):
         raise InputError("load takes the path of a model file, or a pydot.Dot. For a networkx graph, use rbd.Diagram.")
+    tables: list[Any] = list(data) if isinstance(data, Iterable) and not _is_path(data) else [data] * (data is not None)
+    if not all(map(_is_path, tables)):
+        raise InputError("data takes the path of a CSV or Excel table, or a list of paths. Save the table first.")
     given: list[Any] = list(paths)
-    parts = [(part, read_bytes(part)) if _is_path(part) else ("pydot.Dot", part.to_string().encode()) for part in given]
-    kinds = {is_xml(data) for _, data in parts}
-    if len(kinds) > 1:
-        raise InputError(
-            f"{', '.join(shown(path) for path, _ in parts)}: these mix DOT and XML. Convert them to one format."
-        )
-    if True in kinds:
-        return as_model(FaultTree._with(read_open_psa(parts)), source, sink)
-    model: Any = as_model(read_dot((shown(path), decode(data, path).text) for path, data in parts), source, sink)
-    files = tuple(os.path.abspath(part) for part in given if _is_path(part))
-    return as_model(model._with(replace(model._structure, files=files)))
+    parts = [read_parts([part])[0] if _is_path(part) else ("pydot.Dot", _utf8(part)) for part in given]
+    read = read_model(parts, Reading(tables, encoding, sheet, time_unit, directed))
+    model: Any = as_model(read, source, sink)
+    files = [without_sheet(path)[0] for path in [*given, *tables] if _is_path(path)]
+    inputs = (*model._structure.files, *(os.path.abspath(file) for file in files if file != STANDARD_INPUT))
+    return as_model(model._with(replace(model._structure, files=tuple(dict.fromkeys(inputs)))))
 
 
 def save(model: Any, path: PathLike) -> None:
-    """Writes a model, whole or not at all: as DOT (.dot, .gv), or as an Open-PSA fault tree (.xml)."""
-    if choose_format(path, None, MODEL_FORMATS, "dot") == "dot":
-        write_whole(path, write_dot(model_of(model)._structure))
-    else:
+    """Writes a model, whole or not at all: as .dot or .gv, .graphml, .gml, .json, or an Open-PSA fault tree, .xml."""
+    format, read = choose_format(path, None, MODEL_FORMATS, "dot"), model_of(model)
+    if format == "dot":
+        write_whole(path, write_dot(read._structure))
+    elif format == "open-psa":
         from rbd.formats.open_psa_writer import write_open_psa
 
-        read = model_of(model)
         tree = read if isinstance(read, FaultTree) else conversion.to_fault_tree(read, Budget(None))
         write_whole(path, write_open_psa(tree._structure))
+    else:
+        from rbd.formats.graph_writer import write_graph
+
+        write_whole(path, write_graph(read._structure, format))
+
+
+def _utf8(graph: Any) -> bytes:
+    """With the mark, which goes before any `encoding`."""
+    return str(graph.to_string()).encode("utf-8-sig", "replace")
 
 
 def _is_path(thing: object) -> bool:

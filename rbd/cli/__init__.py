@@ -15,6 +15,7 @@ from rbd.cli.convert import convert
 from rbd.cli.draw import draw
 from rbd.cli.effectiveness import effectiveness
 from rbd.cli.explain import explain
+from rbd.cli.file_options import with_file_options
 from rbd.cli.formula import formula
 from rbd.cli.importance import importance
 from rbd.cli.plot import plot
@@ -40,9 +41,9 @@ for command in (
     check,
     convert,
 ):
-    app.command(no_args_is_help=True)(command)
+    app.command(no_args_is_help=True)(with_file_options(command))
 for name, other in (lifedata.COMMANDS | planning.COMMANDS).items():
-    app.command(name, no_args_is_help=True)(other)
+    app.command(name, no_args_is_help=True)(with_file_options(other))
 
 
 def _show_version(wanted: bool) -> None:

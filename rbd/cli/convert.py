@@ -10,12 +10,16 @@ from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
 from rbd.formats.files import choose_format, protect_inputs
 from rbd.model.errors import InputError, quoted
+from rbd.model.quantities import HOURS
 from rbd.model.tree import Tree
 
 
 def convert(
     files: options.Files,
-    path: Annotated[str, typer.Option("--output", "-o", metavar="FILE", help="The .dot or .xml file to write.")],
+    path: Annotated[
+        str,
+        typer.Option("--output", "-o", metavar="FILE", help="The .dot, .xml, .graphml, .gml or .json file to write."),
+    ],
     to: Annotated[
         str | None,
         typer.Option("--to", metavar="diagram|tree", help="[default: as it is; Open-PSA always holds a tree]"),
@@ -27,7 +31,7 @@ def convert(
     budget: options.Seconds = options.DEFAULT_BUDGET,
     json: options.Json = False,
 ) -> None:
-    """Convert between DOT and Open-PSA, and between diagram and tree.
+    """Convert between file formats, and between diagram and tree.
 
     The probability is kept. What cannot be carried over is an error that names it.
 
@@ -36,7 +40,8 @@ def convert(
       rbd convert models/bridge.dot -o bridge.xml
       rbd convert models/cooling.xml --to diagram -o cooling.dot
     """
-    as_xml = choose_format(path, None, MODEL_FORMATS, "dot") == "open-psa"
+    format = choose_format(path, None, MODEL_FORMATS, "dot")
+    as_xml = format == "open-psa"
     if to not in (None, "diagram", "tree") or (as_xml and to == "diagram"):
         raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram, with a .dot file.")
     if top is not None and to != "diagram":
@@ -51,11 +56,15 @@ def convert(
     save(model, path)
     notes = notes_on(model)
     if not as_xml and isinstance(before, Tree) and any(x.arguments for x in before.expressions.values()):
-        notes.append("DOT holds the values of the parameters and expressions, and not their wording.")
+        notes.append("The file holds the values of the parameters and expressions, and not their wording.")
     if isinstance(before, Tree) and before.has_remarks:
         notes.append("The file's <attributes> have no bearing on the answer, and are not carried over.")
     if not as_xml and before.default_time is not None:
-        notes.append(f"DOT has no default time: solve it with --time {before.default_time:g}.")
+        notes.append(f"Only Open-PSA has a default time: solve it with --time {before.default_time:g}.")
+    if as_xml and before.time_unit != HOURS:
+        notes.append(f"Open-PSA is in hours, so times and rates are converted from {before.time_unit}.")
+    if before.clusters and format != "dot":
+        notes.append("Only DOT keeps clusters, which have no bearing on the answer.")
     output.print_notes(notes)
     if json:
         output.print_json({**output.summary(model), "notes": notes, "file": path})

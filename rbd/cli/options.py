@@ -1,13 +1,16 @@
 """The arguments that several commands share, and the model that they describe."""
 
+from collections.abc import Iterable
 from typing import Annotated
 
 import typer
 
 from rbd._api.files import load
 from rbd.analysis.solution import Solution
+from rbd.formats.model_files import Reading
 from rbd.model.errors import InputError, quoted
 from rbd.model.fault_tree import FaultTree
+from rbd.model.names import plain_name
 from rbd.model.quantities import HOURS, quantity_of
 from rbd.model.reading import AnyModel
 from rbd.solver.budget import Budget
@@ -16,7 +19,10 @@ DEFAULT_BUDGET = 60.0
 
 Files = Annotated[
     list[str],
-    typer.Argument(metavar="FILE...", help="A DOT or Open-PSA file. Several files are the parts of one model."),
+    typer.Argument(
+        metavar="FILE...",
+        help="A model: DOT, Open-PSA, GraphML, GML, JSON or an edge list; - for standard input. Several are its parts.",
+    ),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -40,7 +46,10 @@ Memory = Annotated[
 Times = Annotated[
     list[str] | None,
     typer.Option(
-        "--time", "-t", metavar="T", help="A time, in the unit of the model's data. For Open-PSA, 8760 h by default."
+        "--time",
+        "-t",
+        metavar="T",
+        help="A time, as 1000 in the model's unit, or '4 years'. For Open-PSA, 8760 h by default.",
     ),
 ]
 Top = Annotated[str | None, typer.Option("--top", metavar="GATE", help="The gate of a fault tree to take as its top.")]
@@ -54,6 +63,14 @@ Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or by number from 1.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+class ModelFiles(list[str]):
+    """What a command gets for `Files`: the paths, and what the options say about reading them."""
+
+    def __init__(self, paths: Iterable[str], how: Reading) -> None:
+        super().__init__(paths)
+        self.how = how
 
 
 def times_of(texts: list[str] | None, unit: str = HOURS) -> list[float]:
@@ -84,14 +101,22 @@ def solve_each_top(
 
 
 def model_of(files: list[str], settings: list[str] | None, source: str | None, sink: str | None) -> AnyModel:
+    return with_settings(load(*files, source=source, sink=sink, **vars(reading_of(files))), settings)
+
+
+def reading_of(files: list[str]) -> Reading:
+    assert isinstance(files, ModelFiles)
+    return files.how
+
+
+def with_settings(model: AnyModel, settings: list[str] | None) -> AnyModel:
     values: dict[str, str] = {}
     for setting in settings or ():
-        name, equals, value = (part.strip() for part in setting.partition("="))
+        name, equals, value = (plain_name(part).strip() for part in setting.partition("="))
         if not equals:
             raise InputError(
                 f"--set {quoted(setting)} has no value. Write --set NAME=VALUE, as in --set lambda_1=1e-4."
             )
         if values.setdefault(name, value) != value:
             raise InputError(f"--set gives {quoted(name)} two values. Keep one.")
-    model = load(*files, source=source, sink=sink)
     return model.bind(**values) if values else model

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rbd.formats.grids import Stored
-from rbd.model.errors import InputError, quoted
+from rbd.model.errors import MOST_ERRORS, InputError, quoted
 from rbd.model.quantities import HOURS, LONGEST, Kind, convert, exact_quantity, unit_of
 
-MOST_ERRORS = 20
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
 _BEFORE_UNIT = re.compile(r",\s*|\s+in\s+|_in_|[\s_]+|(?=[/%])")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]|[eE][-+]?[0-9]{3}")
@@ -93,7 +92,7 @@ class Column:
         column of times in whatever it is measured in, cycles too, pass `unit=column.unit or "h"`.
         An empty cell gives `blank`, such as `math.nan`, or is refused. One error lists the bad cells with their lines.
         """
-        scale = self._scale(kind, unit)
+        scale = self.scale(kind, unit)
         if (quick := self._plain_numbers(blank is not None)) is not None:
             quick = quick * float(scale) if scale >= 1 else quick / float(1 / scale)
             return np.where(np.isnan(quick), blank or 0.0, quick)
@@ -123,7 +122,18 @@ class Column:
         except InputError as error:
             raise InputError(f"{self.where(row)}: {name}{error}") from None
 
-    def _scale(self, kind: Kind, unit: str) -> Decimal:
+    def in_unit(self, unit: str | None) -> "Column":
+        """The same cells, as if the header named this unit."""
+        if unit not in self._twins:
+            self._twins[unit] = replace(self, unit=unit)
+        return self._twins[unit]
+
+    @cached_property
+    def _twins(self) -> dict[str | None, "Column"]:
+        return {}
+
+    def scale(self, kind: Kind, unit: str) -> Decimal:
+        """What the header's unit multiplies a cell by."""
         try:
             return convert(Decimal(1), self.unit, kind, unit)
         except InputError as error:

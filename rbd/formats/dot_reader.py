@@ -1,68 +1,91 @@
 """Reads DOT into a `Sketch`, keeping each item's line and which of its values are defaults.
 
-Open subgraphs are held on a stack of our own, so their depth costs no recursion.
+Open subgraphs are held on a stack of our own, so their depth costs no recursion. After a syntax error the reader
+goes on with the next statement, so that one run shows them all.
 """
 
-from collections.abc import Hashable, Iterable
+import re
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import pairwise, product
 from typing import Any, NoReturn
 
-from rbd.formats.dot_tokens import END, KEYWORDS, NAME, STRING, tokens
+from rbd.formats.dot_tokens import BAD, END, KEYWORDS, NAME, STRING, TOKEN, Lexicon, other_token
+from rbd.formats.limits import DEEPEST_SUBGRAPH, MOST_ATTRIBUTES, MOST_EDGES
 from rbd.model.bulk import in_bulk
-from rbd.model.errors import InputError, quoted
-from rbd.model.failure_data import LAW_KEYS
-from rbd.model.sketch import Cluster, Item, Sketch, attribute_name, is_blank
+from rbd.model.errors import MOST_ERRORS, InputError, quoted
+from rbd.model.names import plain_name
+from rbd.model.quantities import split_quantity
+from rbd.model.sketch import MEANINGFUL, Cluster, Defaults, Item, Sketch, attribute_name, is_blank, over, plain_value
 
-MOST_EDGES = 5_000_000
 _COMPASS = frozenset(["n", "ne", "e", "se", "s", "sw", "w", "nw", "c", "_"])
-Pairs = list[tuple[str, Any]]
+_NOT_ON_SUBGRAPHS = MEANINGFUL - {"k", "dir"} | {"source", "sink", "time_unit"}
+_UNQUOTED = re.compile(r'((?:[^][()="\n;]|\([^()\n"]{0,80}\)){1,80}?)\s*(?:[];]|[,\s]\s*\w+\s*=)')
+Said = list[tuple[str, Any, str]]  # each attribute, its value and its place
 
 
 @in_bulk()
-def read_dot(parts: Iterable[tuple[str, str]]) -> Sketch:
-    """One sketch from pairs of a file's name and its text. Defaults end with their file."""
-    sketch = Sketch()
-    for file, text in parts:
-        _Parser(sketch, file, text).graph()
-        sketch.where = f"{sketch.where}, {file}" if sketch.where else file
-    return sketch
+def read_dot(text: str, file: str) -> Sketch:
+    """Syntax errors are left in the sketch, beside what could be read."""
+    return _Parser(text, file).graph()
 
 
-@dataclass
+class _SyntaxError(Exception):
+    """It is recorded already."""
+
+
+@dataclass(slots=True)
 class _Subgraph:
     """What a subgraph keeps if it is opened again by name."""
 
-    spans: list[tuple[int, int]] = field(default_factory=list)  # of the list of mentions
-    defaults: list[tuple[str, Pairs]] = field(default_factory=list)
+    spans: list[tuple[int, int]] = field(default_factory=list)  # of the mentions that are not yet in `members`
+    members: dict[str, None] = field(default_factory=dict)
+    defaults: dict[str, dict[str, Any]] = field(default_factory=dict)
     children: dict[str, "_Subgraph"] = field(default_factory=dict)
 
 
-@dataclass
+@dataclass(slots=True)
 class _Scope:
+    name: str | None
     subgraph: _Subgraph
     defaults: dict[str, dict[str, Any]]  # for "node" and "edge"; replaced, never changed
     attributes: dict[str, Any]
     cluster: Cluster | None
     line: int
     start: int  # in the list of mentions
-    ends: list[list[str]] = field(default_factory=list)  # of the edge statement being read
+    ends: list[list[str] | _Subgraph] = field(default_factory=list)  # of the edge statement being read
 
 
 class _Parser:
-    def __init__(self, sketch: Sketch, file: str, text: str) -> None:
-        self.sketch, self.file = sketch, file
-        self.tokens = tokens(text, file)
-        self.kind, self.text, self.line = next(self.tokens)
-        self.directed = self.strict = self.port_noted = False
+    def __init__(self, source: str, file: str) -> None:
+        self.sketch, self.source, self.file = Sketch(where=file), source, file
+        self.matches, self.lexicon = TOKEN.finditer(source), Lexicon()
+        self.match: Any = None
+        self.counted, self.lines, self.place = 0, 1, f"{file}:1"  # up to where the lines are counted
+        self.kind = self.text = ""
+        self.advance()
+        self.strict = self.port_noted = False
+        self.keys: dict[str, str] = {}
         self.mentions: list[str] = []
-        self.seen: set[str] = set()
+        self.pairs = self.visits = 0  # of nodes for edges; to mentions, for the members of subgraphs
         self.homes: dict[Hashable, Cluster] = {}
         self.keyed: dict[Hashable, Item] = {}  # edges that a later statement can name again
         self.scopes: list[_Scope] = []
+        self.faulty_line = 0
 
     def advance(self) -> None:
-        self.kind, self.text, self.line = next(self.tokens)
+        self.match = next(self.matches, self.match)
+        written = self.match[1]
+        self.kind, self.text = self.lexicon[written] if written else other_token(self.match[2])
+
+    def where(self) -> str:
+        """The file and line of the token at hand. It also brings `lines` up to date."""
+        start = self.match.start(self.match.lastindex or 0)
+        if passed := self.source.count("\n", self.counted, start):
+            self.lines += passed
+            self.place = f"{self.file}:{self.lines}"
+        self.counted = start
+        return self.place
 
     def accept(self, kind: str) -> bool:
         if self.kind != kind:
@@ -70,48 +93,95 @@ class _Parser:
         self.advance()
         return True
 
+    def complain(self, message: str) -> None:
+        """A line's second error mostly follows from its first."""
+        where = self.where()
+        if self.lines > self.faulty_line:
+            self.sketch.errors.append(f"{where}: {message}")
+        self.faulty_line, self.sketch.is_whole = self.lines, False
+
     def fail(self, message: str) -> NoReturn:
-        raise InputError(f"{self.file}:{self.line}: {message}")
+        self.complain(message)
+        raise _SyntaxError
 
     def expected(self, what: str, remedy: str) -> NoReturn:
+        if self.kind == BAD:
+            self.fail(self.text)
         found = "the end of the file" if self.kind == END else quoted(self.text)
         self.fail(f"expected {what}, but found {found}. {remedy}")
 
     def name(self, what: str, remedy: str) -> str:
-        text = self.text
-        if self.accept(STRING):
-            while self.accept("+"):
-                text += self.text
-                if not self.accept(STRING):
-                    self.expected("quoted text after +", "Put the whole value in double quotes.")
-        elif not self.accept(NAME):
-            keyword = f"It is a word of DOT: as a name, write {quoted(self.text)} with the quotes."
-            self.expected(what, keyword if self.kind in KEYWORDS else remedy)
-        return text
+        kind, text = self.kind, self.text
+        if kind is not NAME and kind is not STRING:
+            keyword = f"It is a word of DOT: as a name, write {quoted(text)} with the quotes."
+            self.expected(what, keyword if kind in KEYWORDS else remedy)
+        self.advance()
+        if self.kind != "+" or kind is NAME:
+            return text
+        parts = [text]
+        while self.accept("+"):
+            parts.append(self.text)
+            if not self.accept(STRING):
+                self.expected("quoted text after +", "Put the whole value in double quotes.")
+        return "".join(parts)
 
-    def graph(self) -> None:
-        self.strict = self.accept("strict")
-        self.directed = self.kind == "digraph"
-        if not (self.accept("digraph") or self.accept("graph")):
-            self.expected("graph or digraph", "A model looks like: digraph { in -> pump -> out }")
-        name = self.name("a name", "") if self.kind in (NAME, STRING) else ""
-        self.sketch.name = self.sketch.name or name
-        if not self.sketch.edges:
-            self.sketch.directed = self.directed
-        earlier = dict(self.sketch.attributes)
-        self.scopes.append(_Scope(_Subgraph(), {"node": {}, "edge": {}}, self.sketch.attributes, None, self.line, 0))
-        if not self.accept("{"):
-            self.expected("{", "Put a graph's name in double quotes if it has spaces.")
-        while self.scopes:
-            self.statement()
-        self.accept(";")
-        if self.kind != END:
-            self.expected("nothing after the closing }", "A file holds one graph: look for a } too many.")
-        for key in ("source", "sink", "rbd_format"):
-            if key in earlier and earlier[key] != self.sketch.attributes[key]:
-                raise InputError(f"{self.file}: {key} is not as in {self.sketch.where}. Set it in one file only.")
+    def graph(self) -> Sketch:
+        sketch = self.sketch
+        try:
+            self.head()
+            self.body()
+            self.accept(";")
+            if self.kind != END and sketch.is_whole:
+                self.expected("nothing after the closing }", "A file holds one graph: look for a } too many.")
+        except _SyntaxError:
+            self.blame_an_open_quote()
         for node, cluster in self.homes.items():
             cluster.nodes.append(node)
+        for key in [key for key in sketch.attributes if key.lower() == "charset"]:
+            del sketch.attributes[key]  # it has done its work, and all that we write is UTF-8
+        return sketch
+
+    def head(self) -> None:
+        self.strict = self.accept("strict")
+        self.sketch.directed = self.kind == "digraph"
+        if not (self.accept("digraph") or self.accept("graph")):
+            self.expected("graph or digraph", "A model looks like: digraph { in -> pump -> out }")
+        self.sketch.name = self.name("a name", "") if self.kind in (NAME, STRING) else ""
+        self.where()
+        defaults: dict[str, dict[str, Any]] = {"node": {}, "edge": {}}
+        self.scopes.append(_Scope(None, _Subgraph(), defaults, self.sketch.attributes, None, self.lines, 0))
+        if not self.accept("{"):
+            self.expected("{", "Put a graph's name in double quotes if it has spaces.")
+
+    def body(self) -> None:
+        while self.scopes:
+            try:
+                self.statement()
+            except _SyntaxError:
+                if len(self.sketch.errors) > MOST_ERRORS or self.open_quote() or not self.skip_statement():
+                    raise
+
+    def skip_statement(self) -> bool:
+        """To the next line, semicolon or brace. False at the end of the file."""
+        self.scopes[-1].ends = []
+        while self.kind not in ("{", "}", ";", END) and self.where() and self.lines == self.faulty_line:
+            self.advance()
+        return self.kind != END
+
+    def open_quote(self) -> int:
+        """The first line, up to the first error, with a quoted text that runs into the statements below; or 0."""
+        if len(self.sketch.errors) > 1:
+            return 0
+        for match in TOKEN.finditer(self.source):
+            if match.start() > self.counted:
+                break
+            if match[1] and match[1][0] == '"' and re.search(r"[]”;{}]\s*\n", match[1][:1000]):
+                return self.source.count("\n", 0, match.start(1)) + 1
+        return 0
+
+    def blame_an_open_quote(self) -> None:
+        if line := self.open_quote():
+            self.sketch.errors[0] += f" Is a closing straight quote missing on line {line}?"
 
     def statement(self) -> None:
         scope, kind = self.scopes[-1], self.kind
@@ -125,157 +195,209 @@ class _Parser:
             self.advance()
             if self.kind != "[":
                 self.expected(f"[ after {kind}", f'As a name, write "{kind}" with the quotes.')
-            pairs = self.attribute_lists()
+            said = self.attribute_lists()
             if kind == "graph":
-                scope.attributes.update(pairs)
+                self.set(scope, said)
             else:
-                scope.subgraph.defaults.append((kind, pairs))
-                scope.defaults = _with_defaults(scope.defaults, kind, pairs)
+                own, new = scope.subgraph.defaults, Defaults.of(said)
+                own[kind] = over(own.get(kind, {}), new)
+                scope.defaults = scope.defaults | {kind: over(scope.defaults[kind], new)}
         elif kind == END:
             self.fail(f"the file ends, but the {{ on line {scope.line} is not closed. Add a }}.")
         else:
-            line = self.line
+            where = self.where()
             name = self.name("a node", "Look for a missing name, or a sign too many.")
-            if self.accept("="):
-                scope.attributes[attribute_name(name)] = self.value(name)
+            if self.kind == "=":
+                self.advance()
+                self.set(scope, [self.attribute(name, where)])
             else:
-                self.carry_on(self.nodes(name, line), line, is_subgraph=False)
+                self.carry_on(self.nodes(name, where), where)
+
+    def set(self, scope: _Scope, said: Said) -> None:
+        """A graph's or a subgraph's own attributes."""
+        for key, value, where in said:
+            scope.attributes[key] = value
+            if len(self.scopes) == 1:
+                self.sketch.lines[key] = where
+            elif key in _NOT_ON_SUBGRAPHS and not is_blank(value):
+                message = f"{key} is set on a subgraph, where it means nothing. Put it on a node, or on the graph."
+                self.sketch.errors.append(f"{where}: {message}")
+            elif (
+                key == "cluster" and value.lower() in ("true", "yes", "1") and scope.cluster is self.scopes[-2].cluster
+            ):
+                self.make_cluster(scope, self.scopes[-2], scope.name or f"cluster#{len(self.sketch.clusters)}")
+
+    def make_cluster(self, scope: _Scope, outer: _Scope, name: str) -> None:
+        parent = outer.cluster.name if outer.cluster else None
+        scope.cluster = self.sketch.clusters.setdefault(name, Cluster(name, parent))
+        scope.cluster.attributes.update(scope.attributes)
+        scope.attributes = scope.cluster.attributes
 
     def open(self) -> None:
         outer, name = self.scopes[-1], None
         if self.accept("subgraph") and self.kind != "{":
             name = self.name("a name or {", "Write subgraph name { ... }.")
-        line = self.line
+        where, line = self.where(), self.lines
         if not self.accept("{"):
             self.expected("{", "Write subgraph name { ... }, with the name in double quotes if it has spaces.")
+        if len(self.scopes) > DEEPEST_SUBGRAPH:
+            raise InputError(f"{where}: braces nest over {DEEPEST_SUBGRAPH:,} deep, which is the limit. Flatten them.")
         subgraph = _Subgraph() if name is None else outer.subgraph.children.setdefault(name, _Subgraph())
-        scope = _Scope(subgraph, outer.defaults, {}, outer.cluster, line, len(self.mentions))
-        for kind, pairs in subgraph.defaults:
-            scope.defaults = _with_defaults(scope.defaults, kind, pairs)
+        scope = _Scope(name, subgraph, outer.defaults, {}, outer.cluster, line, len(self.mentions))
+        for kind, own in subgraph.defaults.items():
+            scope.defaults = scope.defaults | {kind: over(scope.defaults[kind], own)}
         if name is not None and name.lower().startswith("cluster"):
-            parent = outer.cluster.name if outer.cluster else None
-            scope.cluster = self.sketch.clusters.setdefault(name, Cluster(name, parent))
-            scope.attributes = scope.cluster.attributes
+            self.make_cluster(scope, outer, name)
         self.scopes.append(scope)
 
     def close(self) -> None:
         scope = self.scopes.pop()
-        stray = [key for key in (*sorted(LAW_KEYS), "source", "sink") if not is_blank(scope.attributes.get(key))]
-        if self.scopes and stray:
-            self.fail(f"{stray[0]} is set on a subgraph, where it means nothing. Put it on a node, or on the graph.")
         self.advance()
-        if not self.scopes:
-            return
-        scope.subgraph.spans.append((scope.start, len(self.mentions)))
-        members = []
-        if self.scopes[-1].ends or self.kind in ("->", "--", "["):
-            members = list(dict.fromkeys(n for start, end in scope.subgraph.spans for n in self.mentions[start:end]))
-        self.carry_on(members, scope.line, is_subgraph=True)
+        if self.scopes:
+            scope.subgraph.spans.append((scope.start, len(self.mentions)))
+            self.carry_on(scope.subgraph, f"{self.file}:{scope.line}")
 
-    def nodes(self, name: str, line: int) -> list[str]:
+    def members(self, subgraph: _Subgraph, where: str) -> list[str]:
+        self.visits += len(subgraph.members) + sum(end - start for start, end in subgraph.spans)
+        if self.visits > 10 * MOST_EDGES:
+            raise InputError(
+                f"{where}: subgraphs at the ends of edges hold over {10 * MOST_EDGES:,} names, which is the limit. "
+                "Nest them less."
+            )
+        for start, end in subgraph.spans:
+            subgraph.members.update(dict.fromkeys(self.mentions[start:end]))
+        subgraph.spans.clear()
+        return list(subgraph.members)
+
+    def nodes(self, name: str, where: str) -> list[str]:
         """A node, or several with commas between. Ports are dropped."""
-        found = []
+        found, scope, nodes = [], self.scopes[-1], self.sketch.nodes
         while True:
-            self.mention(name, line)
+            name = name if name.isascii() else plain_name(name)
             found.append(name)
-            while self.accept(":"):
-                port = self.name("a port", "Put a name with a colon in double quotes.")
-                if port not in _COMPASS and not self.port_noted:
-                    self.port_noted = True
-                    self.sketch.notes.append(
-                        f"{self.file}:{line}: {quoted(f'{name}:{port}')} is a port of the node {quoted(name)}. "
-                        "If it is a name of its own, put it in double quotes."
-                    )
-            if not self.accept(",") or self.kind not in (NAME, STRING):
+            if name not in nodes:
+                nodes[name] = Item(scope.defaults["node"], where)
+            if len(self.scopes) > 1:
+                self.mentions.append(name)
+                home = self.homes.get(name)
+                if scope.cluster and (home is None or scope.cluster.parent == home.name):
+                    self.homes[name] = scope.cluster
+            while self.kind == ":":
+                self.port(name, where)
+            if self.kind != ",":
                 return found
-            line, name = self.line, self.name("a node", "")
+            self.advance()
+            if self.kind not in (NAME, STRING):
+                return found
+            where, name = self.where(), self.name("a node", "")
 
-    def mention(self, name: str, line: int) -> None:
-        scope = self.scopes[-1]
-        if len(self.scopes) > 1:
-            self.mentions.append(name)
-            home = self.homes.get(name)
-            if scope.cluster and (home is None or scope.cluster.parent == home.name):
-                self.homes[name] = scope.cluster
-        if name not in self.seen:
-            self.seen.add(name)
-            item = self.sketch.nodes.get(name)
-            if item is None:
-                self.sketch.nodes[name] = Item(scope.defaults["node"], f"{self.file}:{line}")
-            else:
-                item.inherited = _over(item.inherited, list(scope.defaults["node"].items()))
+    def port(self, node: str, where: str) -> None:
+        self.advance()
+        port = self.name("a port", "Put a name with a colon in double quotes.")
+        if port not in _COMPASS and not self.port_noted:
+            self.port_noted = True
+            self.sketch.notes.append(
+                f"{where}: {quoted(f'{node}:{port}')} is a port of the node {quoted(node)}. "
+                "If it is a name of its own, put it in double quotes."
+            )
 
-    def carry_on(self, end: list[str], line: int, *, is_subgraph: bool) -> None:
+    def carry_on(self, end: list[str] | _Subgraph, where: str) -> None:
         """Reads the rest of a statement after one of its ends, up to a subgraph or to its finish."""
         scope = self.scopes[-1]
-        scope.ends.append(end)
+        ends = scope.ends
+        ends.append(end)
         while self.kind in ("->", "--"):
-            if (self.kind == "->") != self.directed:
-                self.fail(
+            if (self.kind == "->") != self.sketch.directed:
+                self.complain(
                     "a digraph's edges are written ->. For both ways, write a -> b [dir=both]."
-                    if self.directed
+                    if self.sketch.directed
                     else "a graph's edges are written --. For arrows, begin the file with digraph."
                 )
-            if self.directed != self.sketch.directed:
-                self.fail(f"one of this file and {self.sketch.where} is a graph, and one a digraph. Make them alike.")
             self.advance()
             if self.kind in ("{", "subgraph"):
                 self.open()
                 return
-            line = self.line
-            scope.ends.append(self.nodes(self.name("a node after the edge", "Add the node that it leads to."), line))
-        if self.kind == "[":
-            line = self.line
-        ends, scope.ends = scope.ends, []
-        pairs, where = self.attribute_lists(), f"{self.file}:{line}"
+            where = self.where()
+            ends.append(self.nodes(self.name("a node after the edge", "Add the node that it leads to."), where))
+        scope.ends, said = [], self.attribute_lists()
         if len(ends) > 1:
-            self.edges(ends, pairs, where)
-        elif pairs and is_subgraph:
-            raise InputError(
+            self.edges([x if isinstance(x, list) else self.members(x, where) for x in ends], said, where)
+        elif isinstance(end, list):
+            for name in end:
+                self.sketch.nodes[name].add(said)
+        elif said:
+            self.sketch.errors.append(
                 f"{where}: attributes after a subgraph reach none of its nodes. Write them inside: {{node [...] a b}}."
             )
-        else:
-            for name in end:
-                self.sketch.nodes[name].update(pairs, where)
 
-    def edges(self, ends: list[list[str]], pairs: Pairs, where: str) -> None:
+    def edges(self, ends: list[list[str]], said: Said, where: str) -> None:
         defaults, edges = self.scopes[-1].defaults["edge"], self.sketch.edges
-        key = dict(pairs).get("key") if pairs else None
+        shared = Item(defaults, where)
+        shared.add(said)
+        key = shared.own.get("key")
         for tails, heads in pairwise(ends):
-            if len(edges) + len(tails) * len(heads) > MOST_EDGES:
-                raise InputError(f"{where}: there are over {MOST_EDGES:,} edges. Join large groups through a point.")
+            self.pairs += len(tails) * len(heads)
+            if self.pairs > MOST_EDGES:
+                raise InputError(
+                    f"{where}: there are over {MOST_EDGES:,} edges, the limit. Join large groups through a point."
+                )
             for tail, head in product(tails, heads):
-                item = new = Item(defaults, where)
-                if self.strict or key is not None:
-                    pair = (tail, head) if self.directed else frozenset((tail, head))
-                    item = self.keyed.setdefault((pair, None if self.strict else key), new)
+                if not self.strict and key is None:
+                    edges.append((tail, head, shared))
+                    continue
+                pair = (tail, head) if self.sketch.directed or tail < head else (head, tail)
+                item = self.keyed.setdefault((pair, None if self.strict else key), new := Item(defaults, where))
                 if item is new:
                     edges.append((tail, head, item))
-                item.update(pairs, where)
+                item.add(said)
 
-    def attribute_lists(self) -> Pairs:
-        pairs = []
-        while self.accept("["):
-            while not self.accept("]"):
-                key = self.name("an attribute or ]", "Write attributes as [name=value, name=value].")
-                if not self.accept("="):
-                    self.expected(
-                        f"= after {quoted(key)}",
-                        "Write name=value, with a point in decimals, and double quotes round a value with spaces.",
-                    )
-                pairs.append((attribute_name(key), self.value(key)))
-                _ = self.accept(",") or self.accept(";")
-        return pairs
+    def key(self, written: str) -> str:
+        if written not in self.keys:
+            if len(self.keys) == MOST_ATTRIBUTES:
+                raise InputError(
+                    f"{self.where()}: there are over {MOST_ATTRIBUTES} different attributes, the limit. Remove some."
+                )
+            self.keys[written] = attribute_name(written)
+        return self.keys[written]
 
-    def value(self, key: str) -> str:
-        return self.name(f"a value for {quoted(key)}", "Write name=value.")
+    def attribute(self, written: str, where: str) -> tuple[str, Any, str]:
+        """From its value on."""
+        key, value = self.keys.get(written) or self.key(written), self.name("a value", "Write name=value.")
+        return key, value if value.isascii() else plain_value(key, value), where
 
+    def attribute_lists(self) -> Said:
+        said: Said = []
+        while self.kind == "[":
+            self.advance()
+            value = None
+            while self.kind != "]":
+                if self.kind is not NAME and self.kind is not STRING:
+                    self.bad_attribute(said, value, "an attribute or ]")
+                where, key = self.where(), self.name("", "")
+                if self.kind != "=":
+                    self.bad_attribute(said, value, f"= after {quoted(key)}")
+                self.advance()
+                value = self.match
+                said.append(self.attribute(key, where))
+                if self.kind in (",", ";"):
+                    self.advance()
+            self.advance()
+        return said
 
-def _over(old: Any, pairs: Pairs) -> dict[str, Any]:
-    """Newer defaults over older ones. A newer law replaces the older, whatever its kind."""
-    new_law = any(key in LAW_KEYS and not is_blank(value) for key, value in pairs)
-    return {key: value for key, value in old.items() if not (new_law and key in LAW_KEYS)} | dict(pairs)
-
-
-def _with_defaults(defaults: dict[str, dict[str, Any]], kind: str, pairs: Pairs) -> dict[str, dict[str, Any]]:
-    return defaults | {kind: _over(defaults[kind], pairs)}
+    def bad_attribute(self, said: Said, value: re.Match[str] | None, what: str) -> NoReturn:
+        """Mostly the value before goes on, and lacks its quotes. Reading goes on after the list."""
+        whole = _UNQUOTED.match(self.source, value.start(1)) if value and self.kind != "[" else None
+        try:
+            if whole is None or whole.end(1) <= value.end():  # type: ignore[union-attr]
+                self.expected(what, "Write [name=value, name=value], with double quotes round a value with spaces.")
+            key, text = said[-1][0], whole[1].strip()
+            try:
+                split_quantity(text)
+            except InputError as error:
+                self.fail(f"{key}={error}")
+            self.fail(f"the value of {key} needs double quotes. Write {key}={quoted(text)}.")
+        finally:
+            while self.kind not in ("]", "[", "{", "}", "->", "--", END):
+                self.advance()
+            self.where()
+            self.faulty_line = self.lines

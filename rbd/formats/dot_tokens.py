@@ -1,81 +1,84 @@
-"""Splits DOT text into tokens, each with its line.
+"""Splits DOT text into tokens.
 
-Unlike Graphviz, it takes `1e-4`, `pump-1` and `P1.1` as one word each, as their authors mean them.
+Unlike Graphviz, it takes `1e-4`, `pump-1` and `P1.1` as one word each, as their authors mean them. It also takes
+the quotes, dashes and arrows that a word processor makes of DOT's own.
 """
 
 import re
-from collections.abc import Iterator
 from typing import TypeAlias
 
-from rbd.model.errors import InputError, quoted
+from rbd.model.errors import quoted
+from rbd.model.names import INVISIBLE
 from rbd.model.sketch import Html
 
-# Its kind is NAME, STRING, END, a keyword in lower case, or the punctuation itself.
-Token: TypeAlias = tuple[str, str, int]
-NAME, STRING, END = "name", "string", "end"
+# A kind and a text. The kind is one of these four, a keyword in lower case, or the punctuation itself.
+Token: TypeAlias = tuple[str, str]
+NAME, STRING, END, BAD = "a name", "a string", "the end", "a fault"  # the text of BAD says what is wrong
 KEYWORDS = frozenset({"strict", "graph", "digraph", "subgraph", "node", "edge"})
+DEEPEST_HTML = 10
 
-_LETTER = r"(?:[A-Za-z0-9_.]|[^\x00-\x7f\s\u200b\u2010-\u2015\u2018-\u201f\u2190-\u21ff\ufeff])"
-_TOKEN = re.compile(
-    rf"""
-    ( (?: \s | //[^\n]* | \#[^\n]* | /\*.*?\*/ )*+ )
-    (?: ( -> | -- | [][{{}};,=:] | \+(?![0-9.]) )
-      | ( [-+]? {_LETTER}++ (?: (?: - | (?<=[0-9.][eE])\+ ) {_LETTER}++ )*+ )
-      | " ( (?: [^"\\]++ | \\. )*+ ) "
-      | ( . | \Z ) )
-    """,
+_MARKS = {mark: mark for mark in ["->", "--", *"[]{};,=:+"]}
+_MARKS |= dict.fromkeys(["–>", "—>", "−>", "‑>", "→", "⟶", "\uf0e0"], "->") | dict.fromkeys("–—", "--")
+_FIRST = rf"[^\x00-\-/:-@\[-^`{{-\x7f\s{INVISIBLE}\u2010-\u2015\u2212\u2018-\u201f«»\u2190-\u21ff⟶\uf0e0]"
+_LETTER = _FIRST.replace(INVISIBLE, "")
+_HYPHEN = r"[-\u2010-\u2013\u2212]"
+_HTML = "<[^<>]*+>"
+for _ in range(DEEPEST_HTML - 1):
+    _HTML = f"<(?:[^<>]++|{_HTML})*+>"
+_WORD = rf"(?:{_HYPHEN}|\+)?{_FIRST}{_LETTER}*+(?:(?:{_HYPHEN}|’|(?<=[0-9.][eE])\+){_LETTER}++)*+"
+_STRING = r'"(?:[^"\\]++|\\.)*+"'
+_CURLY = r"""[“”„][^“”"\n]*+[“”"]|«[^»\n]*+»|['‘’‚][^'‘’\n]*+['‘’]"""
+
+# What is never closed takes the rest with it, so that no text is searched twice.
+TOKEN = re.compile(
+    rf"""[\s{INVISIBLE}]*+ (?: (?: //[^\n]*+ | \#[^\n]*+ | /\*.*?\*/ ) [\s{INVISIBLE}]*+ )*+
+    (?: ( [][{{}};,=:] | -[->] | {_WORD} | {_STRING} | \+ | [–—−‑]> | [–—→⟶\uf0e0] | (?!<-)(?:{_HTML}) | {_CURLY} )
+      | ( <- | (?:["<]|/\*).* | [“„«][^\n]* | . | \Z ) )""",
     re.VERBOSE | re.DOTALL,
 )
 _ESCAPE = re.compile(r"\\(.)", re.DOTALL)
-_BRACKET = re.compile("[<>]")
 
 
-def tokens(text: str, file: str) -> Iterator[Token]:
-    position, line = 0, 1
-    while match := _TOKEN.match(text, position):
-        space, mark, word, string, other = match.groups()
-        line += space.count("\n")
-        position = match.end()
-        if mark:
-            yield mark, mark, line
-        elif word:
-            folded = word.lower()
-            yield folded if folded in KEYWORDS else NAME, word, line
-        elif string is not None:
-            yield STRING, _ESCAPE.sub(_unescape, string) if "\\" in string else string, line
-            line += string.count("\n")
-        elif other == "<" and (end := _html_end(text, position)):
-            yield NAME, Html(text[position : end - 1]), line
-            line += text.count("\n", position, end)
-            position = end
-        elif other:
-            raise InputError(f"{file}:{line}: {_complaint(text[position - 1 : position + 1])}")
+class Lexicon(dict[str, Token]):
+    """What the first group of `TOKEN` stands for. Each distinct text is worked out once."""
+
+    def __init__(self) -> None:
+        super().__init__((written, (mark, mark)) for written, mark in _MARKS.items())
+
+    def __missing__(self, text: str) -> Token:
+        first = text[0]
+        if first in "\"“”„«'‘’‚":
+            token = STRING, _ESCAPE.sub(_unescape, text[1:-1]) if "\\" in text else text[1:-1]
+        elif first == "<":
+            token = STRING, Html(text[1:-1])
         else:
-            yield END, "", line
-            return
+            token = folded if (folded := text.lower()) in KEYWORDS else NAME, text
+        self[text] = token
+        return token
 
 
 def _unescape(match: re.Match[str]) -> str:
     return {'"': '"', "\n": ""}.get(match[1], match[0])
 
 
-def _html_end(text: str, position: int) -> int | None:
-    depth = 1
-    for bracket in _BRACKET.finditer(text, position):
-        depth += 1 if bracket[0] == "<" else -1
-        if depth == 0:
-            return bracket.end()
-    return None
+def fits_in_brackets(text: str) -> bool:
+    match = TOKEN.match(f"<{text}>")
+    return match is not None and match[1] == f"<{text}>"
 
 
-def _complaint(text: str) -> str:
-    if text == "/*":
-        return "this comment is never closed. End it with */."
+def other_token(text: str) -> Token:
+    """What the second group of `TOKEN` stands for."""
+    if not text:
+        return END, ""
+    if text.startswith("/*"):
+        return BAD, "this comment is never closed. End it with */."
     if text == "<-":
-        return "DOT has no arrow <-. Turn the edge round, or write a -> b [dir=both] for both ways."
-    if text[0] in '"<':
-        return f"the {text[0]} here is never closed. Add the closing {text[0].replace('<', '>')}."
-    return (
-        f"unexpected {quoted(text[0])}. Edges are -> or --, and a name or a value with other signs in it "
+        return BAD, "DOT has no arrow <-. Turn the edge round, or write a -> b [dir=both] for both ways."
+    if text[0] == "<":
+        return BAD, f"the < here is never closed, or holds brackets over {DEEPEST_HTML} deep. Add the closing >."
+    if text[0] in '"“„«':
+        return BAD, f'the {text[0]} here is never closed. Add the closing ", and make both quotes straight.'
+    return BAD, (
+        f"unexpected {quoted(text)}. Edges are -> or --, and a name or a value with other signs in it "
         'goes in straight double quotes, as in life="weibull(2, 900)".'
     )

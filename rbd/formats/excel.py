@@ -2,8 +2,8 @@
 
 import datetime
 import io
-import math
 import re
+import sys
 import unicodedata
 import warnings
 import zipfile
@@ -12,18 +12,14 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-from rbd.formats.grids import MOST_CELLS, MOST_ROWS, Grid, Stored, too_large
+from rbd.formats.grids import Grid, Stored, too_large
+from rbd.formats.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED
 from rbd.model.errors import Error, InputError, did_you_mean, names, printable, quoted
 
-MOST_UNPACKED = 300_000_000
 NO_VALUE = "#FORMULA WITH NO SAVED VALUE"
 _SHEET_ROWS, _CELL_LENGTH = 1_048_576, 32_767  # Excel's own limits
 _UNCALCULATED = re.compile(rb"(?:</f>|<f\b[^<>]{0,200}/>)\s*(?:<v\s*/>|<v></v>|</c>)")
 _LITERALS = re.compile(r'"[^"]*"|\\.')
-
-
-def is_workbook(data: bytes) -> bool:
-    return data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
 
 
 def sheets(data: bytes, file: str, sheet: str | int | None) -> Iterator[Grid]:
@@ -135,7 +131,7 @@ def workbook_of(rows: Iterable[Sequence[object]], file: str) -> bytes:
         if line > _SHEET_ROWS or len(row) > 16_384 or any(len(str(value)) > _CELL_LENGTH for value in row):
             raise InputError(f"{file}: the table is larger than a sheet of Excel can be. Save it as CSV.")
         for column, value in enumerate(row, 1):
-            is_number = isinstance(value, int | float) and math.isfinite(value)
+            is_number = isinstance(value, int | float) and abs(value) <= sys.float_info.max
             cell = page.cell(line, column, value if is_number or value is None else printable(str(value)))
             if value is not None and not is_number:
                 cell.data_type, cell.quotePrefix = "s", str(value).startswith(("=", "+", "-", "@"))

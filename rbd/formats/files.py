@@ -2,29 +2,57 @@
 
 import contextlib
 import os
-import secrets
+import re
 import shutil
 import sys
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
+from rbd.formats.limits import MOST_BYTES
 from rbd.model.errors import InputError, did_you_mean, listed, printable, quoted
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
-MOST_BYTES = 100_000_000
+TABLE_FORMATS = {".csv": "csv", ".tsv": "tsv", ".xlsx": "excel"}
+_INPUTS: ContextVar[list[PathLike] | None] = ContextVar("inputs", default=None)
+_WITH_SHEET = re.compile(r"(.+\.xls[xm])\[(.+)\]", re.IGNORECASE)
 
 
 def shown(path: PathLike) -> str:
     return "<stdin>" if os.fspath(path) == STANDARD_INPUT else printable(os.fspath(path))
 
 
+def without_sheet(path: PathLike) -> tuple[PathLike, str | None]:
+    """The file and the sheet of `book.xlsx[Parts]`."""
+    match = _WITH_SHEET.fullmatch(os.fspath(path))
+    return (match[1], match[2]) if match and not os.path.exists(path) else (path, None)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0"))
+
+
+@contextlib.contextmanager
+def keeping_inputs() -> Iterator[None]:
+    """Within it, no file that has been read can be written."""
+    token = _INPUTS.set([])
+    try:
+        yield
+    finally:
+        _INPUTS.reset(token)
+
+
 def read_bytes(path: PathLike) -> bytes:
     """All of a file, or of standard input for "-"."""
     file = Path(path)
+    if (inputs := _INPUTS.get()) is not None:
+        if path == STANDARD_INPUT and path in inputs:
+            raise InputError("Standard input can be read only once. Give one of the two as a file.")
+        inputs.append(path)
     try:
         if os.fspath(path) == STANDARD_INPUT:
             data = _standard_input()
@@ -32,7 +60,7 @@ def read_bytes(path: PathLike) -> bytes:
             with file.open("rb") as stream:
                 data = _up_to_the_limit(stream)
     except FileNotFoundError:
-        beside = os.listdir(file.parent) if os.access(file.parent, os.R_OK) else []
+        beside = os.listdir(file.parent) if os.access(file.parent, os.R_OK) and file.parent.is_dir() else []
         raise InputError(
             f"{shown(path)}: there is no such file.{did_you_mean(file.name, beside)} Check the path."
         ) from None
@@ -57,14 +85,17 @@ def _up_to_the_limit(stream: BinaryIO) -> bytes:
 
 def write_whole(path: PathLike, content: str | bytes) -> None:
     """Writes all of it or nothing: a file that was there stays until the new one is complete."""
+    protect_inputs(path, _INPUTS.get() or ())
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
     try:
         if Path(path).exists() and not Path(path).is_file():  # a device or a pipe is not replaced
             Path(path).write_bytes(data)
             return
         target = Path(os.path.realpath(path))
-        draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+        draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
         try:
+            if target.exists() and not os.access(target, os.W_OK):
+                raise PermissionError("it is read-only")
             draft.write_bytes(data)
             if target.exists():
                 shutil.copymode(target, draft)
@@ -79,6 +110,8 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
 
 def write_all(path: PathLike, content: str | bytes, pictures: Mapping[Path, bytes]) -> None:
     """A file and the pictures that it refers to. The file comes last, so that it never lacks them."""
+    for each in (path, *pictures):
+        protect_inputs(each, _INPUTS.get() or ())
     if not Path(path).parent.is_dir() or Path(path).is_dir():
         write_whole(path, content)  # fails, with the reason
     for picture, data in pictures.items():
@@ -91,8 +124,14 @@ def write_all(path: PathLike, content: str | bytes, pictures: Mapping[Path, byte
 def protect_inputs(output: PathLike | None, inputs: Iterable[PathLike]) -> None:
     if output is None or not os.path.exists(output):
         return
-    if any(os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
-        raise InputError(f"{shown(output)}: this is an input file, and would be lost. Write to another.")
+    for path in inputs:
+        with contextlib.suppress(OSError, ValueError):
+            read = os.fstat(0) if os.fspath(path) == STANDARD_INPUT else os.stat(without_sheet(path)[0])
+            if os.path.isfile(output) and os.path.samestat(read, os.stat(output)):
+                break
+    else:
+        return
+    raise InputError(f"{shown(output)}: this is an input file, and would be lost. Write to another.")
 
 
 def choose_format(path: PathLike | None, format: str | None, by_suffix: dict[str, str], default: str) -> str:

@@ -8,11 +8,10 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
+from rbd.formats.limits import MOST_CELLS, MOST_ROWS
 from rbd.model.errors import InputError
 from rbd.model.quantities import unit_of
 
-MOST_ROWS = 2_000_000
-MOST_CELLS = 20_000_000
 _SAMPLE_ROWS = 200
 _COMMA_NUMBER = re.compile(r"\s*[-+]?[0-9][0-9.\s]*(?:,[0-9]+)*(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?\s*")
 

@@ -5,8 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from rbd.formats.files import PathLike, read_bytes, shown
-from rbd.formats.xml_files import Element, parse
-from rbd.model.errors import InputError, did_you_mean, quoted
+from rbd.formats.text import decode
+from rbd.formats.xml_files import Element, parse, to_usual_case
+from rbd.model.errors import MOST_ERRORS, InputError, did_you_mean, quoted, refuse_all
+from rbd.model.expression import BUILT_INS, OPERATIONS, PARAMETER, TIME
+from rbd.model.names import plain_name
+from rbd.model.tree import KINDS
 
 OWN_NAME = "rbd-name"  # the attribute that holds a name which the format does not allow
 
@@ -24,6 +28,22 @@ _REFUSED = {
         "extern functions": "define-extern-library define-extern-function extern-function",
     }.items()
     for tag in tags.split()
+}
+_OTHERS = "opsa-mef attribute event float int bool constant members distribution factor factors case bin"
+_TAGS = {
+    tag.lower(): tag
+    for tags in (
+        _KNOWN,
+        _EVENTS.values(),
+        _REMARKS,
+        _REFUSED,
+        KINDS,
+        OPERATIONS,
+        dict(BUILT_INS.keys()),
+        _OTHERS.split(),
+        [PARAMETER, TIME],
+    )
+    for tag in tags
 }
 
 
@@ -45,7 +65,7 @@ class Namespace:
         self._by_path: dict[str, Definition] = {}
 
     def define(self, kind: str, element: Element, scope: str, private: bool, own_name: str | None) -> Definition:
-        name = element.attribute("name")
+        name = plain_name(element.attribute("name"))
         definition = Definition(kind, element, scope, own_name or (scope + name if private else name))
         for table, key in (
             (self._by_path, scope + name),
@@ -61,7 +81,7 @@ class Namespace:
         return definition
 
     def find(self, reference: Element, scope: str) -> Definition:
-        name = reference.attribute("name")
+        name = plain_name(reference.attribute("name"))
         found = self._by_path.get(scope + name) or (self._by_path if "." in name else self._public).get(name)
         if found is None:
             hidden = next((path for path in self._by_path if path.endswith(f".{name}")), None)
@@ -97,7 +117,9 @@ def remark(element: Element, key: str) -> str | None:
 
 
 class Definitions:
-    def __init__(self) -> None:
+    def __init__(self, notes: list[str], encoding: str | None) -> None:
+        self.notes, self.encoding = notes, encoding
+        self.errors: list[str] = []
         self.events, self.parameters, self.groups = (
             Namespace("event"),
             Namespace("parameter"),
@@ -106,14 +128,14 @@ class Definitions:
         self.name, self.has_remarks = "", False
         self.files: list[Path] = []
 
-    def read(self, path: PathLike, data: bytes, scope: str = "", private: bool = False) -> None:
+    def read(self, path: PathLike, root: Element, scope: str = "", private: bool = False) -> None:
         if Path(path).resolve() in self.files:
             raise InputError(f"{shown(path)}: it is given twice, or given and also included. Give it once.")
         self.files.append(Path(path).resolve())
-        root = parse(data, path)
+        to_usual_case(root, _TAGS)
         if root.tag != "opsa-mef":
             root.fail(
-                f"it begins with <{root.tag}>, so it is no Open-PSA model. Give a file that begins with <opsa-mef>."
+                f"it begins with <{root.tag}>, so it is no Open-PSA model. Give one with <opsa-mef> or <graphml>."
             )
         self.has_remarks |= any(not a.get("name", "").startswith(OWN_NAME) for a in root.node.iter("attribute"))
         self.name = self.name or root.node.get("name", "")
@@ -121,33 +143,45 @@ class Definitions:
 
     def _container(self, container: Element, path: Path, scope: str, private: bool) -> None:
         for element in body(container):
-            tag, role = element.tag, element.node.get("role")
-            if role not in (None, "public", "private"):
-                element.fail(f"role={quoted(role)} is unknown. Use public or private.")
-            hidden = private if role is None else role == "private"
-            own_name = remark(element, OWN_NAME) if len(element.node) > 1 or tag != "define-gate" else None
-            if tag in _EVENTS:
-                element.check("name", "role")
-                self.events.define(_EVENTS[tag], element, scope, hidden, own_name)
-            elif tag == "define-parameter":
-                self.parameters.define("parameter", element, scope, hidden, own_name)
-            elif tag == "define-CCF-group":
-                group = self.groups.define(tag, element, scope, hidden, own_name)
-                for i, member in enumerate(
-                    m for part in element.children() if part.tag == "members" for m in part.children()
-                ):
-                    group.members.append(
-                        self.events.define("basic-event", member, scope, hidden, remark(element, f"{OWN_NAME}-{i}"))
-                    )
-                    group.members[-1].grouped = True
-            elif tag in _CONTAINERS:
-                self._container(
-                    element, path, scope if tag == "model-data" else f"{scope}{element.attribute('name')}.", hidden
+            try:
+                self._definition(element, path, scope, private)
+            except InputError as error:
+                self.report(error)
+
+    def report(self, error: InputError) -> None:
+        """Keeps an error for the end, unless there are enough."""
+        if len(self.errors) > MOST_ERRORS:
+            refuse_all(self.errors)
+        self.errors.append(str(error))
+
+    def _definition(self, element: Element, path: Path, scope: str, private: bool) -> None:
+        tag, role = element.tag, element.node.get("role", "").strip().lower() or None
+        if role not in (None, "public", "private"):
+            element.fail(f"role={quoted(role)} is unknown. Use public or private.")
+        hidden = private if role is None else role == "private"
+        own_name = remark(element, OWN_NAME) if len(element.node) > 1 or tag != "define-gate" else None
+        if tag in _EVENTS:
+            self.events.define(_EVENTS[tag], element, scope, hidden, own_name)
+            element.check("name", "role")
+        elif tag == "define-parameter":
+            self.parameters.define("parameter", element, scope, hidden, own_name)
+        elif tag == "define-CCF-group":
+            group = self.groups.define(tag, element, scope, hidden, own_name)
+            for i, member in enumerate(
+                m for part in element.children() if part.tag == "members" for m in part.children()
+            ):
+                group.members.append(
+                    self.events.define("basic-event", member, scope, hidden, remark(element, f"{OWN_NAME}-{i}"))
                 )
-            elif tag == "include":
-                self._include(element, path, scope, private)
-            else:
-                raise unknown(element, "definition", _KNOWN)
+                group.members[-1].grouped = True
+        elif tag in _CONTAINERS:
+            self._container(
+                element, path, scope if tag == "model-data" else f"{scope}{element.attribute('name')}.", hidden
+            )
+        elif tag == "include":
+            self._include(element, path, scope, private)
+        else:
+            raise unknown(element, "definition", _KNOWN)
 
     def _include(self, element: Element, path: Path, scope: str, private: bool) -> None:
         """Only from the including file's folder, so that a model from elsewhere reads nothing else."""
@@ -162,7 +196,8 @@ class Definitions:
                 f"{quoted(other)} is read already, or is one file too many. Include each file once, and 200 at most."
             )
         try:
-            data = read_bytes(other)
+            text, notes = decode(read_bytes(other), other, self.encoding)
         except InputError as error:
             element.fail(str(error))
-        self.read(other, data, scope, private)
+        self.notes += notes
+        self.read(other, parse(text, shown(other)), scope, private)

@@ -1,8 +1,8 @@
 """Reads the fault-tree part of the Open-PSA Model Exchange Format."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from typing import Any
 
 from rbd.formats.files import PathLike, shown
 from rbd.formats.open_psa_definitions import Definition, Definitions, body, unknown
@@ -10,7 +10,7 @@ from rbd.formats.xml_files import Element
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.common_cause import CommonCause, make_cause
-from rbd.model.errors import InputError, counted, names, quoted
+from rbd.model.errors import InputError, counted, names, quoted, refuse_all
 from rbd.model.expression import (
     DEEPEST,
     DEVIATES,
@@ -33,21 +33,27 @@ _REFERENCES = ("event", "gate", "basic-event", "house-event")
 
 
 @in_bulk()
-def read_open_psa(parts: Iterable[tuple[PathLike, bytes]]) -> Tree:
-    definitions, where = Definitions(), []
-    for path, data in parts:
-        definitions.read(path, data)
+def read_open_psa(parts: Iterable[tuple[PathLike, Element]], notes: list[str], encoding: str | None) -> Tree:
+    """`encoding` is for the files that these include."""
+    definitions, where = Definitions(notes, encoding), []
+    for path, root in parts:
+        definitions.read(path, root)
         where.append(shown(path))
     return _Reader(definitions).tree(", ".join(where))
 
 
-@contextmanager
-def _at(element: Element, what: str = "") -> Iterator[None]:
-    """For the model's own checks, which know no file."""
-    try:
-        yield
-    except InputError as error:
-        element.fail(f"{what}: {error}" if what else str(error))
+class _At:
+    """Gives a place to the errors of the model's own checks, which know no file."""
+
+    def __init__(self, element: Element, noun: str = "", name: str = "") -> None:
+        self.element, self.noun, self.name = element, noun, name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, InputError):
+            self.element.fail(f"{self.noun} {quoted(self.name)}: {error}" if self.noun else str(error))
 
 
 class _Reader:
@@ -69,17 +75,18 @@ class _Reader:
 
     def tree(self, where: str) -> Tree:
         for parameter in self.definitions.parameters.all.values():
-            self.parameter(parameter, 0)
+            self.going_on(self.parameter, parameter, 0)
         styles = {}
         for name, event in self.definitions.events.all.items():
             if not event.grouped:
-                self.event(event)
+                self.going_on(self.event, event)
             if len(event.element.node) and (first := next(event.element.children())).tag == "label":
                 styles[name] = {"label": " ".join((first.node.text or "").split()).replace("\\", "\\\\")}
-        causes = tuple(self.cause(group) for group in self.definitions.groups.all.values())
+        causes = tuple(self.going_on(self.cause, group) for group in self.definitions.groups.all.values())
+        gates, tops = self.going_on(in_order, self.gates, self.where) or ({}, ())
+        refuse_all(self.definitions.errors)
         if not self.gates:
             raise InputError(f"{where}: it defines no gate. Add the file that holds the fault tree.")
-        gates, tops = in_order(self.gates, self.where)
         return Tree(
             gates=gates,
             tops=tops,
@@ -99,8 +106,15 @@ class _Reader:
             files=tuple(map(str, self.definitions.files)),
         )
 
+    def going_on(self, read: Callable[..., Any], *arguments: object) -> Any:
+        try:
+            return read(*arguments)
+        except InputError as error:
+            self.open_parameters.clear()
+            return self.definitions.report(error)
+
     def notes(self) -> tuple[str, ...]:
-        notes = []
+        notes = list(self.definitions.notes)
         if self.operations & DEVIATES:
             notes.append("Random deviates are taken at their means.")
         if "histogram" in self.operations:
@@ -141,25 +155,27 @@ class _Reader:
 
     def basic_event(self, event: Definition, expression: Expression) -> None:
         self.expressions[event.name] = expression
-        with _at(event.element, f"event {quoted(event.name)}"):
+        with _At(event.element, "event", event.name):
             self.blocks[event.name] = Block._of(event.name, law_of_expression(expression, event.name))
 
     def truth(self, element: Element) -> bool:
         if element.tag not in ("constant", "bool"):
             raise unknown(element, "truth value", ["constant"])
         text = element.attribute("value")
-        with _at(element):
+        with _At(element):
             return truth_of("value", text)
 
     def gate(self, name: str, formula: Element, owner: Definition) -> None:
         if formula.tag in KINDS:
             formula.check(*{"atleast": ["min"], "cardinality": ["min", "max"]}.get(formula.tag, ()))
-            kind, inputs = formula.tag, [self.input(child, owner) for child in formula.children()]
+            kind, inputs = formula.tag, [self.going_on(self.input, child, owner) for child in formula.children()]
+            if None in inputs:
+                return
         else:
             kind, inputs = "or", [self.input(formula, owner)]
         least = formula.attribute("min") if kind in ("atleast", "cardinality") else None
         most = formula.attribute("max") if kind == "cardinality" else None
-        with _at(formula, f"gate {quoted(owner.name)}"):
+        with _At(formula, "gate", owner.name):
             self.gates[name] = make_gate(kind, inputs, least, most, words=("min", "max"))
 
     def input(self, formula: Element, owner: Definition) -> str:
@@ -169,7 +185,7 @@ class _Reader:
             if len(formula.node):
                 formula.fail(f"<{tag}> refers to an event, and holds nothing. Put the other element round it.")
             found = self.definitions.events.find(formula, owner.scope)
-            wanted = formula.node.get("type", found.kind).strip() if tag == "event" else tag
+            wanted = formula.node.get("type", found.kind).strip().lower() if tag == "event" else tag
             if wanted != found.kind:
                 formula.fail(f"{quoted(found.name)} is a {found.kind}, and no {wanted}. Refer to it as <{found.kind}>.")
             return found.name
@@ -196,8 +212,8 @@ class _Reader:
             self.open_parameters.append(parameter)
             child = self.only_child(element, "expression")
             assert child is not None
-            value, unit = self.expression(child, parameter.scope, depth + 1), element.node.get("unit", "")
-            with _at(element):
+            value, unit = self.expression(child, parameter.scope, depth + 1), element.node.get("unit", "").lower()
+            with _At(element):
                 self.parameters[parameter] = replace(apply(PARAMETER, [value]), name=parameter.name, unit=unit)
             self.open_parameters.pop()
             self.other_units += [parameter.name] * (unit in ("years", "years-1", "fit"))
@@ -206,13 +222,14 @@ class _Reader:
     def expression(self, element: Element, scope: str, depth: int) -> Expression:
         tag = element.tag
         if tag in ("float", "int"):
+            element.check("value")
             text = element.attribute("value")
-            with _at(element):
+            with _At(element):
                 return Expression(NUMBER, value=number_of("value", text, REAL))
         if tag == "bool":
             return Expression(NUMBER, value=float(self.truth(element)))
         if tag == TIME:
-            if element.node.get("unit", "hours") != "hours":
+            if element.node.get("unit", "hours").lower() != "hours":
                 element.fail("the mission time is in hours. Remove this unit, and convert with <div>.")
             return Expression(TIME)
         if depth > DEEPEST:
@@ -220,7 +237,7 @@ class _Reader:
         if tag == PARAMETER:
             found, unit = (
                 self.parameter(self.definitions.parameters.find(element, scope), depth),
-                element.node.get("unit"),
+                element.node.get("unit", "").lower(),
             )
             if unit and found.unit and unit != found.unit:
                 element.fail(f"{quoted(found.name)} is in {found.unit}, and not in {unit}. Make the units alike.")
@@ -239,12 +256,12 @@ class _Reader:
             if paired and len(child.node) != 2:
                 child.fail(f"<{child.tag}> holds {counted(len(child.node), 'expression')}. Give it two.")
             arguments += [self.expression(x, scope, depth + 1) for x in (child.children() if paired else [child])]
-        with _at(element):
+        with _At(element):
             return apply(tag, arguments)
 
     def cause(self, group: Definition) -> CommonCause:
         element = group.element
-        model = CAUSE_MODELS.get(element.attribute("model"))
+        model = {word.lower(): ours for word, ours in CAUSE_MODELS.items()}.get(element.attribute("model").lower())
         if model is None:
             element.fail(
                 f"the model {quoted(element.attribute('model'))} is unknown. Use one of: {', '.join(CAUSE_MODELS)}."
@@ -273,7 +290,7 @@ class _Reader:
         by_level: dict[int, Expression] = {}
         level = lowest - 1
         for factor in factors:
-            with _at(factor):
+            with _At(factor):
                 level = count_of("level", factor.node.get("level", level + 1))
             if level in by_level or not lowest <= level < lowest + len(factors):
                 factor.fail(f"level {level} is out of place. Number this group's factors from {lowest} on, each once.")
@@ -281,6 +298,6 @@ class _Reader:
             if by_level[level].value is None:
                 factor.fail("a factor that changes with time is not supported. Make it constant.")
         self.factors[group.name] = ordered = [by_level[level] for level in sorted(by_level)]
-        with _at(element):
+        with _At(element):
             members = [member.name for member in group.members]
             return make_cause(group.name, members, model, [x.value for x in ordered], "probability", self.blocks)

@@ -8,10 +8,12 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from lxml import etree
 
+from rbd.formats.dot_writer import keep_apart
 from rbd.formats.open_psa_definitions import OWN_NAME
 from rbd.formats.open_psa_reader import CAUSE_MODELS
 from rbd.model.block import Block
@@ -19,10 +21,12 @@ from rbd.model.common_cause import CommonCause, Share, expand
 from rbd.model.errors import InputError, located, names, quoted
 from rbd.model.event_laws import Glm, ShiftedWeibull
 from rbd.model.expression import NUMBER, PARAMETER, TIME, Expression
+from rbd.model.failure_data import LAWS
 from rbd.model.law import Law
 from rbd.model.laws import ConstantRate, Exponential, Fixed, Mixture, Rayleigh, Weibull
 from rbd.model.names import Names
 from rbd.model.naming import label_text
+from rbd.model.quantities import HOURS, Kind, convert, is_clock_unit
 from rbd.model.tree import GateData, Tree
 from rbd.model.uncertain import Uncertain
 from rbd.model.values import as_text
@@ -32,6 +36,10 @@ def write_open_psa(tree: Tree) -> str:
     if tree.stop_when_down or tree.time_reserve:
         message = "Open-PSA has no words for stop_when_down or time_reserve. Keep to DOT."
         raise InputError(located(tree.where, message))
+    if not is_clock_unit(tree.time_unit):
+        message = f"Open-PSA is in hours, and {quoted(tree.time_unit)} cannot be converted to them. Keep to DOT."
+        raise InputError(located(tree.where, message))
+    keep_apart([*tree.blocks, *tree.gates, *tree.houses])
     served = {name: _as_glm(block, tree) for name, block in tree.blocks.items() if not block._service.plain}
     return _Writer(_spelt_out(replace(tree, blocks={**tree.blocks, **served}))).text()
 
@@ -234,7 +242,7 @@ class _Writer:
                 f"Open-PSA has no words for {block.life}. Use an exponential, Weibull or Rayleigh law, or keep to DOT."
             )
         else:
-            return element
+            return _in_hours(element, self.tree.time_unit)
         raise InputError(located(self.tree.block_where.get(block.name, ""), f"event {quoted(block.name)}: {problem}"))
 
     def group(self, cause: CommonCause, identifier: str) -> Any:
@@ -253,6 +261,29 @@ class _Writer:
         )
         element.set("model", next(word for word, model in CAUSE_MODELS.items() if model == cause.model))
         return element
+
+
+def _in_hours(law: Any, unit: str) -> Any:
+    """Converts the arguments of each built-in, which is an element that ends with the mission time."""
+    for built_in in [time.getparent() for time in law.iter(TIME)] if unit != HOURS else ():
+        for argument, kind in zip(list(built_in), _argument_kinds(built_in), strict=False):
+            if kind != "number":
+                value = Decimal(argument.get("value") if argument.tag == NUMBER else 1)
+                new = _number(convert(value, unit if kind == "time" else f"/{unit}", kind))
+                built_in.replace(argument, product := new if argument.tag == NUMBER else _element("mul", new))
+                product.extend([argument] * (product is not new))
+    return law
+
+
+def _argument_kinds(built_in: Any) -> list[Kind]:
+    if built_in.tag == "Weibull":
+        return ["time", "number", "time"]
+    law = next(
+        law
+        for law in LAWS.values()
+        if law._keyword.startswith(built_in.tag.lower().replace("-", "_")) and len(law._domains) == len(built_in) - 1
+    )
+    return [domain.kind for domain in law._domains.values()]
 
 
 def _deviates_in(element: Any) -> int:
@@ -296,7 +327,9 @@ def _law(life: Law, pace: float = 1.0) -> Any:
     if isinstance(life, Rayleigh):
         return built_in("Weibull", values[0] * math.sqrt(2) / pace, 2, 0)
     if isinstance(life, Weibull | ShiftedWeibull):
-        return built_in("Weibull", values[1] if pace == 1 else values[1] / pace, values[0], sum(values[2:]))
+        return built_in(
+            "Weibull", values[1] if pace == 1 else values[1] / pace, values[0], values[2] if values[2:] else 0
+        )
     if isinstance(life, Glm):
         return built_in("GLM", *values)
     return built_in("periodic-test", *values) if getattr(life, "_keyword", "").startswith("periodic_test") else None

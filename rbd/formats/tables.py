@@ -17,14 +17,22 @@ from itertools import chain, islice
 
 from rbd.formats import excel
 from rbd.formats.columns import Column, folded, is_unit, readings, shows_mark
-from rbd.formats.files import PathLike, choose_format, read_bytes, shown, write_whole
+from rbd.formats.files import (
+    TABLE_FORMATS,
+    PathLike,
+    choose_format,
+    is_workbook,
+    read_bytes,
+    shown,
+    without_sheet,
+    write_whole,
+)
 from rbd.formats.grids import Grid, split_csv
 from rbd.formats.text import decode
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError, counted, did_you_mean, listed, names, quoted
 from rbd.model.quantities import split_quantity
 
-TABLE_FORMATS = {".csv": "csv", ".tsv": "tsv", ".xlsx": "excel"}
 _HEAD = 50  # the rows that a header is looked for in
 _TOTALS = {"total", "totals", "grandtotal", "итого", "всего", "summe", "gesamt"}
 _FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r")
@@ -43,6 +51,7 @@ class Table:
     notes: list[str]  # what was guessed or left out
     units: list[str] = field(default_factory=list)  # from a row under the header
     separator: str = ""
+    title: str = ""  # all that stands above the header
     _taken: set[int] = field(default_factory=set)
 
     def __len__(self) -> int:
@@ -56,6 +65,20 @@ class Table:
         wanted = set(map(folded, spellings))
         found = [(index, [unit for name, unit in ways if name in wanted]) for index, ways in enumerate(self._readings)]
         return [self.at(index, units[0]) for index, units in found if units]
+
+    def has(self, *spellings: str) -> bool:
+        return any(folded(spelling) in self._places for spelling in spellings)
+
+    def peek(self, spelling: str) -> Column | None:
+        """The first column with this header, which still counts as unused."""
+        return None if (index := self.index(spelling)) is None else self.peek_at(index)
+
+    def index(self, spelling: str) -> int | None:
+        return self._places.get(folded(spelling))
+
+    def first(self, *spellings: str) -> Column | None:
+        """The column with the earliest of these headers that the table has."""
+        return next((self.at(self._places[word]) for word in map(folded, spellings) if word in self._places), None)
 
     def column(self, *spellings: str) -> Column | None:
         """The one column with such a header, or None. Two are refused."""
@@ -84,6 +107,9 @@ class Table:
     def at(self, index: int, unit: str | None = None) -> Column:
         """The column at this place in `headers`."""
         self._taken.add(index)
+        return self.peek_at(index, unit)
+
+    def peek_at(self, index: int, unit: str | None = None) -> Column:
         header = self.headers[index]
         texts = [row[index] if index < len(row) else "" for row in self.rows]
         texts = [text.strip() if type(text) is str else text for text in texts]
@@ -104,6 +130,10 @@ class Table:
         if len(self.headers) == 1:
             return [0]
         return sorted({index for row in self.rows for index, text in enumerate(row) if text.strip()})
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: index for index, ways in reversed(list(enumerate(self._readings))) for name, _ in ways}
 
     @cached_property
     def _readings(self) -> list[list[tuple[str, str | None]]]:
@@ -133,22 +163,31 @@ def read_table(
         The header spellings that the caller will ask for. Give them: they tell the header from a title, and the
         sheet with the table from a sheet of remarks.
     """
-    return table_of(read_bytes(path), path, sheet=sheet, encoding=encoding, expect=expect)
+    return table_of(read_bytes(without_sheet(path)[0]), path, sheet=sheet, encoding=encoding, expect=expect)
 
 
 @in_bulk()
 def table_of(
-    data: bytes, path: PathLike, *, sheet: str | int | None, encoding: str | None, expect: Collection[str]
+    data: bytes,
+    path: PathLike,
+    *,
+    sheet: str | int | None,
+    encoding: str | None,
+    expect: Collection[str],
+    key: Sequence[Collection[str]] = (),
 ) -> Table:
-    """As `read_table`, for bytes that are read already."""
-    file, wanted = shown(path), set(map(folded, expect))
-    if not excel.is_workbook(data):
+    """As `read_table`, for bytes that are read already. Sheets with headers from an earlier set of `key` fit best."""
+    path, own_sheet = without_sheet(path)
+    file, sheet, wanted = shown(path), own_sheet or sheet, set(map(folded, chain(expect, *key)))
+    if not is_workbook(data):
         if sheet is not None:
             raise InputError(f"{file}: it is no workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
         text, notes = decode(data, path, encoding)
         return _table(_without_gaps(split_csv(text, file)._replace(notes=notes)), wanted)
     grids = [grid for grid in map(_without_gaps, excel.sheets(data, file, sheet)) if grid.rows] or [Grid(file, [], [])]
-    best = max(grids, key=lambda grid: _fitness(grid, wanted))
+    best = max(
+        grids, key=lambda grid: [_fitness(grid, set(map(folded, each))) for each in (*key[:-1], wanted, *key[-1:])]
+    )
     table = _table(best, wanted)
     if others := [grid.sheet for grid in grids if grid is not best]:
         table.notes.append(f"{file}: the sheet {quoted(best.sheet)} is read, and not {names(others)}. --sheet chooses.")
@@ -245,7 +284,8 @@ def _table(grid: Grid, wanted: set[str]) -> Table:
     if not headers and not grid.separator and not grid.sheet and any("," in row[0] for row in rows[:_HEAD]):
         notes.append(f"{grid.file}: it has no header, and is read as one column of numbers with commas in them.")
     headers += [""] * (width - len(headers))
-    return Table(grid.file, headers, rows, lines, header_line, notes, units, grid.separator)
+    title = " ".join(text for row in grid.rows[: at or 0] for text in row)
+    return Table(grid.file, headers, rows, lines, header_line, notes, units, grid.separator, title)
 
 
 def _may_be_units(grid: Grid, at: int) -> bool:

@@ -24,6 +24,8 @@ _OTHER_FILES = {
     b"{\\rtf": "a rich-text document",
 }
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
+_XML_ENCODING = re.compile(rb"""\s*<\?xml[^<>]{0,99}encoding\s*=\s*["']([\w.-]+)""", re.IGNORECASE)
+_CHARSET = re.compile(rb'(?im)(?:^|[{\[;,])[ \t]{0,99}"?charset"? {0,9}= {0,9}"?([\w.-]+)')
 _SAMPLE = 1 << 20
 _STRAY = re.compile("[\udc80-\udcff]")
 _AS_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
@@ -40,11 +42,11 @@ def read_text(path: PathLike, encoding: str | None = None) -> Text:
     return decode(read_bytes(path), path, encoding)
 
 
-def decode(data: bytes, path: PathLike, encoding: str | None = None, declared: str | None = None) -> Text:
+def decode(data: bytes, path: PathLike, encoding: str | None = None) -> Text:
     """The text, with newlines for line ends and with accents composed.
 
     The first of these decides: a byte-order mark, the caller's `encoding`, bytes that are sound UTF-8 or UTF-16,
-    the encoding that the file has `declared`, and last a guess, with a note.
+    the encoding that the file declares, as XML and DOT can, and last a guess, with a note.
     """
     file = shown(path)
     for start, what in _OTHER_FILES.items():
@@ -62,7 +64,7 @@ def decode(data: bytes, path: PathLike, encoding: str | None = None, declared: s
         try:
             text, notes = data.decode(), ()
         except UnicodeDecodeError:
-            return _finished(_legacy(data, file, declared), file)
+            return _finished(_legacy(data, file), file)
     return _finished(Text(text, notes), file)
 
 
@@ -109,8 +111,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return "utf-16-le" if odd > even else "utf-16-be"
 
 
-def _legacy(data: bytes, file: str, declared: str | None) -> Text:
-    codec = _codec(declared, f"{file}: its charset ") if declared else "utf-8"
+def _legacy(data: bytes, file: str) -> Text:
+    declared = _XML_ENCODING.match(data) or _CHARSET.search(data)
+    codec = _codec(declared[1].decode(), f"{file}: its charset ") if declared else "utf-8"
     if not codec.startswith(("utf", "ascii")) and codec != "iso8859-1":
         return Text(_strictly(data, codec, file))
     if codec == "iso8859-1":  # what Windows calls Latin-1 has curly quotes too

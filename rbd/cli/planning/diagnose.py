@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -12,9 +11,11 @@ from rbd.cli.output import figure
 from rbd.cli.planning import shared
 from rbd.cli.planning.shared import option
 from rbd.formats.files import protect_inputs
+from rbd.formats.model_files import Part, Reading, is_table_of_other_things, read_model, read_parts
 from rbd.model.errors import InputError, counted, names, printable, quoted
 from rbd.model.quantities import HOURS
-from rbd.model.reading import AnyModel
+from rbd.model.reading import AnyModel, as_model
+from rbd.model.sketch import Sketch
 
 if TYPE_CHECKING:
     from rbd.planning import FaultTable, Search
@@ -23,9 +24,7 @@ _MOST_PRINTED = 30  # checks in the fault table
 
 
 def diagnose(
-    files: Annotated[
-        list[str] | None, typer.Argument(metavar="FILE...", help="A signal-flow graph, a model, or a table of checks.")
-    ] = None,
+    files: options.Files = [],  # noqa: B006
     method: Annotated[str, option("--method", "NAME", "See above.")] = "least-cost",
     read_as: Annotated[
         str, option("--as", "flow|diagram", "Whether a node of a DOT file needs all of its inputs, or any one.")
@@ -51,7 +50,8 @@ def diagnose(
 ) -> None:
     """Plan the search for a single fault.
 
-    A check looks at the output of a node, or at a gate. A table of checks has the columns check, covers and cost.
+    The file is a signal-flow graph, a model or a table. A check looks at the output of a node, or at a gate.
+    A table of checks has the columns check, covers and cost.
 
     \b
     The methods:
@@ -85,13 +85,14 @@ def diagnose(
         "costs": shared.by_name("--cost", cost),
     }
     model = None
-    if Path(files[0]).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") or files[0] == "-":
+    parts = read_parts(files)
+    if is_table_of_other_things(*parts[0], encoding, sheet):
         shared.refuse("with a table of checks", {"--time": time, "--set": settings, "A second file": files[1:]})
-        faults = _from_checks(files[0], sheet, encoding, notes, **values)
+        faults = _from_checks(parts[0], sheet, encoding, notes, **values)
     else:
         from rbd.planning.signal_flow import table_of
 
-        model, flow = _model(files, read_as, settings, encoding)
+        model, flow = _model(parts, options.reading_of(files), read_as, settings)
         faults = table_of(model, options.one_time(time, model.time_unit), flow=flow, **values)
     search = planning.fault_search(faults, method, confirm=confirm)
     if path is not None:
@@ -112,34 +113,27 @@ def diagnose(
         _print_search(search)
 
 
-def _model(files: list[str], read_as: str, settings: list[str] | None, encoding: str | None) -> tuple[AnyModel, bool]:
+def _model(parts: list[Part], how: Reading, read_as: str, settings: list[str] | None) -> tuple[AnyModel, bool]:
     """And whether it is a signal-flow graph."""
-    from rbd.formats.dot_reader import read_dot
-    from rbd.formats.files import read_bytes, shown
-    from rbd.formats.text import read_text
-    from rbd.formats.xml_files import is_xml
     from rbd.model.tree_rules import is_tree
     from rbd.planning.signal_flow import signal_flow
     from rbd.planning.subjects import choice_of
 
-    if choice_of("--as", read_as, ("flow", "diagram")) == "flow" and not is_xml(read_bytes(files[0])):
-        texts = [read_text(file, encoding) for file in files]
-        sketch = read_dot((shown(file), text) for file, (text, _) in zip(files, texts, strict=True))
-        sketch.notes += [note for _, notes in texts for note in notes]
-        if not is_tree(sketch):
-            return signal_flow(sketch).bind(**shared.by_name("--set", settings)), True
-    return options.model_of(files, settings, None, None), False
+    read = read_model(parts, how)
+    if choice_of("--as", read_as, ("flow", "diagram")) == "flow" and isinstance(read, Sketch) and not is_tree(read):
+        return options.with_settings(signal_flow(read), settings), True
+    return options.with_settings(as_model(read), settings), False
 
 
 def _from_checks(
-    path: str, sheet: str | None, encoding: str | None, notes: list[str], *, checks: Any, costs: Any, **chances: Any
+    part: Part, sheet: str | None, encoding: str | None, notes: list[str], *, checks: Any, costs: Any, **chances: Any
 ) -> "FaultTable":
-    from rbd.formats.tables import read_table
+    from rbd.formats.tables import table_of
     from rbd.planning import FaultTable
     from rbd.planning.subjects import known_names
 
     name, covers, price = ("check", "test"), ("covers", "sees", "faults", "blocks"), ("cost", "time", "check cost")
-    table = read_table(path, sheet=sheet, encoding=encoding, expect=[*name, *covers, *price])
+    table = table_of(part[1], part[0], sheet=sheet, encoding=encoding, expect=[*name, *covers, *price])
     rows = shared.distinct(table.require(*name))
     seen, cells = {}, list(table.require(*covers).cells())
     between = "[,;]" if any(re.search("[,;]", text) for text, _ in cells) else r"\s"

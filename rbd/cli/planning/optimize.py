@@ -68,7 +68,8 @@ def optimize(
       rbd optimize --lifetime --price 1000 --reliability 0.9 --failure-cost 5000 --missions 20
     """
     from rbd import planning, plot
-    from rbd.formats.tables import TABLE_FORMATS, write_table
+    from rbd.formats.files import TABLE_FORMATS
+    from rbd.formats.tables import write_table
     from rbd.planning.goal import figure_name
 
     modes = shared.given({"--sections": sections, "--payback": payback, "--lifetime": lifetime})
