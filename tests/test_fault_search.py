@@ -165,7 +165,7 @@ def test_a_common_cause_is_a_fault_that_redundancy_does_not_mask():
 
 def test_the_command(cli, tmp_path, dot_file):
     answer = cli("diagnose", RECEIVER, "--json", "-o", tmp_path / "search.svg").json
-    assert answer["indistinguishable"] == [["filter", "gain"]] and answer["search"]["optimal"]
+    assert answer["notes"] == [] and answer["indistinguishable"] == [["filter", "gain"]] and answer["search"]["optimal"]
     assert answer["faults"]["amplifier"]["probability"] == approx(1 / 3)
     assert "check detector" in (tmp_path / "search.svg").read_text()
 
@@ -173,6 +173,8 @@ def test_the_command(cli, tmp_path, dot_file):
     checks = dot_file("\n".join(["test,covers,cost", *rows]), "checks.csv")
     chances = dot_file("\n".join(["block,q", *(f"{name},{q}" for name, q in Q.items())]), "q.csv")
     assert cli("diagnose", checks, "--table", chances, "--json").json["search"]["mean_cost"] == approx(2.7438493)
+    spaced = dot_file('check,covers\nT1,power supply\nT2,"fan, power supply"', "spaced.csv")
+    assert list(cli("diagnose", spaced, "--json").json["faults"]) == ["power supply", "fan"]
     assert cli("diagnose", "--benefit", 0.96, 0.9, 0.98, "--json").json["benefit"] == approx(0.75)
 
     pair = dot_file("digraph { in -> {a b} -> c -> out; a [check=false] }")

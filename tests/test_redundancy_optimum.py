@@ -171,7 +171,28 @@ def test_the_command(cli, dot_file, tmp_path):
     model = dot_file("digraph { a [p=0.8]; b [p=0.9]; c [p=0.95]; in -> a -> b -> c -> out }")
     table = dot_file("block,price,most spares\na,2,\nb,3,\nc,1,1", "costs.csv")
     files = "-o", tmp_path / "better.dot", "--front-table", tmp_path / "front.csv"
-    answer = cli("optimize", model, "--target", 0.99, "--table", table, *files, "--front", "--json").json
+    answer = cli(
+        "optimize",
+        model,
+        "--target",
+        0.99,
+        "--table",
+        table,
+        *files,
+        "--front",
+        "--plot",
+        tmp_path / "front.svg",
+        "--json",
+    ).json
+    assert "Cost of the spares" in (tmp_path / "front.svg").read_text()
+    assert (
+        "typo.csv:3"
+        in cli("optimize", model, "--spend", 1, "--table", dot_file("block,cost\na,1\nd,2", "typo.csv")).err
+    )
+    assert (
+        "no block bears"
+        in cli("optimize", dot_file("digraph { node [p=0.9]; in -> a; b -> out }", "cut.dot"), "--target", 0.9).err
+    )
     assert (answer["spares"], answer["cost"], answer["optimal"]) == ({"a": 3, "b": 2, "c": 1}, 13, True)
     assert any("most spares allowed" in note for note in answer["notes"])
     assert rbd.solve(rbd.load(tmp_path / "better.dot")).reliability() == approx(answer["value"])

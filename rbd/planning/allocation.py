@@ -144,7 +144,8 @@ def allocate(
             span = exposures.span_of(name)
             p, q = (math.exp(-share), -math.expm1(-share)) if exposures.at_a_time else (None, None)
             rate = None if span is None else share / span / felt.get(name, 1.0)
-            requirements[name] = Requirement(p, q, rate, None if math.isnan(now) else now / share if share else 1.0)
+            factor = 1.0 if now == share else math.inf if now == MOST else now / share
+            requirements[name] = Requirement(p, q, rate, None if math.isnan(now) else factor)
     figures = goal.figure(value), before and goal.figure(before)
     return Allocation(method, requirements, *figures, allocated, goal.of, goal.time, (*notes, *exposures.notes(x)))
 

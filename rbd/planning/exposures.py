@@ -20,6 +20,7 @@ from rbd.planning.front_search import birnbaum
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of
 from rbd.planning.renewal import WITH_A_RATE, moments_of, rate_of
+from rbd.planning.subjects import require_a_say
 from rbd.solver.circuit import Kind
 
 LEAST, MOST = 1e-100, 1e9  # an exposure that is as good as none, and one that is as good as failed
@@ -37,6 +38,7 @@ class Exposures:
             raise InputError("Nothing has aged at time 0, so there is nothing to allocate. Give a later time.")
         self.solution = goal.solve(model)
         layout = self.solution if (plain := bare(model)) is model else goal.solve(plain)
+        require_a_say(layout)
         self._program = layout._solved.program
         self._inputs = [layout._blocks[i].name for i in self._program.blocks]
         self._poll = goal.budget.poll("allocating", goal.budget.moment(1))
@@ -89,7 +91,7 @@ class Exposures:
         if not self.at_a_time:
             return min(span / moments_of(law).mean, MOST)
         p, q, _ = curves([law], np.array([span]))[:, 0, 0]
-        return min(-math.log1p(-q) if q < p else -math.log(max(p, 1e-305)), MOST) + 0.0
+        return min(-math.log1p(-q) if q < p else -math.log(p) if p else MOST, MOST) + 0.0
 
     def _law(self, old: Law | None, x: float) -> Law:
         if self.span is None or isinstance(old, Fixed):

@@ -23,7 +23,7 @@ from rbd.planning.front_search import Core, circuit_front
 from rbd.planning.fronts import ROUNDING, Front, front_of, log_odds, thinned
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of
-from rbd.planning.subjects import choice_of, costs_in, known_names, model_of, numbers_by_name
+from rbd.planning.subjects import choice_of, costs_in, known_names, model_of, numbers_by_name, require_a_say
 from rbd.solver.budget import Budget, Exhausted, Progress
 
 _SPARES = 20  # for one block, unless it has more units than that already
@@ -144,6 +144,7 @@ def optimize(
             found = _by_fronts(task, model, layout, list(prices), grown, moment)
     cost, *pair = found.figures[:, -1].tolist()
     if wanted and not task.met((pair[0], pair[1])):
+        require_a_say(layout)
         raise _out_of_reach(goal, wanted, found, spend)
     best = improved(found.spares[-1])
     after = Goal(goal.of, goal.time, goal.top, Budget(None, memory, progress))

@@ -14,7 +14,7 @@ from rbd.analysis.solution import Solution
 from rbd.model.errors import InputError, names
 from rbd.model.law import Array
 from rbd.model.quantities import quantity_of
-from rbd.model.values import POSITIVE, number_of
+from rbd.model.values import POSITIVE
 from rbd.planning.independence import mended
 from rbd.planning.subjects import choice_of, solution_of
 
@@ -60,8 +60,9 @@ def replacement_age(
     from scipy.optimize import brentq
 
     choice_of("method", method, ("long-run", "per-cycle"))
-    planned, failure = number_of("planned", planned, POSITIVE), number_of("failure", failure, POSITIVE)
     solution = solution_of(model, top)
+    planned = quantity_of("planned", planned, "time", solution.model.time_unit, POSITIVE)
+    failure = quantity_of("failure", failure, "time", solution.model.time_unit, POSITIVE)
     mean = mean_life(solution)
     ages = telling_ages(solution)
     worked = np.cumsum(areas(solution.reliability, np.append(0, ages)))

@@ -47,6 +47,8 @@ class Stock:
     """The mean number of failures while an order is on its way, in the long run."""
     reorder_level: int | None
     """The fewest spares that last until an order comes."""
+    cost: float | None
+    """Of its stock, if every part has a cost."""
 
 
 @dataclass(frozen=True)
@@ -136,11 +138,12 @@ def spares(
             None if mean is None or not steady else max(mean + float(ndtri(confidence)) * math.sqrt(mean), 0.0),
             _mean(waiting[kind]) if waiting else None,
             _quantile(waiting[kind], confidence) if waiting else None,
+            prices[kind] * stock[kind] if prices and stock else None,
         )
     kind_of = {block: kind for kind, blocks in kinds.items() for block in blocks}
     if across := [c.name for c in model._structure.causes if len({kind_of.get(x) for x in c.members}) > 1]:
         notes.append(f"The common causes {names(across)} strike several parts, so the chance for all is a lower bound.")
-    cost = math.fsum(prices[kind] * count for kind, count in stock.items()) if prices and stock else None
+    cost = math.fsum(part.cost or 0 for part in found.values()) if prices and stock else None
     return Spares(found, math.prod(covered.values()) if covered else None, cost, tuple(notes))
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
-from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
+from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Law
 from rbd.model.quantities import Kind, quantity_of
 from rbd.model.reading import AnyModel, as_model
@@ -33,6 +33,14 @@ def solution_of(subject: Any, top: str | None = None) -> Solution:
     solution: Solution = subject
     solution._require_exact()
     return solution
+
+
+def require_a_say(solution: Solution) -> None:
+    if not len(solution._solved.program.blocks):
+        why = " ".join(solution.notes) or "It is always up, or always down."
+        raise InputError(
+            located(solution.model._structure.where, f"no block bears on the system. {why} Check the model.")
+        )
 
 
 def members(bits: int) -> Iterator[int]:

@@ -52,7 +52,7 @@ def allocate(
     shared.require("An allocation", {"--target": target})
     model, notes = options.model_of(files, settings, source, sink), list[str]()
     shared.check_output(path, model, table)
-    weights, duties, shares = shared.block_table(table, ("weight", "duty", "fatal"), model, notes)
+    weights, duties, shares = shared.block_table(table, files, ("weight", "duty", "fatal"), model, notes)
     wanted: Any = target
     with output.progress_bar() as progress:
         result = planning.allocate(

@@ -77,7 +77,7 @@ def diagnose(
         return
     protect_inputs(path, [*files, *filter(None, [table])])
     notes: list[str] = []
-    chances, weights = shared.block_table(table, ("q", "weight"), None, notes)
+    chances, weights = shared.block_table(table, files, ("q", "weight"), None, notes)
     values: dict[str, Any] = {
         "checks": check or None,
         "q": chances | shared.by_name("--q", q) or None,

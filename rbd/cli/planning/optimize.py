@@ -99,7 +99,7 @@ def optimize(
     shared.check_output(front_table, model, table, TABLE_FORMATS)
     shared.check_output(picture, model, table, _PICTURES)
     notes: list[str] = []
-    costs, limits = shared.block_table(table, ("cost", "most_spares"), model, notes)
+    costs, limits = shared.block_table(table, files, ("cost", "most_spares"), model, notes)
     amounts: Any = target, spend
     with output.progress_bar() as progress:
         best = planning.optimize(

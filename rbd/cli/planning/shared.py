@@ -11,6 +11,7 @@ from rbd.formats.files import choose_format, protect_inputs
 from rbd.model.block import Block
 from rbd.model.builders import series
 from rbd.model.errors import InputError, listed, names, quoted
+from rbd.model.names import plain_name
 from rbd.model.quantities import HOURS, quantity_of
 from rbd.model.reading import AnyModel
 from rbd.model.values import POSITIVE
@@ -47,7 +48,7 @@ _COLUMNS = {
 def by_name(flag: str, texts: Sequence[str] | None) -> dict[str, Any]:
     values: dict[str, str] = {}
     for text in texts or ():
-        name, equals, value = (part.strip() for part in text.rpartition("="))
+        name, equals, value = (plain_name(part).strip() for part in text.rpartition("="))
         if not (equals and name and value):
             raise InputError(f"{flag} {quoted(text)} lacks a name or a value. Write {flag} NAME=VALUE.")
         if values.setdefault(name, value) != value:
@@ -56,7 +57,7 @@ def by_name(flag: str, texts: Sequence[str] | None) -> dict[str, Any]:
 
 
 def block_table(
-    path: str | None, keys: Sequence[str], model: AnyModel | None, notes: list[str]
+    path: str | None, files: list[str], keys: Sequence[str], model: AnyModel | None, notes: list[str]
 ) -> list[dict[str, Any]]:
     """For each key, the filled cells of its column, by block. With a model, each row must name one of its blocks."""
     if path is None:
@@ -64,7 +65,11 @@ def block_table(
     from rbd.formats.tables import read_table
     from rbd.planning.subjects import known_names
 
-    table = read_table(path, expect=[*_NAME, *(word for key in keys for word in _COLUMNS[key])])
+    table = read_table(
+        path,
+        encoding=options.reading_of(files).encoding,
+        expect=[*_NAME, *(word for key in keys for word in _COLUMNS[key])],
+    )
     blocks, unit = distinct(table.require(*_NAME)), model.time_unit if model else HOURS
     for name, where in table.require(*_NAME).cells():
         known_names([name], model.blocks if model else [name], where)

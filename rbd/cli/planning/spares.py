@@ -52,7 +52,7 @@ def spares(
         raise InputError("Give a model file; or one part's failure data, with --life or --rate.")
     shared.refuse("with a model file, whose blocks have their own", {"--units": units} if files else {})
     notes: list[str] = []
-    part_of, costs = shared.block_table(table, ("part", "cost"), model, notes)
+    part_of, costs = shared.block_table(table, files, ("part", "cost"), model, notes)
     part_of |= shared.by_name("--part", part)
     parts: dict[str, list[str]] = {}
     for block, name in part_of.items():
