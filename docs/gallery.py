@@ -14,7 +14,7 @@ ROOT = Path(__file__).parents[1]
 def commands():
     """The arguments of each command. The last is the file that it writes."""
     page = (ROOT / "docs" / "gallery.md").read_text(encoding="utf-8")
-    return [shlex.split(line) for line in re.findall(r"^    rbd (.* -o .*)", page, re.MULTILINE)]
+    return [shlex.split(line) for line in re.findall(r"^    rbd (.* (?:-o|--plot) .*)", page, re.MULTILINE)]
 
 
 def photograph(page, picture):

@@ -9,6 +9,7 @@ from rbd._api.converting import from_logic, to_diagram, to_fault_tree, to_logic
 from rbd._api.documents import explain, export
 from rbd._api.drawing import draw
 from rbd._api.files import load, save
+from rbd._api.life_data import load_failures, load_parts, plot_fit
 from rbd._api.plots import plot
 from rbd._api.reports import report
 from rbd._api.solving import solve
@@ -71,11 +72,14 @@ __all__ = [
     "k_of_n",
     "lifedata",
     "load",
+    "load_failures",
+    "load_parts",
     "minimal_cuts",
     "minimal_paths",
     "parallel",
     "planning",
     "plot",
+    "plot_fit",
     "reliability_polynomial",
     "report",
     "save",

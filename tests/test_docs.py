@@ -13,11 +13,12 @@ from conftest import ROOT
 import rbd
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
-def blocks(language):
+def blocks(language, pages=PAGES):
     pattern = re.compile(rf"^```{language}\n(.*?)^```", re.DOTALL | re.MULTILINE)
-    return [block for page in PAGES for block in pattern.findall(page.read_text(encoding="utf-8"))]
+    return [block for page in pages for block in pattern.findall(page.read_text(encoding="utf-8"))]
 
 
 @pytest.fixture(autouse=True)
@@ -37,11 +38,22 @@ def test_docstrings():
     assert sum(result.failed for result in results) == 0 < sum(result.attempted for result in results)
 
 
-@pytest.mark.parametrize("session", blocks("console"), ids=lambda session: session.splitlines()[0])
+@pytest.mark.parametrize(
+    "session",
+    blocks("console", [page for page in PAGES if page != TUTORIAL]),
+    ids=lambda session: session.splitlines()[0],
+)
 def test_commands(cli, session):
     command, _, output = session.partition("\n")
     run = cli(*shlex.split(command.removeprefix("$ rbd ")))
     assert (run.status, run.out) == (0, output)
+
+
+def test_the_tutorial_from_end_to_end(cli, tmp_path):
+    for session in blocks("console", [TUTORIAL]):
+        test_commands(cli, session)
+    assert rbd.solve("better.dot").reliability(1000) >= 0.99
+    assert "weibull" in (tmp_path / "booster.html").read_text(encoding="utf-8").lower()
 
 
 @pytest.mark.parametrize("text", blocks("dot"))

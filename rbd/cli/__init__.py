@@ -44,6 +44,10 @@ for command in (
     app.command(no_args_is_help=True)(with_file_options(command))
 for name, other in (lifedata.COMMANDS | planning.COMMANDS).items():
     app.command(name, no_args_is_help=True)(with_file_options(other))
+test_plan = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=lifedata.TEST_PLAN_HELP)
+for other in lifedata.TEST_PLANS:
+    test_plan.command(no_args_is_help=True)(with_file_options(other))
+app.add_typer(test_plan, name="test-plan")
 
 
 def _show_version(wanted: bool) -> None:

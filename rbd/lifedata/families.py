@@ -101,6 +101,16 @@ def _lognormal_from(mean: float, sd: float) -> tuple[float, float]:
     return math.log(mean) - variance / 2, math.sqrt(variance)
 
 
+def _gamma_f(t: Array, shape: float, rate: float) -> Any:
+    """Written round the mean, with Stirling's series, since the usual terms cancel at a large shape."""
+    u = rate * t / shape
+    if shape < 1000:
+        peak = shape * np.log(shape) - shape - _special().gammaln(shape)
+    else:
+        peak = np.log(shape) / 2 - _LOG_ROOT - 1 / (12 * shape) + 1 / (360 * shape**3)
+    return peak + shape * (np.log(u) - (u - 1)) - np.log(t)
+
+
 def _gamma_p(t: Array, shape: float, rate: float) -> Any:
     x = np.asarray(rate * t)
     early = x < shape
@@ -146,7 +156,7 @@ FAMILIES = {
             "gamma",
             ("shape", "rate"),
             Gamma,
-            lambda t, shape, rate: shape * np.log(rate * t) - np.log(t) - rate * t - _special().gammaln(shape),
+            _gamma_f,
             _gamma_p,
             lambda mean, sd: ((mean / sd) ** 2, mean / sd / sd),
             lambda shape, rate: shape / rate,

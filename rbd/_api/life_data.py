@@ -1,0 +1,122 @@
+"""Reading failure logs and parts lists, and plotting a fit."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+from rbd.formats.files import PathLike, choose_format, write_whole
+from rbd.model.errors import InputError, names, quoted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from rbd.lifedata import Fit
+
+PLOTS = ["probability", "reliability", "density", "hazard"]
+PICTURES = {".svg": "svg", ".png": "png", ".pdf": "pdf"}
+
+
+def load_failures(
+    path: PathLike,
+    *,
+    by: str | None = None,
+    column: str | None = None,
+    grouped: bool = False,
+    units: int | None = None,
+    until: str | None = None,
+    time_unit: str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> Any:
+    """Reads a failure log from CSV or Excel, as a `lifedata.Sample`. Its `notes` say what was assumed.
+
+    Parameters
+    ----------
+    by : str, optional
+        The column that names the blocks. The result is then a dict, with a sample for each.
+    column : str, optional
+        The column of times, where its header is unusual or there are several.
+    grouped : bool
+        Whether the times are the ends of bins, which start at 0.
+    units : int, optional
+        All the units on test. Those that the log does not list outlived its last time.
+    until : str, optional
+        The date up to which units with no date of removal have worked.
+    time_unit : str, optional
+        The unit to convert the times to. By default hours, or the log's own measure, such as cycles.
+    sheet, encoding : optional
+        As for any table.
+
+    Examples
+    --------
+    >>> load_failures("models/data/failures.xlsx", by="block")["pump"]
+    <Sample of 40 units: 23 failures, 17 suspensions>
+    """
+    from rbd.formats.life_tables import read_failures
+
+    how: dict[str, Any] = {"time_unit": time_unit, "sheet": sheet, "encoding": encoding}
+    samples = read_failures(path, by=by, column=column, grouped=grouped, units=units, until=until, **how)
+    if not by and len(samples) > 1:
+        raise InputError(
+            f'The log has the blocks {names(samples)}. Name their column with by=, or pool them with by="".'
+        )
+    return samples if by else samples.popitem()[1]
+
+
+def load_parts(
+    path: PathLike,
+    *,
+    by: str | None = None,
+    rates: PathLike | None = None,
+    factors: PathLike | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> Any:
+    """Reads a parts list from CSV or Excel, as a list of `lifedata.Part`. What was assumed comes as warnings.
+
+    Parameters
+    ----------
+    by : str, optional
+        The column that names the blocks. The result is then a dict, with a list for each.
+    rates, factors : path, optional
+        Tables of base rates by type, and of stress factors by type, load and temperature.
+    """
+    from rbd.formats.parts_lists import read_parts
+
+    parts, notes = read_parts(path, rates=rates, factors=factors, by=by or "", sheet=sheet, encoding=encoding)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return parts if by else parts[""]
+
+
+def plot_fit(
+    fit: "Fit", what: str = "probability", *, ax: "Axes | None" = None, path: PathLike | None = None
+) -> "Axes":
+    """Plots a fitted law with its limits, beside the data. Returns the matplotlib axis.
+
+    Parameters
+    ----------
+    what : {"probability", "reliability", "density", "hazard"}
+        The first is on the paper where the law is a straight line.
+    ax : matplotlib Axes, optional
+    path : path, optional
+        A .svg, .png or .pdf file.
+
+    Examples
+    --------
+    >>> from rbd.lifedata import fit
+    >>> plot_fit(fit([450, 760, 1200, 1590], "weibull")).get_ylabel()
+    'Failed (%), on Weibull paper'
+    """
+    from rbd.lifedata import Fit
+    from rbd.lifedata.arguments import choice
+    from rbd.present.plots import life_data
+    from rbd.present.plots.painting import as_bytes
+
+    if not isinstance(fit, Fit):
+        raise InputError(f"{quoted(fit)} is no fit. Give what rbd.lifedata.fit returns.")
+    format = choose_format(path, None, PICTURES, "")
+    what = choice("plot", what, PLOTS)
+    ax = life_data.plot_fits({"": fit}, what) if ax is None else life_data.plot_fit(fit, what, ax)
+    if path is not None:
+        write_whole(path, as_bytes(ax, format))
+    return ax

@@ -1,0 +1,250 @@
+"""`rbd fit`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rbd._api.life_data import PICTURES, PLOTS
+from rbd.cli import options, output
+from rbd.cli.lifedata import answers
+from rbd.cli.lifedata.answers import Answer, number
+from rbd.cli.planning.shared import option, refuse
+from rbd.formats.files import TABLE_FORMATS, choose_format, protect_inputs, shown, write_whole
+from rbd.model.errors import InputError, did_you_mean, names, quoted
+
+if TYPE_CHECKING:
+    from rbd.lifedata import Fit, Sample
+    from rbd.lifedata.fitting import Ranking
+
+_VERDICTS = {None: "not tested", True: "rejected", False: "fits"}
+_MOST_STEPS = 10_000  # of Kaplan-Meier, in JSON that did not ask for them
+
+
+def fit(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A CSV or Excel failure log. One column of times will do.")
+    ],
+    law: Annotated[list[str] | None, option("--law", "NAME", "Fit this law. May be repeated.  [default: all]")] = None,
+    method: Annotated[str, option("--method", "likelihood|moments", "How to fit.")] = "likelihood",
+    time: answers.At = None,
+    life: Annotated[list[str] | None, option("--life", "P", "Give the life at this P.  [default: 0.9]")] = None,
+    confidence: answers.Confidence = "0.9",
+    significance: Annotated[str, option("--significance", "LEVEL", "The p-value that rejects a law.")] = "0.1",
+    empirical: Annotated[
+        bool, typer.Option("--empirical", help="Also list P, density, hazard and Kaplan-Meier.")
+    ] = False,
+    bins: Annotated[int | None, option("--bins", "N", "For that list.  [default: 1 + log2 of the failures]")] = None,
+    hazard: Annotated[str, option("--hazard", "mean|start", "The units at risk in a bin.")] = "mean",
+    flow: Annotated[
+        int | None, option("--flow", "UNITS", "No fit: the failure flow of so many repaired units.")
+    ] = None,
+    plot: Annotated[str | None, option("--plot", "FILE", "Write a plot as .svg, .png or .pdf.")] = None,
+    what: Annotated[
+        str | None, option("--what", "PLOT", "probability (the default), reliability, density or hazard.")
+    ] = None,
+    path: answers.BlockTable = None,
+    block: Annotated[list[str] | None, option("--block", "NAME", "Take only this block. May be repeated.")] = None,
+    by: answers.By = None,
+    column: Annotated[str | None, option("--column", "HEADER", "The column of times.")] = None,
+    grouped: Annotated[bool, typer.Option("--grouped", help="The times are the ends of bins.")] = False,
+    units: Annotated[int | None, option("--units", "N", "On test; those not listed outlived the last time.")] = None,
+    until: Annotated[str | None, option("--until", "DATE", "The date of the log, for units still in service.")] = None,
+    time_unit: answers.TimeUnit = None,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    json: options.Json = False,
+) -> None:
+    """Fit life laws to failure data, rank them, and give the best as DOT takes it.
+
+    The columns are time, and perhaps status (F or S), count and block; or start, end and failures for
+    grouped data. The laws are exponential, weibull, lognormal, gamma, normal, truncated_normal and rayleigh,
+    and on request mixture, of two Weibull laws.
+
+    \b
+    Example:
+      rbd fit models/data/failures.xlsx --block pump --time 1000 --plot pump.svg
+    """
+    from rbd import lifedata
+    from rbd.formats.life_tables import read_failures
+    from rbd.formats.tables import write_table
+    from rbd.lifedata.arguments import choice
+
+    for target, formats in ((path, TABLE_FORMATS), (plot, PICTURES)):
+        choose_format(target, None, formats, "")
+        protect_inputs(target, [file])
+    refuse("without --plot", {"--what": None if plot else what})
+    what = choice("plot", what or "probability", PLOTS)
+    how: Answer = {"until": until, "time_unit": time_unit, "sheet": sheet, "encoding": encoding}
+    samples = _chosen(read_failures(file, by=by, column=column, grouped=grouped, units=units, **how), block, file)
+    unit, level = next(iter(samples.values())).time_unit, number("--confidence", confidence)
+    notes = list(dict.fromkeys(note for sample in samples.values() for note in sample.notes))
+    if flow is not None:
+        refuse("with --flow", {"--law": law, "--plot": plot, "-o": path, "--time": time, "--life": life})
+        _flow(file, samples, flow, bins, level, notes, json)
+        return
+    times, lives = options.times_of(time, unit), [number("--life", text) for text in life or ["0.9"]]
+    fitting: Answer = {"method": method, "confidence": level, "significance": number("--significance", significance)}
+    rankings, refused = {}, {}
+    for name, sample in samples.items():
+        try:
+            rankings[name] = lifedata.rank_laws(sample, law or None, **fitting)
+            notes += [_of(name, note) for note in rankings[name].notes]
+        except InputError as error:
+            refused[name] = f"{shown(file)}: {_of(name, str(error))}"
+    if refused and (path or not (rankings or empirical)):
+        raise InputError("\n".join(refused.values()))
+    notes += refused.values()
+    blocks = []
+    for name, sample in samples.items():
+        wanted = empirical or bins is not None
+        tables = _empirical(sample, bins, hazard, level, wanted) if wanted or json else {}
+        blocks.append({"block": name or None, **_answer(sample, rankings.get(name), times, lives), **tables})
+    taken = {name: ranking.best or ranking.fits[0] for name, ranking in rankings.items()}
+    if path and len(law or ()) != 1 and (unfit := [name or file for name, each in rankings.items() if not each.best]):
+        raise InputError(
+            f"No law fits {names(unfit)}, so nothing is saved. Look at it with --plot, then name one --law."
+        )
+    if plot and taken:
+        write_whole(plot, _picture(taken, what, choose_format(plot, None, PICTURES, "")))
+    if path:
+        write_table(path, ["block", f"life ({unit})"], [[name or Path(file).stem, str(x)] for name, x in taken.items()])
+    output.print_notes(notes)
+    if json:  # a log of one block has its keys at the top too
+        answers.print_json({**fitting, **(blocks[0] if len(blocks) == 1 else {}), "blocks": blocks}, notes, unit)
+        return
+    if len(blocks) > 1 and not blocks[0].get("life_table"):
+        print(f"{shown(file)}: {len(blocks)} blocks; times in {unit}. --block NAME shows the ranking and the limits.")
+        answers.print_rows([_line(answer) for answer in blocks])
+        return
+    for i, ((name, sample), answer) in enumerate(zip(samples.items(), blocks, strict=True)):
+        print("\n" * bool(i) + f"{shown(file)}: {_of(name, sample._summary())}; times in {unit}")
+        _print(answer, fitting)
+
+
+def _of(block: str, text: str) -> str:
+    return f"block {quoted(block)}: {text}" if block else text
+
+
+def _chosen(samples: "dict[str, Sample]", wanted: list[str] | None, file: str) -> "dict[str, Sample]":
+    if wanted and list(samples) == [""]:  # the log is of these blocks
+        return dict.fromkeys(wanted, samples[""])
+    for name in wanted or ():
+        if name not in samples:
+            raise InputError(
+                f"{shown(file)}: it has no block {quoted(name)}.{did_you_mean(name, samples)} It has {names(samples)}."
+            )
+    return {name: samples[name] for name in wanted or samples}
+
+
+def _answer(sample: "Sample", ranking: "Ranking | None", times: list[float], lives: list[float]) -> Answer:
+    best, fits = (ranking.best, ranking.fits) if ranking else (None, ())
+    return {
+        "units": sample.units,
+        "failures": sample.failures,
+        "moments": sample.moments() if sample.failures == sample.units else None,
+        "best": best and str(best),
+        "fits": [_fit(each, times, lives, is_best=each is best) for each in fits],
+        "left_out": ranking.left_out if ranking else {},
+    }
+
+
+def _fit(found: "Fit", times: list[float], lives: list[float], *, is_best: bool) -> Answer:
+    from rbd.lifedata import Estimate
+
+    return {
+        "name": found.name,
+        "law": str(found),
+        "best": is_best,
+        "parameters": {key: Estimate(value, *found.limits[key]) for key, value in found.parameters.items()},
+        **{key: getattr(found, key) for key in ("log_likelihood", "aicc", "rejected")},
+        **found.goodness._asdict(),
+        "mttf": found.mttf(),
+        "lives": [{"reliability": p, "time": found.life(p)} for p in lives],
+        "results": [{"time": t, "reliability": found.reliability(t)} for t in times],
+    }
+
+
+def _empirical(sample: "Sample", bins: int | None, hazard: str, level: float, wanted: bool) -> Answer:
+    from rbd import lifedata
+    from rbd.lifedata.empirical import overlaps
+
+    if not wanted and (overlaps(sample) or not sample._end.min()):
+        return {"life_table": None, "kaplan_meier": None}
+    steps = lifedata.kaplan_meier(sample, confidence=level)
+    return {
+        "life_table": answers.rows_of(lifedata.life_table(sample, bins, hazard=hazard)),
+        "kaplan_meier": answers.rows_of(steps) if wanted or len(steps.time) <= _MOST_STEPS else None,
+    }
+
+
+def _shown(fits: list[Answer]) -> Answer:
+    """The best, or else the closest."""
+    return next((each for each in fits if each["best"]), fits[0])
+
+
+def _line(answer: Answer) -> Answer:
+    found = _shown(answer["fits"]) if answer["fits"] else None
+    return {
+        "block": answer["block"],
+        "law": found["law"] if found else "-",
+        "verdict": _VERDICTS[found["rejected"]] if found else "not fitted",
+        "units": answer["units"],
+        "failures": answer["failures"],
+        "mttf": found and found["mttf"].value,
+        **{f"P({row['time']:.12g})": row["reliability"].value for row in (found["results"] if found else ())},
+    }
+
+
+def _print(answer: Answer, fitting: Answer) -> None:
+    if answer.get("life_table"):
+        answers.print_pairs(answer["moments"]._asdict() if answer["moments"] else {})
+        answers.print_rows(answer["life_table"])
+        print("\nKaplan-Meier:")
+        answers.print_rows(answer["kaplan_meier"])
+    if not (fits := answer["fits"]):
+        return
+    rows = [
+        [
+            x["law"],
+            _VERDICTS[x["rejected"]],
+            f"{x['aicc']:.2f}",
+            *(output.figure(x[k], 3) for k in ("p_value", "distance")),
+        ]
+        for x in fits
+    ]
+    output.print_table([[f"law, by {fitting['method']}", "verdict", "AICc", "p-value", "distance"], *rows], left=2)
+    for name, reason in answer["left_out"].items():
+        print(f"{name} is left out: {reason}.")
+    shown_fit = _shown(fits)
+    print(f"\n{'Best' if shown_fit['best'] else 'No law fits. The closest'}: {shown_fit['law']}")
+    print(f"Two-sided large-sample limits at confidence {fitting['confidence']:g}.")
+    figures = {**shown_fit["parameters"], "MTTF": shown_fit["mttf"]}
+    figures |= {f"life at P = {row['reliability']:.12g}": row["time"] for row in shown_fit["lives"]}
+    answers.print_limits(figures | {f"P({row['time']:.12g})": row["reliability"] for row in shown_fit["results"]})
+
+
+def _flow(
+    file: str, samples: "dict[str, Sample]", units: int, bins: int | None, level: float, notes: list[str], json: bool
+) -> None:
+    from rbd import lifedata
+
+    sample, *others = samples.values()
+    if others:
+        raise InputError(
+            f"{shown(file)}: the flow is of one block, but it has {names(samples)}. Choose one with --block."
+        )
+    rows = answers.rows_of(lifedata.failure_flow(sample, units, bins, confidence=level))
+    headline = f"{shown(file)}: failures for each of {units:,} units and each {sample.time_unit}. "
+    given = {"confidence": level, "one_sided": False}
+    notes = [note for note in notes if "--units" not in note]
+    answers.show(
+        headline + answers.limits_are(given), {"results": rows}, json, notes=notes, given=given, unit=sample.time_unit
+    )
+
+
+def _picture(fits: "dict[str, Fit]", what: str, format: str) -> bytes:
+    from rbd.present.plots.life_data import plot_fits
+    from rbd.present.plots.painting import as_bytes
+
+    return as_bytes(plot_fits(fits, what), format)

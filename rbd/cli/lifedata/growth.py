@@ -1,0 +1,113 @@
+"""`rbd growth`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rbd.cli import options
+from rbd.cli.lifedata import answers
+from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, show
+from rbd.cli.planning.shared import option, refuse
+from rbd.model.errors import InputError, counted
+
+if TYPE_CHECKING:
+    from rbd.formats.tables import Table
+
+
+def growth(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV or Excel table of stages, or of failure times.")],
+    model: Annotated[
+        str | None,
+        option("--model", "NAME", "Stages: hyperbolic (the default), exponential, learning, smoothing or trinomial."),
+    ] = None,
+    weight: Annotated[str | None, option("--weight", "W", "Smoothing: that of each new stage.  [default: 0.5]")] = None,
+    duration: Annotated[str | None, option("--duration", "T", "Times: the test's end.  [default: the last]")] = None,
+    target: Annotated[str | None, option("--target", "MTBF", "Times: give the total time that reaches it.")] = None,
+    forecast: Annotated[list[str] | None, option("--forecast", "AT", "A later stage or time. May be repeated.")] = None,
+    confidence: Annotated[str | None, option("--confidence", "LEVEL", "Times: of the limits.  [default: 0.9]")] = None,
+    one_sided: answers.OneSided = False,
+    sheet: options.Sheet = None,
+    encoding: options.Encoding = None,
+    json: options.Json = False,
+) -> None:
+    """Follow the growth of reliability through a test programme.
+
+    The table has a row for each stage, with the columns trials and failures, and perhaps inherent.
+    Or it has the total running time at each failure, which gets the power law of Duane and Crow.
+
+    \b
+    Examples:
+      rbd growth models/data/stages.csv --model trinomial
+      rbd growth models/data/prototype.csv --duration 3000 --target 600
+    """
+    from rbd.formats.life_tables import HEADERS
+    from rbd.formats.records import TRIALS
+    from rbd.formats.tables import read_table
+
+    table = read_table(file, sheet=sheet, encoding=encoding, expect=[*TRIALS, *HEADERS])
+    if table.has(*TRIALS):
+        refuse(
+            "with stages",
+            {"--duration": duration, "--target": target, "--confidence": confidence, "--one-sided": one_sided},
+        )
+        _by_stage(table, model, weight, forecast or [], json)
+    else:
+        refuse('without a column "trials"', {"--model": model, "--weight": weight})
+        _by_time(table, duration, target, forecast or [], levels(confidence or "0.9", one_sided), json)
+
+
+def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: list[str], json: bool) -> None:
+    from rbd import lifedata
+    from rbd.formats.log_columns import unread
+    from rbd.formats.records import read_stages
+
+    trials, failures, inherent = read_stages(table)
+    model = model or ("hyperbolic" if inherent is None else "trinomial")
+    found = lifedata.stage_growth(
+        trials, failures, model, inherent=inherent, weight=number("--weight", weight or "0.5")
+    )
+    refuse(f"with the {found.model} model", {"--weight": None if found.model == "smoothing" else weight})
+    rows = [{"stage": i, **row} for i, row in enumerate(answers.rows_of(found, "observed", "reliability"), 1)]
+    for stage in (number("--forecast", text) for text in forecast):
+        rows.append({"stage": int(stage), "observed": None, "reliability": found.forecast(stage)})
+    answer = {**found.parameters, "results": rows, "dot": attribute(found.law)}
+    headline = f"{table.file}: {counted(len(trials), 'stage')}, by the {found.model} model."
+    show(
+        headline,
+        answer,
+        json,
+        notes=[*table.notes, *unread(table), *found.notes],
+        given={"model": found.model},
+        unit=None,
+    )
+
+
+def _by_time(
+    table: "Table", duration: str | None, target: str | None, forecast: list[str], level: answers.Answer, json: bool
+) -> None:
+    import numpy as np
+
+    from rbd import lifedata
+    from rbd.formats.life_tables import samples_of
+
+    sample, *others = samples_of(table).values()
+    if others or sample._seen[1].sum() < sample.units:
+        raise InputError(
+            f"{table.file}: growth takes the failure times of one system, and nothing else. Leave the rest out."
+        )
+    unit, times = sample.time_unit, np.repeat(sample._start, sample._count.astype(int))
+    found = lifedata.time_growth(times, number("--duration", duration, "time", unit), **level)
+    notes = list(sample.notes)
+    if found.trend_p_value > 0.1:
+        notes.append("A constant rate could well have given these times, so the trend is not shown.")
+    answer = {
+        **vars(found),
+        "time_to_target": None if target is None else found.time_to_reach(number("--target", target, "time", unit)),
+        "results": [
+            {"time": t, "mtbf": found.forecast(t)} for t in (number("--forecast", x, "time", unit) for x in forecast)
+        ],
+        "dot": attribute(found.law),
+        "dot_worst": attribute(found.worst),
+    }
+    headline = f"{table.file}: the power law, with the MTBF at the end; times in {unit}. {limits_are(level)}"
+    show(headline, answer, json, notes=notes, given={"model": "power law", **level}, unit=unit)
