@@ -141,7 +141,8 @@ def test_notes(read, text, words):
         ('digraph {\n s -> "t }', ":2", "never closed"),
         ("digraph { s -> t }\ndigraph { }", ":2", "one graph"),
         ("digraph { s -> node -> t }", ":1", "word of DOT"),
-        ("", ":1", "expected graph or digraph"),
+        ("", "", "it is empty"),
+        ("in -> out", ":1", "expected graph or digraph"),
     ],
 )
 def test_bad_files(read, text, place, words):

@@ -5,10 +5,9 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from rbd.model.attributes import slips_in
 from rbd.model.block import Block
 from rbd.model.contents import Contents
-from rbd.model.errors import closest, did_you_mean, listed, located, names, quoted
+from rbd.model.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
 from rbd.model.law import curves
 from rbd.model.laws import Mixture, Normal
 from rbd.model.reading import AnyModel
@@ -162,7 +161,7 @@ def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
             structure.block_where.get(bare[0], ""),
             f"{noun} {quoted(bare[0])} has no failure data.{guess} "
             f"{'Otherwise give' if guess else 'Give'} it {remedy}.{others}",
-        ) + "".join(f"\n{slip}" for slip in slips_in(structure.notes))
+        ) + "".join(f"\n{doubt}" for doubt in doubts_in(structure.notes))
     unbound: dict[str, str] = {}
     for block in blocks:
         for symbol in block._parameters():

@@ -1,5 +1,6 @@
 """Failure data from the rows of a table, given to blocks by name as if the model's own file said it."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -8,7 +9,7 @@ from rbd.formats.columns import Column, folded
 from rbd.formats.row_attributes import HEADERS, NAME, Pairs, is_bare, unread_columns, with_attributes
 from rbd.formats.tables import Table
 from rbd.model.attributes import claim_of, invisible, merged
-from rbd.model.errors import MOST_ERRORS, InputError, closest, listed, names, printable, quoted
+from rbd.model.errors import MOST_ERRORS, Doubt, InputError, closest, listed, names, printable, quoted
 from rbd.model.failure_data import LAW_KEYS, law_of
 from rbd.model.names import plain_name
 from rbd.model.naming import block_names, label_text
@@ -18,6 +19,8 @@ from rbd.model.sketch import Item, Sketch, is_blank
 from rbd.model.tree import Tree
 from rbd.model.tree_rules import interpret_tree, is_tree
 from rbd.model.values import times_in
+
+_GAPS = str.maketrans("_-–", "   ")
 
 
 def add_data(sketch: Sketch, tables: Sequence[Table]) -> set[str]:
@@ -45,13 +48,10 @@ def _add_table(sketch: Sketch, table: Table, places: "_Places") -> list[str]:
             sketch.errors.append(f"{table.where(row)}: {message}")
     unread = unread_columns(table)
     if not (given or sketch.errors):
-        sketch.errors += (
-            [f"{table.file}: no row names a block of the model: {_strays(strays, places, given)}"]
+        sketch.errors.append(
+            f"{table.file}: no row names a block of the model: {_strays(strays, places, given)}"
             if strays
-            else [
-                f"{table.file}:{table.header_line}: no row has failure data. Head a column p, q, rate, mttf or life.",
-                *unread,
-            ]
+            else f"{table.file}:{table.header_line}: no row has failure data. Head a column p, q, rate, mttf or life."
         )
     replaced = [
         f"{quoted(name)} {change}"
@@ -62,8 +62,10 @@ def _add_table(sketch: Sketch, table: Table, places: "_Places") -> list[str]:
     loose = [f"{quoted(text)} as {quoted(name)}" for name, text in written.items() if plain_name(text) != name]
     new = [name for name in given if name not in places.blocks]
     sketch.notes += [*table.notes, *unread]
+    if strays and given:
+        left_out = _strays(strays, places, given)
+        sketch.notes.append(Doubt(f"{table.file}: rows that match no block are left out: {left_out}"))
     for found, text in (
-        (strays, f"rows that match no block are left out: {_strays(strays, places, given)}"),
         (loose, f"names are matched by label, or apart from letter case and spacing: {listed(loose)}."),
         (new, f"it makes blocks of these junctions or wires: {names(new)}."),
         (replaced, f"it replaces values of the model: {listed(replaced, MOST_ERRORS)}."),
@@ -120,7 +122,7 @@ class _Places:
 
 
 def _loosely(name: str) -> str:
-    return " ".join(plain_name(name).casefold().replace("_", " ").replace("–", "-").split())
+    return " ".join(unicodedata.normalize("NFKC", plain_name(name)).casefold().translate(_GAPS).split())
 
 
 def _name_column(table: Table, places: _Places) -> Column:
@@ -136,7 +138,7 @@ def _name_column(table: Table, places: _Places) -> Column:
     for candidates in (headed, others):
         if any(scores := list(map(score, candidates))):
             return table.at(candidates[scores.index(max(scores))])
-    return table.at(headed[0]) if headed else table.require("name")
+    return table.at(headed[0]) if headed else table.require(*NAME[:3])
 
 
 def _strays(strays: list[tuple[str, int]], places: _Places, given: Collection[str]) -> str:

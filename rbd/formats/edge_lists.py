@@ -4,7 +4,7 @@ from rbd.formats.columns import Column
 from rbd.formats.graph_files import with_repeats_noted
 from rbd.formats.row_attributes import NAME, unread_columns, with_attributes
 from rbd.formats.tables import Table
-from rbd.model.errors import InputError, names, quoted
+from rbd.model.errors import Doubt, InputError, names, quoted
 from rbd.model.names import plain_name
 from rbd.model.quantities import HOURS
 from rbd.model.sketch import Item, Sketch
@@ -14,6 +14,7 @@ _BOTH_WAYS = "node1 node2, nodeA nodeB, end1 end2, endA endB, u v, a b, узел
 _PAIRS = {tuple(pair.split()): way is _ONE_WAY for way in (_ONE_WAY, _BOTH_WAYS) for pair in way.split(",")}
 _PAIRS |= dict.fromkeys([("source", "destination"), ("from node", "to node"), ("start node", "end node")], True)
 HEADERS = [header for pair in _PAIRS for header in pair]
+_LABELS = [*(word for word in NAME if word not in ("node", "unit", "id")), "edge", "link", "id"]
 _WAYS = {
     word: way
     for way, words in {
@@ -57,7 +58,7 @@ def read_edges(table: Table, directed: bool | None, unit: str | None) -> Sketch:
         )
     ways = [way or ("forward" if one_way else "both") for way in ways or [""] * len(table)]
     sketch.directed = bool(directed) or any(way != "both" for way in ways)
-    blocks, labels = table.column("block"), table.first(*NAME, "edge", "link")
+    blocks, labels = table.column("block"), [column for word in _LABELS if (column := table.first(word))]
     for row, pairs in with_attributes(table, unit or HOURS, sketch.errors):
         where, (tail, head) = table.where(row), (plain_name(end.texts[row]) for end in ends)
         if not (tail and head):
@@ -65,8 +66,8 @@ def read_edges(table: Table, directed: bool | None, unit: str | None) -> Sketch:
             continue
         if blocks is not None and blocks.texts[row]:
             pairs.append(("block", plain_name(blocks.texts[row])))
-        elif labels is not None and labels.texts[row]:
-            pairs.append(("label", labels.texts[row].replace("\\", "\\\\")))
+        elif label := next((column.texts[row] for column in labels if column.texts[row]), None):
+            pairs.append(("label", plain_name(label).replace("\\", "\\\\")))
         if sketch.directed and ways[row] != "forward":
             pairs.append(("dir", ways[row]))
         for node in (tail, head):
@@ -106,4 +107,6 @@ def _near_twins(sketch: Sketch) -> list[str]:
     """A spreadsheet capitalises some cells and not others."""
     first: dict[str, object] = {}
     twins = [(known, node) for node in sketch.nodes if (known := first.setdefault(str(node).casefold(), node)) != node]
-    return [f"{sketch.where}: {names(pair)} are two nodes. If they are one, spell it alike." for pair in twins[:5]]
+    return [
+        Doubt(f"{sketch.where}: {names(pair)} are two nodes. If they are one, spell it alike.") for pair in twins[:5]
+    ]

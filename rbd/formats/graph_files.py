@@ -21,7 +21,9 @@ _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
 _SERIAL = re.compile(r"n?[0-9]+(?:::n[0-9]+)*")
 RESERVED = {"id", "key", "source", "target", "name", "label", "directed", "multigraph", "node", "edge"}
 KEPT, KEPT_HTML = "dot_", "dot_html_"  # before a drawing attribute that these formats would take for their own
+_ENDS = ("source", "target")
 _JSON_KEYS = RESERVED | {"nodes", "links", "edges", "graph"}
+_JSON_SLIP = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|//[^\n]*|,(?=\s*+[]}])')  # comments, and a last comma
 _GML_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|(?<![\w.])([-+]?[0-9]+)([eE][-+]?[0-9]+)|(?<![\w.])[-+]?[0-9]+,[0-9]+')
 
 
@@ -123,7 +125,12 @@ def read_node_link(text: str, file: str) -> Sketch:
 
     try:
         with _refusing(file, "JSON"):
-            whole = json.loads(text, object_pairs_hook=once, parse_int=str, parse_float=str)
+            whole = json.loads(
+                _JSON_SLIP.sub(lambda found: found[1] or "", text),
+                object_pairs_hook=once,
+                parse_int=str,
+                parse_float=str,
+            )
     except json.JSONDecodeError as error:
         raise InputError(f"{file}:{error.lineno}: the JSON is malformed ({error.msg}). Mend it there.") from None
     keys = [key for key in ("links", "edges") if isinstance(whole, dict) and isinstance(whole.get(key), list)]
@@ -151,14 +158,17 @@ def read_node_link(text: str, file: str) -> Sketch:
 def _json_items(nodes: list[Any], edges: list[Any], file: str) -> tuple[list[Any], list[Any]]:
     """Each node with an id, and each edge with a key of its own. Old files give an edge's ends by position."""
     nodes = [{"id": str(i)} | node if isinstance(node, dict) else {"id": node} for i, node in enumerate(nodes)]
-    ids = Counter(str(node["id"]) for node in nodes)
-    if twice := [name for name, count in ids.items() if count > 1]:
+    ids = [str(node["id"]) for node in nodes]
+    if twice := [name for name, count in Counter(map(plain_name, ids)).items() if count > 1]:
         raise InputError(f"{file}: more than one node has the id {names(twice)}. Keep one of each.")
     for number, edge in enumerate(edges, 1):
         if not isinstance(edge, dict) or edge.get("source") is None or edge.get("target") is None:
             raise InputError(f'{file}: edge {number} lacks an end. Give each edge a "source" and a "target".')
-    ends = {str(edge[end]) for edge in edges for end in ("source", "target")}
+    edges = edges if ids else [edge | {end: plain_name(str(edge[end])) for end in _ENDS} for edge in edges]
+    ends = {str(edge[end]) for edge in edges for end in _ENDS}
     known = {name: name for name in ids or ends}
+    plain = {plain_name(name).strip(): name for name in known}
+    known |= {end: plain[text] for end in ends - known.keys() if (text := plain_name(end).strip()) in plain}
     if not ends <= known.keys():
         by_position = {str(i): name for i, name in enumerate(ids)}
         by_name = {str(node.get("name")): str(node["id"]) for node in nodes}

@@ -21,7 +21,7 @@ Part = tuple[PathLike, bytes]
 _COMMENTS = r"(?:\s|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+"
 _BEGINNINGS = {
     "xml": re.compile(r"\s*+<"),
-    "json": re.compile(r'\s*+(?:\[\s*+)?\{\s*+["}]'),
+    "json": re.compile(rf'{_COMMENTS}(?:\[\s*+)?\{{\s*+["}}]'),
     "gml": re.compile(rf'{_COMMENTS}(?:\w+\s+(?:"[^"]*"|[0-9.]+){_COMMENTS}){{0,9}}graph\s*\[', re.I | re.S),
     "dot": re.compile(rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?![ ]*[,;|])", re.I | re.S),
 }
@@ -100,6 +100,8 @@ def read_model(files: Sequence[Part], how: Reading) -> Sketch | Tree:
 def _read_part(path: PathLike, data: bytes, how: Reading, parts: _Parts) -> None:
     file = shown(path)
     text, notes = ("", ()) if is_workbook(data) else decode(data, path, how.encoding)
+    if not (text.strip() or is_workbook(data)):
+        raise InputError(f"{file}: it is empty. Write a model in it, such as: digraph {{ in -> pump -> out }}")
     format = "table" if is_workbook(data) else _format(text, path)
     if format == "table":
         parts.tables.append(_table(path, data, how, parts, edges=True))
@@ -122,7 +124,7 @@ def _format(text: str, path: PathLike) -> str:
     by_text = next((format for format, beginning in _BEGINNINGS.items() if beginning.match(text)), None)
     if by_suffix == "table" and "{" not in text:
         return by_suffix
-    return by_text or by_suffix or ("dot" if re.search(r"[{}]|->|\A\s*\Z", text[:10_000]) else "table")
+    return by_text or by_suffix or ("dot" if re.search(r"[{}]|->", text[:10_000]) else "table")
 
 
 def _table(path: PathLike, data: bytes, how: Reading, parts: _Parts, *, edges: bool) -> Any:

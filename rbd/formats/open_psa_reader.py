@@ -84,7 +84,7 @@ class _Reader:
                 styles[name] = {"label": " ".join((first.node.text or "").split()).replace("\\", "\\\\")}
         causes = tuple(self.going_on(self.cause, group) for group in self.definitions.groups.all.values())
         gates, tops = self.going_on(in_order, self.gates, self.where) or ({}, ())
-        refuse_all(self.definitions.errors)
+        refuse_all(self.definitions.errors, self.definitions.notes)
         if not self.gates:
             raise InputError(f"{where}: it defines no gate. Add the file that holds the fault tree.")
         return Tree(

@@ -7,8 +7,9 @@ from typing import Any
 
 from rbd.formats.columns import Column, folded, is_unit
 from rbd.formats.tables import Table
-from rbd.model.errors import MOST_ERRORS, InputError, closest, listed, names, quoted
+from rbd.model.errors import MOST_ERRORS, Doubt, InputError, closest, listed, names, quoted
 from rbd.model.failure_data import LAW_KEYS, LAWS
+from rbd.model.names import plain_name
 from rbd.model.quantities import HOURS, convert, split_quantity
 from rbd.model.service import REPAIR_KEYS
 from rbd.model.sketch import MEANINGFUL, plain_value
@@ -28,6 +29,9 @@ _SPELLINGS = {
     for key in sorted(MEANINGFUL - {"block", "dir", "stop_when_down", "gate", "k", "k_max", "premise"})
 }
 HEADERS = [*NAME, *_CHANCE, *_PARAMETERS, *(word for words in _SPELLINGS.values() for word in words)]
+_PARAMETERS |= {"mu": ["μ"], "sigma": ["σ"], "sd": ["σ", "standard deviation"]}
+_LAW_WORDS = {folded(word): word for word in LAWS}
+_CALL = re.compile(r"(?<!per)(?<=[^\W\d]{3}) ?\(.*\)$")
 _NOTHING = {"", "-", "–", "—", "n/a", "na", "n.a."}
 _NAMES_A_UNIT = re.compile(
     r"(?i)\b(?:fits?|fpmh|million|billion|years|days|(?:per|/) ?(?:year|yr|day|1))|1e-?0?[369]|10[\^⁻⁶⁹]"
@@ -63,7 +67,7 @@ class _Rows:
                     "Head it p for the chance of working, or q for that of having failed."
                 )
             self.columns.append(("q", chance))
-        self.weibull = all(table.has(key, *others) for key, others in _PARAMETERS.items())
+        self.weibull = all(table.has(key, *_PARAMETERS[key]) for key in ("shape", "scale"))
         self.known: dict[tuple[str, str, type, str], str] = {}
         self.parameters: dict[str, Column | None] = {}
         self.title_has_unit = _NAMES_A_UNIT.search(table.title) is not None
@@ -76,6 +80,8 @@ class _Rows:
 
     def attributes(self, row: int, errors: list[str]) -> Pairs:
         filled = [(key, column) for key, column in self.columns if column.texts[row].lower() not in _NOTHING]
+        if any(key == "life" and folded(column.texts[row]) == "lognormal" for key, column in filled):
+            filled = [(key, column) for key, column in filled if folded(column.header) not in ("mu", "μ")]
         said: list[tuple[str, str, Column]] = []
         for key, column in filled:
             try:
@@ -90,6 +96,8 @@ class _Rows:
 
     def cell(self, key: str, column: Column, row: int, kind: Any = None) -> tuple[str, str]:
         text, kind = column.texts[row], kind or KINDS.get(key)
+        if key in ("life", "repair") and _CALL.search(text):
+            kind = "time"  # so that the unit of its column is checked
         if self.units is not None and kind in ("time", "rate") and not column.unit and self.units.texts[row]:
             if key not in LAW_KEYS and key in KINDS and is_bare(text):
                 raise InputError(
@@ -114,13 +122,13 @@ class _Rows:
 
     def number(self, column: Column, row: int, kind: Any) -> str:
         text = column.texts[row]
-        if text.isidentifier() or (text.endswith(")") and text[0].isalpha()):  # a symbol or a distribution
+        if text.isidentifier() or _CALL.search(text):  # a symbol, a law or a distribution
             if column.scale(kind, self.unit) != 1:
                 raise InputError(
                     f"{column.where(row)}: {quoted(text)} is no number, so it cannot be converted from "
-                    f"{quoted(column.unit)}. Give a number, or take the unit out of the header."
+                    f"{quoted(column.unit)}. Give a number, or take the unit off the column."
                 )
-            return text
+            return plain_name(text)
         if kind != "number" and not column.unit and (self.unit != HOURS or self.title_has_unit) and is_bare(text):
             self.note(
                 f"{quoted(column.header)} has no unit, so it is read in the model's, which is {self.unit}. "
@@ -136,7 +144,7 @@ class _Rows:
     def with_law(self, said: list[tuple[str, str, Column]], row: int) -> list[tuple[str, str, Column]]:
         """A law may be named in one column, and have its parameters in others."""
         named = next((entry for entry in said if entry[0] == "life"), None)
-        word = "_".join(named[1].lower().split()) if named else ""
+        word = _LAW_WORDS.get(folded(named[1]), "") if named else ""
         if named is None and self.weibull and (shape := self.parameter("shape")) and shape.texts[row] not in _NOTHING:
             word, named = "weibull", ("life", "", shape)
             self.note("a shape and a scale are taken as those of a Weibull law.")
@@ -217,4 +225,5 @@ def unread_columns(table: Table) -> list[str]:
     ]
     if counts := [header for header in unread if folded(header) in map(folded, _COUNT)]:
         guesses.append(f" {quoted(counts[0])} does not multiply a rate: for a group, give units and need.")
-    return [f"{table.file}: these columns are not read: {listed([quoted(h) for h in unread], 12)}.{''.join(guesses)}"]
+    headers = listed([quoted(header) for header in unread], 12)
+    return [Doubt(f"{table.file}: these columns are not read: {headers}.{''.join(guesses)}")]

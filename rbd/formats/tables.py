@@ -183,7 +183,7 @@ def table_of(
         if sheet is not None:
             raise InputError(f"{file}: it is no workbook, so it has no sheet {quoted(sheet)}. Leave the sheet out.")
         text, notes = decode(data, path, encoding)
-        return _table(_without_gaps(split_csv(text, file)._replace(notes=notes)), wanted)
+        return _table(_by_spaces(_without_gaps(split_csv(text, file)._replace(notes=notes)), wanted), wanted)
     grids = [grid for grid in map(_without_gaps, excel.sheets(data, file, sheet)) if grid.rows] or [Grid(file, [], [])]
     best = max(
         grids, key=lambda grid: [_fitness(grid, set(map(folded, each))) for each in (*key[:-1], wanted, *key[-1:])]
@@ -199,6 +199,17 @@ def _without_gaps(grid: Grid) -> Grid:
     if len(kept) == len(grid.rows):
         return grid
     return grid._replace(rows=[grid.rows[i] for i in kept], lines=[grid.lines[i] for i in kept])
+
+
+def _by_spaces(grid: Grid, wanted: set[str]) -> Grid:
+    """Spaces part the columns only if that gives rows of one length, under headers that are expected."""
+    for gap in () if grid.separator or not grid.rows else (r"\s{2,}", r"\s+"):
+        header = re.split(gap, grid.rows[0][0].strip())
+        if _matches(header, wanted) > 1:
+            rows = [re.split(gap, row[0].strip()) for row in grid.rows]
+            if all(len(row) == len(header) for row in rows):
+                return grid._replace(rows=rows, separator=" ")
+    return grid
 
 
 def _matches(row: list[str], wanted: set[str]) -> int:

@@ -6,7 +6,7 @@ import unicodedata
 from typing import NamedTuple
 
 from rbd.formats.files import PathLike, read_bytes, shown
-from rbd.model.errors import InputError, quoted
+from rbd.model.errors import Doubt, InputError, quoted
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -134,7 +134,7 @@ def _legacy(data: bytes, file: str) -> Text:
     line = len(re.findall(r"\r\n?|\n", text[:start])) + 1
     word = re.findall(r"\w*$", text[max(0, start - 20) : start])[0] + re.findall(r".\w*", text[start : start + 30])[0]
     note = f"{file}:{line}: the text is not UTF-8, so it is read as {guess}, which gives {quoted(word)}."
-    return Text(text, (f"{note} If that is wrong, name the encoding with --encoding.",))
+    return Text(text, (Doubt(f"{note} If that is wrong, name the encoding with --encoding."),))
 
 
 def _is_cyrillic(data: bytes) -> bool:

@@ -2,12 +2,12 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
 from rbd.model.contents import FORMAT_VERSION
-from rbd.model.errors import MOST_ERRORS, InputError, closest, located, quoted, refuse_all
+from rbd.model.errors import MOST_ERRORS, Doubt, InputError, closest, located, quoted, refuse_all
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.naming import Claim
 from rbd.model.quantities import split_quantity, unit_meant
@@ -20,7 +20,6 @@ MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need"}  # any of these makes
 NOTHING: Attributes = {}
 _FOR_THE_GRAPH = OF_THE_GRAPH | {"crews", "initial", "stop_when_down", "time_reserve"}
 
-_IGNORED = "is ignored. Did you mean"
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,eE])")
 
@@ -53,11 +52,6 @@ def claim_of(item: Item, attributes: Attributes, name: str) -> Claim:
     return Claim(str(attributes["block"]) if explicit else name, explicit, data, bool(item.data), attributes, item)
 
 
-def slips_in(notes: Iterable[str]) -> list[str]:
-    """The notes on misspelt attributes, which may be the cause of an error."""
-    return [note for note in notes if _IGNORED in note]
-
-
 class Checks:
     """Gathers errors on what cannot be honoured, and notes on what is ignored."""
 
@@ -77,7 +71,7 @@ class Checks:
         except InputError as error:
             self.add(str(error))
         if self.errors:
-            refuse_all([*self.errors, *slips_in(self.notes)])
+            refuse_all(self.errors, self.notes)
 
     def add(self, error: str) -> None:
         """An error of structure. It may only follow from what the reader had to skip."""
@@ -132,7 +126,8 @@ class Checks:
                     self.add(f"{place}: {message}, or make it a default: node [{key}=...] or edge [{key}=...].")
                 self.notes.append(f"{message}.")  # networkx's generators keep their own p there
             elif key not in _FOR_THE_GRAPH and key not in DRAWN and (meant := _meant_for_the_graph(key)):
-                self.notes.append(located(place, f"the graph's attribute {quoted(key)} {_IGNORED} {quoted(meant)}?"))
+                message = f"the graph's attribute {quoted(key)} is ignored. Did you mean {quoted(meant)}?"
+                self.notes.append(Doubt(located(place, message)))
         return {k: v for k, v in attributes.items() if k not in MEANINGFUL | OF_THE_GRAPH}
 
     def operation(self) -> dict[str, Any]:
@@ -176,8 +171,8 @@ class Checks:
             word = re.sub(r"[ -]", "_", key.lower())
             meant = OTHER_WORDS.get(word) or closest(word, MEANINGFUL | {"state"}) or (word in MEANINGFUL and word)
             if self.sketch.where or word in OTHER_WORDS or (meant and _is_slip(key, meant)):
-                verdict = f"{_IGNORED} {quoted(meant)}?" if meant else "is ignored."
-                self.notes.append(located(item.place(key), f"{what}: the attribute {quoted(key)} {verdict}"))
+                note = located(item.place(key), f"{what}: the attribute {quoted(key)} is ignored.")
+                self.notes.append(Doubt(f"{note} Did you mean {quoted(meant)}?") if meant else note)
 
 
 def _meant_for_the_graph(key: str) -> str | None:

@@ -29,19 +29,21 @@ def call_of(text: str) -> tuple[str, str] | None:
 
 def arguments_of(text: str, keys: list[str]) -> dict[str, str] | None:
     """The value of each key, given by name or by position; None if they do not fit."""
-    pairs = [split(argument, "=") for argument in _arguments(text, len(keys))]
+    pairs = [split(argument, "=") for argument in items_of(text, len(keys))]
     if len(pairs) != len(keys) or any(len(pair) > 2 for pair in pairs):
         return None
     given = {pair[0].lower() if len(pair) == 2 else key: pair[-1] for key, pair in zip(keys, pairs, strict=True)}
     return {key: given[key] for key in keys} if given.keys() == set(keys) else None
 
 
-def _arguments(text: str, wanted: int) -> list[str]:
+def items_of(text: str, wanted: int) -> list[str]:
     """Commas part them; or, where numbers have commas too, semicolons or commas with a space after."""
     if len(parts := split(text, ";")) > 1:
         return parts
     parts = split(text, ",")
-    return parts if len(parts) == wanted else split(re.sub(r"(?<![0-9]),|,(?![0-9])", ";", text), ";")
+    if len(parts) == wanted:
+        return parts
+    return split(re.sub(r"('[^']*')|(?<![0-9]),|,(?![0-9])", lambda found: found[1] or ";", text), ";")
 
 
 def name_of(text: str) -> str:

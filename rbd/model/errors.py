@@ -1,6 +1,7 @@
 """The errors, and the small helpers that word them."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 MOST_ERRORS = 50  # in one message
@@ -24,11 +25,19 @@ class BudgetError(Error):
     """The budget of time or memory ran out, so there is no exact answer to give."""
 
 
+class Doubt(str):
+    """A note that may explain an error, and so is shown with it: on a guess, or on something that is ignored."""
+
+
+def doubts_in(notes: Iterable[str]) -> list[str]:
+    return [f"note: {note}" for note in notes if isinstance(note, Doubt)]
+
+
 def located(where: str, message: str) -> str:
     return f"{where}: {message}" if where else message
 
 
-def refuse_all(errors: Iterable[str]) -> None:
+def refuse_all(errors: Iterable[str], notes: Iterable[str] = ()) -> None:
     """Raises one error for all of these, if there are any: a line for each, in the order of their files' lines."""
     files: dict[str, int] = {}
 
@@ -38,7 +47,8 @@ def refuse_all(errors: Iterable[str]) -> None:
 
     lines = dict.fromkeys(line for error in errors for line in error.split("\n") if line != _MORE)
     if found := sorted(lines, key=place):
-        raise InputError("\n".join([*found[:MOST_ERRORS], *[_MORE] * (len(found) > MOST_ERRORS)])) from None
+        more = [_MORE] * (len(found) > MOST_ERRORS)
+        raise InputError("\n".join([*found[:MOST_ERRORS], *more, *doubts_in(notes)])) from None
 
 
 def quoted(name: object) -> str:
@@ -73,7 +83,7 @@ def closest(name: object, known: Iterable[object], cutoff: float = 0.66) -> str 
     import difflib
 
     by_folded = {str(other).casefold(): str(other) for other in known if other != name}
-    text = str(name).casefold()[:200]
+    text = unicodedata.normalize("NFKC", str(name)[:200]).casefold()
     candidates = [other for other in by_folded if len(other) < 400]
     if len(candidates) > _MOST_CANDIDATES:  # one slip leaves one half of a name as it is
         start, end = text[: len(text) // 2], text[len(text) // 2 + 1 :]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from rbd.model.calls import arguments_of, call_of, split
+from rbd.model.calls import arguments_of, call_of, items_of, split
 from rbd.model.combined_laws import Competing, DutyCycle
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
 from rbd.model.event_laws import EVENT_LAWS
@@ -51,6 +51,8 @@ def _by_fit(given: object) -> Law:
     """FIT counts hours, whatever the model does."""
     if isinstance(given, str):
         given = re.sub(r"(?i)(?<=[0-9\s])fits?\s*$", "", given)
+        if "(" not in given and re.search(r"(?i)/|\bper\b|fpmh", given):  # its own unit goes first
+            return Exponential(given)
     law = FailuresInTime(given)
     if current_unit() == HOURS:
         return law
@@ -113,7 +115,7 @@ def _call(name: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
     if name == "markov":
         return markov_of(text)
     if name == "duty_cycle":
-        phases = [split(phase, ":") for phase in split(text, ";" if ";" in text else ",")]
+        phases = [split(phase, ":") for phase in items_of(text, text.count(":"))]
         if any(len(phase) != 2 for phase in phases):
             raise InputError("duty_cycle takes a duration and a rate for each phase. Write duty_cycle(8: 1e-3, 16: 0).")
         return DutyCycle((duration, rate) for duration, rate in phases)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
-from rbd.model.calls import name_of, name_text, split
+from rbd.model.calls import items_of, name_of, name_text, split
 from rbd.model.conditions import Condition, condition_of, condition_text, names_in, renamed
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
 from rbd.model.failure_data import repair_of
@@ -205,7 +205,7 @@ def _loads(given: Any) -> tuple[tuple[str, float], ...]:
     if isinstance(given, Mapping):
         pairs = [(str(getattr(name, "name", name)), factor) for name, factor in given.items()]
     else:
-        written = [split(part, ":") for part in split(str(given), ";" if ";" in str(given) else ",")]
+        written = [split(part, ":") for part in items_of(str(given), len(split(str(given), ":")) - 1)]
         if any(len(pair) != 2 for pair in written):
             raise InputError(f'loaded_by={quoted(given)} cannot be read. Give blocks and factors: "b: 1.5, c: 2".')
         pairs = [(name_of(name), factor) for name, factor in written]

@@ -126,6 +126,7 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
             checks.complain(item, what, f"{carried[0]} means nothing on an edge of a fault tree. Put it on a node.")
         if "gate" not in nodes[tail] and "gate" not in nodes[head]:
             checks.complain(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")
+            continue
         edges.append((tail, head, item))
     turned = [edge for edge in edges if str(merged(edge[2]).get("dir")).strip().lower() == "back"]
     if 0 < len(turned) < len(edges):
