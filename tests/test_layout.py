@@ -13,6 +13,10 @@ from random_trees import random_tree
 
 import rbd
 from rbd.model.sketch import Cluster
+from rbd.present.drawing import render
+from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.sheets import sheet
+from rbd.present.layout.figure import Figure
 
 WORDS = ["pump", "emergency diesel generator", "X", "насос подпитки", "very_long_name_without_any_space_in_it"]
 
@@ -134,3 +138,11 @@ def test_a_chain_of_states_is_a_row(read):
     states = Picture(rbd.draw(model)).of("state")
     assert [state.lines[0] for state in sorted(states, key=lambda state: state.x)] == list("abcd")
     assert np.ptp([state.y for state in states]) < 4
+
+
+def test_a_wire_with_very_many_hops_is_still_read_by_graphviz():
+    figure = Figure()
+    figure.wire((0, 0), (4000, 0))
+    for x in range(10, 4000, 10):
+        figure.wire((x, -10), (x, 10))
+    assert render(sheet(figure, {}, Marks(), dots=True), "svg").count(b"<path") == 400

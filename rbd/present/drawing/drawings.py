@@ -81,10 +81,10 @@ def _of_states(subject: AnyModel | Solution, graph: States, options: Options, li
 
 def _check_size(contents: Structure | Tree, size: int, limit: int, remedy: str) -> None:
     if size > limit:
-        message = (
-            f"the drawing would have {size:,} symbols, and the limit is {limit:,}. {remedy}; or give --limit {size}."
+        what = located(contents.where, "the drawing") if contents.where else "The drawing"
+        raise TooLargeError(
+            f"{what} would have {size:,} symbols, and the limit is {limit:,}. {remedy}; or give --limit {size}."
         )
-        raise TooLargeError(located(contents.where or "The model", message))
 
 
 def _marks(subject: AnyModel | Solution, top: str | None, shown: set[str], options: Options) -> Marks:

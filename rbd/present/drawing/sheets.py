@@ -19,6 +19,7 @@ from rbd.present.layout.joints import joints, runs
 _A4 = 842.0, 595.0
 _MARGIN, _PAGE_MARGIN, _APART = 10.0, 30.0, 14.0
 _ARROW = 6.0  # the length of an arrowhead
+_IN_A_LINE = 500  # points; Graphviz reads no line of over 16 KB
 _PLAIN_NAME = re.compile(r"(?!(?i:node|edge|graph|digraph|subgraph|strict)$)([A-Za-z][A-Za-z0-9_]{0,60}|[0-9]{1,9})")
 
 
@@ -77,8 +78,9 @@ class _Canvas:
             drawing.add_node(pydot.Node(name, pos=self._at([corner]), style="invis", width="0.01", height="0.01"))
 
     def _at(self, points: Sequence[Sequence[float]], before: str = "") -> str:
-        places = (f"{round(x - self.box.left, 2):.8g},{round(self.box.bottom - y, 2):.8g}" for x, y in points)
-        return f'"{before}{" ".join(places)}"'
+        places = [f"{round(x - self.box.left, 2):.8g},{round(self.box.bottom - y, 2):.8g}" for x, y in points]
+        lines = (" ".join(places[i : i + _IN_A_LINE]) for i in range(0, len(places), _IN_A_LINE))
+        return '"' + before + " \\\n".join(lines) + '"'
 
     def shape(self, shape: Shape) -> None:
         for part in shape.parts:

@@ -16,6 +16,7 @@ class Room(NamedTuple):
 
 BESIDE = 48.0  # the room to the left of a gate for the triangle that others refer to
 SHEET, PAGE = Room(13, 8, 10), Room(8, 5, 8)
+WHOLE, MOST_WHOLE = Room(30, 12, 10), 36  # a tree with only so many inputs is read more easily in one piece
 
 
 class Key(NamedTuple):

@@ -40,7 +40,8 @@ class _Tree:
         self.small = {name: self._small_print(name) for name in shown}
         self.width, self.height = common_size(self.lines.values(), (64, 28))
         self.width = max(self.width, *(size_of(lines)[0] for lines in self.small.values()))
-        self.room = transfers.PAGE if pages else transfers.SHEET
+        small = sum(map(len, self.inputs.values())) <= transfers.MOST_WHOLE
+        self.room = transfers.PAGE if pages else transfers.WHOLE if small else transfers.SHEET
 
         roots = transfers.parts(self.inputs, tops, self._branch, self.room, self.width + GAP)
         self.parts = [list(placed(root, self.room.row)) for root in roots]

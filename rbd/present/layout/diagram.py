@@ -9,6 +9,7 @@ from rbd.present.layout import groups
 from rbd.present.layout.arcs import Arcs, Piece, group
 from rbd.present.layout.figure import Figure, Shape, alone
 from rbd.present.layout.frames import Frames
+from rbd.present.layout.joints import restyled
 from rbd.present.layout.mesh import Setting, stages
 
 Part = tuple[Piece, bool]
@@ -31,6 +32,7 @@ def lay_out(arcs: Arcs, terminals: Sequence[Shape], frames: Frames, limit: int) 
     row = [alone(terminals[0]), *row, alone(terminals[1])]
     area = sum((figure.width + groups.GAP) * (figure.above + figure.below + 2 * groups.GAP) for figure in row)
     flat = groups.folded(row, max(groups.WIDEST, math.sqrt(2 * area))).flattened()
+    flat.wires = restyled(flat.wires)
     frames.finish(flat)
     return flat
 

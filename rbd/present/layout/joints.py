@@ -20,6 +20,19 @@ def joints(wires: Sequence[Wire]) -> list[Point]:
     return [point for point, there in _ends(wires).items() if len(there) > 2]
 
 
+def restyled(wires: Sequence[Wire]) -> list[Wire]:
+    """With the look of a stretch carried on both ways, as far as the next joint or shape."""
+    ends, found = _ends(wires), list(wires)
+    waiting = [i for i, wire in enumerate(wires) if wire.look]
+    while waiting:
+        wire = found[waiting.pop()]
+        for there in (ends[wire.start], ends[wire.end]):
+            for i in [i for i in there if len(there) == 2 and not found[i].look]:
+                found[i] = found[i]._replace(look=wire.look)
+                waiting.append(i)
+    return found
+
+
 def runs(wires: Sequence[Wire]) -> Iterator[Run]:
     """Each goes from one joint, shape or arrowhead to the next."""
     ends, taken = _ends(wires), set()

@@ -14,7 +14,7 @@ from rbd.present.layout.arcs import Arc, Vertex
 from rbd.present.layout.columns import Columns
 
 Item = Vertex | Arc
-_PLACES = 20  # of vertices and arcs in layers, that are as much work as one symbol
+_PLACES = 10  # of vertices and arcs in layers, that are as much work as one symbol
 _SWEEPS = 7
 _EFFORT = 150_000  # places in layers, over all sweeps and starts
 

@@ -22,7 +22,7 @@ _APART = 10.0  # from the middle of a pair of arrows to each
 _STATE_GAP, _ARROW_GAP = 36.0, 12.0
 _STUB = 7.0  # the straight end of an arrow
 _PORT = 9.0  # between the ends of arrows on a state
-_LOOSE = 0.004  # the pull of an arrow that passes a column, so that it bends and a chain of states does not
+_LOOSE = 0.0005  # the pull of an arrow that passes a column, so that it bends and a chain of states does not
 _STEEPEST = math.radians(58)
 
 
