@@ -13,6 +13,7 @@ from pytest import approx
 
 import rbd
 from rbd.present.drawing import picture, wording
+from rbd.present.drawing.rendering import remarks_on
 
 MODELS = ROOT / "models"
 SVG = "{http://www.w3.org/2000/svg}"
@@ -199,6 +200,12 @@ def test_a_script_without_a_font_is_remarked_on(cli, dot_file, tmp_path):
     if "No font" not in notes["png"] and "\U00010b40" in pdf_text(rbd.load(path), tmp_path):
         pytest.skip("this machine has a font for Parthian")
     assert 'No font on this machine has "\U00010b40",' in notes["png"] and "No font" not in notes["svg"]
+
+
+def test_a_png_that_cannot_be_read_is_remarked_on(bridge):
+    tall = rbd.draw(rbd.parallel(rbd.Block(f"b{i}") for i in range(800)))
+    assert "Write SVG or PDF" in "".join(remarks_on([tall], "png"))
+    assert [*remarks_on([tall], "pdf"), *remarks_on([rbd.draw(bridge)], "png")] == []
 
 
 def pdf_text(model, folder):

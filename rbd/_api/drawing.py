@@ -39,9 +39,9 @@ def draw(
     path : path, optional
         Where to write it. The suffix, or `format`, picks svg, png, pdf or dot.
     data_labels : bool
-        Show each block's failure data.
+        Show each block's data, and the rates of a state graph.
     results : bool
-        Show the probability of each block, of each gate, and of the system.
+        Show the probability of each block, gate or state, and of the system.
     time : float, optional
         For the results or the importance. On its own, it asks for the results.
     importance : str, optional
@@ -66,7 +66,7 @@ def draw(
     """
     from rbd.planning import Search
     from rbd.present.drawing.drawings import drawings
-    from rbd.present.drawing.rendering import lacking_fonts
+    from rbd.present.drawing.rendering import remarks_on
     from rbd.present.drawing.searches import search_drawing
 
     if isinstance(model, Search):
@@ -98,8 +98,8 @@ def draw(
             protect_inputs(file, inputs)
         first, *rest = _contents(sheets, chosen)
         write_all(path, first, dict(zip(files[1:], rest, strict=True)))
-        if note := lacking_fonts(sheets, chosen):
-            warnings.warn(note, stacklevel=2)
+        for remark in remarks_on(sheets, chosen):
+            warnings.warn(remark, stacklevel=2)
     return sheets if pages else sheets[0]
 
 

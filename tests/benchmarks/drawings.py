@@ -39,8 +39,8 @@ MODELS = {
     "20,000 bridges in series": lambda: rbd.Diagram(generators.edge_bridges(20_000, 0.9)),
 }
 if ARALIA.is_dir():
-    MODELS["cea9601, 201 gates"] = lambda: rbd.load(ARALIA / "cea9601.xml")
-    MODELS["nus9601, 1,515 gates"] = lambda: rbd.load(ARALIA / "nus9601.xml")
+    MODELS["the tree cea9601"] = lambda: rbd.load(ARALIA / "cea9601.xml")
+    MODELS["the tree nus9601"] = lambda: rbd.load(ARALIA / "nus9601.xml")
 
 
 def drawing(name, path):

@@ -95,7 +95,7 @@ def _marks(subject: AnyModel | Solution, top: str | None, shown: set[str], optio
         if wanted is not None:
             findings.add_highlight(noun, wanted)
     if options.results or (options.time is not None and not options.importance):
-        findings.add_results(shown)
+        findings.add_results(shown, data=options.data_labels)
     if options.importance:
         findings.add_importance("criticality" if options.importance is True else options.importance)
     return findings.marks

@@ -11,15 +11,16 @@ import numpy as np
 
 from rbd.analysis.importance import Importance, importance
 from rbd.analysis.minimal_sets import MinimalSets
-from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import structure_function
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.errors import InputError, counted, did_you_mean, listed, quoted
+from rbd.model.laws import Fixed
 from rbd.model.reading import AnyModel
 from rbd.model.tree import GateData, Tree
 from rbd.model.values import NOT_NEGATIVE, count_of, number_of
+from rbd.present.drawing.block_figures import block_figures
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.wording import between, number, working
 from rbd.solver.budget import Budget
@@ -40,7 +41,11 @@ class Findings:
         self.model = subject.model if isinstance(subject, Solution) else subject
         self.contents, self.top, self.budget = self.model._structure, top, budget
         self.time = self.contents.default_time if time is None else number_of("time", time, NOT_NEGATIVE)
-        self.when = "" if self.time is None else f" at t = {number(self.time, 7)} {self.contents.time_unit}"
+        timed = any(block.life and block.life._timed for block in self.contents.blocks.values())
+        self._in_causes = {member for cause in self.contents.causes for member in cause.members}
+        self.when = (
+            "" if self.time is None or not timed else f" at t = {number(self.time, 7)} {self.contents.time_unit}"
+        )
         self.marks = Marks()
         if isinstance(subject, Solution) and subject.top == top:
             self.solution = subject
@@ -52,33 +57,36 @@ class Findings:
     def solution(self) -> Solution:
         return self._solved(self.top, self.budget)
 
-    def _own(self, names: Iterable[str]) -> Iterable[tuple[str, list[float]]]:
-        """P and Q of each block that has numbers."""
-        blocks = [
-            block
-            for block in map(self.contents.blocks.__getitem__, names)
-            if block.life and not block.life._parameters() and (self.time is not None or not block.life._timed)
-        ]
-        if not blocks:
-            return []
-        table = Numbers.for_blocks(blocks).at(np.array([self.time or 0.0]), lambda done: None)
-        return zip((block.name for block in blocks), table[:, 0, :2].tolist(), strict=True)
-
-    def add_results(self, shown: set[str]) -> None:
-        """`shown` are the blocks and gates that are drawn."""
-        marks, own = self.marks, [name for name in self.contents.blocks if name in shown]
-        if isinstance(self.contents, Tree):
-            self._add_gate_results(self.contents, shown)
-            marks.add((name, f"Q = {number(q)}") for name, (_, q) in self._own(own))
-            return
-        solution = self.solution
-        letter, meaning = ("A", "availability") if solution._no_life else ("P", "reliability")
-        if solution.exact:
-            system = f"{letter} = {working(solution.availability(self.time), solution.unavailability(self.time))}"
+    def add_results(self, shown: set[str], *, data: bool) -> None:
+        """`shown` are the blocks and gates that are drawn, and `data` says whether their data is."""
+        contents, marks = self.contents, self.marks
+        whole_only = contents.stop_when_down or contents.time_reserve > 0
+        if isinstance(contents, Tree):
+            letter = "Q"
+            self._add_gate_results(contents, set() if whole_only else shown)
         else:
-            system = between(letter, *solution.availability_bounds(self.time))
-        marks.legend.append(f"{letter} is the {meaning}{self.when}. The system has {system}.")
-        marks.add((name, f"{letter} = {working(p, q)}") for name, (p, q) in self._own(own))
+            solution = self.solution
+            letter, meaning = ("A", "availability") if solution._no_life else ("P", "reliability")
+            if solution.exact:
+                system = f"{letter} = {working(solution.availability(self.time), solution.unavailability(self.time))}"
+            else:
+                system = between(letter, *solution.availability_bounds(self.time))
+            marks.legend.append(f"{letter} is the {meaning}{self.when}. The system has {system}.")
+        if whole_only:
+            marks.legend.append(
+                "Its parts have no figures of their own, since its stops or its reserve tie them together."
+            )
+            return
+        names = [name for name in contents.blocks if name in shown and not (data and self._shows_own(name))]
+        for name, p, q in block_figures(contents, names, self.time, self.budget):
+            marks.figures[name].append(f"{letter} = {number(q) if letter == 'Q' else working(p, q)}")
+
+    def _shows_own(self, name: str) -> bool:
+        """Whether a block's data is its result already."""
+        block = self.contents.blocks[name]
+        if not isinstance(block.life, Fixed) or block.units > 1 or not block._service.plain or name in self._in_causes:
+            return False
+        return isinstance(self.contents, Tree) or block.life._attribute()[0] == "p"
 
     def _add_gate_results(self, tree: Tree, shown: set[str]) -> None:
         """Each gate is solved exactly on its own: the tops first, and then from the bottom up while time lasts."""

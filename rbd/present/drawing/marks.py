@@ -1,7 +1,6 @@
 """What the options add to a drawing. Each mark is also written out, so that none rests on colour alone."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from rbd.present.layout.figure import Look
@@ -22,7 +21,3 @@ class Marks:
     def look(self, name: str) -> dict[str, str]:
         fill = {"fillcolor": self.fills[name], "fontcolor": "black"} if name in self.fills else {}
         return {**(self.pen if name in self.heavy else {}), **fill}
-
-    def add(self, figures: Iterable[tuple[str, str]]) -> None:
-        for name, figure in figures:
-            self.figures[name].append(figure)

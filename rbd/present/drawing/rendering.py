@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import pydot
@@ -11,7 +11,9 @@ from rbd.model.errors import names
 from rbd.present.drawing.graphviz import graph_of, letters_without_font
 from rbd.present.drawing.styles import FONT, INK
 
-_DPI, _LONGEST, _MOST_PIXELS = 144, 30_000, 10**8
+CORNERS = "_top_left", "_bottom_right"  # unseen nodes on each sheet
+_DPI, _LEGIBLE = 144, 54
+_LONGEST, _FAIR_PIXELS, _MOST_PIXELS = 30_000, 2 * 10**7, 10**8
 
 
 class Drawing(pydot.Dot):
@@ -41,36 +43,43 @@ def render(drawing: pydot.Dot, format: str) -> bytes:
     with graph_of(text) as graph:
         program = graph.graph_attr.get("layout") or "dot"
         if format == "png" and not graph.graph_attr.get("dpi"):
-            graph.graph_attr["dpi"] = _resolution(graph, program)
+            graph.graph_attr["dpi"] = _resolution(_size(drawing) or _laid_out(graph, program))
         picture: bytes = graph.draw(format=format, prog=program)
     return _plain_svg(picture) if format == "svg" else picture
 
 
-def lacking_fonts(drawings: Sequence[pydot.Dot], format: str) -> str | None:
-    """A note, if letters come out as empty boxes. An SVG takes its fonts from the machine that shows it."""
-    if format not in ("png", "pdf"):
-        return None
+def remarks_on(drawings: Sequence[pydot.Dot], format: str) -> Iterator[str]:
+    """On what cannot be read in this format. An SVG takes its fonts from the machine that shows it."""
     text = "".join(str(node.get("label")) for drawing in drawings for node in drawing.get_nodes())
-    if not (letters := letters_without_font(text, FONT)):
+    if format in ("png", "pdf") and (letters := letters_without_font(text, FONT)):
+        yield (
+            f"No font on this machine has {names(letters)}, which the {format.upper()} shows as boxes. "
+            "Install one that has, such as Noto Sans for that script; or write SVG."
+        )
+    if format == "png" and any(_resolution(size) < _LEGIBLE for size in map(_size, drawings) if size):
+        yield "The drawing is too large for its text to be read in a PNG. Write SVG or PDF."
+
+
+def _size(drawing: pydot.Dot) -> tuple[float, float] | None:
+    """Of a sheet, in points, by the nodes that hold its corners."""
+    corners = [node.get("pos") for name in CORNERS for node in drawing.get_node(name)]
+    if len(corners) != 2:
         return None
-    return (
-        f"No font on this machine has {names(letters)}, which the {format.upper()} shows as boxes. "
-        "Install one that has, such as Noto Sans for that script; or write SVG."
-    )
+    (_, height), (width, _) = (map(float, str(corner).strip('"').split(",")) for corner in corners)
+    return width, height
 
 
-def _resolution(graph: Any, program: str) -> int:
-    """Lower for a sheet that would not fit in memory."""
-    if program == "dot":
-        graph.layout(program)
-        corner = graph.graph_attr["bb"].split(",")[2:]
-    else:
-        corner = [
-            graph.get_node("_bottom_right").attr["pos"].split(",")[0],
-            graph.get_node("_top_left").attr["pos"].split(",")[1],
-        ]
-    width, height = (max(float(side), 1) / 72 for side in corner)
-    return max(1, int(min(_DPI, _LONGEST / max(width, height), (_MOST_PIXELS / width / height) ** 0.5)))
+def _laid_out(graph: Any, program: str) -> tuple[float, float]:
+    graph.layout(program)
+    _, _, width, height = map(float, graph.graph_attr["bb"].split(","))
+    return width, height
+
+
+def _resolution(size: tuple[float, float]) -> int:
+    """Halved for a large sheet, which would be slow; and lower still for one that would not fit in memory."""
+    width, height = (max(side, 1) / 72 for side in size)
+    fair, most = ((pixels / width / height) ** 0.5 for pixels in (_FAIR_PIXELS, _MOST_PIXELS))
+    return max(1, int(min(_DPI, max(fair, _DPI / 2), most, _LONGEST / max(width, height))))
 
 
 def _plain_svg(svg: bytes) -> bytes:

@@ -11,7 +11,7 @@ import pydot
 from rbd.model.sketch import Attributes
 from rbd.present.drawing import styles
 from rbd.present.drawing.marks import Marks
-from rbd.present.drawing.rendering import Drawing, new_drawing
+from rbd.present.drawing.rendering import CORNERS, Drawing, new_drawing
 from rbd.present.drawing.text import Line, label, size_of, wrapped
 from rbd.present.layout.figure import Box, Figure, Look, Point, Shape, around
 from rbd.present.layout.joints import joints, runs
@@ -74,7 +74,7 @@ class _Canvas:
         self.drawing, self.box = drawing, box
         self.numbers, self.taken = count(), set[str]()
         drawing.set_node_defaults(shape="box", fixedsize="shape", margin="0", label='""')
-        for name, corner in (("_top_left", box[:2]), ("_bottom_right", box[2:])):
+        for name, corner in zip(CORNERS, (box[:2], box[2:]), strict=True):
             drawing.add_node(pydot.Node(name, pos=self._at([corner]), style="invis", width="0.01", height="0.01"))
 
     def _at(self, points: Sequence[Sequence[float]], before: str = "") -> str:
@@ -103,4 +103,4 @@ class _Canvas:
             base = x1 + (x0 - x1) * back, y1 + (y0 - y1) * back
             # Graphviz stops the head short of its tip, so the line runs on to there, and comes back to the base.
             attributes |= {"pos": self._at([points[-1], *points, points[-1], base, base], "e,"), "arrowhead": "normal"}
-        self.drawing.add_edge(pydot.Edge("_top_left", "_top_left", **attributes))
+        self.drawing.add_edge(pydot.Edge(CORNERS[0], CORNERS[0], **attributes))

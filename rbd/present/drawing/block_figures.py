@@ -1,0 +1,48 @@
+"""Each block's own probability of being up and of being down."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from rbd.analysis.numbers import Numbers
+from rbd.analysis.solution import Solution
+from rbd.model.block import Block
+from rbd.model.contents import Contents
+from rbd.model.coupling import coupled_sets, merged_sets
+from rbd.model.diagram import Diagram
+from rbd.model.errors import Error
+from rbd.model.markov import Markov
+from rbd.model.structure import Node, Structure
+from rbd.solver.budget import Budget
+
+
+def block_figures(
+    contents: Contents, names: Collection[str], time: float | None, budget: Budget
+) -> Iterator[tuple[str, float, float]]:
+    """Of those that have exact ones. A block that is more than its law is solved with all that bears on it."""
+    links = [*coupled_sets(contents.blocks), *(set(cause.members) for cause in contents.causes)]
+    bearing = {name: linked for linked in merged_sets(links) for name in linked}
+    plain: list[Block] = []
+    others: list[Block] = []
+    for block in map(contents.blocks.__getitem__, names):
+        if block.life and not block._parameters() and (time is not None or not block.life._timed):
+            simple = block._service.plain and block.name not in bearing and not isinstance(block.life, Markov)
+            (plain if simple else others).append(block)
+    if plain:
+        table = Numbers.for_blocks(plain).at(np.array([time or 0.0]), lambda done: None)
+        yield from ((block.name, p, q) for block, (p, q) in zip(plain, table[:, 0, :2].tolist(), strict=True))
+    for name in (block.name for block in others if budget.left()):
+        linked = sorted(bearing.get(name, {name}))
+        alone = Structure(
+            nodes={other: Node(other, None, {}) for other in linked},
+            edges=[],
+            source=name,
+            sink=name,
+            blocks={other: contents.blocks[other] for other in linked},
+            causes=[cause for cause in contents.causes if bearing[cause.members[0]] is bearing.get(name)],
+        )
+        try:
+            solution = Solution(Diagram._with(alone), "auto", budget.part(1 / 4))
+            yield name, solution.availability(time), solution.unavailability(time)
+        except Error:
+            continue
