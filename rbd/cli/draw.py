@@ -29,10 +29,11 @@ def draw(
         str | None, typer.Option("--format", metavar="svg|png|pdf|dot", help="[default: by the file's suffix]")
     ] = None,
     data: Annotated[
-        bool, typer.Option("--data-labels/--no-data-labels", help="Show each block's failure data.")
+        bool, typer.Option("--data-labels/--no-data-labels", help="Show the data of blocks, and rates.")
     ] = True,
     results: Annotated[
-        bool, typer.Option("--results", help="Show the probability of each block and gate. --time alone does too.")
+        bool,
+        typer.Option("--results", help="Show the probability of each block, gate or state. --time alone does too."),
     ] = False,
     time: options.Times = None,
     importance: Annotated[

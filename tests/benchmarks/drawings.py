@@ -45,6 +45,7 @@ if ARALIA.is_dir():
 
 def drawing(name, path):
     model = MODELS[name]()
+    rbd.draw(generators.edge_bridges(1, 0.9), path)  # for the imports
 
     def work():
         try:

@@ -86,20 +86,22 @@ def _plain_svg(svg: bytes) -> bytes:
     """Without the ids, titles and comments that only repeat the names of nodes, and with each block's number."""
     svg = re.sub(rb"<!DOCTYPE[^>]*>\n|<!--.*?-->\n|<title>[^<]*</title>\n", b"", svg, flags=re.DOTALL)
     svg = re.sub(rb'<g id="(?:node|edge|graph)\d+"', b"<g", svg)
-    svg = re.sub(rb'<g class="node(?! text left)[^"]*">.*?</g>', _centred, svg, flags=re.DOTALL)
+    svg = re.sub(rb'<g class="node[^"]*">.*?</g>', _anchored, svg, flags=re.DOTALL)
     return re.sub(rb'<g class="node block b(\d+)"', rb'<g class="node block" data-block="\1"', svg)
 
 
-def _centred(node: re.Match[bytes]) -> bytes:
-    """Graphviz centres a line by its start, which is right only in the font of this machine."""
+def _anchored(node: re.Match[bytes]) -> bytes:
+    """Graphviz places a line by its width, which is right only in the font of this machine."""
     group = node[0]
     shape = re.search(rb' (?:cx|points|d)="([^"]+)"', group)
     heights = re.findall(rb'<text [^>]*? y="([^"]+)"', group)
     if not shape or len(set(heights)) < len(heights):  # a restyled label may have several pieces in a line
         return group
     xs = [float(x) for x in re.findall(rb"(-?[0-9.]+),", shape[1]) or [shape[1]]]
-    middle = b'text-anchor="middle" x="%.2f"' % ((min(xs) + max(xs)) / 2)
-    return re.sub(rb'text-anchor="start" x="[^"]+"', middle, group)
+    anchor = (
+        (b"start", min(xs)) if group.startswith(b'<g class="node text left"') else (b"middle", (min(xs) + max(xs)) / 2)
+    )
+    return re.sub(rb'text-anchor="start" x="[^"]+"', b'text-anchor="%s" x="%.2f"' % anchor, group)
 
 
 def as_one_pdf(pages: Sequence[bytes]) -> bytes:
