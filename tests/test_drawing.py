@@ -124,6 +124,17 @@ def test_each_gate_has_its_exact_probability(read):
     assert [figure(shown.named(name)[0], "Q") for name in "Txy"] == [0.019, 0.01, 0.01]
 
 
+def test_bounds_are_drawn_as_bounds(cli, tmp_path):
+    rbd.save(generators.grid("links", 14), path := tmp_path / "grid.dot")
+    run = cli("draw", path, "--results", "--budget", 0.1, "-o", tmp_path / "x.dot")
+    assert run.status == 3 and "only bounds" in run.err and "≤ P ≤" in (tmp_path / "x.dot").read_text(encoding="utf-8")
+
+
+def test_a_member_of_a_common_cause_has_its_whole_probability(read):
+    tree = read("digraph { T [gate=and]; T -> {A B}; A, B [q=0.5, ccf=both, ccf_beta=0.4] }")
+    assert "Q = 0.44" in drawn(tree, results=True).text()  # 0.3 alone, or 0.2 in common
+
+
 def test_figures_are_never_rounded_to_a_lie():
     assert wording.working(1 - 3e-6, 3e-6) == "0.999997"
     assert wording.working(1.0, 2e-20) == "1 − 2e-20"

@@ -96,6 +96,8 @@ def draw(
     output.print_notes(notes)
     if json:
         output.print_json({**output.summary(model), "notes": notes, "file": path, "files": written, "pages": count})
+    if not (drawn[0] if pages else drawn)._exact:
+        raise typer.Exit(3)
 
 
 def _blocks(given: list[str] | None, known: Container[str]) -> list[str] | str | None:

@@ -70,7 +70,7 @@ class Findings:
             if solution.exact:
                 system = f"{letter} = {working(solution.availability(self.time), solution.unavailability(self.time))}"
             else:
-                system = between(letter, *solution.availability_bounds(self.time))
+                system, marks.exact = between(letter, *solution.availability_bounds(self.time)), False
             marks.legend.append(f"{letter} is the {meaning}{self.when}. The system has {system}.")
         if whole_only:
             marks.legend.append(
@@ -101,9 +101,12 @@ class Findings:
                 self.solution if known else self._solved(gate, self.budget.part(1 / 2 if gate in tops else 1 / 8))
             )
             lower, upper = solution.unavailability_bounds(self.time)
-            self.marks.figures[gate].append(f"Q = {number(lower)}" if solution.exact else between("Q", lower, upper))
+            bounds = between("Q", lower, upper).replace("Q ", "Q\n")
+            self.marks.figures[gate].append(f"Q = {number(lower)}" if solution.exact else bounds)
+            self.marks.exact &= solution.exact
         self.marks.legend.append(f"Q is the probability of each event{self.when}.")
         if missed:
+            self.marks.exact = False
             self.marks.legend.append(f"The budget of time ran out, and left {counted(missed, 'gate')} without a Q.")
 
     def add_importance(self, measure: str) -> None:

@@ -15,6 +15,7 @@ class Marks:
     heavy: dict[str, str] = field(default_factory=dict)  # each that is highlighted, with its word
     pen: Look = field(default_factory=dict)  # of what is highlighted
     route: bool = False  # whether the wires between highlighted blocks are highlighted too
+    exact: bool = True  # whether no figure is only bounded, or missing for lack of time
     legend: list[str] = field(default_factory=list)
     scale: list[tuple[str, str]] = field(default_factory=list)  # fills, with their values
 

@@ -19,6 +19,8 @@ _LONGEST, _FAIR_PIXELS, _MOST_PIXELS = 30_000, 2 * 10**7, 10**8
 class Drawing(pydot.Dot):
     """A `pydot.Dot` whose `write_svg`, `write_png` and `write_pdf` need no Graphviz to be installed."""
 
+    _exact = True  # whether each figure that was asked for is
+
     def create(self, prog: Any = None, format: str = "ps", encoding: str | None = None) -> Any:
         if prog in (None, "dot") and format in ("svg", "png", "pdf"):
             return render(self, format)
@@ -48,14 +50,16 @@ def render(drawing: pydot.Dot, format: str) -> bytes:
     return _plain_svg(picture) if format == "svg" else picture
 
 
-def remarks_on(drawings: Sequence[pydot.Dot], format: str) -> Iterator[str]:
-    """On what cannot be read in this format. An SVG takes its fonts from the machine that shows it."""
+def remarks_on(drawings: Sequence[Drawing], format: str) -> Iterator[str]:
+    """On what is not exact, or cannot be read in this format. An SVG takes its fonts from the machine that shows it."""
     text = "".join(str(node.get("label")) for drawing in drawings for node in drawing.get_nodes())
     if format in ("png", "pdf") and (letters := letters_without_font(text, FONT)):
         yield (
             f"No font on this machine has {names(letters)}, which the {format.upper()} shows as boxes. "
             "Install one that has, such as Noto Sans for that script; or write SVG."
         )
+    if not all(drawing._exact for drawing in drawings):
+        yield "The budget ran out, so some figures are only bounds, or are missing. A larger budget may help."
     if format == "png" and any(_resolution(size) < _LEGIBLE for size in map(_size, drawings) if size):
         yield "The drawing is too large for its text to be read in a PNG. Write SVG or PDF."
 
