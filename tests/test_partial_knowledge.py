@@ -59,6 +59,17 @@ def test_points_alone_give_steps():
     assert known.mttf() == approx((190, math.inf))
 
 
+def test_steps_are_integrated_wherever_they_fall():
+    assert partial_repair(50, 1, points={3: 0.5}).excess() == approx((1, math.inf))
+    rng = np.random.default_rng(1)
+    times, p = np.sort(10 ** rng.uniform(0, 4, 12)), [*np.sort(rng.random(11))[::-1], 0]
+    widths = np.diff(times, prepend=0)
+    known = partial_life(points=dict(zip(times, p, strict=True)))
+    for found in (known, guarantee(rbd.Block("a", life=known))):
+        assert found.mttf() == approx((widths @ p, widths @ [1, *p[:-1]]), rel=1e-9)
+    assert guarantee(rbd.Block("a", life=partial_life(points={2: 0.999, 2.5: 0}))).mttf() == approx((1.998, 2.4995))
+
+
 def test_a_mean_and_a_class_give_the_classical_bounds():
     rate = optimize.brentq(lambda w: 1 - 100 * w - math.exp(-250 * w), 1e-4, 1)
     ifr, dfr = (partial_life(mean=100, ageing=kind) for kind in ("ifr", "dfr"))

@@ -56,7 +56,7 @@ def moments(survival: Survival) -> Moments:
         mean, variance = _integrate(
             lambda t: survival(t * unit), np.log(times[first : end + 1] / unit), p0, q0, spread=spread
         )
-        return float(mean * unit), float(math.sqrt(variance) * unit)
+        return float(mean * unit), float(math.sqrt(max(variance, 0)) * unit)
 
     try:
         spread_end = _tail(times, p, 2)

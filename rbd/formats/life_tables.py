@@ -13,6 +13,7 @@ from rbd.formats.files import PathLike
 from rbd.formats.log_columns import BLOCK, amounts, refuse_rows, rows_by_name, unit_of, unread
 from rbd.formats.tables import Table, read_table
 from rbd.lifedata.sample import Sample
+from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError, counted, names, quoted
 from rbd.model.law import Array
 from rbd.model.quantities import split_quantity
@@ -63,6 +64,7 @@ def read_failures(
     return samples_of(read_table(path, sheet=sheet, encoding=encoding, expect=[*HEADERS, *own]), **how)
 
 
+@in_bulk()
 def samples_of(
     table: Table,
     *,

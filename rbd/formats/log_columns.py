@@ -1,5 +1,6 @@
 """What the readers of failure logs, test records and parts lists share."""
 
+import unicodedata
 from collections import defaultdict
 from typing import Any, Literal
 
@@ -47,16 +48,20 @@ def unit_of(column: Column | None, wanted: str | None, notes: list[str] | None =
 
 
 def rows_by_name(column: Column) -> dict[str, NDArray[np.intp]]:
-    """Names that differ only in letter case or spacing are one, as first written."""
+    """Names that differ only in letter case, spacing or a last full stop are one, as first written."""
     refuse_rows(column, [not text for text in column.texts], f"the {quoted(column.header)} is missing")
     first: dict[str, str] = {}
     name = {
-        text: first.setdefault(" ".join(text.casefold().split()), str(text)) for text in dict.fromkeys(column.texts)
+        text: first.setdefault(name_key(text), str(text)) for text in dict.fromkeys(column.texts)
     }
     rows = defaultdict(list)
     for row, text in enumerate(column.texts):
         rows[name[text]].append(row)
     return {name: np.array(numbers) for name, numbers in rows.items()}
+
+
+def name_key(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
 
 
 def unread(table: Table) -> list[str]:

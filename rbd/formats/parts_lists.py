@@ -9,7 +9,7 @@ import numpy as np
 
 from rbd.formats.columns import Column, folded
 from rbd.formats.files import PathLike
-from rbd.formats.log_columns import amounts, refuse_rows, rows_by_name, unread
+from rbd.formats.log_columns import amounts, name_key, refuse_rows, rows_by_name, unread
 from rbd.formats.tables import Table, read_table
 from rbd.lifedata.prediction import Part, stress_factor
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
@@ -105,16 +105,16 @@ def _rates(table: Table, *, required: bool) -> Array:
 def _fill_in(base: Array, kinds: Column, source: Table, notes: list[str]) -> None:
     """A part's own rate comes first."""
     known, listing = _rates(source, required=True), source.first(*_TYPE, *_NAME) or source.require(*_TYPE)
-    rows = {_key(name): found for name, found in rows_by_name(listing).items()}
+    rows = {name_key(name): found for name, found in rows_by_name(listing).items()}
     for name, found in rows.items():
         refuse_rows(source, np.isin(np.arange(len(source)), found[1:]), f"{quoted(name)} is there twice", "Keep one")
     for row in np.flatnonzero(np.isnan(base[0])).tolist():
-        if _key(kind := kinds.texts[row]) not in rows:
+        if name_key(kind := kinds.texts[row]) not in rows:
             raise InputError(
                 f"{kinds.where(row)}: {source.file} has no rate for {quoted(kind)}."
                 f"{did_you_mean(kind, listing.texts)} Add it there, or give the part its own."
             )
-        base[:, row] = np.where(np.isnan(base[:, row]), known[:, rows[_key(kind)][0]], base[:, row])
+        base[:, row] = np.where(np.isnan(base[:, row]), known[:, rows[name_key(kind)][0]], base[:, row])
     notes += source.notes + unread(source)
 
 
@@ -138,13 +138,13 @@ def _stress_factors(table: Table, kinds: Column, source: Table, notes: list[str]
     lookups: dict[str, dict[tuple[float, float], float]] = defaultdict(dict)
     values = amounts(source.require("factor"), "number")
     for row, at in enumerate(conditions(source, None)):
-        if lookups[_key(listing.texts[row]) if listing else ""].setdefault(at, values[row]) != values[row]:
+        if lookups[name_key(listing.texts[row]) if listing else ""].setdefault(at, values[row]) != values[row]:
             raise InputError(f"{source.where(row)}: this load and temperature have another factor above. Keep one.")
     factors = np.ones(len(table))
     for row, at in enumerate(conditions(table, math.nan)):
         if not np.isnan(at).all():
             try:
-                if (lookup := lookups.get(_key(kinds.texts[row])) or lookups.get("")) is None:
+                if (lookup := lookups.get(name_key(kinds.texts[row])) or lookups.get("")) is None:
                     raise InputError(
                         f"{source.file} has no factors for it. Add them, or clear its load and temperature."
                     )
@@ -153,7 +153,3 @@ def _stress_factors(table: Table, kinds: Column, source: Table, notes: list[str]
                 raise InputError(f"{table.where(row)}: {quoted(kinds.texts[row])}: {error}") from None
     notes += source.notes + unread(source)
     return factors
-
-
-def _key(name: str) -> str:
-    return " ".join(name.casefold().split())

@@ -92,6 +92,11 @@ class PartialLife(Partial):
 
     def _area(self, start: float, end: float) -> Range:
         """Bounds on the integral of P between two times."""
+        if not (self.mean or self.ageing):  # steps, which need no quadrature
+            times, p = np.transpose(self.points)
+            widths = np.diff(np.clip([0, *times], start, end))
+            rest = p[-1] * max(end - max(times[-1], start), 0) if p[-1] else 0
+            return Range(float(widths @ p), float(widths @ [1, *p[:-1]] + rest))
 
         def area(side: int) -> float:
             def survival(t: Array) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
+from rbd.analysis.moments import NoIntegral
 from rbd.cli import options, output
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import number
@@ -100,7 +101,7 @@ def _show(
     for key in ["overrun", "excess"] * one + ["steady_availability", "steady_unavailability"] * repaired + ["mttf"]:
         try:
             answer[key] = getattr(found, key)()
-        except BudgetError as error:
+        except (BudgetError, NoIntegral) as error:
             notes.append(str(error))
     answer["results"] = [{"time": t, **{key: getattr(found, key)(t) for key in (up, f"un{up}")}} for t in times]
     notes += ["For the bounds at a time, add --time T."] * (not times and not repaired)
