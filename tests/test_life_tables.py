@@ -54,6 +54,10 @@ def records(sample):
         ("from,to,failures|0,100,2|100,200,0|200,300,4", {"units": 50}, BINS),
         ("start,end,count|0,100,2|100,200,0|200,300,4|300,,44", {}, BINS),
         ("interval,failures,suspensions|0-100,2,|100 - 200,0,|200–300,4,44", {}, BINS),
+        ("time,survivors|0,50|100,48|200,48|300,44", {}, BINS),
+        ("failures|120|48|240", {}, Sample([48, 120, 240])),
+        ("hours,type|48,failure|120,suspension|120,suspension|240,failure", {}, MIXED),
+        ("installed,failed|2024-01-01,2024-01-03|2024-01-01,", {"until": "2024-01-06"}, Sample([48, 120], [1, 0])),
         ("time,failures|100,2|200,0|300,4", {"grouped": True, "units": 50}, BINS),
         ("last good;found failed|;10|5;20|7;7|30;", {}, Sample.intervals([0, 5, 7, 30], [10, 20, 7, INF])),
     ],
@@ -107,6 +111,9 @@ def test_what_is_assumed_is_said(table, text, note):
         ("start,end,status|100,400,F", "readings of a clock"),
         ("start,end|400,100", "log.csv:2: the interval ends before"),
         ("block,time|a,5|,6|a,7", 'log.csv:3: the "block" is missing'),
+        ("time,at risk,failures|100,50,2|200,48,4", '"at risk" is not read.*--units'),
+        ("time,cumulative failures|100,2|200,6", '"cumulative failures" is not read'),
+        ("time,survivors|100,48|200,44", "row for the time 0"),
         ("x,y|3,4|5,6", 'no column "time"'),
     ],
 )
@@ -164,6 +171,16 @@ def test_parts_stress_with_tables_of_rates_and_factors(table):
     ):
         with pytest.raises(rbd.InputError, match=message):
             rbd.load_parts(table(parts.replace(old, new)), rates=rates, factors=factors)
+
+
+def test_laws_fitted_in_days_are_not_read_as_hours(cli, table, dot_file, tmp_path):
+    cli(
+        "fit", table("days|3|9|20"), "--law", "weibull", "--time-unit", "days", "--block", "a", "-o", tmp_path / "a.csv"
+    )
+    model = dot_file("digraph { in -> a -> out }")
+    assert 10 < rbd.solve(rbd.load(model, data=tmp_path / "a.csv", time_unit="days")).mttf() < 11
+    with pytest.raises(rbd.InputError, match="days"):
+        rbd.load(model, data=tmp_path / "a.csv")
 
 
 def test_rates_that_lack_their_unit_get_a_warning(table):

@@ -46,8 +46,13 @@ GML = f"""graph [
 ]
 """
 SAMPLES = {
-    "m.dot": DOT, "m.xml": XML, "m.csv": EDGES, "parts.csv": PARTS,
-    "m.json": JSON, "m.graphml": GRAPHML, "m.gml": GML,
+    "m.dot": DOT,
+    "m.xml": XML,
+    "m.csv": EDGES,
+    "parts.csv": PARTS,
+    "m.json": JSON,
+    "m.graphml": GRAPHML,
+    "m.gml": GML,
 }
 _KEYWORDS = r"\b(digraph|q|rate|from|to|name|block|or|float|exponential|links|nodes|directed)\b(?<!attr\.name)"
 

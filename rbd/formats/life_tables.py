@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from rbd.formats.columns import Column, folded
 from rbd.formats.dates import holds_dates, moment_of, moments_of
 from rbd.formats.files import PathLike
-from rbd.formats.log_columns import BLOCK, amounts, refuse_rows, rows_by_name, unit_of, unread
+from rbd.formats.log_columns import BLOCK, amounts, note, refuse_rows, rows_by_name, unit_of, unread
+from rbd.formats.log_outcomes import COUNT, FAILURES, STATUS, SUSPENSIONS, WORDS, outcomes
 from rbd.formats.tables import Table, read_table
 from rbd.lifedata.sample import Sample
 from rbd.model.bulk import in_bulk
@@ -25,23 +26,28 @@ _TIME = [
     *("hours", "days", "weeks", "months", "years", "cycles", "km", "miles", "наработка", "время"),
 ]
 _SUSPENDED_AT = ["suspension time", "suspension times", "censoring time"]
-_COUNT = ["count", "counts", "quantity", "qty", "number", "n", "frequency", "units", "количество"]
-_FAILURES = ["failures", "failed", "failure", "number failed", "number of failures", "event", "отказы", "отказ"]
-_SUSPENSIONS = ["suspensions", "suspended", "censored", "right censored", "withdrawn", "survived", "running"]
-_STATUS = ["status", "state", "outcome", "result", "f/s", "delta", "observed", "состояние"]
-_UNCLEAR = ["censor", "censoring", "cens"]  # programs differ on what a 1 under these means
+_SURVIVORS = ["survivors", "surviving", "still working"]
+_OF_SURVIVORS = re.compile("(?i)surviv|risk|remain|working|running|censor|suspen")
 _START = ["start", "from", "lower", "left", "start time", "last good", "от"]
 _END = ["end", "to", "upper", "right", "end time", "found failed", "до"]
 _BIN = ["interval", "bin", "интервал"]
 _INSTALLED = ["installed", "installed on", "in service", "start date", "install date", "commissioned"]
 _REMOVED = ["removed", "removed on", "failed on", "end date", "failure date", "removal date", "last seen"]
-HEADERS = [*_TIME, *_COUNT, *_FAILURES, *_SUSPENSIONS, *_STATUS, *_START, *_END, *_BIN, *_INSTALLED, *_REMOVED, *BLOCK]
+HEADERS = [
+    *_TIME,
+    *COUNT,
+    *FAILURES,
+    *SUSPENSIONS,
+    *STATUS,
+    *_SURVIVORS,
+    *_START,
+    *_END,
+    *_BIN,
+    *_INSTALLED,
+    *_REMOVED,
+    *BLOCK,
+]
 
-_FAILED = "f fail failed failure broken dead died event отказ".split()
-_WORKING = "s c susp suspended suspension censored rightcensored running working ok alive survived".split()
-_WORKING += "inservice stillrunning stillworking operating preventive исправен работает".split()
-_WORDS = dict.fromkeys(_FAILED, True) | dict.fromkeys(_WORKING, False)
-_TRUTHS = dict.fromkeys("1 1.0 yes y true да".split(), True) | dict.fromkeys("0 0.0 no n false нет".split(), False)
 _RANGE = re.compile(r"\s*(?:(?<![eE])[-–—]|\.\.+|…|\bto\b)\s*")
 Flags = NDArray[np.bool_]
 Rows = NDArray[np.intp]
@@ -82,6 +88,7 @@ def samples_of(
         raise InputError(
             f"{table.file}: the units on test are of one block, but it has {len(groups)}. Add rows instead."
         )
+    _refuse_unread_counts(table, log, units)
     notes, samples = (*table.notes, *unread(table)), {}
     for name, rows in groups.items():
         start, end, count = (side[np.isin(records.row, rows)] for side in records[1:])
@@ -102,11 +109,27 @@ def _groups(table: Table, by: str | None) -> dict[str, Rows]:
     column = None if by == "" else table.require(by) if by else table.first(*BLOCK)
     if column is None:
         return everything
+    if by is None and all(folded(text) in WORDS and len(text) > 1 for text in set(column.texts)):  # "type" of record
+        table._taken.discard(table.headers.index(column.header))
+        return everything
     groups = rows_by_name(column)
     if by is None and 2 < len(table) == len(groups):
         table.notes.append(f"{table.file}: no two rows have one {quoted(column.header)}, so all are one sample.")
         return everything
     return groups
+
+
+def _refuse_unread_counts(table: Table, log: "_Log", units: int | None) -> None:
+    """Survivors that are passed over would make the life look too short."""
+    for header in table.unused():
+        survivors = _OF_SURVIVORS.search(header) and units is None and not table.has(*SUSPENSIONS, *STATUS)
+        if (survivors or (not log.told and "fail" in header.lower())) and _is_numeric(
+            table.peek_at(table.headers.index(header))
+        ):
+            raise InputError(
+                f"{table.file}: the column {quoted(header)} is not read, but may bear on the fit. Give the counts of "
+                'each row under "failures" and "suspensions", or all the units on test with --units; or remove it.'
+            )
 
 
 def _with_the_rest(start: Array, end: Array, count: Array, units: int) -> tuple[Array, Array, Array]:
@@ -122,13 +145,14 @@ class _Log:
     def __init__(self, table: Table, unit: str | None) -> None:
         self.table, self._wanted, self.unit = table, unit, unit_of(None, unit)
         self.rows = np.arange(len(table))
-
-    def note(self, text: str) -> None:
-        self.table.notes.append(f"{self.table.file}: {text}")
+        self.told = False  # whether a column says what failed
 
     def records(self, chosen: str | None, grouped: bool, until: str | None) -> _Records:
         table = self.table
         time = table.require(chosen) if chosen else table.column(*_TIME)
+        alone = sum(map(bool, table.headers)) <= 1 and len(table._filled()) == 1
+        if alone and not table.has(*_BIN, *_SUSPENDED_AT, *SUSPENSIONS):
+            time = table.require(*_TIME, alone=True)
         if time is not None and holds_dates(time):
             raise InputError(
                 f"{table.file}: the column {quoted(time.header)} holds dates, but a fit takes ages. "
@@ -140,7 +164,14 @@ class _Log:
             raise InputError(
                 f"{table.file}: it has no dates in service, so the date {quoted(until)} is idle. Leave it out."
             )
-        failed, suspended = self._outcomes(binned=grouped or (ends is not None and not dated))
+        if time is not None and not table.has(*FAILURES) and (left := table.column(*_SURVIVORS)) is not None:
+            return self._from_survivors(self._numbers(time), amounts(left, "count"))
+        if time is None and ends is None and table.has("failures"):
+            table.require(*_TIME)  # they may be times or counts
+        if alone:
+            failed, suspended = np.ones(len(table)), np.zeros(len(table))
+        else:
+            failed, suspended, self.told = outcomes(table, binned=grouped or (ends is not None and not dated))
         if ends is not None and not dated:
             return self._intervals(*ends, failed, suspended)
         if ends is not None:
@@ -150,7 +181,7 @@ class _Log:
             if (other := table.column(*_SUSPENDED_AT)) is not None:
                 return self._two_lists(time, other)
             ages, cut_short = self._times(time)
-        if self._told:
+        if self.told:
             refuse_rows(table, cut_short & (failed > 0), "the unit is marked both as failed and as still working")
         failed, suspended = failed * ~cut_short, suspended + failed * cut_short
         if grouped:
@@ -158,8 +189,9 @@ class _Log:
             edges = np.union1d([0], ages)
             return self._both(edges[np.maximum(np.searchsorted(edges, ages) - 1, 0)], ages, failed, suspended)
         if failed.max() > 1 and len(np.unique(np.diff(ages).round(9))) == 1 < len(ages) - 1:
-            self.note(
-                "the failures are taken to have come at these very times. If they are ends of bins, add --grouped."
+            note(
+                self.table,
+                "the failures are taken to have come at these very times. If they are ends of bins, add --grouped.",
             )
         return self._both(ages, ages, failed, suspended)
 
@@ -187,8 +219,17 @@ class _Log:
             column = replace(column, texts=texts)
         return self._numbers(column), marked
 
+    def _from_survivors(self, times: Array, left: Array) -> _Records:
+        """Counts of those still working, from the start of the test on."""
+        rising = np.append(False, (np.diff(times) <= 0) | (np.diff(left) > 0))
+        refuse_rows(self.table, rising, "the time does not rise, or the survivors do", "Give one test, in order")
+        if times[0]:
+            raise InputError(f"{self.table.where(0)}: the units at the start are missing. Add a row for the time 0.")
+        failed = -np.diff(left, prepend=left[0])
+        return self._both(np.append(0, times[:-1]), times, failed, left * (self.rows == self.rows[-1]))
+
     def _two_lists(self, failures: Column, suspensions: Column) -> _Records:
-        if self._told or self.table.has(*_COUNT):
+        if self.told or self.table.has(*COUNT):
             raise InputError(f"{self.table.file}: two columns of times go with no status and no counts. Keep one way.")
         seen, cut = self._numbers(failures, np.nan), self._numbers(suspensions, np.nan)
         start, end = np.append(seen, cut), np.append(seen, np.full(len(cut), np.inf))
@@ -203,8 +244,9 @@ class _Log:
             return replace(bins, texts=[pair[0] for pair in parts]), replace(bins, texts=[pair[1] for pair in parts])
         if (start := table.column(*_START, *_INSTALLED)) is None:
             return None
-        end = table.require(*_END, *_REMOVED)
-        if not holds_dates(start) and (table.has(*_INSTALLED) or table.has(*_STATUS)):
+        failed_on = holds_dates(start) and not table.has(*_END, *_REMOVED) and table.column("failed")
+        end = failed_on or table.require(*_END, *_REMOVED)
+        if not holds_dates(start) and (table.has(*_INSTALLED) or table.has(*STATUS)):
             raise InputError(
                 f"{table.file}: {names([start.header, end.header])} may be readings of a clock, or the ends of an "
                 'interval. Give ages under "time"; or intervals under "start" and "end", with no end for a suspension.'
@@ -215,9 +257,10 @@ class _Log:
         last = replace(last, texts=["" if text.lower() in ("inf", "∞", "-") else text for text in last.texts])
         start, end = self._numbers(first, 0.0), self._numbers(last, np.inf)
         refuse_rows(self.table, end < start, "the interval ends before it starts")
-        if not self.table.has(*_COUNT, *_FAILURES):
-            self.note(
-                f"each unit is taken to have failed between its {quoted(first.header)} and its {quoted(last.header)}."
+        if not self.table.has(*COUNT, *FAILURES):
+            note(
+                self.table,
+                f"each unit is taken to have failed between its {quoted(first.header)} and its {quoted(last.header)}.",
             )
         return self._both(start, end, failed, suspended)
 
@@ -230,66 +273,10 @@ class _Log:
         else:
             end[running] = moment_of(str(until), "until", self.unit)
         refuse_rows(self.table, end < start, "the unit's service ends before it starts")
-        self.note("ages are calendar time between the dates, as if the units ran day and night.")
+        note(self.table, "ages are calendar time between the dates, as if the units ran day and night.")
+        if not self.told:
+            note(self.table, f"it has no status, so each date under {quoted(last.header)} is that of a failure.")
         return end - start, running
-
-    def _outcomes(self, *, binned: bool) -> tuple[Array, Array]:
-        """The failures and the suspensions of each row."""
-        table = self.table
-        sizes, status = table.column(*_COUNT), table.column(*_STATUS, *_UNCLEAR)
-        yes, no = table.column(*_FAILURES), table.column(*_SUSPENSIONS)
-        if yes is not None and folded(yes.header) == "failures" and not table.has(*_TIME, *_START, *_BIN, *_INSTALLED):
-            raise InputError(
-                f'{table.file}: "failures" may be times or counts. Head the times "time" or "failure time".'
-            )
-        size = np.ones(len(table)) if sizes is None else amounts(sizes, "count")
-        if status is None and yes is None and no is None:
-            status = self._unnamed_status()
-        self._told = (status or yes or no) is not None
-        if status is not None and (other := yes or no) is not None:
-            raise InputError(f"{table.file}: {names([status.header, other.header])} each say what failed. Keep one.")
-        if yes is not None and (no is not None or not _is_flag(yes)):
-            if sizes is not None and not (no is not None and _is_flag(yes) and _is_flag(no)):
-                raise InputError(f"{table.file}: {names([sizes.header, yes.header])} each count units. Keep one.")
-            return size * _counts(yes, True), size * (0 if no is None else _counts(no, False))
-        flags = status or yes or no
-        if flags is None:
-            return size, 0 * size
-        failed = self._flags(flags, flags is not no)
-        if flags is yes and sizes is None and binned:
-            return failed, 0 * size  # counts that happen to be 0 and 1
-        if flags is yes and folded(flags.header) == "failures" and not failed.all():
-            self.note('a row with 0 under "failures" is read as a suspension.')
-        return size * failed, size * (1 - failed)
-
-    def _flags(self, column: Column, one_failed: bool) -> Array:
-        if digits := _TRUTHS.keys() & {text.lower() for text in set(column.texts)}:
-            if folded(column.header) in (*_UNCLEAR, ""):
-                raise InputError(
-                    f"{column.file}: {quoted(min(digits))} under {quoted(column.header)} may mean either. "
-                    'Head the column "failed" or "censored", or write F and S.'
-                )
-            if folded(column.header) in _STATUS[:4]:
-                self.note(f"under {quoted(column.header)}, 1 is read as a failure and 0 as a suspension.")
-        return _failed(column, one_failed)
-
-    def _unnamed_status(self) -> Column | None:
-        """A status must not be passed over for its header: its suspensions would count as failures."""
-        table = self.table
-        for index, header in enumerate(table.headers):
-            if index not in table._taken and len(table.headers) > 1:
-                texts = set(table.peek_at(index).texts)
-                words = {folded(text) for text in texts} if len(texts) < 20 else set()
-                if (working := words.intersection(_WORKING)) and (
-                    words <= _WORDS.keys() or max(map(len, working)) > 1 or {"f", "s"} <= words
-                ):
-                    return table.at(index)
-                if len(words) == 2 and {text.lower() for text in texts} <= _TRUTHS.keys():
-                    raise InputError(
-                        f"{table.file}: the column {quoted(header or index + 1)} may say which units failed. "
-                        'Head it "failed" or "censored", or remove it.'
-                    )
-        return None
 
     def _only_numbers(self) -> Column:
         table = self.table
@@ -298,34 +285,10 @@ class _Log:
         if len(found) != 1:
             return table.require(*_TIME, alone=True)
         if sum(map(bool, table.headers)) > 1:
-            self.note(f"the column {quoted(table.headers[found[0]])} is read as the times.")
+            note(self.table, f"the column {quoted(table.headers[found[0]])} is read as the times.")
         return table.at(found[0])
 
 
 def _is_numeric(column: Column) -> bool:
     first = next(filter(None, column.texts), "")
     return not holds_dates(column) and split_quantity(first.lstrip(">"), ".") is not None
-
-
-def _is_flag(column: Column) -> bool:
-    """Whether it says yes or no, and does not count."""
-    return not any(text[:1].isdigit() and text not in _TRUTHS for text in set(column.texts))
-
-
-def _counts(column: Column, of_failures: bool) -> Array:
-    if any(text[:1].isalpha() for text in set(column.texts)):
-        failed = _failed(column, of_failures)
-        return failed if of_failures else 1 - failed
-    return amounts(column, "count", blank=0)
-
-
-def _failed(column: Column, one_failed: bool) -> Array:
-    meaning = {}
-    for text in set(column.texts):
-        truth = _TRUTHS.get(text.lower())
-        meaning[text] = _WORDS.get(folded(text), np.nan) if truth is None else truth == one_failed
-    failed = np.array([meaning[text] for text in column.texts], dtype=float)
-    if (unknown := np.isnan(failed)).any():
-        text = quoted(column.texts[int(unknown.argmax())])
-        refuse_rows(column, unknown, f"the status {text} is neither failed nor suspended", "Write F or S")
-    return failed

@@ -51,9 +51,7 @@ def rows_by_name(column: Column) -> dict[str, NDArray[np.intp]]:
     """Names that differ only in letter case, spacing or a last full stop are one, as first written."""
     refuse_rows(column, [not text for text in column.texts], f"the {quoted(column.header)} is missing")
     first: dict[str, str] = {}
-    name = {
-        text: first.setdefault(name_key(text), str(text)) for text in dict.fromkeys(column.texts)
-    }
+    name = {text: first.setdefault(name_key(text), str(text)) for text in dict.fromkeys(column.texts)}
     rows = defaultdict(list)
     for row, text in enumerate(column.texts):
         rows[name[text]].append(row)
@@ -62,6 +60,10 @@ def rows_by_name(column: Column) -> dict[str, NDArray[np.intp]]:
 
 def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".,;").split())
+
+
+def note(table: Table, text: str) -> None:
+    table.notes.append(f"{table.file}: {text}")
 
 
 def unread(table: Table) -> list[str]:

@@ -116,7 +116,7 @@ def life_test(
             raise InputError("The total time goes with no times, units, duration or shape. Give it or them.")
         plan, total, at_failure = None, span("total_time", total_time), stop == "failure"
     else:
-        with np.errstate(over='ignore'):
+        with np.errstate(over="ignore"):
             plan, total = _total_time(count, seen, units, duration, replaced, shape)
         at_failure = plan[-1] != "T"
         if stop == "time" and duration is None:

@@ -15,7 +15,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "growth": growth.growth,
     "guarantee": guarantee,
 }
-TEST_PLAN_HELP = "Size a test, plan its acceptance, or estimate from its results."
+TEST_PLAN_HELP = "Plan a test, or estimate from its results."
 TEST_PLANS: list[Callable[..., None]] = [
     *(estimates.life, estimates.storage, estimates.trials, estimates.repair, estimates.availability),
     *(plans.size, plans.accept, plans.sequential, plans.chances),

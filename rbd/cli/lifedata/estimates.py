@@ -191,7 +191,7 @@ def availability(
     encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
-    """Estimate MTBF, MTTR and the availability from a log of repairs.
+    """Estimate MTBF, MTTR and the availability.
 
     A FILE has the columns "up time" and "down time"; or "failed at" and "restored at", as times or dates.
 

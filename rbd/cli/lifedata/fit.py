@@ -55,11 +55,11 @@ def fit(
     encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
-    """Fit life laws to failure data, rank them, and give the best as DOT takes it.
+    """Fit life laws to failure data, and rank them.
 
-    The columns are time, and perhaps status (F or S), count and block; or start, end and failures for
-    grouped data. The laws are exponential, weibull, lognormal, gamma, normal, truncated_normal and rayleigh,
-    and on request mixture, of two Weibull laws.
+    The best is printed as DOT takes it. The columns are time, and perhaps status (F or S), count and block; or
+    start, end and failures for grouped data. The laws are exponential, weibull, lognormal, gamma, normal,
+    truncated_normal and rayleigh, and on request mixture, of two Weibull laws.
 
     \b
     Example:

@@ -30,7 +30,7 @@ def growth(
     encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
-    """Follow the growth of reliability through a test programme.
+    """Follow the growth of reliability in testing.
 
     The table has a row for each stage, with the columns trials and failures, and perhaps inherent.
     Or it has the total running time at each failure, which gets the power law of Duane and Crow.

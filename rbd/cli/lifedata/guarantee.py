@@ -38,7 +38,7 @@ def guarantee(
     memory: options.Memory = None,
     json: options.Json = False,
 ) -> None:
-    """Bound a unit or a system whose laws are only partly known.
+    """Bound a system whose laws are only partly known.
 
     The bounds hold for every law that has these moments, points or class of ageing.
 

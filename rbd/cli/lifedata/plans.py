@@ -29,7 +29,7 @@ def size(
     confidence: answers.Confidence = "0.9",
     json: options.Json = False,
 ) -> None:
-    """Find the testing that it takes to show a figure, or to know it so well.
+    """Find how much testing a figure takes.
 
     \b
     Examples:
@@ -75,7 +75,7 @@ def accept(
     at: True_ = None,
     json: options.Json = False,
 ) -> None:
-    """Plan a single-stage acceptance test, and give its real risks.
+    """Plan a single-stage test, with its real risks.
 
     \b
     Examples:
@@ -122,7 +122,7 @@ def sequential(
     at: True_ = None,
     json: options.Json = False,
 ) -> None:
-    """Plan a sequential test of the MTTF, and give its real risks and mean length.
+    """Plan a sequential MTTF test, with its real risks.
 
     \b
     Example:

@@ -34,7 +34,7 @@ def predict(
     encoding: options.Encoding = None,
     json: options.Json = False,
 ) -> None:
-    """Predict a failure rate from a parts list, by parts count or parts stress.
+    """Predict a failure rate from a parts list.
 
     The columns are part, count and rate; and, if you have them, low and high rates, any factors,
     duty, and block. The base rates and the factors are yours: rbd has none of its own.

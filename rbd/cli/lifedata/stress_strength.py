@@ -14,7 +14,7 @@ def stress_strength(
     loads: Annotated[int, option("--loads", "N", "The independent stresses that one strength must bear.")] = 1,
     json: options.Json = False,
 ) -> None:
-    """Find the chance that a random strength bears a random stress.
+    """Find the chance that a strength bears a stress.
 
     \b
     Example:
