@@ -142,7 +142,8 @@ def test_edge_lists(dot_file, text, options, expected, words):
 def test_graphml_keeps_defaults_groups_and_mixed_edges(dot_file):
     text = """<graphml><key id="p" for="edge" attr.name="p"><default>0.9</default></key>
       <graph edgedefault="directed"><node id="s"/><node id="t"/>
-        <node id="group"><graph><node id="a"/><node id="b"/><edge source="a" target="b" directed="false"/></graph></node>
+        <node id="group"><graph><node id="a"/><node id="b"/>
+          <edge source="a" target="b" directed="false"/></graph></node>
         <edge id="e" source="s" target="a"/><edge id="e" source="s" target="b"/>
         <edge source="a" target="t"/><edge source="b" target="t"/></graph></graphml>"""
     assert rbd.solve(rbd.load(dot_file(text, "g.graphml"))).reliability() == approx(0.97848)
