@@ -152,3 +152,8 @@ def test_the_gallery_makes_every_picture_of_the_manual():
     commands = runpy.run_path(ROOT / "docs" / "gallery.py")["commands"]()
     made = {command[-1].replace(".html", ".png") for command in commands}
     assert made == {picture.name for picture in (ROOT / "docs" / "images").iterdir()}
+
+
+def test_axes_carry_the_models_unit(read):
+    ax = rbd.plot(read("digraph { time_unit=cycles; a [rate=0.1]; in -> a -> out }"), "hazard")
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time (cycles)", "Hazard (1/cycles)")

@@ -98,7 +98,7 @@ def _designs(
     """Each design takes the settings that it has a use for. One that none has is an error."""
     if not others:
         return {"": options.model_of(files, settings, source, sink)}
-    groups = [files, *([file] for file in others)]
+    groups = [files, *(options.ModelFiles([file], options.reading_of(files)) for file in others)]
     known = [options.model_of(group, None, source, sink)._settable() for group in groups]
     labels = [Path(group[0]).stem for group in groups]
     if len(set(labels)) < len(labels):
