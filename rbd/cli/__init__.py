@@ -88,6 +88,9 @@ def main() -> None:
     except Error as error:
         print(error, file=sys.stderr)
         sys.exit(3 if isinstance(error, BudgetError) else 2)
+    except MemoryError:
+        print("The memory ran out. Free some, or split the model; --memory limits what solving takes.", file=sys.stderr)
+        sys.exit(2)
     except BrokenPipeError:  # the reader has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)

@@ -11,7 +11,7 @@ from itertools import pairwise, product
 from typing import Any, NoReturn
 
 from rbd.formats.dot_tokens import BAD, END, KEYWORDS, NAME, STRING, TOKEN, Lexicon, other_token
-from rbd.formats.limits import DEEPEST_SUBGRAPH, MOST_ATTRIBUTES, MOST_EDGES
+from rbd.formats.limits import DEEPEST_SUBGRAPH, MOST_ATTRIBUTES, MOST_EDGES, MOST_NODES
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import MOST_ERRORS, InputError, quoted
 from rbd.model.names import plain_name
@@ -276,6 +276,10 @@ class _Parser:
             name = name if name.isascii() else plain_name(name)
             found.append(name)
             if name not in nodes:
+                if len(nodes) == MOST_NODES:
+                    raise InputError(
+                        f"{where}: there are over {MOST_NODES:,} nodes, the limit. Use units for like parts."
+                    )
                 nodes[name] = Item(scope.defaults["node"], where)
             if len(self.scopes) > 1:
                 self.mentions.append(name)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import islice
 from typing import Any, NamedTuple
 
-from rbd.formats.limits import MOST_CELLS, MOST_ROWS
+from rbd.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS
 from rbd.model.errors import InputError
 from rbd.model.quantities import unit_of
 
@@ -62,7 +62,8 @@ def split_csv(text: str, file: str) -> Grid:
 
 def too_large(file: str) -> InputError:
     return InputError(
-        f"{file}: it is over the limit for a table, {MOST_ROWS:,} rows or {MOST_CELLS:,} cells. Split it."
+        f"{file}: it is over the limit for a table, {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns "
+        f"or {MOST_CELLS:,} cells. Split it."
     )
 
 

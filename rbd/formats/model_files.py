@@ -11,6 +11,7 @@ from rbd.formats.files import PathLike, is_workbook, read_bytes, shown, without_
 from rbd.formats.open_psa_reader import read_open_psa
 from rbd.formats.text import decode
 from rbd.formats.xml_files import Element, parse
+from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError, quoted
 from rbd.model.quantities import HOURS, time_unit
 from rbd.model.sketch import Sketch, is_blank, over
@@ -63,6 +64,7 @@ def is_table_of_other_things(path: PathLike, data: bytes, encoding: str | None, 
     return bool(parts.tables) and not has_edges(parts.tables[0])
 
 
+@in_bulk()
 def read_model(files: Sequence[Part], how: Reading) -> Sketch | Tree:
     parts = _Parts()
     for path, data in files:

@@ -27,7 +27,8 @@ from rbd.formats.files import (
     without_sheet,
     write_whole,
 )
-from rbd.formats.grids import Grid, split_csv
+from rbd.formats.grids import Grid, split_csv, too_large
+from rbd.formats.limits import MOST_CELLS, MOST_COLUMNS
 from rbd.formats.text import decode
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError, counted, did_you_mean, listed, names, quoted
@@ -272,6 +273,8 @@ def _is_units(row: list[str]) -> bool:
 def _table(grid: Grid, wanted: set[str]) -> Table:
     if not grid.rows:
         raise InputError(f"{grid.file}: it is empty. Give a table with a header, and a row for each item.")
+    if (widest := max(map(len, grid.rows))) > MOST_COLUMNS or widest * len(grid.rows) > MOST_CELLS:
+        raise too_large(grid.file)
     at, notes = _header_row(grid, wanted), list(grid.notes)
     start, headers, units = (0, [], []) if at is None else (at + 1, [text.strip() for text in grid.rows[at]], [])
     if at and any(map(_has_number, grid.rows[:at])):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
-from rbd.model.calls import call_of, split
+from rbd.model.calls import call_of, refuse_if_long, split
 from rbd.model.errors import InputError, quoted
 from rbd.model.quantities import split_quantity, unit_of
 from rbd.model.values import (
@@ -113,6 +113,7 @@ def rate_of(given: object) -> Rate:
     given = given.translate(_SIGNS)
     if len(re.findall(r"[-+*/(]", given)) > MOST_SIGNS:
         raise InputError(f"rate={quoted(given)} has over {MOST_SIGNS} signs. Shorten it, or use several edges.")
+    refuse_if_long("rate", given)
     return _checked(_from_text(given))
 
 

@@ -4,10 +4,17 @@ import re
 
 from rbd.model.errors import InputError, quoted
 
+LONGEST = 20_000  # characters in a law, a condition or a rate
 NAME = r"'(?:[^']|'')*'|\w+(?:(?:[.#]|-(?!>))\w+)*"  # of a block or a state; any other goes in single quotes
 _NAME = re.compile(NAME)
 _CALL = re.compile(r"\s*+(\w++)\s*+\((.*)\)\s*+", re.DOTALL)
 _PIECE = re.compile(r"'[^']*'|(?<![\w.])[0-9.]++[eE][-+]?[0-9]+|\^\s?[-+]|\w+|.", re.DOTALL)
+
+
+def refuse_if_long(key: str, text: str) -> None:
+    """Nested brackets are split level by level, so a long text costs more than its length."""
+    if len(text) > LONGEST:
+        raise InputError(f"{key}={quoted(text)} is over {LONGEST:,} characters, the limit for a value. Shorten it.")
 
 
 def split(text: str, separator: str) -> list[str]:

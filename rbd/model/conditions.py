@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
-from rbd.model.calls import call_of, name_of, name_text, split
+from rbd.model.calls import call_of, name_of, name_text, refuse_if_long, split
 from rbd.model.errors import InputError, counted, quoted
 from rbd.model.values import count_of
 
@@ -39,7 +39,7 @@ def condition_of(given: object, depth: int = 0) -> Condition:
         return str(getattr(given, "name", given))  # a block
     if depth > DEEPEST:
         raise InputError(f"standby_for is over {DEEPEST} brackets deep. Simplify it.")
-    text = given.strip()
+    refuse_if_long("standby_for", text := given.strip())
     for sign in "|&":
         if len(parts := split(text, sign)) > 1:
             return vote(1 if sign == "|" else len(parts), [condition_of(part, depth + 1) for part in parts])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
-from rbd.model.calls import arguments_of, call_of, items_of, split
+from rbd.model.calls import arguments_of, call_of, items_of, refuse_if_long, split
 from rbd.model.combined_laws import Competing, DutyCycle
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
 from rbd.model.event_laws import EVENT_LAWS
@@ -17,7 +17,6 @@ from rbd.model.values import POSITIVE_TIME, RATE, TIME, InHours, current_unit, v
 
 LAW_KEYS = frozenset({"p", "q", "rate", "mttf", "mtbf", "fit", "life"})
 LAWS = {**NAMED, **EVENT_LAWS}
-LONGEST_LAW = 100_000  # characters
 
 
 def law_of(key: str, given: object) -> Law:
@@ -84,8 +83,9 @@ def repair_of(key: str, given: object) -> Law:
 
 def _parse(key: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
     """One law; a product of laws that compete; or a mixture, which is a sum of shares times laws."""
-    if len(text) > LONGEST_LAW and not text.lstrip().lower().startswith("markov"):
-        raise InputError(f"{key}={quoted(text)} is over {LONGEST_LAW:,} characters, the limit for a law. Shorten it.")
+    if (whole := call_of(text)) and whole[0] == "markov":  # it may be long, and its states have any names
+        return markov_of(whole[1])
+    refuse_if_long(key, text)
     terms = [split(term, "*") for term in split(_usual(text), "+")]
     calls = [[call_of(factor) for factor in factors] for factors in terms]
     if len(terms) == 1 and all(calls[0]):
@@ -101,8 +101,6 @@ def _parse(key: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
 
 def _usual(text: str) -> str:
     """With * for other signs of a product, and "log-normal" and "truncated normal" as one word each."""
-    if "markov" in text.lower():  # the names of its states are its own
-        return text
     text = re.sub(r"[·×⋅∙]", "*", text)
     return re.sub(
         r"(?i)\b(truncated|shifted|periodic|duty)[ -](?=\w+\s*\()",

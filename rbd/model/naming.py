@@ -130,6 +130,7 @@ def _causes(claims: Sequence[Claim], chosen: list[str], blocks: dict[str, Block]
         if not CAUSE_KEYS.isdisjoint(claim.attributes):
             groups.setdefault(str(claim.attributes.get("ccf", f"{name}.ccf")), []).append((name, claim))
     causes = []
+    cause_of: dict[str, CommonCause] = {}
     for group, members in groups.items():
         said: dict[str, Any] = {}
         for _, claim in members:
@@ -146,7 +147,9 @@ def _causes(claims: Sequence[Claim], chosen: list[str], blocks: dict[str, Block]
                 )
             named = list(dict.fromkeys(name for name, _ in members))
             causes.append(make_cause(group, named, models[0], said[f"ccf_{models[0]}"], said.get("ccf_split"), blocks))
-            check_apart(causes[-1:] if len(chosen) == len(blocks) else causes)
+            if shared := next((cause_of[name] for name in named if name in cause_of), None):
+                check_apart([shared, causes[-1]])
+            cause_of.update(dict.fromkeys(named, causes[-1]))
         except InputError as error:
             raise InputError(located(members[0][1].where, str(error))) from None
     return tuple(causes)

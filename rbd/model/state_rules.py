@@ -1,5 +1,6 @@
 """The rules that make a state graph of nodes with `state`. docs/state-graphs.md states them for users."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -122,22 +123,28 @@ def _with_laws(sketch: Sketch, checks: Checks) -> Sketch:
             checks.refuse(item, f"edge {checks.edge_name(tail, head)}", message)
     nodes = {name: item for name, item in sketch.nodes.items() if name not in owner}
     edges = [edge for edge in sketch.edges if edge[0] not in owner and edge[1] not in owner]
-    for block in dict.fromkeys(owner.values()):
-        states = {name: sketch.nodes[name] for name in owner if owner[name] == block}
-        law = _law(checks, states, [edge for edge in sketch.edges if edge[0] in states and edge[1] in states], None)
+    states: dict[str, dict[Hashable, Item]] = defaultdict(dict)
+    arrows: dict[str, list[_Edge]] = defaultdict(list)
+    for name, block in owner.items():
+        states[str(block)][name] = sketch.nodes[name]
+    for edge in sketch.edges:
+        if edge[0] in owner and owner[edge[0]] == owner.get(edge[1]):
+            arrows[str(owner[edge[0]])].append(edge)
+    laws = {block: _law(checks, its_states, arrows[block], None) for block, its_states in states.items()}
+    unplaced = dict(states)
 
-        def given(item: Item, name: Hashable, block: object = block, law: Markov = law) -> Item:
-            if str(item.own.get("block", name)) == str(block):
-                item = replace(item, own=dict(item.own))
-                item.update([("life", law)], item.where)
-            return item
+    def given(item: Item, name: Hashable) -> Item:
+        if (block := str(item.own.get("block", name))) in laws:
+            item = replace(item, own=dict(item.own), lines=item.lines and dict(item.lines))
+            item.update([("life", laws[block])], item.where)
+            unplaced.pop(block, None)
+        return item
 
-        nodes = {name: given(item, name) for name, item in nodes.items()}
-        edges = [(tail, head, given(item, None)) for tail, head, item in edges]
-        if not any(item.own.get("life") is law for item in [*nodes.values(), *(edge[2] for edge in edges)]):
-            first = next(iter(states))
-            message = f"its block {quoted(block)} stands nowhere. Wire in a node of that name, apart from the states."
-            checks.refuse(states[first], f"state {quoted(first)}", message)
+    nodes = {name: given(item, name) for name, item in nodes.items()}
+    edges = [(tail, head, given(item, None) if "block" in item.own else item) for tail, head, item in edges]
+    for block, (first, *_) in unplaced.items():
+        message = f"its block {quoted(block)} stands nowhere. Wire in a node of that name, apart from the states."
+        checks.complain(sketch.nodes[first], f"state {quoted(first)}", message)
     clusters = {key: replace(c, nodes=[x for x in c.nodes if x in nodes]) for key, c in sketch.clusters.items()}
     return replace(sketch, nodes=nodes, edges=edges, clusters=clusters, notes=checks.notes)
 

@@ -1,5 +1,6 @@
 """The checked contents of a fault tree."""
 
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -127,7 +128,7 @@ def make_gate(
         )
     distinct = tuple(dict.fromkeys(inputs))
     if len(distinct) < len(inputs) and word not in ("and", "or", "nand", "nor"):
-        twice = next(x for i, x in enumerate(inputs) if x in inputs[:i])
+        twice = Counter(inputs).most_common(1)[0][0]
         raise InputError(f"{quoted(twice)} is an input twice, which changes what {word} counts. Give it once.")
     wanted = {"not": 1, "imply": 2}.get(word)
     if not distinct or len(distinct) != (wanted or len(distinct)):
