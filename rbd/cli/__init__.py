@@ -1,5 +1,6 @@
 """The `rbd` command: parses arguments, calls the library, prints."""
 
+import errno
 import io
 import os
 import sys
@@ -67,7 +68,7 @@ def _options(
     """Reliability block diagrams and fault trees: the exact formula, the numbers and the drawing.
 
     \b
-    A model is an Open-PSA file, or a DOT file such as:
+    A model is an Open-PSA, GraphML, GML or JSON file, an edge list, or a DOT file such as:
       digraph { node [rate="1e-4"]; in -> motor -> {pump_a pump_b} -> out }
 
     Results go to standard output, and notes to standard error. The exit status is 0 when done,
@@ -77,8 +78,10 @@ def _options(
 
 def main() -> None:
     sys.set_int_max_str_digits(0)  # a count of cuts may have any number of digits
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # it is closed, or there is no console
+            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
         try:
@@ -91,6 +94,11 @@ def main() -> None:
     except MemoryError:
         print("The memory ran out. Free some, or split the model; --memory limits what solving takes.", file=sys.stderr)
         sys.exit(2)
-    except BrokenPipeError:  # the reader has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.ENOSPC):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # so that nothing is flushed again
+        if error.errno == errno.EPIPE:  # the reader has seen enough
+            sys.exit(1)
+        print("The output is cut short, because the disk is full. Free some space.", file=sys.stderr)
+        sys.exit(2)

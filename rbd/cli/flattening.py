@@ -31,7 +31,7 @@ def _rows(record: Row) -> list[Row]:
             tables[key] = [row for inner in value for row in _rows(inner)]
         else:
             if len(value) not in beside:
-                tables[key] = beside[len(value)] = [{} for _ in value]
+                tables[key] = beside[len(value)] = [{"index": i} for i in range(len(value))]
             for row, inner in zip(beside[len(value)], value, strict=True):
                 row[key] = ", ".join(map(str, inner)) if isinstance(inner, list) else inner
     tables = {key: rows for key, rows in tables.items() if rows}

@@ -11,7 +11,7 @@ from itertools import pairwise, product
 from typing import Any, NoReturn
 
 from rbd.formats.dot_tokens import BAD, END, KEYWORDS, NAME, STRING, TOKEN, Lexicon, other_token
-from rbd.formats.limits import DEEPEST_SUBGRAPH, MOST_ATTRIBUTES, MOST_EDGES, MOST_NODES
+from rbd.formats.limits import DEEPEST_SUBGRAPH, MOST_ATTRIBUTES, MOST_EDGES
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import MOST_ERRORS, InputError, quoted
 from rbd.model.names import plain_name
@@ -21,13 +21,24 @@ from rbd.model.sketch import MEANINGFUL, Cluster, Defaults, Item, Sketch, attrib
 _COMPASS = frozenset(["n", "ne", "e", "se", "s", "sw", "w", "nw", "c", "_"])
 _NOT_ON_SUBGRAPHS = MEANINGFUL - {"k", "dir"} | {"source", "sink", "time_unit"}
 _UNQUOTED = re.compile(r'((?:[^][()="\n;]|\([^()\n"]{0,80}\)){1,80}?)\s*(?:[];]|[,\s]\s*\w+\s*=)')
+_REMARKS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)  # and quoted text
 Said = list[tuple[str, Any, str]]  # each attribute, its value and its place
 
 
 @in_bulk()
 def read_dot(text: str, file: str) -> Sketch:
     """Syntax errors are left in the sketch, beside what could be read."""
+    if _arrows(text) > MOST_EDGES and _arrows(_REMARKS.sub("", text)) > MOST_EDGES:  # without reading so many first
+        raise _too_many_edges(file)
     return _Parser(text, file).graph()
+
+
+def _arrows(text: str) -> int:
+    return text.count("->") + text.count("--")
+
+
+def _too_many_edges(where: str) -> InputError:
+    return InputError(f"{where}: there are over {MOST_EDGES:,} edges, the limit. Join large groups through a point.")
 
 
 class _SyntaxError(Exception):
@@ -276,10 +287,6 @@ class _Parser:
             name = name if name.isascii() else plain_name(name)
             found.append(name)
             if name not in nodes:
-                if len(nodes) == MOST_NODES:
-                    raise InputError(
-                        f"{where}: there are over {MOST_NODES:,} nodes, the limit. Use units for like parts."
-                    )
                 nodes[name] = Item(scope.defaults["node"], where)
             if len(self.scopes) > 1:
                 self.mentions.append(name)
@@ -342,9 +349,7 @@ class _Parser:
         for tails, heads in pairwise(ends):
             self.pairs += len(tails) * len(heads)
             if self.pairs > MOST_EDGES:
-                raise InputError(
-                    f"{where}: there are over {MOST_EDGES:,} edges, the limit. Join large groups through a point."
-                )
+                raise _too_many_edges(where)
             for tail, head in product(tails, heads):
                 if not self.strict and key is None:
                     edges.append((tail, head, shared))

@@ -19,7 +19,7 @@ from rbd.formats import limits
 
 pytest.importorskip("resource")
 
-MEMORY, SECONDS = 3 << 29, 20
+MEMORY, SECONDS = 1 << 30, 10
 _CHILD = """
 import json, os, resource, sys, time
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # each thread reserves address space
@@ -81,14 +81,13 @@ _DOUBLING = (
     '<define-parameter name="p{j}"><add><parameter name="p{i}"/><parameter name="p{i}"/></add></define-parameter>'
 )
 _TIME = '<define-parameter name="p0"><system-mission-time/></define-parameter>'
-_NAMES = each("n{i}", 1500, " ")
+_NAMES = each("n{i}", 2500, " ")
 PAST = {
     "file size": (lambda: [b" " * (limits.MOST_BYTES + 1)], "100 MB"),
     "unpacked workbook": (lambda: [workbook([["from", "to"]], limits.MOST_UNPACKED + (2 << 20))], "300 MB"),
     "rows": (lambda: ["from,to\n" + "a,b\n" * limits.MOST_ROWS], "limit for a table"),
     "cells": (lambda: ["from,to\n" + ("a" + "," * 999 + "\n") * (limits.MOST_CELLS // 900)], "limit for a table"),
     "columns": (lambda: ["from,to" + ",p" * 10**6 + "\na,b"], "limit for a table"),
-    "nodes": (lambda: ["digraph {" + each("{i}", limits.MOST_NODES + 1, " ") + "}"], "nodes, the limit"),
     "one cell": (lambda: ["from,to\na," + "b" * 200_000], "131,072 characters"),
     "braces": (lambda: ["digraph " + "{" * 10**7], "10,000 deep"),
     "edges of groups": (lambda: [f"digraph {{ {{{_NAMES}}} -> {{{_NAMES}}} }}"], "edges"),

@@ -99,6 +99,7 @@ def diagnose(
         with output.libraries_silenced():
             draw(search, path)
     answer = {
+        "time_unit": model.time_unit if model else HOURS,
         "checks": faults.costs,
         "faults": {x: {"probability": p, "readings": faults.signature(x)} for x, p in faults.probabilities.items()},
         "indistinguishable": faults.indistinguishable,
