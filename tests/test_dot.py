@@ -27,6 +27,7 @@ MEANINGS = [
     ("digraph { A [q=1e-1]; s -> A -> t }", 0.9),
     (f"digraph {{ {N} s -> pump-1 -> t }}", 0.9),
     (f"digraph {{ {N} s->P1.1->t }}", 0.9),
+    (f"digraph {{ {N} s -> {{pump#1 pump#2}} -> t # two\n }}", 0.99),
     (f"digraph {{ {N} s -> A -> B -> t; s -> C -> D -> t; A -> D [style=invis] }}", 0.9639),
     (f"digraph {{ {N} s -> A -> B -> C -> t; C -> A; B -> D -> B }}", 0.729),
     (f"digraph {{ {N} s -> A -> v; v -> B -> v; v -> t; v [k=2] }}", 0),
@@ -211,9 +212,13 @@ def test_a_save_that_fails_leaves_the_old_file(dot_file):
     assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
 
 
+NODES = ["a", "b", "A", '"d e"', '"d" + " e"', "7", "-.5", "é", '"f\\"g"', '"a\\\nb"', '"h\\\\"', '"node"', '"//"']
+VALUES = ["1", "2.5", "word", '""', '"a, b]"', '"x" + "y"', '"l\\n"', "<<b>x</b> &amp; y>", '"/* */"']
+
+
 def random_statements(rng, depth):
     def node():
-        return rng.choice(["a", "b", "c", '"d e"', "7", "é", '"f\\"g"']) + rng.choice(["", "", ":n"])
+        return rng.choice(NODES) + rng.choice(["", "", "", ":n", ":port:sw", ':"a b"'])
 
     def end():
         if depth and rng.random() < 0.25:
@@ -222,16 +227,20 @@ def random_statements(rng, depth):
         return node()
 
     def attribute():
-        return f"[{rng.choice('xy')}={rng.randint(1, 99)}]"
+        pairs = [f"{rng.choice('xy')}={rng.choice(VALUES)}" for _ in range(rng.randint(0, 2))]
+        return f"[{rng.choice([',', ';', ' ', '][']).join(pairs)}]"
 
     kinds = [
-        lambda: f"{rng.choice(['node', 'edge'])} {attribute()}",
+        lambda: f"{rng.choice(['node', 'edge', 'Node', 'EDGE', 'graph'])} {attribute()}",
         lambda: f"{node()} {attribute()}",
+        lambda: f"{node()}, {node()} {attribute()}",
+        lambda: f"x = {rng.choice(VALUES)}",
         end,
         lambda: f"{end()} -> {node()} {rng.choice(['', attribute()])}",
         lambda: f"{node()} -> {node()} -> {end()}",
     ]
-    return rng.choice([";", "\n", "; /* } */ "]).join(rng.choice(kinds)() for _ in range(rng.randint(1, 5)))
+    between = rng.choice([";", "\n", "; /* } */ ", " // {\n", "\n# line\n"])
+    return between.join(rng.choice(kinds)() for _ in range(rng.randint(1, 5)))
 
 
 def test_the_reader_agrees_with_graphviz_on_generated_files():
@@ -241,9 +250,12 @@ def test_the_reader_agrees_with_graphviz_on_generated_files():
     def theirs(thing):
         return tuple(thing.attr.get(key) or "" for key in "xy")
 
-    for seed in range(500):
-        text = f"digraph {{ {random_statements(random.Random(seed), 2)} }}"
+    for seed in range(800):
+        head = ["digraph", "graph g", "strict digraph", 'STRICT Graph "g"'][seed % 4]
+        ends, arrow = (tuple, "->") if "digraph" in head else (frozenset, "--")
+        text = f"{head} {{ {random_statements(random.Random(seed), 2).replace('->', arrow)} }}"
         sketch, graph = read_dot(text, "generated"), pygraphviz.AGraph(string=text)
+        assert not sketch.errors, text
         assert {name: ours(item) for name, item in sketch.nodes.items()} == {str(v): theirs(v) for v in graph}, text
-        edges = Counter((u, v, ours(item)) for u, v, item in sketch.edges)
-        assert edges == Counter((*edge, theirs(edge)) for edge in graph.edges()), text
+        edges = Counter((ends((u, v)), ours(item)) for u, v, item in sketch.edges)
+        assert edges == Counter((ends(map(str, edge)), theirs(edge)) for edge in graph.edges()), text

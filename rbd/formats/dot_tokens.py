@@ -1,6 +1,6 @@
 """Splits DOT text into tokens.
 
-Unlike Graphviz, it takes `1e-4`, `pump-1` and `P1.1` as one word each, as their authors mean them. It also takes
+Unlike Graphviz, it takes `1e-4`, `pump-1`, `pump#1` and `P1.1` as one word each, as their authors mean them. It also takes
 the quotes, dashes and arrows that a word processor makes of DOT's own.
 """
 
@@ -25,7 +25,7 @@ _HYPHEN = r"[-\u2010-\u2013\u2212]"
 _HTML = "<[^<>]*+>"
 for _ in range(DEEPEST_HTML - 1):
     _HTML = f"<(?:[^<>]++|{_HTML})*+>"
-_WORD = rf"(?:{_HYPHEN}|\+)?{_FIRST}{_LETTER}*+(?:(?:{_HYPHEN}|’|(?<=[0-9.][eE])\+){_LETTER}++)*+"
+_WORD = rf"(?:{_HYPHEN}|\+)?{_FIRST}{_LETTER}*+(?:(?:{_HYPHEN}|’|\#(?=[0-9])|(?<=[0-9.][eE])\+){_LETTER}++)*+"
 _STRING = r'"(?:[^"\\]++|\\.)*+"'
 _CURLY = r"""[“”„][^“”"\n]*+[“”"]|«[^»\n]*+»|['‘’‚][^'‘’\n]*+['‘’]"""
 
