@@ -41,7 +41,7 @@ def test_a_law_that_does_not_fit_is_not_saved_unless_it_is_named(cli, two_kinds,
     assert (run.status, "No law fits" in run.out, "Best" in run.out) == (0, True, False)
     run = cli("fit", two_kinds, "-o", saved := tmp_path / "laws.csv")
     assert (run.status, "nothing is saved" in run.err, saved.exists()) == (2, True, False)
-    assert cli("fit", two_kinds, "-o", saved, "--law", "mixture", "--block", "seal").status == 0
+    assert cli("fit", two_kinds, "-o", saved, "--law", "weibull", "--block", "seal").status == 0
     assert "seal," in saved.read_text()
     assert "input file" in cli("fit", two_kinds, "-o", two_kinds).err
 

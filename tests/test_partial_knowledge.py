@@ -126,7 +126,7 @@ def test_a_block_takes_the_worst_case_and_says_so(tmp_path):
     pair = rbd.Block("pump", life=partial_life(mean=5000, sd=1000), units=2)
     solution = rbd.solve(pair)
     assert solution.reliability(2000) == approx(0.99) == guarantee(pair).reliability(2000).lower
-    assert "worst case" in " ".join(solution.notes)
+    assert ("worst case" in solution.notes[0], guarantee(pair).notes) == (True, ())
     with pytest.raises(rbd.InputError, match="no words for"):
         rbd.save(pair, tmp_path / "pair.dot")
     with pytest.raises(rbd.InputError, match="partly known"):

@@ -21,6 +21,7 @@ from rbd.solver.splitting import prune
 
 _VISIBLE = 1e-6  # a chance of having failed before time 0 that is worth a note
 _MOST_GUESSES = 5
+PARTLY_KNOWN = "These are partly known, and taken at their worst case"
 
 
 def notes_on(model: AnyModel) -> list[str]:
@@ -72,9 +73,7 @@ def survey_tree(tree: Tree) -> list[str]:
 def _on_blocks(contents: Contents) -> list[str]:
     notes = _failed_at_the_start(contents.blocks.values())
     if bounded := [name for name, block in contents.blocks.items() if block.life and block.life._bound]:
-        notes.append(
-            f"These are partly known, and taken at their worst case: {names(bounded)}. See lifedata.guarantee."
-        )
+        notes.append(f"{PARTLY_KNOWN}: {names(bounded)}. See lifedata.guarantee.")
     if contents.causes:
         notes.append(
             f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "

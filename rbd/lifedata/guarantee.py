@@ -11,6 +11,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from rbd.analysis.notes import PARTLY_KNOWN
 from rbd.analysis.preparing import require_coherent
 from rbd.analysis.solution import Solution
 from rbd.lifedata.envelopes import Envelope
@@ -32,7 +33,7 @@ class Guarantee:
         self.model, self.known, self._top, self._budget = model, dict(known), top, budget
         self._cases = self._solve(lambda each: [each.law, each._best])
         self._has_life = not any(case._no_life for case in self._cases)
-        self.notes = tuple(note for note in self._cases[_WORST].notes if "guarantee" not in note)
+        self.notes = tuple(note for note in self._cases[_WORST].notes if not note.startswith(PARTLY_KNOWN))
 
     def _solve(self, laws: Callable[[Any], list[Law]]) -> list[Solution]:
         cases = []
