@@ -5,13 +5,15 @@ The names in `__all__`, here and in `lifedata` and `planning`, are the public in
 
 from typing import TYPE_CHECKING, Any
 
-from rbd._api.converting import from_logic, to_diagram, to_fault_tree, to_logic
+from rbd._api.converting import from_logic, to_diagram, to_fault_tree, to_logic, to_state_graph
 from rbd._api.documents import explain, export
 from rbd._api.drawing import draw
 from rbd._api.files import load, save
 from rbd._api.life_data import load_failures, load_parts, plot_fit
 from rbd._api.plots import plot
+from rbd._api.redundancy import gain, standby
 from rbd._api.reports import report
+from rbd._api.sampling import simulate, uncertainty
 from rbd._api.solving import solve
 from rbd._api.structure import (
     bounds,
@@ -24,9 +26,13 @@ from rbd._api.structure import (
 )
 from rbd.analysis.bounds import Bounds
 from rbd.analysis.classification import Classification
+from rbd.analysis.gain import Gain
 from rbd.analysis.importance import Importance
 from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.simulation.estimates import Estimate
+from rbd.analysis.simulation.run import Simulation
 from rbd.analysis.solution import Solution
+from rbd.analysis.uncertainty import Uncertainty
 from rbd.model.block import Block
 from rbd.model.builders import k_of_n, parallel, series
 from rbd.model.diagram import Diagram
@@ -43,9 +49,11 @@ __all__ = [
     "Classification",
     "Diagram",
     "Error",
+    "Estimate",
     "Event",
     "Exponential",
     "FaultTree",
+    "Gain",
     "Gamma",
     "Gate",
     "HouseEvent",
@@ -56,10 +64,12 @@ __all__ = [
     "Mixture",
     "Normal",
     "Rayleigh",
+    "Simulation",
     "Solution",
     "StateGraph",
     "TooLargeError",
     "TruncatedNormal",
+    "Uncertainty",
     "Weibull",
     "bounds",
     "classify",
@@ -68,6 +78,7 @@ __all__ = [
     "explain",
     "export",
     "from_logic",
+    "gain",
     "importance",
     "k_of_n",
     "lifedata",
@@ -84,11 +95,15 @@ __all__ = [
     "report",
     "save",
     "series",
+    "simulate",
     "solve",
+    "standby",
     "t",
     "to_diagram",
     "to_fault_tree",
     "to_logic",
+    "to_state_graph",
+    "uncertainty",
 ]
 
 if TYPE_CHECKING:

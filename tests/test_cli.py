@@ -35,6 +35,8 @@ def test_solve_as_json(cli):
         "unavailability_bounds": None,
         "density": approx(3.787380128e-05),
         "hazard": approx(3.862470271e-05),
+        **dict.fromkeys(["mean_availability", "mean_unavailability", "mission_availability"]),
+        **dict.fromkeys(["failure_frequency", "expected_failures"]),
     }
 
 

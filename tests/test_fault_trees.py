@@ -84,18 +84,22 @@ def test_importance_in_a_large_vote():
     assert [x.birnbaum for x in found.values()] == approx([stats.binom.pmf(299, 699, 0.3)] * 700, rel=1e-10, abs=0)
 
 
-def test_a_tree_has_a_life_only_while_it_stays_down():
+def test_a_tree_that_can_come_back_up_has_a_life_only_by_its_states():
     a, b = Event("a", rate=1), Event("b", rate=2)
     solution = rbd.solve(Gate("and", a, b))
     assert (solution.mttf(), float(solution.formula(of="mttf"))) == approx((7 / 6, 7 / 6))
-    for top in (Gate("xor", a, b), Gate("or", a, Event("c", life="glm(0, 1, 5)"))):
+    for top, mttf in (
+        (Gate("xor", a, b), 1 / 3),
+        (Gate("or", a, Event("c", life="glm(0, 1, 5)")), 1 / 2),
+        (Gate("and", a, Event("c", life="periodic_test(1, 0.3, 0.3)")), None),
+    ):
         solution = rbd.solve(top)
-        assert solution.mttf() is None
+        assert solution.mttf() == (mttf and approx(mttf))
         assert "come back up" in solution.notes[0]
         assert float(solution.formula(1, of="unavailability")) == approx(solution.unavailability(1))
-        for question in (solution.reliability, solution.hazard, solution.formula):
-            with pytest.raises(rbd.InputError, match="Ask for the availability"):
-                question(1)
+    for question in (solution.reliability, solution.hazard, solution.formula):
+        with pytest.raises(rbd.InputError, match="ask for the availability"):
+            question(1)
     assert rbd.solve(Gate("xor", a, b)).unavailability(1) == approx(math.exp(-1) + math.exp(-2) - 2 * math.exp(-3))
 
 

@@ -14,6 +14,7 @@ from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, did_you_mean, quoted
 from rbd.model.fault_tree import FaultTree
 from rbd.model.gates import check_event
+from rbd.model.state_graph import StateGraph
 from rbd.solver.budget import Budget
 
 
@@ -27,6 +28,21 @@ def to_diagram(model: Any, *, top: str | None = None) -> Diagram:
     """A block diagram that fails when this tree's top event occurs. The tree must have no negation."""
     read = model_of(model)
     return read if isinstance(read, Diagram) else conversion.to_diagram(read, top)
+
+
+def to_state_graph(model: Any, *, top: str | None = None, lump: bool = True, budget: float | None = None) -> StateGraph:
+    """The states of a diagram or tree whose rates are all constant, and the transitions between them.
+
+    With `lump`, like units in like places are counted, and not told apart. Where nothing is
+    repaired, a state in which the system is down leads nowhere.
+
+    >>> to_state_graph(Block("pump", rate=1e-3, mttr=10, units=2)).states
+    {'all up': True, '1 of pump down': True, '2 of pump down': False}
+    """
+    top = model.top if isinstance(model, Solution) and top is None else top
+    if isinstance(read := model_of(model), StateGraph):
+        return read
+    return conversion.to_state_graph(Solution(read, "auto", Budget(budget), top=top), lump)
 
 
 def to_logic(model: Any, *, form: str = "minimal", top: str | None = None) -> Any:

@@ -20,6 +20,7 @@ def boolean(solution: Solution, form: str) -> Expr:
     """`solution` is by the logic method, with its working kept."""
     if form not in ("minimal", "disjoint"):
         raise InputError(f"There is no form {quoted(form)}. Use minimal or disjoint.")
+    solution = solution._structural
     solution._require_exact()
     circuit, root = solution._solved.circuit, solution._solved.root
     if form == "disjoint":

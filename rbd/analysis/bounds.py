@@ -22,7 +22,7 @@ from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import require_coherent, structure_function
 from rbd.analysis.solution import Solution, times_of
-from rbd.model.errors import BudgetError, TooLargeError, counted
+from rbd.model.errors import BudgetError, InputError, TooLargeError, counted
 from rbd.model.reading import AnyModel
 from rbd.model.values import Expr
 from rbd.solver.budget import Budget
@@ -45,6 +45,11 @@ class PathCutBounds:
             solution = subject
         else:
             solution = Solution(model, "auto", budget.part(0.4), top=top, times=times)
+        if solution._structural is not solution:
+            raise InputError(
+                "Bounds from paths and cuts hold for independent blocks, and some of these depend on each other. "
+                "Use solve, or simulate."
+            )
         self.solution, self._budget = solution, budget
         self.cuts, self.paths = self._family(paths=False), self._family(paths=True)
         self.lower, self.lower_from = self._side(self.cuts, lower=True)

@@ -29,7 +29,7 @@ class Classification:
 
 def classify(solution: Solution, budget: Budget) -> Classification:
     require_coherent(solution.model, solution.top, "Kmax and Kmin", "Ask for the reliability polynomial instead.")
-    n = len(solution._blocks)
+    n = len(solution._structural._blocks)
     path, cut = (MinimalSets(solution, budget, paths=paths)._whole.smallest for paths in (True, False))
     return Classification(-1 if path is None else n - path, n + 1 if cut is None else cut)
 
@@ -58,7 +58,7 @@ class _Integers:
 
 def working_states(solution: Solution) -> list[int]:
     """The number of states in which the system works, with 0, 1, 2, ... blocks failed."""
-    n, terms = len(solution._blocks), solution._terms("availability")
+    n, terms = len(solution._structural._blocks), solution._structural._terms("availability")
     if len(terms.terms) * n**2 * max(n // 20, 1) > _MOST_WORK:
         raise TooLargeError("The model is too large for its reliability polynomial. Count its cuts by order instead.")
     base = 2 ** (2 * n + 2)  # no coefficient is beyond 3^n

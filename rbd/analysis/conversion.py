@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import fields, replace
 from typing import Any
 
+from rbd.analysis.solution import Solution, within_budget
 from rbd.analysis.terms import flattened, lowered
 from rbd.model.block import Block
 from rbd.model.builders import k_of_n, parallel, series
@@ -14,6 +15,8 @@ from rbd.model.errors import InputError, TooLargeError, located, names, quoted
 from rbd.model.fault_tree import FaultTree
 from rbd.model.gates import check_event
 from rbd.model.names import Names
+from rbd.model.state_graph import StateGraph
+from rbd.model.state_rules import States
 from rbd.model.structure import Edge, Node, Structure
 from rbd.model.tree import GateData, Tree, in_order, make_gate
 from rbd.solver.budget import Budget, Exhausted
@@ -126,6 +129,17 @@ def to_diagram(tree: FaultTree, top: object) -> Diagram:
         notes.append(f"{quoted(gate)} does not depend on these, so they are left out: {names(lost)}.")
     carried: dict[str, Any] = _carried(structure) | {"causes": tuple(causes), "notes": (*structure.notes, *notes)}
     return Diagram._with(replace(laid, nodes=nodes, blocks=kept, **carried))
+
+
+def to_state_graph(solution: Solution, lump: bool) -> StateGraph:
+    solution._require_exact()
+    with within_budget("generating the state graph"):
+        law = solution._methods.state_graph(solution._given, solution._coherent, lump=lump)
+    if not all(type(chance) is float for chance in law._initial.values()):
+        raise InputError("A state graph starts with probabilities that are numbers. Set the symbols of p and q.")
+    model = solution.model._structure
+    kept = {key: getattr(model, key) for key in ("default_time", "time_unit", "where", "files")}
+    return StateGraph._with(States.of(law, model.name, **kept))
 
 
 def _carried(contents: Contents) -> dict[str, Any]:

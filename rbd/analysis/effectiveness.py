@@ -8,14 +8,17 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.analysis.effective import Methods
 from rbd.analysis.notes import missing_numbers
 from rbd.analysis.numbers import Numbers
 from rbd.analysis.solution import plain, times_of
 from rbd.model.common_cause import expand
 from rbd.model.contents import Contents
+from rbd.model.coupling import coupled_sets
 from rbd.model.errors import InputError, TooLargeError, did_you_mean, names, quoted
 from rbd.model.law import Array
 from rbd.model.values import REAL, number_of
+from rbd.solver.budget import Budget
 
 Worth: TypeAlias = Mapping[Any, float] | Callable[[frozenset[str]], float]
 MOST_BLOCKS = 20  # where every state is visited
@@ -25,7 +28,12 @@ def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, appr
     events, common = expand(model.blocks, model.causes)
     if problem := missing_numbers(model, list(events.values())):
         raise InputError(problem)
-    numbers = Numbers.for_blocks(list(events.values()))
+    if coupled_sets(events) or model.stop_when_down or model.time_reserve:
+        raise InputError(
+            "Effectiveness is found for independent blocks, and some of these depend on each other. Weigh the "
+            "probabilities of their states instead: rbd states, or rbd.to_state_graph."
+        )
+    numbers = Numbers.for_blocks(Methods(model, list(events.values()), Budget(None)).apart())
     worth_of = _function(worth, model)
     place = {name: i for i, name in enumerate(events)}
     needs = {name: [place[x] for x in (name, *common.get(name, ()))] for name in model.blocks}

@@ -4,13 +4,19 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Sequence
 
+import numpy as np
 import sympy
 
+from rbd.analysis.chains.law import ChainLaw
+from rbd.analysis.chains.symbolic import exact
 from rbd.analysis.symbols import identifiers
 from rbd.analysis.terms import Terms
 from rbd.model.block import Block
-from rbd.model.errors import TooLargeError, quoted
-from rbd.model.values import Expr
+from rbd.model.errors import InputError, TooLargeError, quoted
+from rbd.model.event_laws import Glm
+from rbd.model.law import Law, curves
+from rbd.model.laws import ConstantRate
+from rbd.model.values import Expr, as_expr
 
 # sympy walks an expression by recursion, and as a tree.
 MOST_WRITTEN, DEEPEST = 200_000, 60
@@ -18,12 +24,13 @@ _MOST_GROUP_TERMS = 2000
 
 
 class Formula:
-    """P, or Q if `failure`: in the blocks' probabilities, or with their laws at the time `time`."""
+    """P or A, or else Q or U: in the blocks' probabilities, or with their laws at the time `time`."""
 
     def __init__(
-        self, terms: Terms, blocks: Sequence[Block], parameters: Collection[str], time: Expr, *, failure: bool
+        self, terms: Terms, blocks: Sequence[Block], parameters: Collection[str], time: Expr, letter: str
     ) -> None:
-        self._terms, self._blocks, self._time, self._failure = terms, blocks, time, failure
+        self._terms, self._blocks, self._time, self._letter = terms, blocks, time, letter
+        self._failure = letter in "QU"
         self._identifiers = identifiers(blocks, parameters)
         self._taken = {*parameters, str(time)}
 
@@ -60,7 +67,7 @@ class Formula:
         return sympy.expand(polynomial.as_expr(*stand_ins), power_exp=False, power_base=False, log=False)
 
     def equations(self) -> list[Expr]:
-        letter = "Q" if self._failure else "P"
+        letter = self._letter
         numbered = (f"{letter}_{n}" for n in itertools.count(1))
         free = (sympy.Symbol(name) for name in numbered if name not in self._taken)
         whole = sympy.Symbol(f"{letter}_system" if letter in self._taken else letter)
@@ -78,7 +85,7 @@ class Formula:
         life = self._blocks[number].life
         if self._time is None or life is None:
             return self._symbol(number)
-        p = life._formula(self._time)
+        p = _limit(life) if self._time is sympy.oo else life._formula(self._time)
         return 1 - p if self._failure else p
 
     def constant(self, value: int) -> Expr:
@@ -96,6 +103,23 @@ class Formula:
 
     def choice(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
         return condition * then + (1 - condition) * otherwise
+
+
+def _limit(life: Law) -> Expr:
+    if isinstance(life, Glm) and not life._lasting:
+        _, rate, repair_rate = map(exact, life._values())
+        return repair_rate / (rate + repair_rate)
+    if isinstance(life, ChainLaw) or not life._timed:
+        return life._formula(sympy.oo)
+    if life._parameters() and isinstance(life, ConstantRate):
+        return sympy.Integer(0)
+    if (
+        life._parameters()
+        or not getattr(life, "_ready", True)
+        or math.isnan(p := curves([life], np.array([np.inf]))[0, 0, 0])
+    ):
+        raise InputError(f"There is no formula for the long run of {life}. Set its symbols, or give a time.")
+    return as_expr(float(p))
 
 
 def group(block: Block, x: Expr, add: Callable[[list[Expr]], Expr], *, failure: bool) -> Expr:

@@ -102,6 +102,7 @@ def _own_q(solution: Solution, time: float | None) -> Array:
         if i not in read
         and block.life is not None
         and not block.life._parameters()
+        and getattr(block.life, "_ready", True)
         and (time is not None or not block.life._timed)
     ]
     if idle:

@@ -47,6 +47,7 @@ class MinimalSets:
             raise InputError(f"Sets cannot be listed by {quoted(by)}. Use order or probability.")
         most = 2**31 if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
         self._limit = None if limit is None else min(int(number_of("limit", limit, _WHOLE)), 2**62)
+        solution = solution._structural
         self._solution, self._paths, self._by, self._time = solution, paths, by, time
         self._noun = "path" if paths else "cut"
         solution._require_exact()

@@ -37,8 +37,8 @@ class NoIntegral(Error):
     pass
 
 
-def moments(survival: Survival) -> Moments:
-    """T = integral of P from 0 on. Either figure may be infinite."""
+def moments(survival: Survival, error: float = 0.0) -> Moments:
+    """T = integral of P from 0 on. Either figure may be infinite. `error` is that of the curves themselves."""
     (p0, p_end), (q0, _) = survival(np.array([0, np.inf]))
     if p_end > 0 or p0 == 0:
         return Moments(math.inf, math.inf) if p0 else Moments(0.0, 0.0)
@@ -54,7 +54,7 @@ def moments(survival: Survival) -> Moments:
 
     def up_to(end: int, *, spread: bool) -> tuple[float, float]:
         mean, variance = _integrate(
-            lambda t: survival(t * unit), np.log(times[first : end + 1] / unit), p0, q0, spread=spread
+            lambda t: survival(t * unit), np.log(times[first : end + 1] / unit), p0, q0, max(_AIM, error), spread=spread
         )
         return float(mean * unit), float(math.sqrt(max(variance, 0)) * unit)
 
@@ -99,7 +99,9 @@ def _tail(times: Array, p: Array, power: int) -> int | None:
     return last
 
 
-def _integrate(survival: Survival, edges: Array, p0: float, q0: float, *, spread: bool) -> tuple[float, float]:
+def _integrate(
+    survival: Survival, edges: Array, p0: float, q0: float, aim: float, *, spread: bool
+) -> tuple[float, float]:
     """The mean and the variance. Panels are halved until both are right."""
     start = math.exp(edges[0])
     panels = _sample(survival, edges[:-1], edges[1:])
@@ -116,11 +118,11 @@ def _integrate(survival: Survival, edges: Array, p0: float, q0: float, *, spread
             around_m = q0 * start * (2 * m - start) + areas.sum()
             variance = around_m - (mean - m) ** 2
             errors = errors + spread_errors / max(variance, 1e-3 * around_m, 1e-300)
-        if errors.sum() < _AIM:
+        if errors.sum() < aim:
             return mean, variance
-        coarse = (errors > _AIM / len(errors)) & (half > 1e-14)
+        coarse = (errors > aim / len(errors)) & (half > 1e-14)
         if len(errors) > _MOST_PANELS or not coarse.any():
-            if errors.sum() < ACCEPTED:
+            if errors.sum() < max(ACCEPTED, 10 * aim):
                 return mean, variance
             raise NoIntegral(
                 "P(t) is too rough for its integral to be found. Ask for the life at a reliability instead."

@@ -5,10 +5,10 @@ c exp(-L t) integrates to c / L. The arithmetic is rational, so nothing is lost 
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import sympy
 
+from rbd.analysis.chains.symbolic import exact
 from rbd.analysis.polynomials import MOST_SYMBOLS, Polynomials
 from rbd.analysis.terms import Terms
 from rbd.model.block import Block
@@ -16,7 +16,7 @@ from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, TooLargeError, quoted
 from rbd.model.law import Law
 from rbd.model.laws import ConstantRate, Fixed, Mixture
-from rbd.model.values import Expr, Parameter, Value, as_expr, as_text
+from rbd.model.values import Expr
 
 
 def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
@@ -52,25 +52,16 @@ def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
     return sympy.Add(*fractions)
 
 
-def _exact(value: Value) -> Expr:
-    """A number's decimal digits; or 1/3000, where those are only that fraction rounded."""
-    if isinstance(value, Parameter):
-        return as_expr(value)
-    value = float(value)
-    plain = Fraction(value).limit_denominator(10**7)
-    return sympy.Rational(plain if len(as_text(value)) > 14 and float(plain) == value else as_text(value))
-
-
 def _unit(life: Law, decays: dict[Expr, Expr], pace: Expr = 1) -> Expr | None:
     if isinstance(life, Share):
-        share = _exact(life._share)
+        share = exact(life._share)
         whole = _unit(life._law, decays, share if life._split == "rate" else 1)
         return whole if whole is None or life._split == "rate" else 1 - share * (1 - whole)
     if isinstance(life, Fixed):
-        return _exact(life._value) if life._key == "p" else 1 - _exact(life._value)
+        return exact(life._value) if life._key == "p" else 1 - exact(life._value)
     if isinstance(life, ConstantRate):
-        rate = pace * life._rate(_exact(life._values()[0]))
+        rate = pace * life._rate(exact(life._values()[0]))
         return decays.setdefault(rate, sympy.Dummy()) if rate != 0 else sympy.Integer(1)
     if isinstance(life, Mixture) and all(isinstance(law, ConstantRate) for _, law in life.parts):
-        return sympy.Add(*(_exact(share) * _unit(law, decays) for share, law in life.parts))
+        return sympy.Add(*(exact(share) * _unit(law, decays) for share, law in life.parts))
     return None

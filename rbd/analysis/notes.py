@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 import numpy as np
 
 from rbd.model.block import Block
+from rbd.model.combined_laws import DutyCycle
 from rbd.model.contents import Contents
 from rbd.model.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
 from rbd.model.law import curves
@@ -14,6 +15,7 @@ from rbd.model.reading import AnyModel
 from rbd.model.scipy_law import ScipyLaw
 from rbd.model.structure import Structure
 from rbd.model.tree import Tree
+from rbd.model.uncertain import Uncertain
 from rbd.solver.circuit import Circuit
 from rbd.solver.network import Network, Vertex
 from rbd.solver.solve import places_of
@@ -74,6 +76,12 @@ def _on_blocks(contents: Contents) -> list[str]:
     notes = _failed_at_the_start(contents.blocks.values())
     if bounded := [name for name, block in contents.blocks.items() if block.life and block.life._bound]:
         notes.append(f"{PARTLY_KNOWN}: {names(bounded)}. See lifedata.guarantee.")
+    if cycled := [name for name, block in contents.blocks.items() if type(block.life) is DutyCycle]:
+        notes.append(
+            f"A duty cycle is taken at its mean rate, which is exact at the end of each cycle: {names(cycled)}."
+        )
+    if drawn := [name for name, block in contents.blocks.items() if Uncertain in map(type, block._values())]:
+        notes.append(f"Uncertain values are taken at their means: those of {names(drawn)}. See rbd uncertainty.")
     if contents.causes:
         notes.append(
             f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "

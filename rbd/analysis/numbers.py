@@ -1,9 +1,10 @@
 """P, Q and the density of a circuit, from the data of its blocks."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from rbd.analysis.derived import Derived
 from rbd.model.block import Block
 from rbd.model.law import Array, Law, curves
 from rbd.model.laws import Fixed
@@ -16,7 +17,9 @@ _STAND_IN = Fixed("p", 0.9)
 class Numbers:
     """Blocks that share a law share one row of the table that the kernel reads."""
 
-    def __init__(self, program: Program, blocks: Sequence[Block], *, stand_in: bool = False) -> None:
+    def __init__(
+        self, program: Program, blocks: Sequence[Block] | Mapping[int, Block], *, stand_in: bool = False
+    ) -> None:
         """With `stand_in`, a block that cannot give numbers is taken to work with 0.9."""
         self._program = program
         rows: dict[tuple[int, int, int], int] = {}
@@ -25,12 +28,13 @@ class Numbers:
         for number in program.blocks:
             block = blocks[number]
             life = block.life
-            if life is None or (stand_in and life._parameters()):
+            if life is None or (stand_in and (life._parameters() or (isinstance(life, Derived) and not life._ready))):
                 life = _STAND_IN
             self._rows.append(rows.setdefault((id(life), block.units, block.need), len(rows)))
             if len(rows) > len(self._laws):
                 self._laws.append(life)
         self._units, self._need = np.array([key[1:] for key in rows], dtype=float).reshape(-1, 2).T
+        self.error = max((life._error for life in self._laws), default=0.0)
         self.timed = any(life._timed for life in self._laws)
 
     @classmethod
@@ -64,11 +68,11 @@ class Numbers:
     def _table(self, times: Array) -> Array:
         table = curves(self._laws, times)
         if (groups := self._units > 1).any():
-            table[:, groups] = _hot_groups(table[:, groups], self._units[groups, None], self._need[groups, None])
+            table[:, groups] = hot_groups(table[:, groups], self._units[groups, None], self._need[groups, None])
         return table
 
 
-def _hot_groups(unit: Array, units: Array, need: Array) -> Array:
+def hot_groups(unit: Array, units: Array | int, need: Array | int) -> Array:
     """The binomial tails, each from the smaller of p and q, and the density of the deciding failure."""
     from scipy.special import betainc, betaincc, betaln, xlogy
 

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbd.analysis.effective import Methods
 from rbd.analysis.notes import survey, survey_tree
 from rbd.analysis.numbers import Numbers
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.common_cause import Share, expand
+from rbd.model.coupling import check_couplings
 from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel
@@ -35,11 +37,10 @@ RAN_OUT = {
 
 class Prepared(NamedTuple):
     solved: Solved
-    blocks: list[Block]  # independent ones, as the circuit numbers them
+    methods: Methods
     top: str | None
     notes: tuple[str, ...]
     coherent: bool
-    no_life: str | None  # why the circuit gives no reliability, if it does not
 
 
 @in_bulk()
@@ -61,12 +62,13 @@ def prepare(
         structure = structure.branch(top)
     expanded, common = expand(structure.blocks, structure.causes)
     blocks = list(expanded.values())
-    if structure.stop_when_down or structure.time_reserve or not all(block._service.plain for block in blocks):
-        raise InputError("Spares that wait, load and repair cannot be solved by this version.")
+    check_couplings(expanded, structure.block_where)
+    methods = Methods(structure, blocks, budget)
+    apart = methods.apart()
     wanted = list(times) or [time for time in [structure.default_time] if time is not None]
 
     def measure(program: Program, poll: Poll) -> Array:
-        numbers = Numbers(program, blocks, stand_in=True)
+        numbers = Numbers(program, apart, stand_in=True)
         return numbers.at(np.array(wanted or [numbers.typical_time()], dtype=float), poll, density=bool(times))
 
     def enumerated(function: StructureFunction, circuit: Circuit) -> Solved:
@@ -99,16 +101,14 @@ def prepare(
                 notes.append(f"These are bypassed, and have no effect on the system: {names(idle)}.")
 
     read = [blocks[number] for number in sorted(solved.program.blocks)] if solved.program.exact else blocks
-    no_life = _no_life([block for block in read if block.life is not None and block.life._timed], coherent)
-    if no_life:
-        notes.append(f"{no_life} Only its availability is given.")
-    elif any(isinstance(b.life, Share) and b.life._timed and b.life._split == "probability" for b in read):
+    splitting = (b.life for b in read if isinstance(b.life, Share) and b.life._split == "probability")
+    if coherent and any(life._timed and life._lasting for life in splitting):
         notes.append("A common cause splits the probability, so that a member may never fail and the MTTF is infinite.")
     if structure.default_time is not None and not times:
         notes.append(f"Where no time is given, an Open-PSA model is solved at {structure.default_time:g} h.")
     if solved.ran_out:
         notes.append(f"{RAN_OUT[solved.ran_out]}, so the answer is a pair of certain bounds.")
-    return Prepared(solved, blocks, gate, tuple(notes), coherent, no_life)
+    return Prepared(solved, methods, gate, tuple(notes), coherent)
 
 
 def is_coherent(model: AnyModel, top: object) -> bool:
@@ -153,13 +153,3 @@ def _special(special: Sequence[str], blocks: list[str], method: str) -> list[Nod
             f"Name {MOST_NAMED} special elements at most, and none for enumeration. Others are chosen as needed."
         )
     return [Circuit.block(blocks.index(name)) for name in wanted]
-
-
-def _no_life(timed: list[Block], coherent: bool) -> str | None:
-    if mended := [block.name for block in timed if block.life and not block.life._lasting]:
-        why = f"the probability of {names(mended)} is not that of a life law, and may fall with time, as with repair"
-    elif timed and not coherent:
-        why = "the tree has negation, so that a later failure can clear the top event"
-    else:
-        return None
-    return f"The system may come back up, and has no reliability or MTTF here: {why}."

@@ -18,11 +18,15 @@ from rbd.cli.effectiveness import effectiveness
 from rbd.cli.explain import explain
 from rbd.cli.file_options import with_file_options
 from rbd.cli.formula import formula
+from rbd.cli.gain import gain
 from rbd.cli.importance import importance
 from rbd.cli.plot import plot
 from rbd.cli.report import report
 from rbd.cli.sets import cuts, paths
+from rbd.cli.simulate import simulate
 from rbd.cli.solve import solve
+from rbd.cli.states import states
+from rbd.cli.uncertainty import uncertainty
 from rbd.model.errors import BudgetError, Error
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -36,6 +40,10 @@ for command in (
     importance,
     classify,
     effectiveness,
+    gain,
+    states,
+    simulate,
+    uncertainty,
     draw,
     plot,
     report,

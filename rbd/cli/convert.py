@@ -22,8 +22,9 @@ def convert(
     ],
     to: Annotated[
         str | None,
-        typer.Option("--to", metavar="diagram|tree", help="[default: as it is; Open-PSA always holds a tree]"),
+        typer.Option("--to", metavar="diagram|tree|states", help="[default: as it is; Open-PSA always holds a tree]"),
     ] = None,
+    lump: options.Lump = True,
     top: options.Top = None,
     settings: options.Settings = None,
     source: options.Source = None,
@@ -31,7 +32,7 @@ def convert(
     budget: options.Seconds = options.DEFAULT_BUDGET,
     json: options.Json = False,
 ) -> None:
-    """Convert between file formats, and between diagram and tree.
+    """Convert between file formats, between diagram and tree, and to a state graph.
 
     The probability is kept. What cannot be carried over is an error that names it.
 
@@ -42,15 +43,17 @@ def convert(
     """
     format = choose_format(path, None, MODEL_FORMATS, "dot")
     as_xml = format == "open-psa"
-    if to not in (None, "diagram", "tree") or (as_xml and to == "diagram"):
-        raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram, with a .dot file.")
-    if top is not None and to != "diagram":
+    if to not in (None, "diagram", "tree", "states") or (as_xml and to in ("diagram", "states")):
+        raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram or states, with .dot.")
+    if top is not None and to not in ("diagram", "states"):
         raise InputError("--top chooses the gate that becomes a diagram. Add --to diagram, or leave it out.")
     model = options.model_of(files, settings, source, sink)
     before = model._structure
     protect_inputs(path, before.files)
     if to == "diagram":
         model = converting.to_diagram(model, top=top)
+    elif to == "states":
+        model = converting.to_state_graph(model, top=top, lump=lump, budget=budget)
     elif to == "tree" or as_xml:
         model = converting.to_fault_tree(model, budget=budget)
     save(model, path)

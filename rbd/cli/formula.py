@@ -16,7 +16,9 @@ def formula(
     of: Annotated[
         str,
         typer.Option(
-            "--of", metavar="FIGURE", help="reliability, unreliability, availability, unavailability or mttf."
+            "--of",
+            metavar="FIGURE",
+            help="reliability, unreliability, availability, unavailability, steady_availability or mttf.",
         ),
     ] = "reliability",
     form: Annotated[

@@ -62,6 +62,10 @@ Encoding = Annotated[
 Sheet = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or by number from 1.")
 ]
+Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="Of the random numbers.  [default: drawn]")]
+Lump = Annotated[
+    bool, typer.Option("--lump/--no-lump", help="In a state graph, count like units in like places as one.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 
 

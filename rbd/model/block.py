@@ -137,6 +137,8 @@ class Block:
 
     def _describe(self) -> str:
         """Its data in the words of a DOT file; empty if it has none."""
+        if (data := getattr(self.life, "_data", None)) is not None:  # it has a derived law
+            return str(data) + f", units={self.units}, need={self.need}" * (self.units > 1)
         pairs = self._attributes().items()
         return ", ".join(
             f"{k}={as_text(v) if isinstance(v, float) else repr(v) if isinstance(v, Markov) else v}" for k, v in pairs

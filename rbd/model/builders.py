@@ -32,23 +32,23 @@ def series(*parts: Any) -> Diagram:
     >>> series(Block("pump", p=0.9), Block("valve", p=0.8))
     <Diagram of 2 blocks from "in" to "out">
     """
-    return _Group(None, _parts("series", parts))
+    return _Group(None, checked_parts("series", parts))
 
 
 def parallel(*parts: Any) -> Diagram:
     """A diagram that works if any of its parts does."""
-    return _Group(1, _parts("parallel", parts))
+    return _Group(1, checked_parts("parallel", parts))
 
 
 def k_of_n(k: int, *parts: Any) -> Diagram:
     """A diagram that works if at least `k` of its parts work."""
-    need, checked = count_of("k", k), _parts("k_of_n", parts)
+    need, checked = count_of("k", k), checked_parts("k_of_n", parts)
     if need > len(checked):
         raise InputError(f"k_of_n: k={need}, but it has only {counted(len(checked), 'part')}. Lower k, or add parts.")
     return _Group(need, checked)
 
 
-def _parts(builder: str, given: Sequence[Any]) -> list[Part]:
+def checked_parts(builder: str, given: Sequence[Any]) -> list[Part]:
     if len(given) == 1 and isinstance(given[0], list | tuple | Iterator):
         given = list(given[0])
     if not given:

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
+from typing import TypeVar
 
 from rbd.model.block import Block
 from rbd.model.conditions import names_in
 from rbd.model.errors import InputError, did_you_mean, located, names, quoted
+
+T = TypeVar("T")
 
 
 def check_couplings(blocks: Mapping[str, Block], where: Mapping[str, str]) -> None:
@@ -57,9 +60,9 @@ def coupled_sets(blocks: Mapping[str, Block]) -> list[set[str]]:
     return merged_sets(link for link in links if len(link) > 1)
 
 
-def merged_sets(sets: Iterable[set[str]]) -> list[set[str]]:
+def merged_sets(sets: Iterable[set[T]]) -> list[set[T]]:
     """Sets that overlap, made one."""
-    home: dict[str, set[str]] = {}
+    home: dict[T, set[T]] = {}
     for one in sets:
         met = sorted({id(home[name]): home[name] for name in one if name in home}.values(), key=len)
         largest = met.pop() if met else set()

@@ -172,8 +172,8 @@ def law_of_expression(expression: Expression, event: str) -> Law:
     """The law of an event whose probability is this expression."""
     if expression.value is not None:
         return Fixed("q", expression.value)
-    inner = _plain(expression)
-    if inner.op in _BUILT_IN_NAMES and _plain(inner.arguments[-1]).op == TIME:
+    inner = without_parameters(expression)
+    if inner.op in _BUILT_IN_NAMES and without_parameters(inner.arguments[-1]).op == TIME:
         return BUILT_INS[inner.op, len(inner.arguments)](*(argument.value for argument in inner.arguments[:-1]))
     return _mixture(inner, event) or TimeExpression(expression, event)
 
@@ -182,7 +182,9 @@ def _mixture(expression: Expression, event: str) -> Law | None:
     """A weighted sum of life laws is one itself, also when it is capped at 1."""
     if expression.op == "min" and len(expression.arguments) == 2 and expression.arguments[0].value == 1:
         expression = expression.arguments[1]
-    terms = [_plain(term) for term in expression.arguments if term.value != 0] if expression.op == "add" else []
+    terms = (
+        [without_parameters(term) for term in expression.arguments if term.value != 0] if expression.op == "add" else []
+    )
     if any(term.op != "mul" or len(term.arguments) != 2 for term in terms):
         return None
     try:
@@ -191,7 +193,7 @@ def _mixture(expression: Expression, event: str) -> Law | None:
         return None
 
 
-def _plain(expression: Expression) -> Expression:
+def without_parameters(expression: Expression) -> Expression:
     while expression.op == PARAMETER:
         expression = expression.arguments[0]
     return expression

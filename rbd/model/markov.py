@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ class Markov(Law):
 
     _states: Sequence[Hashable]
     _up: NDArray[np.bool_]
-    _initial: Mapping[int, float]
+    _initial: Mapping[int, Any]  # numbers, or in a generated graph any Rate
     _arrows: NDArray[np.int64]  # a row of (from, to, index of the rate) for each transition
     _rates: tuple[Rate, ...]
 
@@ -39,7 +39,7 @@ class Markov(Law):
         self,
         states: Sequence[Hashable],
         up: Sequence[bool] | NDArray[np.bool_],
-        initial: Mapping[int, float],
+        initial: Mapping[int, Rate],
         arrows: Sequence[int] | Sequence[tuple[int, int, int]] | NDArray[np.int64],
         rates: Iterable[Rate],
     ) -> None:
@@ -84,6 +84,9 @@ class Markov(Law):
 
     def _transitions(self) -> list[tuple[int, int, Rate]]:
         return [(tail, head, self._rates[which]) for tail, head, which in self._arrows.tolist()]
+
+    def _until_down(self) -> "Markov":
+        return Markov(self._states, self._up, self._initial, self._arrows[self._up[self._arrows[:, 0]]], self._rates)
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:

@@ -4,11 +4,15 @@ from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from rbd.model.arithmetic import worked_out
 from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError, counted, located
+from rbd.model.errors import InputError, TooLargeError, counted, located
 from rbd.model.sketch import from_networkx
 from rbd.model.state_rules import States, interpret_states
 from rbd.model.structure import Structure
+from rbd.model.values import Expr, as_expr
+
+_MOST_WRITTEN = 20_000
 
 
 class StateGraph(Diagram):
@@ -49,6 +53,26 @@ class StateGraph(Diagram):
         """Each state, and whether it is up."""
         law = self._structure.law
         return dict(zip(law._states, law._up.tolist(), strict=True))
+
+    def equations(self) -> list[Expr]:
+        """The Kolmogorov equations, as `sympy.Eq`. The probability of the i-th of `states` is `p_i(t)`."""
+        import sympy
+
+        law, t = self._structure.law, sympy.Symbol("t")
+        if len(law._arrows) > _MOST_WRITTEN:
+            raise TooLargeError(
+                f"Equations are written for at most {_MOST_WRITTEN:,} transitions. Ask for the numbers."
+            )
+        chances = [sympy.Function(f"p_{i}")(t) for i in range(len(law._up))]
+        entering: list[list[Expr]] = [[] for _ in chances]
+        leaving: list[list[Expr]] = [[] for _ in chances]
+        for tail, head, given in law._transitions():
+            leaving[tail].append(rate := worked_out(given, as_expr))
+            entering[head].append(rate * chances[tail])
+        return [
+            sympy.Eq(p.diff(t), sympy.Add(*gains) - sympy.Mul(sympy.Add(*losses), p), evaluate=False)
+            for p, gains, losses in zip(chances, entering, leaving, strict=True)
+        ]
 
     def copy(self, *, prefix: str) -> "StateGraph":
         twin = super().copy(prefix=prefix)._structure

@@ -67,12 +67,12 @@ def equations_of(solution: Solution, of: str, in_time: bool, form: str) -> tuple
     import sympy
 
     t = sympy.Symbol("t") if in_time else None
-    whole = sympy.Symbol("Q" if of.startswith("un") else "P")
+    whole = sympy.Symbol(solution._letter(of))
     if of == "mttf" or form == "equations" or (form == "auto" and not _readable(solution, of)):
         equations = [equation.args for equation in solution.equations(t, of=of)]
     else:
         equations = [(whole, solution._formula(t, of).expanded() if form == "expanded" else solution.formula(t, of=of))]
-    if in_time and of != "mttf":
+    if in_time and of not in ("mttf", "steady_availability"):
         equations[-1] = sympy.Function(equations[-1][0].name)(t), equations[-1][1]
     blocks = {block.name: block for block in solution._blocks}
     return equations, {symbol: blocks[name] for symbol, name in solution.legend(t, of=of).items()}

@@ -301,7 +301,7 @@ class _Narrator:
         try:
             if solution.exact and solution._terms(of).extent()[0] <= 200:
                 wholes = [Block._of(block.name, None) for block in solution._blocks]  # a group is one symbol here
-                formula = Formula(solution._terms(of), wholes, (), None, failure=self.tree).nested()
+                formula = Formula(solution._terms(of), wholes, (), None, "PQ"[self.tree]).nested()
                 self.items.append(Display(self.setter.equation(sympy.Symbol(self.letter.upper()), formula)))
         except TooLargeError:
             self.say("The model is too large for a formula.")

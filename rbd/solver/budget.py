@@ -39,6 +39,10 @@ class Budget:
         """A budget from now on, with this share of the time that is left."""
         return Budget(share * self.left(), max(self.memory, 1) / GIB, self.progress)
 
+    def afresh(self, task: str) -> Poll:
+        """For work that is put off until it is asked for, and then has the whole time to itself."""
+        return self.poll(task, time.monotonic() + self.seconds)
+
     def poll(self, task: str, until: float = math.inf) -> Poll:
         """What long work calls now and then. Python also handles Ctrl-C during the call."""
 

@@ -10,7 +10,7 @@ from rbd.model.law import Array
 from rbd.solver import kernel
 from rbd.solver.budget import Budget, Exhausted, memory_as_budget
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Poll, Program
-from rbd.solver.diagram_logic import as_logic
+from rbd.solver.diagram_logic import Gated
 from rbd.solver.factoring import Factoring
 from rbd.solver.logic import Logic
 from rbd.solver.logic_probabilistic import LogicMethod
@@ -85,7 +85,7 @@ class Cores(Reduction):
         if places == len(core.blocks) and all(need == 1 for _, need in vertices):
             return None
         logic = Logic(self.circuit)
-        if (root := as_logic(core, logic)) is None:
+        if (root := Gated(*core.placed(), logic).as_literal()) is None:
             return None
         until = min(self.until, time.monotonic() + self.budget.seconds / 2)
         reduction = LogicReduction(logic, self._method, self.budget, until, _SHORT_TRY)

@@ -52,3 +52,16 @@ class Circuit:
     ) -> _Matrix: ...
     def gradient(self, rows: _Rows, p: _Matrix, q: _Matrix, memory: int, poll: _Poll, /) -> _Matrix: ...
     def minimal_sets(self, paths: bool, most: int, memory: int, poll: _Poll, /) -> tuple[_Diagram, _Diagram]: ...
+
+def stationary(
+    starts: _Rows, heads: _Rows, rates: _Matrix, directly: bool, most_steps: float, memory: int, poll: _Poll, /
+) -> _Matrix: ...
+def simulate(
+    plant: tuple[object, ...],
+    times: Sequence[float],
+    histories: int,
+    to_failure: bool,
+    draw: Callable[[int, int], _Matrix],
+    poll: _Poll,
+    /,
+) -> tuple[_Matrix, _Matrix]: ...

@@ -12,6 +12,8 @@
 
 #include "bdd.hpp"
 #include "circuit.hpp"
+#include "simulation.hpp"
+#include "stationary.hpp"
 #include "sweep.hpp"
 
 namespace nb = nanobind;
@@ -21,6 +23,7 @@ namespace {
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Rows = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Guide = std::vector<std::array<double, 3>>;
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
@@ -147,6 +150,70 @@ void bind_circuit(nb::module_& module) {
       });
 }
 
+void bind_chains(nb::module_& module) {
+  module.def("stationary", [](const Rows& starts, const Rows& heads, const Numbers& rates,
+                              bool directly, double steps, std::size_t memory, const Poll& poll) {
+    const Arrows arrows{starts.data(), heads.data(), rates.data(), starts.shape(0) - 1};
+    return to_numpy<double>(without_gil([&] {
+      return directly ? eliminate(arrows, steps, memory, poll) : iterate(arrows, steps, poll);
+    }));
+  });
+}
+
+// Each of these structs is read from a Python tuple with its fields in the same order.
+template <class... Fields>
+void read(nb::handle tuple, Fields&... fields);
+
+template <class Item>
+void read_one(nb::handle given, Item& item) {
+  item = nb::cast<Item>(given);
+}
+
+void read_one(nb::handle given, Duration& x) { read(given, x.stream, x.scale); }
+void read_one(nb::handle given, Wiring::Gate& x) { read(given, x.need, x.inputs); }
+void read_one(nb::handle given, Wiring::Joint& x) { read(given, x.works, x.need); }
+void read_one(nb::handle given, Wiring::Wire& x) { read(given, x.tail, x.head, x.works); }
+void read_one(nb::handle given, Group::State& x) { read(given, x.up, x.heads, x.rates); }
+
+void read_one(nb::handle given, Wiring& x) { read(given, x.blocks, x.gates, x.joints, x.wires); }
+
+void read_one(nb::handle given, Group& x) {
+  read(given, x.units, x.need, x.running, x.life, x.repair, x.dead, x.waiting_pace, x.dormant_rate,
+       x.switch_p, x.switch_rate, x.waits_while, x.rank, x.load_factors, x.loaded_by, x.followers,
+       x.queue, x.reserve, x.first_test, x.test_interval, x.states);
+}
+
+template <class Item>
+void read_one(nb::handle given, std::vector<Item>& items) {
+  for (nb::handle one : given) read_one(one, items.emplace_back());
+}
+
+template <class... Fields>
+void read(nb::handle tuple, Fields&... fields) {
+  std::size_t i = 0;
+  (read_one(tuple[i++], fields), ...);
+}
+
+void bind_simulation(nb::module_& module) {
+  module.def(
+      "simulate", [](nb::handle given, const std::vector<double>& times, std::size_t histories,
+                     bool to_failure, nb::handle source, const Poll& poll) {
+        Plant plant;
+        read(given, plant.wiring, plant.groups, plant.crews, plant.stop_when_down, plant.reserve,
+             plant.streams);
+        const Draw draw = [&](int stream, std::size_t count) {
+          const nb::gil_scoped_acquire acquire;
+          const auto values = nb::cast<Numbers>(source(stream, count));
+          return std::vector<double>(values.data(), values.data() + values.shape(0));
+        };
+        std::vector<double> lives;
+        auto tallies = without_gil([&] {
+          return simulate(plant, times, histories, to_failure ? &lives : nullptr, draw, poll);
+        });
+        return std::pair(to_numpy<double>(std::move(tallies)), to_numpy<double>(std::move(lives)));
+      });
+}
+
 }  // namespace
 }  // namespace rbd
 
@@ -156,4 +223,6 @@ NB_MODULE(_rbd_kernel, module) {
   rbd::bind_parts(module);
   rbd::bind_logic(module);
   rbd::bind_circuit(module);
+  rbd::bind_chains(module);
+  rbd::bind_simulation(module);
 }

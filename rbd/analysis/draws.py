@@ -1,0 +1,164 @@
+"""Many draws of a model's uncertain values at once, and the blocks' probabilities under them."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from rbd.model.block import Block
+from rbd.model.common_cause import CommonCause, Share, expand
+from rbd.model.contents import Contents
+from rbd.model.errors import InputError, quoted
+from rbd.model.expression import DEVIATES, NUMBER, OPERATIONS, PARAMETER, TIME, Expression, apply, law_of_expression
+from rbd.model.law import Array, Law
+from rbd.model.tree import Tree
+from rbd.model.uncertain import Uncertain
+from rbd.model.values import Value
+
+
+def _drawn(op: str, arguments: Sequence[Any], random: Generator, count: int) -> Array:
+    if op == "lognormal-deviate" and len(arguments) == 3:
+        from scipy.special import ndtri
+
+        mean, factor, level = arguments
+        sigma = abs(np.log(factor) / ndtri(level))
+        arguments = [np.log(mean) - sigma**2 / 2, sigma]
+    if op == "histogram":  # a point drawn evenly over the range takes the value of its bin
+        point = random.uniform(arguments[0], arguments[-2], count)
+        return np.array(np.select([point <= edge for edge in arguments[1::2]], arguments[2::2]))
+    values: Array = getattr(random, op.removesuffix("-deviate"))(*arguments, count)
+    return values
+
+
+class Sources:
+    """Where the uncertain values of a model's blocks, with its common causes made blocks too, come from."""
+
+    def __init__(self, model: Contents) -> None:
+        blocks, common = expand(model.blocks, model.causes)
+        self.blocks = list(blocks.values())
+        tree = model if isinstance(model, Tree) else None
+        self.expressions = {name: x for name, x in (tree.expressions if tree else {}).items() if _has_deviates(x)}
+        given = tree.factor_expressions if tree else {}
+        self.factors = {name: own for name, own in given.items() if any(map(_has_deviates, own))}
+        # The events of a common-cause group all draw as its first member does.
+        self.cause: dict[str, CommonCause] = {}
+        self.size: dict[str, int] = {}
+        for cause in model.causes:
+            for member in cause.members:
+                self.cause |= dict.fromkeys([member, *common.get(member, ())], cause)
+                for event in common.get(member, ()):
+                    self.size[event] = self.size.get(event, 0) + 1
+        known: dict[str, Uncertain] = {}
+        for value in (value for block in self.blocks for value in uncertain_in(block) if value.name):
+            if known.setdefault(value.name, value) != value:
+                raise InputError(f"{quoted(value.name)} names two distributions. Make them alike, or rename one.")
+
+    def owner(self, block: Block) -> str:
+        return self.cause[block.name].members[0] if block.name in self.cause else block.name
+
+    def is_drawn(self, block: Block) -> bool:
+        cause = self.cause.get(block.name)
+        return bool(
+            uncertain_in(block) or self.owner(block) in self.expressions or (cause and cause.name in self.factors)
+        )
+
+
+def uncertain_in(block: Block) -> list[Uncertain]:
+    return [value for value in block._values() if isinstance(value, Uncertain)]
+
+
+def _has_deviates(expression: Expression) -> bool:
+    return any(part.op in DEVIATES for part in expression.parts())
+
+
+class Draws:
+    def __init__(self, sources: Sources, random: Generator, count: int, clipped: set[str]) -> None:
+        """`clipped` gathers the blocks for which a draw was out of range, and was brought to its end."""
+        self.sources, self._random, self.count, self._clipped = sources, random, count, clipped
+        self._known: dict[object, Any] = {}
+
+    def of_value(self, block: Block, value: Value) -> Any:
+        if not isinstance(value, Uncertain):
+            return value
+        key = value.name or (self.sources.owner(block), value.text)
+        if key not in self._known:
+            self._known[key] = _drawn(value.deviate.op, value.deviate.arguments, self._random, self.count)
+        if (key, block.name) not in self._known:
+            self._known[key, block.name] = self.within(block, self._known[key], lambda x: block._bind({value.key: x}))
+        return self._known[key, block.name]
+
+    def within(self, block: Block, values: Any, check: Callable[[float], object]) -> Any:
+        """A range ends at 0, just above it, or at 1. `check` raises an error for a value that is out of it."""
+
+        def passes(value: float) -> bool:
+            with suppress(InputError):
+                check(float(value))
+                return True
+            return False
+
+        low, high = np.min(values), np.max(values)
+        if low <= 0 and not passes(low):
+            values = np.maximum(values, 0.0 if passes(0) else 1e-300)
+        elif not (high > 1 and not passes(high)):
+            return values
+        self._clipped.add(self.sources.owner(block))
+        return values if high <= 1 or passes(high) else np.minimum(values, 1)
+
+    def of_expression(self, expression: Expression) -> Any:
+        """Of one that does not change with time."""
+        if expression not in self._known:
+            self._known[expression] = self._worked_out(expression)
+        return self._known[expression]
+
+    def _worked_out(self, expression: Expression) -> Any:
+        op = expression.op
+        if op == NUMBER:
+            return expression.value
+        arguments = [self.of_expression(argument) for argument in expression.arguments]
+        if op == PARAMETER:
+            return arguments[0]
+        if op in DEVIATES:
+            try:
+                return _drawn(op, arguments, self._random, self.count)
+            except ValueError:
+                raise InputError(f"A draw gives <{op}> arguments that are out of range. Narrow their laws.") from None
+        if op in OPERATIONS:
+            return np.asarray(OPERATIONS[op][1](*arguments), dtype=float)
+        rows = np.column_stack([np.broadcast_to(x, self.count) for x in arguments]).tolist()
+        return np.array([apply(op, [Expression(NUMBER, value=x) for x in row]).value for row in rows])
+
+    def share(self, block: Block, law: Share) -> Any:
+        cause = self.sources.cause[block.name]
+        if cause.name not in self.sources.factors:
+            return law._share
+        factors: Any = tuple(np.clip(self.of_expression(x), 0, 1) for x in self.sources.factors[cause.name])
+        return replace(cause, factors=factors).shares()[self.sources.size.get(block.name, 1)]
+
+    def block(self, block: Block, i: int) -> Block:
+        """With the values of one draw."""
+
+        def one(values: Any) -> float:
+            return float(values[i] if np.ndim(values) else values)
+
+        bound = block._bind({value.key: one(self.of_value(block, value)) for value in uncertain_in(block)})
+        life: Law | None = bound.life._law if isinstance(bound.life, Share) else bound.life
+        if expression := self.sources.expressions.get(self.sources.owner(block)):
+            life = law_of_expression(self._fixed(block, expression, one), block.name)
+        if isinstance(bound.life, Share) and life is not None:
+            life = Share(life, one(self.share(block, bound.life)), bound.life._split)
+        return Block._of(block.name, life, block.units, block.need, bound._service)
+
+    def _fixed(self, block: Block, expression: Expression, one: Callable[[Any], float]) -> Expression:
+        new: dict[Expression, Expression] = {}
+        for part in expression.parts():
+            if part.value is not None:
+                value = one(self.of_expression(part))
+                new[part] = Expression(NUMBER, value=min(max(value, 0), 1) if part is expression else value)
+                if new[part].value != value:
+                    self._clipped.add(self.sources.owner(block))
+            else:
+                new[part] = part if part.op == TIME else apply(part.op, [new[x] for x in part.arguments])
+        return new[expression]

@@ -1,0 +1,98 @@
+"""Batches of histories. Their sizes and their random numbers follow from the seed and their place in
+the row alone, and they are added up in that order. So who runs them does not change the answer."""
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbd.analysis.simulation.plant import EXPONENTIAL, UNIFORM, Plant
+from rbd.analysis.simulation.sampling import times_from
+from rbd.model.law import Array
+from rbd.solver import kernel
+from rbd.solver.budget import Exhausted
+
+_SMALLEST, _LARGEST = 250, 250_000
+_IN_FLIGHT = 64  # on an executor of unknown size
+
+
+class Sums(NamedTuple):
+    histories: int
+    tallies: Array  # [time, as in the kernel's Tally]
+    lives: Array  # the sum of the times to failure, and of their squares
+
+    def plus(self, other: "Sums") -> "Sums":
+        return Sums(self.histories + other.histories, self.tallies + other.tallies, self.lives + other.lives)
+
+
+class Job:
+    def __init__(self, plant: Plant, times: list[float], to_failure: bool, seed: int) -> None:
+        self.plant, self.times, self.to_failure, self.seed = plant, times, to_failure, seed
+
+
+def _sizes(histories: int) -> Iterator[int]:
+    """They grow, so that a short run can be shared out and a long one has few."""
+    done = 0
+    while done < histories:
+        yield (size := min(max(done // 6, _SMALLEST), _LARGEST, histories - done))
+        done += size
+
+
+def run_batch(job: Job, index: int, size: int, until: float, stopped: Callable[[], object] = bool) -> Sums | None:
+    """None if the clock, as time.time() reads it, passes `until`."""
+    random = np.random.default_rng(np.random.SeedSequence(job.seed, spawn_key=(index,)))
+
+    def draw(stream: int, count: int) -> Array:
+        if stream in (UNIFORM, EXPONENTIAL):
+            return random.random(count) if stream == UNIFORM else random.standard_exponential(count)
+        return times_from(job.plant.sources[stream - 2], random, count)
+
+    def poll(done: float) -> None:
+        if stopped() or time.time() > until:
+            raise Exhausted("time")
+
+    try:
+        poll(0)
+        tallies, lives = kernel.simulate(job.plant.fields, job.times, size, job.to_failure, draw, poll)
+    except Exhausted:
+        return None
+    return Sums(size, tallies, np.array([lives.sum(), (lives**2).sum()]))
+
+
+def batches(job: Job, histories: int, seconds: float, executor: Any, workers: int, tick: Callable[[], None]) -> Any:
+    """A generator of their sums, in order, which ends early if the time runs out. `tick` is called while waiting."""
+    until, row = time.time() + seconds, enumerate(_sizes(histories))
+    if executor is None and workers == 1:
+        for index, size in row:
+            if (sums := run_batch(job, index, size, until, tick)) is None:
+                return
+            yield sums
+        return
+    with ExitStack() as stack:
+        extra, waiting = [], deque[Any]()
+        if executor is None:
+            executor, stop = stack.enter_context(ThreadPoolExecutor(workers)), threading.Event()
+            stack.callback(stop.set)
+            extra.append(stop.is_set)
+        stack.callback(lambda: [future.cancel() for future in waiting])
+        while True:
+            while len(waiting) < (2 * workers if extra else _IN_FLIGHT) and (batch := next(row, None)):
+                waiting.append(executor.submit(run_batch, job, *batch, until, *extra))
+            if not waiting or (sums := _result(waiting[0], until, tick)) is None:
+                return
+            waiting.popleft()
+            yield sums
+
+
+def _result(future: Any, until: float, tick: Callable[[], None]) -> Sums | None:
+    while time.time() <= until or future.done():
+        with suppress(TimeoutError):
+            sums: Sums | None = future.result(timeout=0.25)
+            return sums
+        tick()
+    return None

@@ -1,0 +1,54 @@
+"""Figures from histories, each with a confidence interval that holds also where failures are few."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rbd.model.law import Array
+
+
+class Estimate(NamedTuple):
+    """A figure, and the ends of its confidence interval: numbers, or arrays with one for each time."""
+
+    value: Any
+    lower: Any
+    upper: Any
+
+
+def of_share(count: Array, histories: int, confidence: float) -> Array:
+    """Clopper and Pearson's interval."""
+    from scipy.special import betainccinv, betaincinv
+
+    tail, rest = (1 - confidence) / 2, histories - count
+    lower = np.where(count > 0, betaincinv(np.maximum(count, 1), rest + 1, tail), 0)
+    upper = np.where(rest > 0, betainccinv(count + 1, np.maximum(rest, 1), tail), 1)
+    return np.array([count / histories, lower, upper])
+
+
+def of_mean(total: Array, squares: Array, histories: int, confidence: float, large: Array) -> Array:
+    """Of amounts that are never negative, by Fay and Feuer's gamma interval.
+
+    It tends to the normal one. Its upper end allows for one more amount than was seen: a `large`
+    one where none was, and otherwise one of up to twice the usual size.
+    """
+    from scipy.special import gammainccinv, gammaincinv
+
+    tail = (1 - confidence) / 2
+    with np.errstate(all="ignore"):
+        variance = np.maximum(squares - total**2 / histories, 1e-16 * squares)
+        more = np.where(total > 0, np.clip(large, squares / total, 2 * squares / total), large)
+        lower = variance / total * gammaincinv(total**2 / variance, tail)
+        total_more, variance_more = total + more, variance + more**2
+        upper = variance_more / total_more * gammainccinv(total_more**2 / variance_more, tail)
+    ends = np.where(total > 0, lower, 0), np.where(total_more > 0, upper, 0)
+    return np.where(np.isinf(total), np.inf, np.array([total, *ends]) / histories)
+
+
+def opposite(estimate: Array) -> Array:
+    return 1 - estimate[[0, 2, 1]]
+
+
+def width(estimate: Array) -> float:
+    """Half the interval, as a share of the value."""
+    value, lower, upper = map(float, estimate)
+    return 0.0 if lower == upper else (upper - lower) / 2 / value if value else np.inf

@@ -1,0 +1,200 @@
+"""A model as the kernel's simulator reads it. kernel/simulation.hpp and signals.hpp say what each field is."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from rbd.analysis.notes import missing_numbers
+from rbd.analysis.rates import is_mended, rates_of
+from rbd.model.arithmetic import worked_out
+from rbd.model.block import Block
+from rbd.model.common_cause import Share, expand
+from rbd.model.conditions import Condition
+from rbd.model.coupling import check_couplings, coupled_sets, queues, waking_order
+from rbd.model.errors import InputError, TooLargeError, located, quoted
+from rbd.model.event_laws import FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest
+from rbd.model.law import Law
+from rbd.model.markov import Markov
+from rbd.model.structure import Structure
+from rbd.model.tree import Tree
+from rbd.solver.circuit import Circuit
+from rbd.solver.diagram_logic import Gated
+from rbd.solver.logic import FALSE, TRUE, Literal, Logic, leaf
+from rbd.solver.network import SINK, SOURCE
+from rbd.solver.solve import places_of
+from rbd.solver.trees import tree_logic
+
+UNIFORM, EXPONENTIAL, _NONE = 0, 1, -1  # streams of random numbers; those after them are `Plant.sources`
+_Duration = tuple[int, float]
+_NEVER, _AT_ONCE = (_NONE, 0.0), (UNIFORM, 0.0)
+_MOST_UNITS = 10**7
+
+
+class _Group(NamedTuple):
+    units: int = 0
+    need: int = 1
+    running: int = 0
+    life: _Duration = _NEVER
+    repair: _Duration = _NEVER
+    dead: float = 0.0
+    waiting_pace: float = 0.0
+    dormant_rate: float = 0.0
+    switch_p: float = 1.0
+    switch_rate: float = 0.0
+    waits_while: int = FALSE
+    rank: int = 0
+    load_factors: Sequence[float] = ()
+    loaded_by: Sequence[tuple[int, float]] = ()
+    followers: Sequence[int] = ()
+    queue: int = _NONE
+    reserve: float = 0.0
+    first_test: float = 0.0
+    test_interval: float = 0.0
+    states: Sequence[tuple[bool, list[int], list[float]]] = ()
+
+
+class Plant:
+    """It is sent to other processes, so it keeps only `fields` and `sources`, and what a caller asks of it."""
+
+    def __init__(self, model: Structure | Tree) -> None:
+        made = _Maker(model)
+        self.fields, self.sources = made.fields(), list(made.streams)
+        self.timed = any(block.life is not None and block.life._timed for block in made.blocks.values())
+        self.mended = any(map(is_mended, made.blocks.values()))
+
+
+class _Maker:
+    def __init__(self, model: Structure | Tree) -> None:
+        self.model = model
+        everything, common = expand(model.blocks, model.causes)
+        check_couplings(everything, model.block_where)
+        self.joints = [(TRUE, 1), (TRUE, 1)]
+        if isinstance(model, Tree):
+            self.logic, root = tree_logic(model, model.tops[0], list(everything), common)
+            self.wires = [(SOURCE, SINK, root)]
+        else:
+            self.logic = Logic(Circuit(len(everything)))
+            gated = Gated(*places_of(model, list(everything), common)[:2], self.logic)
+            if (whole := gated.as_literal()) is None:
+                self.joints, self.wires = gated.as_network()
+            else:
+                self.wires = [(SOURCE, SINK, whole)]
+        self.leaves = {name: leaf(Circuit.block(i)) for i, name in enumerate(everything)}
+        self.blocks = self._needed(everything)
+        if problem := missing_numbers(model, list(self.blocks.values())):
+            raise InputError(problem)
+        if sum(block.units for block in self.blocks.values()) > _MOST_UNITS:
+            raise TooLargeError(f"A simulation holds at most {_MOST_UNITS:,} units. Solve the model instead.")
+        self.streams: dict[Law | Block, int] = {}
+
+    def _needed(self, blocks: dict[str, Block]) -> dict[str, Block]:
+        """Those that the structure reads, and any that are tied to others."""
+        roots = {*(x for x, _ in self.joints), *(x for _, _, x in self.wires)}
+        read = {x & ~1 for x in roots}
+        for gate in sorted(self.logic.gates):
+            read.update(x & ~1 for x in self.logic.gates[gate].inputs if gate in read)
+        kept = {name for name, x in self.leaves.items() if x in read}
+        kept = kept.union(*(tied for tied in coupled_sets(blocks) if tied & kept))
+        return {name: block for name, block in blocks.items() if name in kept}
+
+    def fields(self) -> tuple[Any, ...]:
+        blocks, logic = self.blocks, self.logic
+        waits = {name: self._condition(x) for name, b in blocks.items() if (x := b._service.standby_for) is not None}
+        # A block is one group; but each unit that is a state graph is one of its own, under a gate.
+        sizes = [block.units if isinstance(block.life, Markov) else 1 for block in blocks.values()]
+        starts = list(itertools.accumulate(sizes, initial=0))
+        own = {name: range(starts[i], starts[i + 1]) for i, name in enumerate(blocks)}
+        gates: list[tuple[int, list[int]]] = []
+        lines = dict.fromkeys(self.leaves.values(), TRUE) | {FALSE: FALSE}
+
+        def gate(need: int, inputs: list[int]) -> int:
+            gates.append((need, inputs))
+            return 2 * (starts[-1] + len(gates))
+
+        def line(x: Literal) -> int:
+            return lines[x & ~1] ^ (x & 1)
+
+        for name, block in blocks.items():
+            units = [2 * (1 + group) for group in own[name]]
+            lines[self.leaves[name]] = units[0] if len(units) == 1 else gate(block.need, units)
+        for literal, (need, inputs) in logic.gates.items():
+            lines[literal] = gate(need, [line(x) for x in inputs])
+
+        crews = queues(blocks.values())
+        queue = {block.name: i for i, (_, members) in enumerate(crews) for block in members}
+        rank = {name: i for i, name in enumerate(waking_order(blocks.values()))}
+        followers: dict[str, list[int]] = {name: [] for name in blocks}
+        for name, block in blocks.items():
+            for other in dict.fromkeys(block._service.others()):
+                followers[other].append(own[name][0])
+        groups = [
+            self._group(block)._replace(
+                waits_while=line(waits.get(name, FALSE)),
+                rank=rank.get(name, len(rank)),
+                loaded_by=[(line(self.leaves[other]), factor) for other, factor in block._service.loaded_by],
+                followers=followers[name],
+                queue=queue.get(name, _NONE),
+            )
+            for name, block in blocks.items()
+            for _ in own[name]
+        ]
+        joints, wires = [(line(x), need) for x, need in self.joints], [(u, v, line(x)) for u, v, x in self.wires]
+        whole = self.model.stop_when_down, float(self.model.time_reserve), 2 + len(self.streams)
+        return (len(groups), gates, joints, wires), [tuple(g) for g in groups], [count for count, _ in crews], *whole
+
+    def _condition(self, condition: Condition) -> Literal:
+        if isinstance(condition, str):
+            return self.leaves[condition]
+        return self.logic.at_least(condition.need, [self._condition(part) for part in condition.parts])
+
+    def _duration(self, source: Law | Block | None, rate: Any) -> _Duration:
+        if rate is not None:
+            return (EXPONENTIAL, 1 / rate) if (rate := worked_out(rate)) else _NEVER
+        assert source is not None
+        return 2 + self.streams.setdefault(source, len(self.streams)), 1.0
+
+    def _group(self, block: Block) -> _Group:
+        life, service = block.life, block._service
+        assert life is not None
+        if service.shorts:
+            return _Group(1, 1, 1, self._duration(block, None))
+        group = _Group(block.units, block.need, block.units)
+        if isinstance(life, Markov) and not self.model.stop_when_down:
+            return _Group(states=_states(life))
+        if isinstance(life, PeriodicTest | RepairedPeriodicTest):
+            values = vars(life)
+            repair = self._duration(None, values["repair_rate"]) if isinstance(life, FullPeriodicTest) else _AT_ONCE
+            tests = {"first_test": values["first"], "test_interval": values["interval"]}
+            return group._replace(life=self._duration(None, values["rate"]), repair=repair, **tests)
+        if isinstance(life, Markov) or not (life._lasting or isinstance(life, Glm)):
+            why = (
+                "cannot be stopped" if isinstance(life, Markov) else "gives a probability, and not the events behind it"
+            )
+            what = life._law if isinstance(life, Share) else life
+            message = f"block {quoted(block.name)}: {what!r} {why}, so it cannot be simulated. Solve the model instead."
+            raise InputError(located(self.model.block_where.get(block.name, ""), message))
+        rates = rates_of(block)
+        waits = service.standby_for is None and (service.spare != "hot" or service.switched)
+        return group._replace(
+            running=block.need if waits else block.units,
+            life=self._duration(life, rates.failure),
+            repair=self._duration(service.repair, rates.repair),
+            dead=worked_out(rates.dead),
+            waiting_pace=float(service.spare == "hot"),
+            dormant_rate=worked_out(service.dormant_rate),
+            switch_p=worked_out(service.switch_p),
+            switch_rate=worked_out(service.switch_rate),
+            load_factors=service.load_factors,
+            reserve=worked_out(service.time_reserve),
+        )
+
+
+def _states(law: Markov) -> list[tuple[bool, list[int], list[float]]]:
+    arrows: list[dict[int, float]] = [{} for _ in law._up]
+    for tail, head, rate in law._transitions():
+        if value := worked_out(rate):
+            arrows[tail][head] = arrows[tail].get(head, 0.0) + value
+    return [
+        (up, list(own), list(itertools.accumulate(own.values())))
+        for up, own in zip([*law._up.tolist(), True], [*arrows, law._initial], strict=True)
+    ]

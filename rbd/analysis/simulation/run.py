@@ -1,0 +1,155 @@
+"""A simulation, from the model to its figures."""
+
+import secrets
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rbd.analysis.notes import notes_on
+from rbd.analysis.simulation import estimates
+from rbd.analysis.simulation.batches import Job, Sums, batches
+from rbd.analysis.simulation.estimates import Estimate
+from rbd.analysis.simulation.plant import Plant
+from rbd.analysis.solution import plain, times_of
+from rbd.model.errors import BudgetError, InputError, located
+from rbd.model.law import Array
+from rbd.model.reading import AnyModel
+from rbd.model.tree import Tree
+from rbd.model.values import Domain, count_of, number_of
+from rbd.solver.budget import Budget
+
+HISTORIES, MOST_HISTORIES = 10_000, 10**12
+_FOR_PRECISION = 10**8  # the most histories, unless a number is given
+_FRACTION = Domain(lambda x: 0 < x < 1, "a number between 0 and 1")
+
+
+@dataclass(frozen=True, repr=False)
+class Simulation:
+    """What `rbd.simulate` returns. Each figure is an `Estimate` in the shape of `time`, and means what the method
+    of that name of a `Solution` does. One that was not estimated is None.
+    """
+
+    model: AnyModel
+    top: str | None
+    time: Any
+    histories: int
+    seed: int
+    """Give it again, with the same times and number of histories, for the same answer."""
+    confidence: float
+    precision: float
+    """That which was reached."""
+    notes: tuple[str, ...]
+    reliability: Estimate | None = None
+    unreliability: Estimate | None = None
+    availability: Estimate | None = None
+    unavailability: Estimate | None = None
+    mean_availability: Estimate | None = None
+    mean_unavailability: Estimate | None = None
+    expected_failures: Estimate | None = None
+    mttf: Estimate | None = None
+
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.model._summary()}: {self.histories:,} histories from the seed {self.seed}>"
+
+
+def seed_of(given: Any) -> int:
+    if given is None:
+        return secrets.randbits(32)
+    if isinstance(given, bool) or not isinstance(given, int | np.integer) or given < 0:
+        raise InputError(f"seed={given} cannot be used. Give a whole number that is 0 or more.")
+    return int(given)
+
+
+def _figures(sums: Sums, times: Array, confidence: float, to_failure: bool) -> dict[str, Array]:
+    """Each as [(value, lower, upper), time]."""
+    n, found = sums.histories, {}
+    if len(times):
+        failed, down, downtime, downtime_squares, failures, failure_squares = sums.tallies.T
+        for name, count in (("reliability", failed), ("availability", down)):
+            found[name], found[f"un{name}"] = (estimates.of_share(x, n, confidence) for x in (n - count, count))
+        lost = estimates.of_mean(downtime, downtime_squares, n, confidence, times) / np.where(times > 0, times, 1)
+        found["mean_unavailability"] = np.where(times > 0, np.minimum(lost, 1), found["unavailability"])
+        found["mean_availability"] = estimates.opposite(found["mean_unavailability"])
+        found["expected_failures"] = estimates.of_mean(failures, failure_squares, n, confidence, np.sign(times))
+    if to_failure:
+        found["mttf"] = estimates.of_mean(sums.lives[:1], sums.lives[1:], n, confidence, np.zeros(1))
+    return found
+
+
+def _precision(figures: dict[str, Array]) -> float:
+    watched = ("unreliability", "mean_unavailability", "mttf")
+    return max(estimates.width(figures[name][:, -1]) for name in watched if name in figures)
+
+
+def simulate(
+    model: AnyModel,
+    time: ArrayLike | None,
+    budget: Budget,
+    *,
+    top: str | None = None,
+    histories: Any = None,
+    precision: Any = None,
+    seed: Any = None,
+    confidence: Any = 0.95,
+    mttf: bool | None = None,
+    workers: Any = 1,
+    executor: Any = None,
+) -> Simulation:
+    structure = model._structure
+    if isinstance(structure, Tree):
+        structure = structure.branch(top)
+        top = structure.tops[0]
+    elif top is not None:
+        raise InputError(located(structure.where, "a block diagram has no top gate. Use source and sink instead."))
+    aim = 0.0 if precision is None else number_of("precision", precision, _FRACTION)
+    most = count_of("histories", histories, MOST_HISTORIES) if histories is not None else None
+    most = most or (_FOR_PRECISION if aim else HISTORIES)
+    level, workers = number_of("confidence", confidence, _FRACTION), count_of("workers", workers, 1024)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError("The executor has no submit(). Give a concurrent.futures executor, or a Dask client.")
+    plant = Plant(structure)
+    time = structure.default_time if time is None else time
+    asked = np.empty(0) if time is None and plant.timed else times_of(time, None, needed=False)
+    if np.isinf(asked).any():
+        raise InputError("A history ends at a finite time. Give a long one, and read the mean availability.")
+    to_failure = plant.timed and (not plant.mended or not asked.size if mttf is None else bool(mttf))
+    if not (asked.size or to_failure):
+        raise InputError("There is nothing to estimate. Give a time, or ask for the MTTF.")
+    times, place = np.unique(asked.ravel(), return_inverse=True)
+    job = Job(plant, times.tolist(), to_failure, seed_of(seed))
+
+    sums, reached, report = None, np.inf, budget.poll("simulating")
+
+    def tick() -> None:
+        report(max(sums.histories / most if sums else 0, (aim / reached) ** 2 if reached else 1))
+
+    with closing(batches(job, most, budget.left(), executor, workers, tick)) as row:
+        for batch in row:
+            sums = batch if sums is None else sums.plus(batch)
+            if aim and (reached := _precision(_figures(sums, times, level, to_failure))) <= aim:
+                break
+            tick()
+    if sums is None:
+        remedy = (
+            "a time, and no MTTF: a history for that runs until the system fails" if to_failure else "a shorter time"
+        )
+        raise BudgetError(f"The budget of time ran out before the first histories ended. Allow more, or give {remedy}.")
+    figures = _figures(sums, times, level, to_failure)
+    notes, reached = notes_on(model), _precision(figures)
+    if sums.histories < most and reached > aim:
+        notes.append(
+            f"The budget of time ran out after {sums.histories:,} histories. Allow more for narrower intervals."
+        )
+    elif aim and reached > aim:
+        notes.append(f"The precision was not reached in {sums.histories:,} histories. Allow more of them.")
+    if len(times) and not sums.tallies[-1, 0]:
+        notes.append("No failure was seen, so only the upper limits say anything of how likely one is.")
+    shaped = {
+        name: Estimate(*map(plain, x[:, 0] if name == "mttf" else x[:, place].reshape(3, *asked.shape)))
+        for name, x in figures.items()
+    }
+    shown = None if time is None else plain(asked)
+    return Simulation(model, top, shown, sums.histories, job.seed, level, reached, tuple(notes), **shaped)

@@ -1,0 +1,93 @@
+// One history of a plant: its units, crews and coming events.
+#pragma once
+
+#include <deque>
+#include <limits>
+
+#include "simulation.hpp"
+
+namespace rbd {
+
+constexpr double kNever = std::numeric_limits<double>::infinity();
+
+class History {
+ public:
+  History(const Plant& plant, const Draw& draw);
+
+  // Events after the horizon are not kept.
+  void start(double horizon);
+  double next_time();
+  void step();  // to `next_time`
+  bool up() const { return up_; }
+
+ private:
+  // Events at one moment come in this order, so that a repair as long as a reserve is in time.
+  enum Kind { kMended, kFailed, kSwitchFailed, kJump, kOverrun, kSystemOverrun };
+  struct Event {
+    double time;
+    Kind kind;
+    int subject;
+    std::uint64_t stamp;  // it is void if its subject has another by then
+    bool operator<(const Event& other) const {
+      return time > other.time || (time == other.time && kind > other.kind);
+    }
+  };
+  enum Mode { kRunning, kWaiting, kBroken };
+  struct Unit {
+    int group;
+    Mode mode;
+    double left, pace, since;  // life left at the age `since`, which runs down at `pace`
+    std::uint64_t stamp;
+  };
+  struct Block {
+    int first_unit, working, broken, state;  // `working` counts units that are no spares
+    bool sound, asleep, switch_ok;           // a block that is not sound may be within its reserve
+    std::uint64_t stamp;
+  };
+  struct Queue {
+    int busy;
+    std::deque<int> waiting;
+  };
+  struct Buffer {
+    std::vector<double> values;
+    std::size_t next = 0;
+  };
+
+  double drawn(int stream);
+  double drawn(const Duration& duration);
+  bool happens(double chance);
+  void plan(Kind kind, double after, int subject, std::uint64_t stamp);
+  bool is_void(const Event& event) const;
+  double age() const { return now_ - stopped_; }
+
+  void begin(int group);
+  void renew(int unit, Mode mode);
+  void pace(int unit);
+  void pace_all(int group);
+  void renew_switch(int group);
+  void fail(int unit);
+  void change_over(int group);
+  void begin_repair(int unit);
+  void mend(int unit);
+  void jump(int group);
+  void report(int group, bool sound);
+  void show(int group, bool up);
+  void settle();
+
+  const Plant& plant_;
+  const Draw& draw_;
+  Signals signals_;
+  std::vector<Buffer> buffers_;
+  std::vector<Unit> units_;
+  std::vector<Block> blocks_;
+  std::vector<Queue> queues_;
+  std::vector<std::pair<int, int>> roused_;  // a heap of blocks to look at, by minus their rank
+  // Heaps. Ageing has a clock of its own, which `stop_when_down` holds.
+  std::vector<Event> ageing_, others_;
+  std::vector<Event>* next_ = nullptr;
+  double now_ = 0, next_time_ = 0, stopped_ = 0, horizon_ = 0;
+  bool sound_ = true, up_ = true;
+  std::uint64_t stamp_ = 0;
+};
+
+}  // namespace rbd

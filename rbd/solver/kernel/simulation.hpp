@@ -1,0 +1,64 @@
+// Histories of a system, event by event. docs/redundancy.md and docs/repair.md state the rules.
+#pragma once
+
+#include "signals.hpp"
+
+namespace rbd {
+
+// The caller draws all random numbers, a buffer at a time, so that any law can be used.
+using Draw = std::function<std::vector<double>(int stream, std::size_t count)>;
+constexpr int kUniform = 0, kExponential = 1, kNone = -1;
+
+struct Duration {
+  int stream;  // kNone for one that never ends
+  double scale;
+};
+
+// A block. rbd/analysis/simulation/plant.py fills it in.
+struct Group {
+  int units, need;
+  int running;  // units at once; the others wait
+  Duration life, repair;
+  double dead;          // the chance that a unit has failed at the start
+  double waiting_pace;  // of a waiting unit's life
+  double dormant_rate, switch_p, switch_rate;
+  Line waits_while;
+  int rank;  // blocks wake in this order
+  std::vector<double> load_factors;
+  std::vector<std::pair<Line, double>> loaded_by;
+  std::vector<int> followers;  // the blocks that it wakes or loads
+  int queue;
+  double reserve;
+  double first_test, test_interval;  // with an interval, a repair begins only at a test
+
+  // A state graph in place of all that. Its start is the arrows out of one more state, the last.
+  struct State {
+    bool up;
+    std::vector<int> heads;
+    std::vector<double> rates;  // each added to those before it
+  };
+  std::vector<State> states;
+};
+
+struct Plant {
+  Wiring wiring;
+  std::vector<Group> groups;
+  std::vector<int> crews;  // of each queue
+  bool stop_when_down;
+  double reserve;
+  int streams;
+};
+
+// Sums over histories, at one time.
+struct Tally {
+  double failed, down;  // histories that have had a failure, and that are down
+  double downtime, downtime_squares, failures, failure_squares;
+};
+
+// A tally for each of the rising `times`. With `lives`, each history also runs on until its first
+// failure, whose time is added to them.
+std::vector<Tally> simulate(const Plant& plant, const std::vector<double>& times,
+                            std::size_t histories, std::vector<double>* lives, const Draw& draw,
+                            const Poll& poll);
+
+}  // namespace rbd
