@@ -1,3 +1,4 @@
+import math
 import re
 from xml.etree import ElementTree
 
@@ -54,7 +55,9 @@ def test_a_drawing_can_be_restyled(read, tmp_path):
     assert 'fill="gold"' in (tmp_path / "x.svg").read_text()
 
 
-@pytest.mark.parametrize("path", sorted([*MODELS.glob("*.dot"), *MODELS.glob("*.xml")]), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", sorted([*MODELS.glob("*.dot"), *MODELS.glob("*.xml"), *MODELS.glob("repair/*")]), ids=lambda path: path.stem
+)
 def test_each_example_is_drawn_whole_and_clear(path):
     shown = drawn(model := rbd.load(path))
     shown.check_geometry()
@@ -122,6 +125,19 @@ def test_each_gate_has_its_exact_probability(read):
     tree = read("digraph { node [q=0.1]; T [gate=or]; x, y [gate=and]; T -> {x y}; x -> {A B}; y -> {A C} }")
     shown = drawn(tree, results=True)
     assert [figure(shown.named(name)[0], "Q") for name in "Txy"] == [0.019, 0.01, 0.01]
+
+
+def test_blocks_that_share_a_crew_have_their_own_figures_and_one_importance():
+    shown = drawn(rbd.load(MODELS / "repair" / "duplex.dot"), time=1e5, results=True, importance=True)
+    # In the long run none, one and both are down as 1 : 0.2 : 0.02.
+    assert [figure(block, "A") for block in shown.of("block")] == approx([1.1 / 1.22] * 2, abs=5e-5)
+    assert [figure(block, "joint I") for block in shown.of("block")] == [1, 1]
+
+
+def test_each_state_has_its_probability(read):
+    model = read(STATES).bind(**{"lambda": 0.5, "mu_1": 3})
+    assert [state.lines[-1] for state in drawn(model, results=True).of("state")] == ["0.75", "0.25"]
+    assert float(drawn(model, time=0.1).of("state")[1].lines[-1]) == approx((1 - math.exp(-0.4)) / 4, rel=1e-3)
 
 
 def test_bounds_are_drawn_as_bounds(cli, tmp_path):

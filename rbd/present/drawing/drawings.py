@@ -73,7 +73,10 @@ def _of_states(subject: AnyModel | Solution, graph: States, options: Options, li
         message = "a state graph has no blocks, and so no importances, cuts or paths. Draw it without them."
         raise InputError(located(graph.where or "The model", message))
     _check_size(graph, len(graph.law._states) + len(graph.law._arrows), limit, "Draw a smaller part of the system")
-    marks = _marks(subject, None, set(), options)
+    findings = Findings(subject, None, options.time, Budget(options.budget))
+    if options.results or options.time is not None:
+        findings.add_state_results()
+    marks = findings.marks
     marks.legend[:0] = state_legend(graph, data=options.data_labels)
     figure = state_figure(graph, marks, data=options.data_labels, limit=limit)
     return sheet(figure, graph.style, marks, dots=False, page=page)

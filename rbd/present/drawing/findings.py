@@ -81,6 +81,19 @@ class Findings:
         for name, p, q in block_figures(contents, names, self.time, self.budget):
             marks.figures[name].append(f"{letter} = {number(q) if letter == 'Q' else working(p, q)}")
 
+    def add_state_results(self) -> None:
+        """In the long run, if no time is given. States are marked by their numbers."""
+        time, solution = math.inf if self.time is None else self.time, self.solution
+        up, down = solution.availability(time), solution.unavailability(time)  # refuses a rate that has no value
+        chances = list(solution.state_probabilities(time).values())
+        likeliest = chances.index(max(chances))
+        rest = math.fsum(chance for i, chance in enumerate(chances) if i != likeliest)
+        for i, chance in enumerate(chances):
+            self.marks.figures[str(i)].append(working(chance, rest) if i == likeliest else number(chance))
+        self.marks.legend.append(
+            f"Each state has its probability{self.when or ' in the long run'}. The availability is {working(up, down)}."
+        )
+
     def _shows_own(self, name: str) -> bool:
         """Whether a block's data is its result already."""
         block = self.contents.blocks[name]
@@ -117,18 +130,28 @@ class Findings:
                 f"Use one of {listed(list(_MEASURES), 20)}."
             )
         values = {name: getattr(found, key) for name, found in importance(self.solution, self.time).items()}
-        drawn = {name: value for name, value in values.items() if name in self.contents.blocks}
+        system = self.solution._system
+        made_of = {
+            block.name: [x.name for x in parts] for block, parts in zip(system.blocks, system.sources, strict=True)
+        }
+        owner = {part: name for name in values for part in made_of[name] if part in self.contents.blocks}
+        drawn = {part: values[name] for part, name in owner.items()}
         least = 1 if key in ("raw", "rrw") else 0
         most = max((value for value in drawn.values() if least < value < math.inf), default=least + 1)
         step = (most - least) / len(_FILLS)
         for name, value in drawn.items():
-            self.marks.figures[name].append("I undefined" if math.isnan(value) else f"I = {number(value, 3)}")
+            letter = "joint I" if len(made_of[owner[name]]) > 1 else "I"
+            self.marks.figures[name].append(
+                f"{letter} undefined" if math.isnan(value) else f"{letter} = {number(value, 3)}"
+            )
             self.marks.fills[name] = _FILLS[sum(value > least + step * i for i in range(1, len(_FILLS)))]
         self.marks.scale = [(fill, f"≤ {number(least + step * i, 3)}") for i, fill in enumerate(_FILLS, 1)]
         if math.inf in drawn.values():
             self.marks.scale[-1] = _FILLS[-1], "more"
         self.marks.legend.append(f"I is the {_MEASURES[key]} importance{self.when}.")
-        if common := [name for name in values if name not in drawn]:
+        if any(len(made_of[name]) > 1 for name in owner.values()):
+            self.marks.legend.append("Blocks that depend on each other have one importance, marked as joint.")
+        if common := [name for name in values if self.contents.blocks.keys().isdisjoint(made_of[name])]:
             first = max(common, key=values.__getitem__)
             self.marks.legend.append(
                 f"It counts a block's own failures. Of the common causes, {first} leads with I = "

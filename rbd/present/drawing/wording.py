@@ -13,9 +13,9 @@ from rbd.model.markov import Markov
 from rbd.model.service import Service
 from rbd.model.uncertain import Uncertain
 
-_DATA_DIGITS = 7
+_DATA_DIGITS = 9
 _DECIMAL = re.compile(r"(?<![\w.])\d+(\.\d+(e-?\d+)?|e-?\d+)")
-_GREEK = re.compile(r"\b(lambda|mu)(?:_?([0-9]+)\b|\b|(?=_))")
+_GREEK = re.compile(r"\b(lambda|lam|mu)(?:_?([0-9]+)\b|\b|(?=_))")
 _LOW_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # For an attribute: what it is called, and what stands before the unit of time, if it has one.
 _CALLED = {
@@ -61,11 +61,17 @@ def between(letter: str, lower: float, upper: float) -> str:
     return f"{low} ≤ {letter} ≤ {high}"
 
 
+def _as_given(value: float) -> str:
+    """All the digits of what a person may have written, and a few of what was worked out, such as 1/150."""
+    written = number(value, _digits(1 - value, _DATA_DIGITS))
+    return written if math.isclose(float(written), value, rel_tol=1e-14) else number(value, _digits(1 - value))
+
+
 def expression(text: str) -> str:
     """`2*lambda_1` as 2λ₁."""
-    text = _DECIMAL.sub(lambda found: number(float(found[0]), _DATA_DIGITS), text)
+    text = _DECIMAL.sub(lambda found: _as_given(float(found[0])), text)
     text = _GREEK.sub(lambda found: "λμ"[found[1] == "mu"] + (found[2] or "").translate(_LOW_DIGITS), text)
-    return re.sub(r"(?<![\w.-])([0-9]+)\*(?=[λμ(])", r"\1", text).replace("*", "·").replace(" - ", " − ")
+    return re.sub(r"(?<![\w.-])([0-9.]+)\*(?=[λμ(])", r"\1", text).replace("*", "·").replace(" - ", " − ")
 
 
 def per(unit: str) -> str:
@@ -82,7 +88,7 @@ def _datum(key: str, value: object, unit: str) -> str:
         text = expression(text.replace(" + ", "\n+ ").replace("*", " ") if isinstance(value, Mixture) else text)
         return text if key == "life" else f"{called}: {text}"
     if isinstance(value, float):
-        text = number(value, _digits(1 - value, _DATA_DIGITS))
+        text = _as_given(value)
         text += "" if joint is None else per(unit) if joint == "/" else f" {unit}"
         return f"{called} = {text}" + " (mean)" * isinstance(value, Uncertain)
     return f"{called} = {expression(str(value))}"
@@ -102,12 +108,15 @@ def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
 
 def group_data(block: Block, unit: str) -> list[str]:
     """The rest of its data: its spares and their switch first."""
-    left_out = ("mttr", "repair_rate", "repair", "spare", "standby_for", "wiring", "cost")
+    left_out = ("mttr", "repair_rate", "repair", "spare", "standby_for", "wiring", "cost", "crews", "crew_pool")
     service = {key: value for key, value in _given(block._service).items() if key not in left_out}
-    return [
+    said = [
         f"{key.replace('_', ' ')}: {value}" if isinstance(value, str | int) else _datum(key, value, unit)
         for key, value in sorted(service.items(), key=lambda pair: pair[0] not in _OF_SPARES)
     ]
+    crews, pool = block._service.crews, block._service.crew_pool
+    who = [counted(crews, "crew") if crews else "crews", *([pool] if pool else [])]
+    return said + [": ".join(who)] * bool(crews or pool)
 
 
 def _given(service: Service) -> dict[str, object]:
