@@ -51,7 +51,7 @@ def obstacle(blocks: Collection[Block], *, stop_when_down: bool = False) -> str 
 
 def _alike(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> list[list[int]]:
     """Like units that are inputs of the same gates, each of which only counts its inputs."""
-    gates: dict[Node, list[object]] = {}
+    gates: dict[Node, list[object]] = {root: [None]}  # a block that is the root is like no other
     for node, inputs in flattened(circuit, root):
         counts = circuit.gates[node].kind in (Kind.SERIES, Kind.PARALLEL, Kind.AT_LEAST)
         for x in inputs:
