@@ -141,6 +141,20 @@ def test_repaired_blocks_in_a_system():
     assert found.reliability(11) == approx((0.9 * (1 - math.expm1(-0.1) ** 2), 0.9))
 
 
+def test_beside_blocks_that_are_repaired_or_tested(cli, dot_file):
+    def system(**pump):
+        return rbd.series(rbd.Block("pump", **pump), rbd.Block("fan", mttf=1000, mttr=10, units=2))
+
+    found = guarantee(system(life=partial_repair(100, 1, mean=2, sd=2)))
+    true = rbd.solve(system(mttf=100, mttr=2, time_reserve=1))
+    assert inside(true.steady_unavailability(), found.steady_unavailability())
+    assert inside(true.reliability(100), found.reliability(100))
+    model = dot_file('digraph { b [life="periodic_test(1e-3, 100, 100)"]; in -> a -> b -> out }')
+    answer = cli("guarantee", model, "--block", "a", "--mttf", 100, "--mean", 2, "-t", 50, "--json").json
+    assert (answer["steady_availability"], answer["mttf"]) == (None, None)
+    assert answer["results"][0]["availability"] == approx({"lower": math.exp(-0.55), "upper": math.exp(-0.05)})
+
+
 def pair():
     return rbd.parallel(rbd.Block("a", rate=1e-3), rbd.Block("b", rate=1e-3))
 
@@ -155,6 +169,7 @@ def pair():
         (lambda: partial_life(mean=10, points={100: 0.5}), "only 0 to 0.1"),
         (lambda: partial_life(mean=10, sd=11, ageing="ifr"), "the sd .* 0 to 10"),
         (lambda: partial_life(mean=10, ageing=(3, 1)), "do not rise"),
+        (lambda: rbd.planning.expected_renewals(partial_life(mean=5, sd=1), 9), "only partly known"),
         (lambda: guarantee(pair()), "No block is partly known"),
         (lambda: guarantee(pair(), {"c": partial_life(mean=1)}), 'no block "c"'),
         (lambda: guarantee(pair().with_common_cause(["a", "b"], beta=0.1), {"a": partial_life(mean=1)}), "common"),

@@ -92,6 +92,14 @@ def test_availability_and_repair():
     assert ld.repair_time(times, law="normal").mttr[1:] == approx(limits)
 
 
+def test_measured_repairs_in_hot_groups():
+    repair = ld.repair_time([0.25, 0.75])
+    three, two = (rbd.solve(rbd.Block("a", rate=x, repair=repair, units=n)) for n, x in ((3, 0.001), (2, 0.01)))
+    assert (three.mttf(), three.reliability(2000)) == approx((1.3356685e9, 0.9999985), rel=1e-8)
+    overrun = (1 - repair.repaired_by(0.25).value) ** 2  # the textbook's approximation for a tolerated outage
+    assert math.exp(-16 * overrun / two.mttf()) == approx(0.99942026, rel=1e-8)
+
+
 def test_limits_on_availability_cover_with_unequal_counts():
     rng = np.random.default_rng(1)
     found = [ld.availability_test(rng.exponential(9, 12), rng.exponential(1, 2), confidence=0.6) for _ in range(1500)]

@@ -4,7 +4,6 @@ A result with a `law` can be given to a block as it is: `rbd.Block("pump", life=
 """
 
 from rbd.lifedata.acceptance import acceptance_plan, pass_fail_plan, repair_plan
-from rbd.lifedata.arguments import Estimate
 from rbd.lifedata.empirical import failure_flow, kaplan_meier, life_table
 from rbd.lifedata.fitting import Fit, fit, rank_laws
 from rbd.lifedata.goodness import kolmogorov
@@ -20,7 +19,6 @@ from rbd.lifedata.sample_sizes import sample_size, time_to_show, trials_to_show
 from rbd.lifedata.sequential import sequential_plan
 
 __all__ = [
-    "Estimate",
     "Fit",
     "Part",
     "Sample",

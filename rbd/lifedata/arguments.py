@@ -1,10 +1,11 @@
 """The checks and the quantiles that the methods of this package share."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from rbd.analysis.simulation.estimates import Estimate
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
 from rbd.model.failure_data import law_of
 from rbd.model.law import Array, Law
@@ -16,18 +17,11 @@ RISK = Domain(lambda x: 0 < x < 0.5, "a number between 0 and 0.5, such as 0.1")
 _WHOLE = Domain(lambda x: x.is_integer() and 0 <= x <= 1e15, "a whole number that is 0 or more")
 
 
-class Estimate(NamedTuple):
-    """A figure with its lower and upper limit: numbers, or arrays of one shape."""
-
-    value: Any
-    lower: Any
-    upper: Any
-
-    def _falling(self, function: Callable[[Any], Any]) -> "Estimate":
-        """The estimate of a figure that falls as this one rises."""
-        with np.errstate(divide="ignore", over="ignore"):
-            values = [function(np.float64(x)) for x in (self.value, self.upper, self.lower)]
-        return Estimate(*(x if np.ndim(x) else float(x) for x in values))
+def falling(estimate: Estimate, function: Callable[[Any], Any]) -> Estimate:
+    """The estimate of a figure that falls as this one rises."""
+    with np.errstate(divide="ignore", over="ignore"):
+        values = [function(np.float64(x)) for x in (estimate.value, estimate.upper, estimate.lower)]
+    return Estimate(*(x if np.ndim(x) else float(x) for x in values))
 
 
 def span(key: str, given: object, domain: Domain = POSITIVE) -> float:

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.life import life_at
+from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.solution import plain, times_of
-from rbd.lifedata.arguments import LEVEL, Estimate, chi2_above, choice, normal_above, tail_of
+from rbd.lifedata.arguments import LEVEL, chi2_above, choice, normal_above, tail_of
 from rbd.lifedata.families import FAMILIES, Family
 from rbd.lifedata.goodness import Goodness, goodness
 from rbd.lifedata.likelihood import Maximum, log_likelihood, maximise

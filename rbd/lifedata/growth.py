@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.lifedata.arguments import Estimate, amounts, chi2_above, chi2_below, choice, same_length, span, tail_of
+from rbd.analysis.simulation.estimates import Estimate
+from rbd.lifedata.arguments import amounts, chi2_above, chi2_below, choice, falling, same_length, span, tail_of
 from rbd.model.errors import InputError, counted
 from rbd.model.law import Array, Law
 from rbd.model.laws import Exponential, Fixed
@@ -225,7 +226,7 @@ def time_growth(
         raise InputError("All the failures are at the end of the test, so they show no trend. Check the times.")
     shape = Estimate(n / logs, chi2_below(tail, 2 * free) / 2 / logs, chi2_above(tail, 2 * free) / 2 / logs)
     limits = (_ended_at_failure if duration is None else _ended_by_time)(n, tail)
-    mtbf = Estimate(n * n, *limits)._falling(lambda x: end * logs / x)
+    mtbf = falling(Estimate(n * n, *limits), lambda x: end * logs / x)
     return TimeGrowth(n, end, shape, mtbf, 2 * float(min(gammainc(free, logs), gammaincc(free, logs))))
 
 

@@ -3,6 +3,7 @@
 A coherent system is no worse for a better block. So it is solved twice: with the worst case of each, and with the best.
 """
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -32,7 +33,7 @@ class Guarantee:
     def __init__(self, model: AnyModel, known: Mapping[str, Partial], top: str | None, budget: Budget) -> None:
         self.model, self.known, self._top, self._budget = model, dict(known), top, budget
         self._cases = self._solve(lambda each: [each.law, each._best])
-        self._has_life = not any(case._no_life for case in self._cases)
+        self._has_life = all(case._has_reliability for case in self._cases)
         self.notes = tuple(note for note in self._cases[_WORST].notes if not note.startswith(PARTLY_KNOWN))
 
     def _solve(self, laws: Callable[[Any], list[Law]]) -> list[Solution]:
@@ -45,23 +46,17 @@ class Guarantee:
             cases.append(Solution(changed, "auto", self._budget.part(1 / (3 - side)), top=self._top))
         return cases
 
-    def _range(self, figure: str, *arguments: Any) -> Range:
-        lower, upper = self._cases[::-1] if figure.startswith("un") else self._cases
-        return Range(
-            getattr(lower, f"{figure}_bounds")(*arguments)[0], getattr(upper, f"{figure}_bounds")(*arguments)[1]
-        )
-
     def reliability(self, time: ArrayLike) -> Range:
-        return self._range("reliability", time)
+        return _range(self._cases, "reliability", time)
 
     def unreliability(self, time: ArrayLike) -> Range:
-        return self._range("unreliability", time)
+        return _range(self._cases, "unreliability", time)
 
     def availability(self, time: ArrayLike) -> Range:
-        return self._range("availability", time)
+        return _range(self._cases, "availability", time)
 
     def unavailability(self, time: ArrayLike) -> Range:
-        return self._range("unavailability", time)
+        return _range(self._cases, "unavailability", time)
 
     def mttf(self) -> Range | None:
         worst, best = (case.mttf_bounds(budget=self._budget.seconds) for case in self._cases)
@@ -71,14 +66,25 @@ class Guarantee:
     def _steady(self) -> list[Solution]:
         return self._solve(lambda each: each._steady() if isinstance(each, PartialRepair) else [each.law, each._best])
 
-    def steady_availability(self) -> Range:
-        return Range(*(case.availability_bounds(float("inf"))[side] for side, case in enumerate(self._steady)))
+    def steady_availability(self) -> Range | None:
+        """None if periodic tests keep it from settling."""
+        return self._in_the_long_run("availability")
 
-    def steady_unavailability(self) -> Range:
-        return Range(*(case.unavailability_bounds(float("inf"))[side] for side, case in enumerate(self._steady[::-1])))
+    def steady_unavailability(self) -> Range | None:
+        return self._in_the_long_run("unavailability")
+
+    def _in_the_long_run(self, figure: str) -> Range | None:
+        return _range(self._steady, figure, math.inf) if self._steady[_WORST]._settles else None
 
     def __repr__(self) -> str:
         return f"<Guarantee for {self._cases[_WORST]._summary()}, of which {len(self.known)} partly known>"
+
+
+def _range(cases: list[Solution], figure: str, time: ArrayLike) -> Range:
+    lower, upper = (
+        getattr(case, f"{figure}_bounds")(time) for case in (cases[::-1] if figure.startswith("un") else cases)
+    )
+    return Range(lower[0], upper[1])
 
 
 def guarantee(

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.solution import times_of
-from rbd.lifedata.arguments import Estimate, amounts, choice, poisson_limits, same_length, span, tail_of, whole
+from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, same_length, span, tail_of, whole
 from rbd.model.errors import InputError, counted
 from rbd.model.law import Array, Law
 from rbd.model.laws import Exponential, Fixed, Weibull
@@ -39,11 +40,11 @@ class LifeTest:
     rate: Estimate
 
     def mttf(self) -> Estimate:
-        return self.rate._falling(lambda rate: math.gamma(1 + 1 / self.shape) * rate ** (-1 / self.shape))
+        return falling(self.rate, lambda rate: math.gamma(1 + 1 / self.shape) * rate ** (-1 / self.shape))
 
     def reliability(self, time: ArrayLike) -> Estimate:
         times = times_of(time, None, needed=True)
-        return self.rate._falling(lambda rate: np.exp(-rate * times**self.shape))
+        return falling(self.rate, lambda rate: np.exp(-rate * times**self.shape))
 
     @property
     def law(self) -> Law:

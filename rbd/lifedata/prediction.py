@@ -7,8 +7,9 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.solution import times_of
-from rbd.lifedata.arguments import Estimate, span, whole
+from rbd.lifedata.arguments import falling, span, whole
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Law
 from rbd.model.laws import Exponential
@@ -85,12 +86,12 @@ class Prediction:
         return Exponential(self.rate.upper)
 
     def mttf(self) -> Estimate:
-        return self.rate._falling(lambda rate: 1 / rate)
+        return falling(self.rate, lambda rate: 1 / rate)
 
     def reliability(self, time: ArrayLike | None = None) -> Estimate:
         """P(t); by default over one cycle. With phases it is exact at the end of each cycle."""
         times = times_of(time, self.cycle, needed=True)
-        return self.rate._falling(lambda rate: np.exp(-rate * times))
+        return falling(self.rate, lambda rate: np.exp(-rate * times))
 
 
 def predict(parts: Iterable[Part], *, factor: float = 1, phases: Iterable[tuple[float, float]] = ()) -> Prediction:

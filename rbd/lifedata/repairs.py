@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.solution import times_of
-from rbd.lifedata.arguments import Estimate, amounts, choice, poisson_limits, span, tail_of
+from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, span, tail_of
 from rbd.model.errors import InputError
 from rbd.model.law import Law
 from rbd.model.laws import Exponential, Fixed, Normal
@@ -29,8 +30,8 @@ class RepairTime:
 
         times = times_of(time, None, needed=True)
         if isinstance(self.law, Normal):
-            return self.mttr._falling(lambda mean: ndtr((times - mean) / self.sd))
-        return self.mttr._falling(lambda mean: -np.expm1(-times / mean))
+            return falling(self.mttr, lambda mean: ndtr((times - mean) / self.sd))
+        return falling(self.mttr, lambda mean: -np.expm1(-times / mean))
 
 
 def repair_time(
@@ -136,7 +137,7 @@ def availability_test(
     n, m, ratio = 2 * failed, 2 * repair.repairs, repair.mttr.value / mtbf.value
     ratios = Estimate(ratio, ratio * float(fdtri(n, m, tail)), ratio / float(fdtri(m, n, tail)))
     down_share = Estimate(*(x / (1 + x) for x in ratios))
-    return AvailabilityTest(failed, m // 2, mtbf, repair.mttr, ratios._falling(lambda x: 1 / (1 + x)), down_share)
+    return AvailabilityTest(failed, m // 2, mtbf, repair.mttr, falling(ratios, lambda x: 1 / (1 + x)), down_share)
 
 
 def _total(what: str, times: ArrayLike, count: int | None) -> tuple[float, int]:

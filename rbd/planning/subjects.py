@@ -94,6 +94,8 @@ def choice_of(key: str, given: object, choices: Collection[str]) -> str:
 def require_numbers(block: Block) -> None:
     if block.life is None:
         raise InputError(f"block {quoted(block.name)} has no failure data. Give it p, rate, mttf or life.")
+    if block.life._bound:
+        raise InputError(f"block {quoted(block.name)} is only partly known, but this takes its law. Give it one.")
     if symbols := block._parameters():
         raise InputError(
             f"block {quoted(block.name)} has the symbol {quoted(symbols[0])}. Give it a value with --set or bind()."

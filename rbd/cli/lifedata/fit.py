@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rbd._api.life_data import PICTURES, PLOTS
+from rbd.analysis.simulation.estimates import Estimate
 from rbd.cli import options, output
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import Answer, number
@@ -150,8 +151,6 @@ def _answer(sample: "Sample", ranking: "Ranking | None", times: list[float], liv
 
 
 def _fit(found: "Fit", times: list[float], lives: list[float], *, is_best: bool) -> Answer:
-    from rbd.lifedata import Estimate
-
     return {
         "name": found.name,
         "law": str(found),
