@@ -40,7 +40,7 @@ def _plain(rng):
             _ageing(rng),
             {"q": rate},
             {"q": 1e-30},
-            {"rate": rate, "mttr": 8},
+            {"life": f"glm(0.01, {rate}, 0.125)"},
             {"rate": f"lognormal(mean={rate}, error_factor=3)"},
             {"rate": "lam ~ gamma(2, 1e4)"},
             {"life": f"periodic_test({rate}, 72, 10)"},

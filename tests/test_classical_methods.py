@@ -3,6 +3,7 @@
 import itertools
 import math
 import random
+import re
 
 import generators
 import networkx as nx
@@ -217,6 +218,12 @@ def test_the_working_of_the_bridge(bridge):
     assert "special element 1" in rbd.explain(bridge, special=["1"])
 
 
+def worked_out(arithmetic):
+    """A line of the working that holds numbers only, as a reader would type it into a calculator."""
+    assert re.fullmatch(r"[-+*^()\de.\s]+", arithmetic), arithmetic
+    return eval(re.sub(r"(?<=[\d)]) (?=[\d(])", "*", arithmetic.strip()).replace("^", "**"))
+
+
 @pytest.mark.parametrize("method", ["auto", "logic", "kernel"])
 def test_every_line_of_the_working_is_right_and_uses_only_what_came_before(method):
     checked = 0
@@ -231,15 +238,9 @@ def test_every_line_of_the_working_is_right_and_uses_only_what_came_before(metho
                 assert {word.strip("()") for word in sides[0].split() if "_E" in word} <= defined, (seed, line)
                 defined.add(name)
                 if len(sides) == 3:
-                    arithmetic = sides[1].replace(") (", ")*(").replace("^", "**")
-                    arithmetic = sympy.parse_expr(arithmetic, transformations="all")
-                    assert float(arithmetic) == approx(
-                        float(sympy.parse_expr(sides[2], transformations="all")), abs=1e-6
-                    ), (seed, line)
+                    assert worked_out(sides[1]) == approx(worked_out(sides[2]), abs=1e-6), (seed, line)
                     checked += 1
-            assert float(sympy.parse_expr(text.split("Q = ")[-1], transformations="all")) == approx(
-                final, rel=1e-7, abs=0
-            ), seed
+            assert worked_out(text.split("Q = ")[-1]) == approx(final, rel=1e-7, abs=0), seed
     assert checked > 200
 
 

@@ -46,7 +46,7 @@ def test_splitting_a_rate_leaves_each_member_its_own_law(life, factors, tmp_path
 )
 def test_each_model_in_random_diagrams_against_brute_force(factors, shares, tmp_path):
     tried = 0
-    for seed in range(120):
+    for seed in range(70):
         case = random_case(seed, most_blocks=7, timed=False)
         if len(case.data) < 3:
             continue

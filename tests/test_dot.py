@@ -105,6 +105,7 @@ def test_a_rate_needs_no_quotes_but_is_written_with_them(read, tmp_path):
         (f"digraph {{ {N} s -> pump:1 -> t; s -> pump:2 -> t }}", "is a port"),
         (f"digraph {{ {N} s -> {{A B}} -> C -> t; C [units=3, k=2] }}", "write need"),
         (f"digraph {{ {N} s -> A -> t; A [standby=cold] }}", 'Did you mean "spare"'),
+        ("digraph { s -> A -> t; A [p=0.9, units=2]; A [units=3] }", '"3" replaces "2"'),
         ("digraph { s -> t [xlabel=pump] }", "no blocks"),
     ],
 )
@@ -119,6 +120,9 @@ def test_notes(read, text, words):
         ("digraph { a -> c; b -> c }", "", '"a" and "b" have no inputs'),
         ("graph { in -- s -- t -- out }", "", "several pairs"),
         ("digraph { source=inn; in -> out }", ":1", 'Did you mean "in"'),
+        ("digraph { s -> t; time_reserve=0,5 }", ":1", 'Write time_reserve="0,5"'),
+        ("digraph { s -> t; time_reserve=4 days }", ":1", 'Write time_reserve="4 days"'),
+        ("digraph { time_unit=h; s -> t\n time_unit=days }", ":2", "set twice"),
         ("digraph { }", "", "empty"),
         ("digraph { rbd_format=2; s -> t }", "", "Upgrade"),
         ("digraph { p=0.9; s -> A -> t }", ":1", "make it a default"),

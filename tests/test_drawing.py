@@ -32,7 +32,7 @@ def drawn(model, **options):
 
 def figure(symbol, letter):
     (found,) = (line for line in symbol.lines if line.startswith(f"{letter} = "))
-    return float(found[4:])
+    return float(found.partition(" = ")[2])
 
 
 @pytest.fixture
@@ -138,6 +138,12 @@ def test_each_state_has_its_probability(read):
     model = read(STATES).bind(**{"lambda": 0.5, "mu_1": 3})
     assert [state.lines[-1] for state in drawn(model, results=True).of("state")] == ["0.75", "0.25"]
     assert float(drawn(model, time=0.1).of("state")[1].lines[-1]) == approx((1 - math.exp(-0.4)) / 4, rel=1e-3)
+
+
+def test_the_state_graph_of_a_diagram(cli, tmp_path):
+    for option, count in (("--lump", 3), ("--no-lump", 5)):  # the order in the crew's queue counts too
+        assert cli("draw", MODELS / "repair" / "duplex.dot", "--states", option, "-o", tmp_path / "x.svg").status == 0
+        assert (tmp_path / "x.svg").read_text(encoding="utf-8").count('class="node state ') == count
 
 
 def test_bounds_are_drawn_as_bounds(cli, tmp_path):

@@ -24,6 +24,8 @@ NEEDS = {  # beside a model and a time
     "guarantee": ["--block", "a", "--mean", "2 days", "--ageing", "ifr"],
     "allocate": ["--target", "0.9"],
     "optimize": ["--target", "0.9"],
+    "simulate": ["--seed", "1", "-n", "100"],
+    "uncertainty": ["--seed", "1", "-n", "100"],
     "draw": ["-o", "out.dot"],
     "plot": ["-o", "out.csv"],
     "convert": ["-o", "out.json"],
@@ -52,7 +54,11 @@ def test_a_command_that_reads_a_file_takes_an_encoding():
 
 
 @pytest.mark.parametrize("command", [name for name in WITH_A_MODEL if name != "report"])
-def test_every_command_reads_a_model_in_the_same_ways(cli, monkeypatch, command):
+def test_every_command_reads_a_model_in_the_same_ways(cli, monkeypatch, tmp_path, command):
+    if command == "uncertainty":
+        (tmp_path / "whole.dot").write_text(WHOLE.replace("0.25", '"uniform(0.2, 0.3)"'), encoding="utf-8")
+        (tmp_path / "части 1.csv").write_text(PARTS.replace("0,25", "uniform(0.2, 0.3)"), encoding="cp1250")
+
     def answer(*arguments, time):
         run = cli(
             command, *arguments, *NEEDS.get(command, ()), *["--time", time] * ("--time" in COMMANDS[command]), "--json"

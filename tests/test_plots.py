@@ -157,3 +157,55 @@ def test_the_gallery_makes_every_picture_of_the_manual():
 def test_axes_carry_the_models_unit(read):
     ax = rbd.plot(read("digraph { time_unit=cycles; a [rate=0.1]; in -> a -> out }"), "hazard")
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Time (cycles)", "Hazard (1/cycles)")
+
+
+def test_the_figures_of_repair_are_plotted():
+    unit = rbd.Block("pump", rate=RATE, repair_rate=9 * RATE)
+    times, values = line(ax := rbd.plot(unit))
+    assert (ax.get_ylabel(), values) == ("Availability", approx(0.9 + 0.1 * np.exp(-10 * RATE * times)))
+    times, values = line(rbd.plot(unit, "expected_failures", time=500, points=5))
+    assert values == approx(0.9 * RATE * times - 0.01 * np.expm1(-10 * RATE * times))
+    assert line(rbd.plot(unit, "mtbf", sweep=("pump.rate", [0.1, 0.2])))[1] == approx([10, 5])
+
+
+def test_a_simulated_curve_has_the_exact_one_in_its_band(cli):
+    arguments = MODELS / "repair" / "duplex.dot", "--what", "unavailability", "--time", 2000, "--points", 6
+    columns, (_, value, lower, upper) = table(cli, *arguments, "--band", "simulation", "--seed", 1)
+    exact = table(cli, *arguments)[1][1]
+    assert columns[2] == "Unavailability, simulated, 95% confidence, lower"
+    assert ((lower <= exact) & (exact <= upper)).all()
+    assert (value[1:] != exact[1:]).all()
+    run = cli("plot", MODELS / "repair" / "compressors.dot", "--band", "simulation", "-t", 8760, "--seed", 7, "--json")
+    assert (run.status, run.json["exact"], "the seed 7" in run.err) == (0, False, True)
+
+
+def test_a_simulation_stands_beside_a_model():
+    found = rbd.simulate(PAIR, [2000, 0, 1000], seed=1)
+    ax = rbd.plot({"exact": PAIR, "drawn": found})
+    assert legend(ax) == ["exact", "drawn", "drawn: simulated, 95% confidence"]
+    assert line(ax, 1) == approx(line(ax, 0), abs=0.015)
+
+
+def test_uncertainty_is_a_band_in_time_or_the_distribution_of_one_number(cli, tmp_path):
+    rbd.save(rbd.Block("pump", rate="uniform(1e-3, 3e-3)"), model := tmp_path / "pump.dot")
+    times, _, lower, upper = table(cli, model, "--band", "uncertainty", "--seed", 1, "--points", 4)[1]
+    assert np.array([lower, upper]) == approx(-np.expm1(-np.outer([1.1e-3, 2.9e-3], times)), rel=0.01)
+    values, shares = line(ax := rbd.plot(rbd.Block("valve", q="uniform(0.1, 0.3)"), band="uncertainty", seed=1))
+    assert (ax.get_xlabel(), shares) == ("Unreliability", approx((values - 0.1) / 0.2, abs=0.02))
+
+
+@pytest.mark.parametrize(
+    ("subject", "arguments", "words"),
+    [
+        (lambda: PAIR, {"seed": 1}, "only with a band"),
+        (lambda: PAIR, {"band": "simulaton"}, 'Did you mean "simulation"'),
+        (lambda: PAIR, {"band": "simulation", "what": "hazard", "points": 3}, "gives no hazard"),
+        (lambda: PAIR, {"band": "uncertainty"}, "No value of the model is uncertain"),
+        (lambda: MODELS / "repair" / "compressors.dot", {"band": "simulation"}, "Give a time"),
+        (lambda: rbd.simulate(PAIR, 1000, histories=10), {}, "several times"),
+        (lambda: rbd.uncertainty(rbd.Block("a", q="beta(2, 9)")), {"what": "reliability"}, "of the unreliability"),
+    ],
+)
+def test_bands_that_cannot_be_drawn(subject, arguments, words):
+    with pytest.raises(rbd.InputError, match=words):
+        rbd.plot(subject(), **arguments)

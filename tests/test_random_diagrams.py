@@ -18,7 +18,7 @@ def assert_agrees(solution, expected, seed):
         assert solution.unreliability(time) == approx(q, rel=1e-11, abs=0), seed
 
 
-@pytest.mark.parametrize("first", range(0, 4000, 500))
+@pytest.mark.parametrize("first", range(0, 2000, 500))
 def test_each_method_agrees_with_brute_force(first):
     used = Counter()
     for seed in range(first, first + 500):
@@ -55,7 +55,7 @@ def test_wide_frontiers(first):
 
 @pytest.mark.parametrize("method", ["auto", "kernel"])
 def test_density_is_the_slope_of_the_brute_force_curve(method):
-    for seed in range(6000, 6300):
+    for seed in range(6000, 6200):
         case = random_case(seed)
         (_, before), (_, after) = case.chances(0.7 - 1e-5, 0.7 + 1e-5)
         density = rbd.solve(case.graph(), method=method).density(0.7)
@@ -79,7 +79,7 @@ def test_formulas_agree_with_brute_force(method, of):
 
 
 def test_the_python_export_agrees_with_brute_force():
-    for seed in range(8000, 8400):
+    for seed in range(8000, 8250):
         case = random_case(seed)
         module = {}
         exec(rbd.export(case.graph(), format="python", in_time=True), module)

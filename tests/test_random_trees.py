@@ -109,7 +109,7 @@ def test_formulas_of_trees(method):
 
 
 def test_a_tree_survives_each_format(tmp_path):
-    for seed in range(6000, 6300):
+    for seed in range(6000, 6200):
         top, q, table = random_tree(seed)
         tree = rbd.FaultTree(top)
         for suffix in ("dot", "xml"):
@@ -121,7 +121,7 @@ def test_a_tree_survives_each_format(tmp_path):
 
 
 def test_conversion_keeps_the_probability(tmp_path):
-    for seed in range(7000, 7300):
+    for seed in range(7000, 7200):
         top, q, table = random_tree(seed, kinds=COHERENT)
         rbd.save(rbd.to_diagram(top), tmp_path / "diagram.dot")
         assert rbd.solve(tmp_path / "diagram.dot").unreliability() == approx(

@@ -220,3 +220,15 @@ class TestOtherLaws:
 def test_bad_data(read, data, words):
     with pytest.raises(rbd.InputError, match=words):
         rbd.solve(read(f"digraph {{ in -> a -> out; a [{data}] }}"))
+
+
+def test_the_python_export_holds_state_graphs_and_competing_causes():
+    spares = Block("pump", rate="lam", units=3, dormant_rate=W, switch_p=0.9)
+    worn = Block("worn", life="exponential(1e-4) * weibull(2, 900)")
+    exec(rbd.export(model := parallel(spares, loaded_pair(), worn), in_time=True, format="python"), module := {})
+    times, solution = np.array([0, 1e-6, T, 1e5]), rbd.solve(model.bind(lam=L))
+    assert module["reliability"](t=times, lam=L) == near(solution.reliability(times), 1e-9)
+    assert module["unreliability"](t=times, lam=L) == near(solution.unreliability(times), 1e-9)
+    stiff = Block("unit", rate=1e-9, repair_rate=1, units=3, crews=1)
+    exec(rbd.export(stiff, in_time=True, format="python"), module := {})
+    assert module["unavailability"](t=1e12) == near(rbd.solve(stiff).steady_unavailability(), 1e-9)

@@ -177,6 +177,13 @@ def test_a_time_reserve(repair):
     assert integrate.simpson(solution.reliability(x := np.linspace(3, 12003, 2001)), x=x) + 3 == near(455.13229, 1e-4)
 
 
+def test_an_outage_from_the_start_is_a_failure_once_the_reserve_is_spent():
+    late = rbd.parallel(Block("a", rate=1e-3, mttr=50, time_reserve=10, initial="down"), Block("b", q=0.3))
+    found, drawn = rbd.solve(late).expected_failures([9, 10, 500]), rbd.simulate(late, 500, histories=10**5, seed=1)
+    assert found[:2].tolist() == near([0, 0.3 * math.exp(-0.2)])
+    assert drawn.expected_failures.lower < found[2] < drawn.expected_failures.upper
+
+
 def test_a_time_reserve_of_the_whole_system(read):
     text = "digraph {{ time_reserve=3; a [rate=0.01, mttr=2, units={}] in -> a -> out }}"
     assert rbd.solve(read(text.format(1))).mttf() == near(455.13229)

@@ -128,7 +128,9 @@ def test_forms_of_a_table(tmp_path, text):
     check(tmp_path / "parts.csv")
 
 
-@pytest.mark.parametrize("form", ["numbers", "text", "per cent", "title and gaps", "second sheet"])
+@pytest.mark.parametrize(
+    "form", ["numbers", "text", "per cent", "unit in the format", "title and gaps", "second sheet"]
+)
 def test_forms_of_a_workbook(tmp_path, form):
     book = openpyxl.Workbook()
     book.active.append(["Failure data"] if form in ("title and gaps", "second sheet") else [])
@@ -138,6 +140,8 @@ def test_forms_of_a_workbook(tmp_path, form):
         page.append([None, *row] if form == "title and gaps" else row)
     for cell in page["B"] if form == "per cent" else ():
         cell.number_format = "0.0%"
+    if form == "unit in the format":
+        page["C5"], page["C5"].number_format = 240_000, '#,##0" min"'
     book.save(tmp_path / "parts.xlsx")
     check(tmp_path / "parts.xlsx")
 

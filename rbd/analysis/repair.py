@@ -61,6 +61,14 @@ def totals(at: Callable[[Array], Array], times: Array, blocks: list[Block], rese
     return np.cumsum(areas.reshape(rows, -1), axis=1)[:, place.reshape(times.shape)] * (times > 0)
 
 
+def sudden_failures(down: Callable[[Array], Array], times: Array, blocks: list[Block], reserve: float) -> Array:
+    """Those by each time that no frequency shows: an outage from time 0 counts at the very end of a reserve."""
+    ends = np.array(sorted({reserve, *(worked_out(block._service.time_reserve) for block in blocks)} - {0}))
+    if not len(ends := ends[ends <= times.max(initial=0)]):
+        return 0 * times
+    return np.array((times[..., None] >= ends) @ np.maximum(down(ends) - down(np.nextafter(ends, 0)), 0))
+
+
 def through_mission(law: Law, start: float, duration: float) -> Law:
     """The chance that a part is up at the start of a mission, and stays so."""
     if isinstance(law, Renewal) and start == math.inf and law._reserve == 0:

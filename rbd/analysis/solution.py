@@ -522,6 +522,8 @@ class Solution:
         times = times_of(time, model.default_time, needed=numbers.timed)
         blocks = [block for number in self._solved.program.blocks for block in self._system.sources[number]]
         p, q, f = repair.totals(partial(self._at, density=counted), times, blocks, model.time_reserve, numbers.error)
+        if counted:
+            f = f + repair.sudden_failures(self.unavailability, times, blocks, model.time_reserve)
         parts = np.where(times > 0, [p, q], self._at(0 * times)[:2])
         return parts / parts.sum(axis=0), f
 

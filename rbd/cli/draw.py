@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from rbd._api import drawing
+from rbd._api import converting, drawing
 from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
 from rbd.formats.files import choose_format
@@ -53,6 +53,8 @@ def draw(
     pages: Annotated[
         bool, typer.Option("--pages", help="Spread a tree over A4 pages: one PDF, or numbered files.")
     ] = False,
+    states: Annotated[bool, typer.Option("--states", help="Draw the state graph of a diagram or a tree.")] = False,
+    lump: options.Lump = True,
     limit: Annotated[
         int | None, typer.Option("--limit", metavar="N", help=f"The most symbols to draw.  [default: {LIMIT:,}]")
     ] = None,
@@ -69,11 +71,12 @@ def draw(
       rbd draw models/bridge.dot -o bridge.svg
       rbd draw models/pump_station.dot -o pumps.png --time 1000 --importance criticality
       rbd draw models/tank_overflow.dot -o tank.pdf --highlight-cut 1st --pages
+      rbd draw models/repair/duplex.dot -o states.svg --states --results
     """
     model = options.model_of(files, settings, source, sink)
     with output.libraries_silenced(), warnings.catch_warnings(record=True, action="always") as remarks:
         drawn = drawing.draw(
-            model,
+            converting.to_state_graph(model, top=top, lump=lump, budget=budget) if states else model,
             path,
             format=format,
             data_labels=data,
@@ -82,7 +85,7 @@ def draw(
             importance=importance,
             highlight_cut=_blocks(highlight_cut, model.blocks),
             highlight_path=_blocks(highlight_path, model.blocks),
-            top=top,
+            top=None if states else top,
             depth=depth,
             pages=pages,
             limit=limit,

@@ -5,10 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd._api import plots
+from rbd._api import charts, plots
 from rbd.cli import options, output
 from rbd.model.errors import InputError, quoted
 from rbd.model.reading import AnyModel
+from rbd.present.plots.figures import IN_TIME, OVERALL
 from rbd.solver.budget import Budget
 
 
@@ -28,8 +29,7 @@ def plot(
         typer.Option(
             "--what",
             metavar="NAME",
-            help="reliability, unreliability, availability, unavailability, density, hazard or importance; "
-            "with --sweep also mttf.",
+            help=f"{', '.join(IN_TIME)} or importance; with --sweep also {', '.join(OVERALL)}.",
         ),
     ] = None,
     time: Annotated[
@@ -42,6 +42,11 @@ def plot(
         list[str] | None, typer.Option("--versus", metavar="FILE", help="Another design to show. May be repeated.")
     ] = None,
     bounds: Annotated[bool, typer.Option("--bounds", help="Shade the bounds from minimal paths and cuts.")] = False,
+    band: Annotated[
+        str | None,
+        typer.Option("--band", metavar="KIND", help="simulation or uncertainty: estimate the curve, with its spread."),
+    ] = None,
+    seed: options.Seed = None,
     sweep: Annotated[
         str | None,
         typer.Option(
@@ -75,18 +80,19 @@ def plot(
     """
     if not paths and not json:
         raise InputError("There is nowhere to put the plot. Give a file, as in -o plot.svg or -o plot.csv.")
-    request = plots.Request(what, time, bounds, _sweep(sweep), measure, limit, points, log, log_time)
+    what = what and what.lower().replace("-", "_")
+    request = charts.Request(what, time, bounds, band, seed, _sweep(sweep), measure, limit, points, log, log_time)
     with output.progress_bar() as progress:
         designs = _designs(files, versus or [], settings or [], source, sink)
         model = next(iter(designs.values()))
-        chart = plots.chart_of(
+        chart = charts.chart_of(
             designs if versus else model, request, top, Budget(budget, memory, progress), paths or ()
         )
     plots.save(chart, paths or ())
     output.print_notes(chart.notes)
     if json:
         columns, rows = chart.table()
-        found = {"exact": chart.exact, "files": paths or [], "columns": columns, "rows": rows}
+        found = {"exact": chart.exact and not chart.estimated, "files": paths or [], "columns": columns, "rows": rows}
         output.print_json({**output.summary(model), "notes": chart.notes, **found})
     if not chart.exact:
         raise typer.Exit(3)

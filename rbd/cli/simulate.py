@@ -7,15 +7,10 @@ from typing import Annotated, Any
 import typer
 
 from rbd._api import sampling
-from rbd.analysis.simulation.run import Simulation
+from rbd.analysis.simulation.run import IN_TIME, Simulation
 from rbd.cli import options, output
 from rbd.cli.output import figure
 from rbd.model.errors import InputError, quoted
-
-_FIGURES = (
-    *("reliability", "unreliability", "availability", "unavailability"),
-    *("mean_availability", "mean_unavailability", "expected_failures"),
-)
 
 
 def simulate(
@@ -92,7 +87,7 @@ def _answer(found: Simulation) -> dict[str, Any]:
     rows = []
     for i, at in enumerate([] if found.reliability is None else found.time.tolist() if several else [found.time]):
         row = {"time": at, "top": found.top}
-        for name in _FIGURES:
+        for name in IN_TIME:
             value, *interval = (float(x[i] if several else x) for x in getattr(found, name))
             row |= {name: value, f"{name}_interval": interval}
         rows.append(row)
@@ -115,7 +110,7 @@ def _print(found: Simulation, answer: dict[str, Any]) -> None:
     rows = [
         (name.replace("_", " "), row["time"], row[name], row[f"{name}_interval"])
         for row in answer["results"]
-        for name in (_FIGURES if comes_back else _FIGURES[:2])
+        for name in (IN_TIME if comes_back else IN_TIME[:2])
     ]
     rows += [("MTTF", None, answer["mttf"], answer["mttf_interval"])] * (found.mttf is not None)
     cells = [(name, figure(at), *(_short(x) for x in (value, *ends))) for name, at, value, ends in rows]

@@ -157,6 +157,7 @@ def _give(items: list[Item], pairs: Pairs, where: str) -> list[str]:
             rivals = LAW_KEYS if key in LAW_KEYS else REPAIR_KEYS if key in REPAIR_KEYS else {key}
             for old in sorted(rivals & before.keys()):
                 item.own.pop(old, None)
+                item.replaced = None if item.replaced and item.replaced[0] == old else item.replaced
                 if not _is_same(old, before[old], key, value):
                     changes[printable(f"({old}={before[old]} by {key}={value})")] = None
             item.data = () if key in LAW_KEYS else item.data

@@ -13,9 +13,10 @@ from numpy.typing import NDArray
 
 from rbd.formats.grids import Stored
 from rbd.model.errors import MOST_ERRORS, InputError, quoted
-from rbd.model.quantities import HOURS, LONGEST, Kind, convert, exact_quantity, unit_of
+from rbd.model.quantities import HOURS, LONGEST, Kind, Unit, convert, exact_quantity, unit_of
 
 _BRACKETED = re.compile(r"(.*?\S)\s*(?:\((.*)\)|\[(.*)\])")
+_SCALED = re.compile(r"([^,(\[]*?) ?[·×*x] ?10(?:\^[-−]?|⁻|(?=[²³⁴-⁹]))([0-9²³⁴-⁹]) ?[,(\[] ?([^)\]]+)[)\]]?")
 _BEFORE_UNIT = re.compile(r",\s*|\s+in\s+|_in_|[\s_]+|(?=[/%])")
 _NOT_PLAIN = re.compile(r"[^0-9.eE+\-\n]|[eE][-+]?[0-9]{3}")
 _TWO_READINGS = {mark: re.compile(rf"(?<![0-9.,])[1-9][0-9]{{0,2}}[{mark}][0-9]{{3}}(?![0-9.,eE])") for mark in ".,"}
@@ -42,6 +43,9 @@ def readings(header: str) -> list[tuple[str, str | None]]:
     if len(header) > LONGEST:
         return []
     header = " ".join(header.translate(str.maketrans("（）［］，", "()[],")).split())
+    if (scaled := _SCALED.fullmatch(header)) and (per := _unit(scaled[3])) and per.kind == "rate":
+        power = unicodedata.normalize("NFKC", scaled[2])  # with either sign, handbooks mean the small rate
+        return [(folded(scaled[1]), f"1e-{power} {scaled[3]}")]
     if bracketed := _BRACKETED.fullmatch(header):
         unit = (bracketed[2] or bracketed[3] or "").strip().removeprefix("in ")
         return [(folded(bracketed[1]), None if unit in ("", "-", "t", "1") else unit), (folded(header), None)]
@@ -53,11 +57,15 @@ def readings(header: str) -> list[tuple[str, str | None]]:
     return [*found, (folded(header), None)]
 
 
-def is_unit(text: str) -> bool:
+def _unit(text: str) -> Unit | None:
     try:
-        return unit_of(text) is not None
+        return unit_of(text)
     except InputError:
-        return False
+        return None
+
+
+def is_unit(text: str) -> bool:
+    return _unit(text) is not None
 
 
 def shows_mark(text: str, mark: str) -> bool:
@@ -116,6 +124,8 @@ class Column:
         text, name = self.texts[row], f"in column {quoted(self.header)}, " if self.header else ""
         if not text:
             raise InputError(f"{self.where(row)}: {name}the cell is empty. Fill it in, or remove the row.")
+        if kind == "rate":
+            self._refuse_large_factor()
         try:
             mark = "." if isinstance(text, Stored) else self._mark("," if "," in text else ".")
             return exact_quantity(text, kind, unit, given_in=self.unit, decimal_mark=mark)
@@ -134,10 +144,19 @@ class Column:
 
     def scale(self, kind: Kind, unit: str) -> Decimal:
         """What the header's unit multiplies a cell by."""
+        if kind == "rate":
+            self._refuse_large_factor()
         try:
             return convert(Decimal(1), self.unit, kind, unit)
         except InputError as error:
             raise InputError(f"{self.file}: in the header {quoted(self.header)}, {error}") from None
+
+    def _refuse_large_factor(self) -> None:
+        if self.unit and (unit := _unit(self.unit)) and unit.kind == "rate" and unit.size > 1:
+            raise InputError(
+                f"{self.file}: the unit of {quoted(self.header)} is ambiguous: its factor may multiply or divide. "
+                'Write it as in "per 1e6 h".'
+            )
 
     @cached_property
     def _joined(self) -> str:

@@ -15,13 +15,15 @@ from rbd.formats.limits import DEEPEST_SUBGRAPH, MOST_ATTRIBUTES, MOST_EDGES
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import MOST_ERRORS, InputError, quoted
 from rbd.model.names import plain_name
-from rbd.model.quantities import split_quantity
+from rbd.model.quantities import split_quantity, time_unit, unit_of
 from rbd.model.sketch import MEANINGFUL, Cluster, Defaults, Item, Sketch, attribute_name, is_blank, over, plain_value
 
 _COMPASS = frozenset(["n", "ne", "e", "se", "s", "sw", "w", "nw", "c", "_"])
 _NOT_ON_SUBGRAPHS = MEANINGFUL - {"k", "dir"} | {"source", "sink", "time_unit"}
 _UNQUOTED = re.compile(r'((?:[^][()="\n;]|\([^()\n"]{0,80}\)){1,80}?)\s*(?:[];]|[,\s]\s*\w+\s*=)')
 _REMARKS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|(?://|#)[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)  # and quoted text
+_WITH_A_NUMBER = ("time_reserve", "time_unit", "crews")
+_GOES_ON = re.compile(r"[0-9.][\w.+-]*+(?:[, \xa0][0-9][\w.,]*+|[ \xa0]([^\W\d]++))(?![ ]*(?:\[|=|-[->]))")
 Said = list[tuple[str, Any, str]]  # each attribute, its value and its place
 
 
@@ -220,18 +222,30 @@ class _Parser:
             name = self.name("a node", "Look for a missing name, or a sign too many.")
             if self.kind == "=":
                 self.advance()
-                self.set(scope, [self.attribute(name, where)])
+                value, said = self.match, [self.attribute(name, where)]
+                if said[0][0] in _WITH_A_NUMBER and (whole := _GOES_ON.match(self.source, value.start(1))):
+                    self.refuse_split_value(said[0][0], whole)
+                self.set(scope, said)
             else:
                 self.carry_on(self.nodes(name, where), where)
+
+    def refuse_split_value(self, key: str, whole: re.Match[str]) -> None:
+        """To Graphviz, `time_reserve=0,5` and `time_reserve=4 days` each end with a node."""
+        if not whole[1] or unit_of(whole[1]):
+            self.fail(f"the value of {key} needs double quotes. Write {key}={quoted(whole[0])}.")
 
     def set(self, scope: _Scope, said: Said) -> None:
         """A graph's or a subgraph's own attributes."""
         for key, value, where in said:
+            if key == "time_unit" and time_unit(scope.attributes.get(key) or value) != time_unit(value):
+                self.sketch.errors.append(
+                    f"{where}: time_unit is set twice, but a model has one. Give values their units."
+                )
             scope.attributes[key] = value
             if len(self.scopes) == 1:
                 self.sketch.lines[key] = where
             elif key in _NOT_ON_SUBGRAPHS and not is_blank(value):
-                message = f"{key} is set on a subgraph, where it means nothing. Put it on a node, or on the graph."
+                message = f"{key} is set on a subgraph, where it means nothing. Put it on a node, or in node [...]."
                 self.sketch.errors.append(f"{where}: {message}")
             elif (
                 key == "cluster" and value.lower() in ("true", "yes", "1") and scope.cluster is self.scopes[-2].cluster

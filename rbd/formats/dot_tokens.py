@@ -1,7 +1,7 @@
 """Splits DOT text into tokens.
 
-Unlike Graphviz, it takes `1e-4`, `pump-1`, `pump#1` and `P1.1` as one word each, as their authors mean them. It also takes
-the quotes, dashes and arrows that a word processor makes of DOT's own.
+Unlike Graphviz, it takes `1e-4`, `pump-1`, `pump#1` and `P1.1` as one word each, as their authors mean them.
+It also takes the quotes, dashes and arrows that a word processor makes of DOT's own.
 """
 
 import re

@@ -10,8 +10,10 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
+from rbd.formats.columns import is_unit
 from rbd.formats.grids import Grid, Stored, too_large
 from rbd.formats.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED
 from rbd.model.errors import Error, InputError, did_you_mean, names, printable, quoted
@@ -112,12 +114,20 @@ def _text(cell: Any) -> str:
     if isinstance(value, int | float):
         if "%" in cell.number_format and "%" in _LITERALS.sub("", cell.number_format):
             return Stored(f"{Decimal(repr(value)).scaleb(2):f}%")
-        return Stored(repr(value).removesuffix(".0"))
+        return Stored(repr(value).removesuffix(".0") + _unit_shown(cell.number_format))
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
         return Stored(f"{value.total_seconds()!r} s")
     return str(value).removesuffix(" 00:00:00")
+
+
+@lru_cache(maxsize=256)
+def _unit_shown(number_format: str) -> str:
+    """A format such as 0" years" shows a unit that the value does not hold."""
+    literals = _LITERALS.findall(number_format.partition(";")[0])
+    shown = "".join(text[1:] if text[0] == "\\" else text[1:-1] for text in literals).strip()
+    return f" {shown}" if shown and is_unit(shown) else ""
 
 
 def workbook_of(rows: Iterable[Sequence[object]], file: str) -> bytes:

@@ -7,7 +7,7 @@ puts the file in a form where it cannot.
 import json
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -23,8 +23,11 @@ RESERVED = {"id", "key", "source", "target", "name", "label", "directed", "multi
 KEPT, KEPT_HTML = "dot_", "dot_html_"  # before a drawing attribute that these formats would take for their own
 _ENDS = ("source", "target")
 _JSON_KEYS = RESERVED | {"nodes", "links", "edges", "graph"}
-_JSON_SLIP = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|//[^\n]*|,(?=\s*+[]}])')  # comments, and a last comma
-_GML_TOKEN = re.compile(r'"[^"]*"|#[^\n]*|(?<![\w.])([-+]?[0-9]+)([eE][-+]?[0-9]+)|(?<![\w.])[-+]?[0-9]+,[0-9]+')
+_JSON_SLIP = re.compile(r'("(?:[^"\\]++|\\.)*+"?)|//[^\n]*|,(?=\s*+[]}])|(\{)(?=\s*+")')
+_GML_TOKEN = re.compile(
+    r'"[^"]*+"|#[^\n]*|(?<![\w.])(?:([-+]?[0-9]++)([eE][-+]?[0-9]+)|[-+]?[0-9]++,[0-9]+|((?i:node|edge))\s*+\[)'
+)
+_LINE = "rbd_line"  # a key that we add to each node and edge, because these parsers keep no lines
 
 
 def read_graphml(root: Element) -> Sketch:
@@ -93,10 +96,14 @@ def _graphml_keys(root: Element) -> dict[str, dict[str, Any]]:
 def read_gml(text: str, file: str) -> Sketch:
     import networkx as nx
 
+    line_at = _line_counter(text)
+
     def mended(token: re.Match[str]) -> str:
-        """networkx wants a point in 1e-4, and has no decimal comma."""
+        """networkx wants a point in 1e-4, and has no decimal comma and no lines."""
         if token[1]:
             return f"{token[1]}.0{token[2]}"
+        if token[3]:
+            return f"{token[0].lower()} {_LINE} {line_at(token.start())} "
         return "" if token[0][0] == "#" else token[0].replace("\n", " ") if token[0][0] == '"' else f'"{token[0]}"'
 
     text = _GML_TOKEN.sub(mended, text)
@@ -116,21 +123,22 @@ def read_gml(text: str, file: str) -> Sketch:
 def read_node_link(text: str, file: str) -> Sketch:
     import networkx as nx
 
+    line_at = _line_counter(text)
+
+    def mended(token: re.Match[str]) -> str:
+        """Without comments, and without a comma after the last item."""
+        return f'{{"{_LINE}": {line_at(token.start())},' if token[2] else token[1] or ""
+
     def once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         found = {key.lower() if key.lower() in _JSON_KEYS else key: value for key, value in pairs}
         if len(found) < len(pairs):
             twice = Counter(key.lower() for key, _ in pairs).most_common(1)[0][0]
-            raise InputError(f"{file}: an object has the key {quoted(twice)} twice. Keep one.")
+            raise InputError(f"{file}:{found.get(_LINE)}: an object has the key {quoted(twice)} twice. Keep one.")
         return found
 
     try:
         with _refusing(file, "JSON"):
-            whole = json.loads(
-                _JSON_SLIP.sub(lambda found: found[1] or "", text),
-                object_pairs_hook=once,
-                parse_int=str,
-                parse_float=str,
-            )
+            whole = json.loads(_JSON_SLIP.sub(mended, text), object_pairs_hook=once, parse_int=str, parse_float=str)
     except json.JSONDecodeError as error:
         raise InputError(f"{file}:{error.lineno}: the JSON is malformed ({error.msg}). Mend it there.") from None
     keys = [key for key in ("links", "edges") if isinstance(whole, dict) and isinstance(whole.get(key), list)]
@@ -155,6 +163,18 @@ def read_node_link(text: str, file: str) -> Sketch:
     return sketch if whole.get("multigraph") is True else with_repeats_noted(sketch)
 
 
+def _line_counter(text: str) -> Callable[[int], int]:
+    """Gives the line of each position, if they come in order."""
+    line, counted = 1, 0
+
+    def line_at(position: int) -> int:
+        nonlocal line, counted
+        line, counted = line + text.count("\n", counted, position), position
+        return line
+
+    return line_at
+
+
 def _json_items(nodes: list[Any], edges: list[Any], file: str) -> tuple[list[Any], list[Any]]:
     """Each node with an id, and each edge with a key of its own. Old files give an edge's ends by position."""
     nodes = [{"id": str(i)} | node if isinstance(node, dict) else {"id": node} for i, node in enumerate(nodes)]
@@ -175,8 +195,9 @@ def _json_items(nodes: list[Any], edges: list[Any], file: str) -> tuple[list[Any
         fitting = [way for way in (by_position, by_name) if ends <= way.keys() and len(way) == len(ids)]
         if not fitting or (fitting[0] is by_position and not ends.isdisjoint(known)):
             end = min(ends - known.keys())
+            line = next(edge.get(_LINE) for edge in edges if end in (str(edge["source"]), str(edge["target"])))
             raise InputError(
-                f"{file}: there is no node {quoted(end)}.{did_you_mean(end, ids)} Add it, or mend the edge."
+                f"{file}:{line}: there is no node {quoted(end)}.{did_you_mean(end, ids)} Add it, or mend the edge."
             )
         known = fitting[0]
     return [node | {"id": str(node["id"])} for node in nodes], [
@@ -226,11 +247,13 @@ def _filled(
         return found
 
     def item(data: dict[str, Any], kind: str, where: str) -> Item:
+        where = f"{where}:{data.pop(_LINE)}" if _LINE in data else where
         made = Item(inherited[kind], where)
         made.update(pairs(data), where)
         return made
 
     inherited = {kind: dict(pairs((defaults or {}).get(kind, {}))) for kind in ("node", "edge")}
+    own.pop(_LINE, None)
     sketch.name = str(own.pop("name", ""))
     sketch.attributes = dict(pairs(own))
     named = _node_names(nodes, sketch)

@@ -54,12 +54,27 @@ class _Rows:
         self.units = next((c for word in _UNIT if (c := table.peek(word)) and _holds_units(c)), None)
         if self.units is not None:
             table.column(self.units.header)
+        service_life = _holds_numbers(table.peek("life"))  # which is no law
         self.columns = [
             (key, column)
             for key, spellings in _SPELLINGS.items()
-            for column in table.columns(*spellings)
+            for column in table.columns(*(word for word in spellings if word != "life" or not service_life))
             if self.units is None or column.header != self.units.header
         ]
+        self.own_units = {  # "MTBF unit"
+            column.header: found
+            for key, column in self.columns
+            if KINDS.get(key) in ("time", "rate")
+            and (
+                found := table.first(*(f"{word} {end}" for word in _SPELLINGS[key] for end in ("unit", "units", "uom")))
+            )
+        }
+        for header in table.unused()[:50]:
+            if "unit" in header.lower() and (column := table.peek(header)) and _holds_units(column):
+                raise InputError(
+                    f"{table.file}:{table.header_line}: it is not clear whose units the column {quoted(header)} "
+                    'holds. Head it as in "MTBF unit", or put the unit in the header of the figures.'
+                )
         if (chance := table.column(*_CHANCE)) is not None:
             if not tree:
                 raise InputError(
@@ -70,7 +85,8 @@ class _Rows:
         self.weibull = all(table.has(key, *_PARAMETERS[key]) for key in ("shape", "scale"))
         self.known: dict[tuple[str, str, type, str], str] = {}
         self.parameters: dict[str, Column | None] = {}
-        self.title_has_unit = _NAMES_A_UNIT.search(table.title) is not None
+        footer = [cells[0] for row in table.rows[-5:] if len(cells := [*filter(None, row)]) == 1]
+        self.title_has_unit = _NAMES_A_UNIT.search(" ".join([table.title, *footer])) is not None
         self.noted: set[str] = set()
 
     def note(self, text: str) -> None:
@@ -98,7 +114,9 @@ class _Rows:
         text, kind = column.texts[row], kind or KINDS.get(key)
         if key in ("life", "repair") and _CALL.search(text):
             kind = "time"  # so that the unit of its column is checked
-        if self.units is not None and kind in ("time", "rate") and not column.unit and self.units.texts[row]:
+        if (own := self.own_units.get(column.header)) is not None:
+            column = column.in_unit(own.texts[row] or column.unit)
+        elif self.units is not None and kind in ("time", "rate") and not column.unit and self.units.texts[row]:
             if key not in LAW_KEYS and key in KINDS and is_bare(text):
                 raise InputError(
                     f"{column.where(row)}: the column {quoted(self.units.header)} may or may not be the unit of "
@@ -186,6 +204,11 @@ def _holds_units(column: Column) -> bool:
     return bool(filled) and all(is_unit(text) and not is_bare(text) for text in filled)
 
 
+def _holds_numbers(column: Column | None) -> bool:
+    filled = {text for text in column.texts if text not in _NOTHING} if column else set()
+    return bool(filled) and all(text[0].isdigit() and "(" not in text for text in filled)
+
+
 def is_bare(text: str) -> bool:
     found = split_quantity(text, ".")
     return found is not None and not found[1]
@@ -217,7 +240,7 @@ def unread_columns(table: Table) -> list[str]:
     unread = table.unused()
     if not unread:
         return []
-    data = [word for word in HEADERS if word not in NAME and len(word) > 2]
+    data = [word for word in HEADERS if word not in NAME and len(word) > 2 and not word.startswith("un")]
     guesses = [
         f" Did you mean {quoted(near)} for {quoted(header)}?"
         for header in unread[:20]

@@ -156,9 +156,13 @@ class Checks:
                 self.complain(item, what, f"{key} belongs on a block. Give this failure data too, or move {key}.", key)
 
     def keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
-        if self._seen.issuperset(attributes):
+        if self._seen.issuperset(attributes) and item.replaced is None:
             return
         what = f"edge {self.edge_name(*ends)}" if len(ends) == 2 else f"node {quoted(ends[0])}"
+        if item.replaced is not None and len(self.notes) < MOST_ERRORS:
+            key, old = item.replaced
+            message = f"{what}: {key} is given twice, and {quoted(item.own.get(key))} replaces {quoted(old)}."
+            self.notes.append(located(item.place(key), message))
         for key in attributes:
             if key in ("stop_when_down", "time_unit") and key not in self._seen:
                 self.complain(item, what, f"{key} is about the whole system. Set it on the graph.", key)

@@ -149,7 +149,7 @@ def convert(number: Decimal, written: str | None, kind: Kind, unit: str = HOURS)
     if found is None:
         known = {"number": ["%"], "time": list(_TIMES), "rate": ["FIT", *(f"/{name}" for name in _TIMES)]}[kind]
         raise InputError(
-            f"there is no unit {quoted(written)}.{did_you_mean(written, known)} "
+            f"there is no unit {quoted(written)}.{did_you_mean(written, known) * (len(written) > 2)} "
             f"Use {', '.join(known)}, or give the number alone."
         )
     if found.kind != kind:

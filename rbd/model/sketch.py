@@ -54,6 +54,7 @@ class Item:
     own: dict[str, Any] = field(default_factory=dict)
     data: tuple[tuple[str, Any, str], ...] = ()  # each own (key, value, where) of failure data
     lines: dict[str, str] | None = None  # of its own attributes, where they stand in several places
+    replaced: tuple[str, Any] | None = None  # an own value that a later one took the place of
 
     def update(self, pairs: Iterable[tuple[str, Any]], where: str = "") -> None:
         self.add((key, value, where) for key, value in pairs)
@@ -64,6 +65,8 @@ class Item:
                 self.lines = dict.fromkeys(self.own, self.where)
             if self.lines is not None:
                 self.lines[key] = where
+            if key in self.own and key in _LAST_COUNTS and type(value) is str and self.own[key] != value:
+                self.replaced = key, self.own[key]
             self.own[key], self.where = value, where
             if key in LAW_KEYS and not is_blank(value) and not (self.data and (key, value) == self.data[-1][:2]):
                 self.data += ((key, value, where),)
@@ -182,6 +185,7 @@ MEANINGFUL = (
     LAW_KEYS | SERVICE_KEYS | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "stop_when_down"}
 )
 OF_THE_GRAPH = frozenset({"source", "sink", "time_unit", "rbd_format"})
+_LAST_COUNTS = MEANINGFUL - LAW_KEYS
 _OURS = MEANINGFUL | OF_THE_GRAPH | {"state"}
 _USUAL = {key.lower(): key for key in _OURS | DRAWN | FOR_FAULT_SEARCH}
 

@@ -3,10 +3,10 @@
 from rbd.analysis.solution import Solution
 from rbd.model.errors import Error
 from rbd.model.reading import AnyModel
-from rbd.present.document import Bullets, Item, Paragraph, Table, between
+from rbd.present.document import Bullets, Item, Paragraph, Table, between, figure
 from rbd.present.drawing import picture
 from rbd.present.plots.figures import axis_label, is_timed, probabilities
-from rbd.present.report.findings import life_figures
+from rbd.present.report.findings import life_figures, steady_figures
 from rbd.present.report.mathematics import formula
 from rbd.present.report.page import LINE, as_fragment
 from rbd.solver.budget import Budget
@@ -33,7 +33,9 @@ def solution_as_html(solution: Solution) -> str:
             for what in probabilities([solution]):
                 bounds = getattr(solution, f"{what}_bounds")(time)
                 rows.append([axis_label(what, unit, time if timed else None), between(*bounds)])
-        if solution._timed:
+        if timed and solution.exact and solution._repaired:
+            rows += [[axis_label(what, unit), figure(value)] for what, value in steady_figures(solution).items()]
+        if solution._ageing is not None:
             lives = life_figures(solution, Budget(_SECONDS))
             rows += [[name, f"{between(*bounds)} {unit}"] for name, bounds in lives.items()]
     except Error as error:

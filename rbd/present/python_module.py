@@ -5,90 +5,20 @@ import keyword
 import unicodedata
 from collections.abc import Sequence
 
+from rbd.analysis.chains.law import ChainLaw
 from rbd.analysis.solution import Solution
 from rbd.analysis.symbols import identifiers
+from rbd.model.arithmetic import Operation, Rate
+from rbd.model.combined_laws import Competing
 from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Law, NamedLaw
 from rbd.model.laws import ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.model.names import Names
-from rbd.model.values import Parameter, Value
+from rbd.model.values import Parameter
+from rbd.present.python_helpers import HELPERS
 
-# Each law gives the pair (P, Q). A helper is written out only if its name is used.
-_HELPERS = {
-    "_any": """
-def _any(*chances):
-    with _np.errstate(divide="ignore"):
-        return 0.0 - _np.expm1(sum(_np.log1p(-_np.minimum(x, 1.0)) for x in chances))
-""",
-    "_at_least": """
-def _at_least(k, n, x):
-    x = _np.clip(x, 1e-320, 1.0)
-    log_x, log_rest = _np.log(x), _np.log1p(-_np.minimum(x, 1 - 1e-16))
-    return sum(_np.exp(_math.log(_math.comb(n, j)) + j * log_x + (n - j) * log_rest) for j in range(k, n + 1))
-""",
-    "_exponential": """
-def _exponential(t, rate):
-    return _np.exp(-rate * t), -_np.expm1(-rate * t)
-""",
-    "_weibull": """
-def _weibull(t, shape, scale):
-    exposure = (t / scale) ** shape
-    return _np.exp(-exposure), -_np.expm1(-exposure)
-""",
-    "_shifted_weibull": """
-def _shifted_weibull(t, shape, scale, shift):
-    return _weibull(_np.maximum(t - shift, 0), shape, scale)
-""",
-    "_glm": """
-def _glm(t, gamma, rate, repair_rate):
-    (fresh, mixed), total = _exponential(t, rate + repair_rate), _np.maximum(rate + repair_rate, 1e-300)
-    return (1 - gamma) * fresh + repair_rate / total * mixed, gamma * fresh + rate / total * mixed
-""",
-    "_periodic_test": """
-def _periodic_test(t, rate, interval, first):
-    since = _np.mod(t - first, interval)
-    return _exponential(_np.where(t <= first, t, _np.where(since == 0, interval, since)), rate)
-""",
-    "_rayleigh": """
-def _rayleigh(t, sigma):
-    return _weibull(t, 2, sigma * 2**0.5)
-""",
-    "_normal": """
-def _normal(t, mean, sd):
-    z, erfc = (t - mean) / (sd * 2**0.5), _np.vectorize(_math.erfc, otypes=[float])
-    return erfc(z) / 2, erfc(-z) / 2
-""",
-    "_truncated_normal": """
-def _truncated_normal(t, mean, sd):
-    (p, q), (kept, cut) = _normal(t, mean, sd), _normal(0, mean, sd)
-    nodes = zip(*_np.polynomial.legendre.leggauss(10))
-    area = sum(w * _np.exp(-(((t * (x + 1) / 2 - mean) / sd) ** 2) / 2) for x, w in nodes)
-    early = area * t / sd / (8 * _math.pi) ** 0.5
-    return p / kept, _np.where(t / sd * (1 + mean / sd) < 1, early, q - cut) / kept
-""",
-    "_lognormal": """
-def _lognormal(t, mu, sigma):
-    with _np.errstate(divide="ignore"):
-        return _normal(_np.log(t), mu, sigma)
-""",
-    "_gamma": """
-def _gamma(t, shape, rate):
-    def tails(a, x):
-        if x == 0 or x == _math.inf:
-            return float(x == 0), float(x != 0)
-        front, terms = _math.exp(a * _math.log(x) - x - _math.lgamma(a)), 200 + int(12 * a**0.5)
-        if x < a + 1:  # the series for Q
-            q = front / a * (1 + _np.cumprod(x / (a + _np.arange(1, terms))).sum())
-            return 1 - q, q
-        rest = 0.0  # the continued fraction for P
-        for n in range(terms, 0, -1):
-            rest = n * (a - n) / (x + 2 * n + 1 - a + rest)
-        return front / (x + 1 - a + rest), 1 - front / (x + 1 - a + rest)
-
-    return _np.vectorize(tails, otypes=[float, float])(shape, rate * t)
-""",
-}
+_MOST_STATES = 200
 
 
 def python_module(solution: Solution, *, in_time: bool, heading: str) -> str:
@@ -96,9 +26,9 @@ def python_module(solution: Solution, *, in_time: bool, heading: str) -> str:
     writers = [_Writer(solution, of, in_time) for of in (measure, f"un{measure}")]
     functions = [writer.function() for writer in writers]
     helpers: dict[str, str] = {}
-    for name in reversed(_HELPERS):  # a helper uses only those before it
+    for name in reversed(HELPERS):  # a helper uses only those before it
         if any(name in writer.helpers for writer in writers) or any(f" {name}(" in code for code in helpers.values()):
-            helpers[name] = _HELPERS[name].strip()
+            helpers[name] = HELPERS[name].strip()
     legend = {symbol: name for writer in writers for symbol, name in writer.legend.items()}
     top = [f"# {heading}", "", "import math as _math", "", "import numpy as _np", ""]
     top += ["# The block or the parameter that each keyword stands for.", "LEGEND = {"]
@@ -144,7 +74,9 @@ class _Writer:
         self.helpers.add(helper)
         return f"{helper}({', '.join(map(str, arguments))})"
 
-    def value(self, value: Value) -> str:
+    def value(self, value: Rate) -> str:
+        if isinstance(value, Operation):
+            return f"({self.value(value.left)} {value.sign} {self.value(value.right)})"
         return self.keywords[value.name] if isinstance(value, Parameter) else repr(value)
 
     def law(self, life: Law, block: str, t: str = "t") -> str:
@@ -160,10 +92,17 @@ class _Writer:
             return f"(1 - {self.value(life._value)})" if life._parameters() else repr(life._other)
         if isinstance(life, Mixture):
             return f"({' + '.join(f'{self.value(share)} * {self.law(law, block)}' for share, law in life.parts)})"
-        if not isinstance(life, NamedLaw) or not (isinstance(life, ConstantRate) or f"_{life._keyword}" in _HELPERS):
+        if isinstance(life, Competing):
+            causes = [self.law(cause, block, t) for cause in life._causes]
+            return self.any_of(causes) if self.failure else f"({self.all_of(causes)})"
+        if isinstance(life, ChainLaw) and life._reserve == 0 and len((graph := life._graph)._up) <= _MOST_STATES:
+            start = ", ".join(self.value(graph._initial.get(state, 0.0)) for state in range(len(graph._up)))
+            arrows, rates = graph._arrows[:, :2].tolist(), (self.value(rate) for *_, rate in graph._transitions())
+            return f"{self.call('_states', t, graph._up.tolist(), f'[{start}]', arrows, *rates)}[{self.failure:d}]"
+        if not isinstance(life, NamedLaw) or not (isinstance(life, ConstantRate) or f"_{life._keyword}" in HELPERS):
             raise InputError(
                 f"block {quoted(block)}: {life!r} cannot be written with numpy alone. "
-                "Export the formula in block probabilities, or use one of rbd's own laws."
+                "Export the formula in block probabilities, or as text."
             )
         arguments = [self.value(value) for value in life._values()]
         if isinstance(life, ConstantRate):

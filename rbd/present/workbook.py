@@ -137,7 +137,7 @@ class _Book:
             p, q = self.law(life._law, name, t)
             return f"1-{share}+{share}*({p})", f"{share}*({q})"
         if not isinstance(life, NamedLaw) or life._keyword not in _EXPOSURES | _PAIRS:
-            raise InputError(f"block {quoted(name)}: a workbook has no formula for {life}. Use one of rbd's life laws.")
+            raise InputError(f"block {quoted(name)}: a workbook has no formula for {life}. Choose another format.")
         cells = {key: self.input(name, key, value) for key, value in zip(life._domains, life._values(), strict=True)}
         if life._keyword in _PAIRS:
             p, q = _PAIRS[life._keyword]

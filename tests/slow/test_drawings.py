@@ -53,7 +53,11 @@ def test_text_stays_inside_its_shape_in_a_browser():
     names = [*hostile.NAMES, *WORDS, "W" * 40, "il" * 40, "ЖЖЖ ШИРОКИЙ ЗАГОЛОВОК", "主冷却水ポンプ" * 3]
     blocks = [rbd.Block(name, rate=1.234567e-5) for name in names]
     drawings = [picture(rbd.parallel(blocks), "svg", time=1000, importance=True, results=True, highlight_path=1)]
-    drawings += [picture(rbd.load(path), "svg") for kind in ("dot", "xml") for path in ROOT.glob(f"models/*.{kind}")]
+    drawings += [
+        picture(rbd.load(path), "svg")
+        for kind in ("*.dot", "*.xml", "repair/*")
+        for path in ROOT.glob(f"models/{kind}")
+    ]
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         for svg in drawings:

@@ -22,6 +22,10 @@ from rbd.model.values import Domain, count_of, number_of
 from rbd.solver.budget import Budget
 
 HISTORIES, MOST_HISTORIES = 10_000, 10**12
+IN_TIME = (
+    *("reliability", "unreliability", "availability", "unavailability"),
+    *("mean_availability", "mean_unavailability", "expected_failures"),
+)
 _FOR_PRECISION = 10**8  # the most histories, unless a number is given
 _FRACTION = Domain(lambda x: 0 < x < 1, "a number between 0 and 1")
 

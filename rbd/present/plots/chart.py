@@ -28,6 +28,7 @@ class Chart:
     log_y: bool = False
     bars: bool = False
     exact: bool = True  # false if a budget ran out, and left only bounds
+    estimated: bool = False  # from random draws
     notes: list[str] = field(default_factory=list)
 
     def table(self) -> tuple[list[str], list[list[Cell]]]:

@@ -10,7 +10,7 @@ from rbd.analysis.solution import Solution, within_budget
 from rbd.model.errors import InputError
 from rbd.model.law import Array
 from rbd.present.plots.chart import Chart, Series
-from rbd.present.plots.figures import DOWN, UP, axis_label, series_of
+from rbd.present.plots.figures import DOWN, LOGARITHMIC, OF_LIFE, UP, axis_label, series_of
 from rbd.solver.budget import Budget
 
 
@@ -19,10 +19,12 @@ def curves(
 ) -> Chart:
     if bounds and what not in (*UP, *DOWN):
         raise InputError(f"Paths and cuts give no bounds on the {what}. Plot the reliability or the unreliability.")
+    if bounds and what in OF_LIFE and any(solution._no_life for solution in designs.values()):
+        raise InputError("With repair, paths and cuts bound only the availability. Plot that, or leave out the bounds.")
     series = [series_of(label, solution, what, times, budget) for label, solution in designs.items()]
     if bounds:
         series = [_with_bounds(*pair, what in DOWN, budget) for pair in zip(series, designs.values(), strict=True)]
-    return Chart(f"Time ({unit})", axis_label(what, unit), series, log_y=what in DOWN)
+    return Chart(f"Time ({unit})", axis_label(what, unit), series, log_y=what in LOGARITHMIC)
 
 
 def _with_bounds(series: Series, solution: Solution, down: bool, budget: Budget) -> Series:

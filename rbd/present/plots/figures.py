@@ -11,7 +11,11 @@ from rbd.present.plots.chart import Series
 from rbd.solver.budget import Budget
 
 UP, DOWN = ("reliability", "availability"), ("unreliability", "unavailability")
-IN_TIME = (*UP, *DOWN, "density", "hazard")
+OF_LIFE = ("reliability", "unreliability", "density", "hazard")  # these end with the first failure
+IN_TIME: tuple[str, ...] = (*UP, *DOWN, "density", "hazard")
+IN_TIME += ("mean_availability", "mean_unavailability", "failure_frequency", "expected_failures")
+OVERALL = ("mttf", "steady_availability", "steady_unavailability", "mtbf", "mean_down_time")  # one number each
+LOGARITHMIC = (*DOWN, "mean_unavailability", "steady_unavailability")
 CERTAIN = "certain bounds"
 _NAMES = {
     "reliability": "Reliability",
@@ -20,7 +24,15 @@ _NAMES = {
     "unavailability": "Unavailability",
     "density": "Failure density (1/{})",
     "hazard": "Hazard (1/{})",
+    "mean_availability": "Mean availability",
+    "mean_unavailability": "Mean unavailability",
+    "failure_frequency": "Failure frequency (1/{})",
+    "expected_failures": "Expected failures",
     "mttf": "MTTF ({})",
+    "steady_availability": "Steady availability",
+    "steady_unavailability": "Steady unavailability",
+    "mtbf": "MTBF ({})",
+    "mean_down_time": "Mean down time ({})",
 }
 _AT_ONCE = 64  # times between two looks at the budget
 
@@ -43,10 +55,15 @@ def probabilities(solutions: Sequence[Solution]) -> tuple[str, str]:
     return UP[side], DOWN[side]
 
 
+def only_fixed(what: str) -> InputError:
+    name = "MTTF" if what == "mttf" else what.replace("_", " ")
+    return InputError(f"The model has only fixed probabilities, and so no {name}. Give its blocks rates or lives.")
+
+
 def series_of(label: str, solution: Solution, what: str, times: Array, budget: Budget) -> Series:
     """The line, or the certain bounds where the solution is not exact."""
-    if what in ("density", "hazard") and not is_timed(solution):
-        raise InputError(f"The model has only fixed probabilities, and so no {what}. Give its blocks rates or lives.")
+    if what not in (*UP, *DOWN) and not is_timed(solution):
+        raise only_fixed(what)
     bounded = not solution.exact and what in (*UP, *DOWN)
     evaluate = getattr(solution, f"{what}_bounds" if bounded else what)
     poll, parts = budget.poll("finding the curve", budget.moment(1)), []

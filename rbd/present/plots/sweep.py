@@ -9,18 +9,27 @@ import numpy as np
 from rbd.analysis.solution import Solution, times_of
 from rbd.model.block import Block
 from rbd.model.errors import InputError, did_you_mean, names, quoted
-from rbd.model.failure_data import LAW_KEYS
 from rbd.model.law import Law, NamedLaw
 from rbd.model.quantities import quantity_of
 from rbd.model.reading import AnyModel
 from rbd.model.values import REAL
 from rbd.present.plots.chart import Chart, Series
-from rbd.present.plots.figures import CERTAIN, DOWN, at_time, axis_label, is_timed, probabilities, series_of
+from rbd.present.plots.figures import (
+    CERTAIN,
+    LOGARITHMIC,
+    OVERALL,
+    at_time,
+    axis_label,
+    is_timed,
+    only_fixed,
+    probabilities,
+    series_of,
+)
 from rbd.solver.budget import Budget
 
 POINTS = 25
 _COUNTS = ("units", "need", "crews")
-_RATES = ("rate", "dormant_rate", "switch_rate", "repair_rate", "test_rate")
+_RATES = ("rate", "dormant_rate", "switch_rate", "short_rate", "repair_rate", "test_rate")
 _TIMES = ("mttf", "mttr", "time_reserve", "scale", "mean", "sd", "shift", "interval", "first", "duration")
 _WIDE = 50  # the ratio of its ends from which an axis is logarithmic
 
@@ -85,8 +94,9 @@ def swept(
         if setter is None:
             chart.notes.append(f"{quoted(label)} has no {quoted(sweep.name)}, so its line is level.")
     everything = [solution for solutions in solved.values() for solution in solutions]
-    what = what or probabilities(everything)[0]
-    at: Sequence[float | None] = [None] if what == "mttf" else times or [_own_time(everything)]
+    steady = not times and all(solution._repaired and solution._settles for solution in everything)
+    what = what or ("steady_availability" if steady else probabilities(everything)[0])
+    at: Sequence[float | None] = [None] if what in OVERALL else times or [_own_time(everything)]
     for label, solutions in solved.items():
         for time in at:
             figures = np.array([_figure(solution, what, time, budget) for solution in solutions]).T
@@ -98,7 +108,7 @@ def swept(
                 if exact
                 else Series(named, sweep.values, None, (lower, upper), CERTAIN)
             )
-    chart.y_label, chart.log_y = axis_label(what, unit, at[0] if len(at) == 1 else None), what in DOWN
+    chart.y_label, chart.log_y = axis_label(what, unit, at[0] if len(at) == 1 else None), what in LOGARITHMIC
     chart.exact = all(solution.exact for solution in everything)
     return chart
 
@@ -112,10 +122,16 @@ def _own_time(solutions: Sequence[Solution]) -> float | None:
 
 def _figure(solution: Solution, what: str, time: float | None, budget: Budget) -> tuple[float, float]:
     if what == "mttf":
-        solution._require_life()
-        if (bounds := solution.mttf_bounds(budget=budget.left())) is None:
-            raise InputError("The model has only fixed probabilities, and so no MTTF. Give its blocks rates or lives.")
+        if (bounds := solution._life.mttf_bounds(budget=budget.left())) is None:
+            raise only_fixed(what)
         return bounds
+    if what in OVERALL:
+        if (value := getattr(solution, what)()) is None:
+            raise InputError(
+                f"The model has no {what.replace('_', ' ')}: nothing is repaired, or tests keep it from settling. "
+                "Plot the mean_availability up to a time."
+            )
+        return value, value
     series = series_of("", solution, what, np.array([time or 0.0]), budget)
     lower, upper = series.band or (series.y, series.y)
     assert lower is not None and upper is not None
@@ -131,8 +147,10 @@ def _setter(model: AnyModel, name: str) -> Callable[[float], AnyModel] | None:
     alike = next((cause.members for cause in structure.causes if block in cause.members), [block])
 
     def changed(value: float) -> AnyModel:
-        """The members of a common-cause group keep one law."""
+        """The members of a common-cause group keep one law, and those of a pool one number of crews."""
         members = [block] if key in _COUNTS else alike
+        if key == "crews" and (pool := structure.blocks[block]._service.crew_pool) is not None:
+            members = [name for name, other in structure.blocks.items() if other._service.crew_pool == pool]
         blocks = {member: _changed(structure.blocks[member], key, value) for member in members}
         new: Any = replace(structure, blocks={**structure.blocks, **blocks})
         return model._with(new)
@@ -144,7 +162,8 @@ def _data(block: Block) -> list[str]:
     """What can be swept. A plain datum replaces the block's law, whatever that is."""
     own = list(block.life._domains) if isinstance(block.life, NamedLaw) else []
     given = [key for key, value in block._attributes().items() if isinstance(value, int | float)]
-    return list(dict.fromkeys([*own, *given, "p", "q", "rate", "mttf", "fit", "units", "need"]))
+    repair = ["mttr", "repair_rate", "crews"] * (block._service.repair is not None)
+    return list(dict.fromkeys([*own, *given, "p", "q", "rate", "mttf", "fit", "units", "need", *repair]))
 
 
 def _changed(block: Block, key: str, value: float) -> Block:
@@ -154,14 +173,8 @@ def _changed(block: Block, key: str, value: float) -> Block:
             law = type(life)(*(value if name == key else vars(life)[name] for name in life._domains))
         except InputError as error:
             raise InputError(f"block {quoted(block.name)}: {error}") from None
-        return _replaced(block, "life", law)
-    return _replaced(block, key, value)
-
-
-def _replaced(block: Block, key: str, value: object) -> Block:
-    kept: dict[str, Any] = {k: v for k, v in block._attributes().items() if not {k, key} <= LAW_KEYS}
-    kept[key] = value
-    return Block(block.name, **kept)
+        return block._replace(life=law)
+    return block._replace(**{key: value})
 
 
 def _unknown(models: Sequence[AnyModel], name: str) -> str:

@@ -8,11 +8,13 @@ import numpy as np
 from rbd.analysis.solution import Solution
 from rbd.model.common_cause import Share
 from rbd.model.law import Array
+from rbd.present.plots.figures import OF_LIFE
 
 POINTS = 201
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
 _DECADES = 4  # of a logarithmic axis
 _MOST_TESTS = 400
+_EARLY = (0.03, 0.1, 0.25, 0.5)  # of the first step
 
 
 def rounded_up(time: float) -> float:
@@ -38,8 +40,9 @@ def time_of_change(solution: Solution, share: float) -> float:
     return rounded_up(steps[first_past(steps)])
 
 
-def horizon(solution: Solution) -> float:
+def horizon(solution: Solution, what: str = "availability") -> float:
     """The model's own mission time; else some test intervals; else nearly the whole life, or the time to settle."""
+    solution = solution._life if what in OF_LIFE else solution
     if (mission := solution.model._structure.default_time) is not None and mission > 0:
         return mission
     if tests := list(_tests([solution])):
@@ -48,9 +51,11 @@ def horizon(solution: Solution) -> float:
 
 
 def grid(solutions: Sequence[Solution], end: float, points: int = POINTS, *, log: bool = False) -> Array:
-    """Even steps; and both sides of each periodic test, so that no tooth of the saw is cut off."""
+    """Even steps; finer ones at first, where repair may settle; and both sides of each periodic test."""
     steps = np.geomspace(end / 10**_DECADES, end, points) if log else np.linspace(0, end, points)
     times = [float(f"{time:.12g}") for time in steps[:-1]]
+    if not log and points == POINTS and any(solution._repaired for solution in solutions):
+        times += [float(f"{steps[1] * share:.12g}") for share in _EARLY]
     for first, interval in _tests(solutions):
         if (end - first) / interval < _MOST_TESTS - (len(times) - points) / 2:
             moments = np.arange(first, end, interval)

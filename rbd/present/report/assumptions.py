@@ -1,51 +1,93 @@
 """What the numbers of a report take for granted, read from the model."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
+from rbd.analysis.rates import is_mended
 from rbd.model.block import Block
-from rbd.model.errors import names, quoted
+from rbd.model.coupling import coupled_sets, queues
+from rbd.model.errors import counted, names, quoted
 from rbd.model.laws import Fixed
+from rbd.model.state_rules import States
 from rbd.model.structure import Structure
 from rbd.model.tree import Tree
+from rbd.model.uncertain import Uncertain
 from rbd.model.values import as_text
 from rbd.present.report.findings import Findings
 
+# What holds for a block, and the words that then lead into its name.
+_OF_BLOCKS: list[tuple[Callable[[Block], object], str]] = [
+    (lambda b: b.units > 1, "In these groups the data is that of one unit"),
+    (lambda b: b.units > b.need and b._service.spare == "hot", "Spares are hot, and age as if they ran, in"),
+    (lambda b: b._service.spare == "warm", "Spares are warm, and fail at their dormant rate while they wait, in"),
+    (lambda b: b._service.spare == "cold", "Spares are cold, and cannot fail while they wait, in"),
+    (lambda b: b._service.spare != "hot" and not b._service.switched, "A changeover takes no time and never fails in"),
+    (lambda b: b._service.switched, "A changeover takes no time, and can fail, in"),
+    (lambda b: b._service.load_factors or b._service.loaded_by, "These age faster when others have failed"),
+    (lambda b: b._service.shorts, "These can fail open or short"),
+    (lambda b: b._service.repair, "A repair makes a unit as good as new, and begins as soon as a crew is free, in"),
+    (lambda b: b._service.repair is None and is_mended(b), "These are tested or repaired as their own laws say"),
+    (lambda b: b._service.initial == "down", "These start in repair"),
+    (lambda b: b._service.time_reserve != 0, "An outage does not count until it outlasts the time reserve in"),
+    (
+        lambda b: any(isinstance(value, Uncertain) for value in b._values()),
+        "Outside the section on uncertainty, each distribution is taken at its mean in",
+    ),
+]
+
 
 def assumptions(found: Findings) -> list[str]:
-    contents, thing = found.contents, "basic event" if found.tree else "block"
+    if isinstance(found.contents, States):
+        said = ["The system is in one state at a time, and leaves it at constant rates, whatever went before."]
+    else:
+        said = [*_of_structure(found), *_of_dependence(found), *_of_blocks(found)]
+    if reserve := found.contents.time_reserve:
+        said.append(f"An outage of the system does not count until it outlasts {as_text(reserve)} {found.unit}.")
+    said += [f"Times are in {found.unit}, and rates in 1/{found.unit}."] * found.ages
+    return said + list(found.solution.notes)
 
-    def about(holds: Callable[[Block], object], words: str) -> list[str]:
-        named = [block.name for block in contents.blocks.values() if holds(block)]
-        return [f"{words}: {names(named)}."] * bool(named)
 
-    said = []
+def _of_structure(found: Findings) -> Iterator[str]:
+    contents = found.contents
     if isinstance(contents, Structure):
-        said.append(
+        yield (
             f"The system works while working blocks join {quoted(contents.source)} to {quoted(contents.sink)}. "
             "A block either works or has failed. Wires, junctions and voters never fail."
         )
     elif isinstance(contents, Tree):
-        said.append(f"The system has failed while the top event {quoted(contents.tops[0])} holds.")
+        yield f"The system has failed while the top event {quoted(contents.tops[0])} holds."
         for state, words in ((True, "occurred"), (False, "not occurred")):
-            houses = [name for name, x in contents.houses.items() if x == state and name not in contents.constants]
-            said += [f"House events that are taken to have {words}: {names(houses)}."] * bool(houses)
-    but = ", apart from the common causes below" * bool(contents.causes)
-    said.append(f"The {thing}s are independent{but}. One that stands in several places is counted once.")
+            if houses := [name for name, x in contents.houses.items() if x == state and name not in contents.constants]:
+                yield f"House events that are taken to have {words}: {names(houses)}."
+
+
+def _of_dependence(found: Findings) -> Iterator[str]:
+    contents = found.contents
+    but = ", except as is said below" * bool(
+        contents.causes or contents.stop_when_down or coupled_sets(contents.blocks)
+    )
+    yield f"The {found.thing}s are independent{but}. One that stands in several places is counted once."
     for cause in contents.causes:
-        factors = ", ".join(map(as_text, cause.factors))
-        said.append(
+        yield (
             f"{names(cause.members)} share the common cause {quoted(cause.name)}, with the {cause.model} "
-            f"factor{'s' * (len(cause.factors) > 1)} {factors} applied to the {cause.split}."
+            f"factor{'s' * (len(cause.factors) > 1)} {', '.join(map(as_text, cause.factors))} "
+            f"applied to the {cause.split}."
         )
-    said += about(lambda block: block.units > 1, "In these groups all units run, and the data is that of one unit")
-    if found.timed:
-        mended = about(
-            lambda block: block.life is not None and not block.life._lasting,
-            "These are tested or repaired on their own, also while the system is down",
-        )
-        said += mended or ["Nothing is repaired."]
-        said += about(
-            lambda block: isinstance(block.life, Fixed), "These have a fixed probability, which holds at every time"
-        )
-        said.append(f"Times are in {found.unit}, and rates in 1/{found.unit}.")
-    return said + list(found.solution.notes)
+    for block in contents.blocks.values():
+        if block._service.standby_for is not None:
+            yield f"{quoted(block.name)} stands by for {block._service.attributes()['standby_for']}."
+    for crews, members in queues(contents.blocks.values()):
+        yield f"Failed units of {names(block.name for block in members)} wait for {counted(crews, 'crew')}."
+
+
+def _of_blocks(found: Findings) -> Iterator[str]:
+    blocks = found.contents.blocks.values()
+    fixed = (lambda b: found.ages and isinstance(b.life, Fixed), "These have one probability at every time")
+    for holds, words in [*_OF_BLOCKS, fixed]:
+        if named := [block.name for block in blocks if holds(block)]:
+            yield f"{words}{':' * (not words.endswith(' in'))} {names(named)}."
+    if not any(map(is_mended, blocks)):
+        yield from ["Nothing is repaired."] * found.ages
+    elif found.contents.stop_when_down:
+        yield "Nothing ages while the system is down."
+    else:
+        yield f"{found.thing.title()}s age and are repaired also while the system is down."

@@ -52,7 +52,9 @@ def contents(found: Findings, title: str | None, line: float) -> Document:
         Heading("Record", key="record"),
         Bullets(record),
     ]
-    title = title or ": ".join(filter(None, [f"{found.up.title()} report", name]))
+    title = title or ": ".join(
+        filter(None, ["Availability report" if found.comes_back else "Reliability report", name])
+    )
     return Document(title, list(_numbered(items)), f"{made}. Model {digest[:12]}.")
 
 

@@ -1,23 +1,31 @@
 """The table of a report's inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
+from rbd.model.arithmetic import rate_text
 from rbd.model.block import Block
+from rbd.model.errors import listed, names, quoted
+from rbd.model.markov import Markov
 from rbd.model.naming import label_text
+from rbd.model.service import REPAIR_KEYS
+from rbd.model.state_rules import States
 from rbd.model.structure import Edge, Node, Structure
 from rbd.model.tree import Tree
+from rbd.model.values import as_text
 from rbd.present.document import Heading, Item, Paragraph, Table
 from rbd.present.report.findings import Findings
 
-MOST_INPUTS = 2000
+MOST_INPUTS, MOST_STATES = 2000, 200
+FAILURE, REPAIR = "Failure data", "Repair"
+_UPKEEP = {"crews", "crew_pool", "time_reserve", "initial"}
 
 
 def listed_blocks(found: Findings) -> list[Block]:
     return list(islice(found.contents.blocks.values(), MOST_INPUTS))
 
 
-def descriptions(found: Findings) -> dict[str, str]:
+def _descriptions(found: Findings) -> dict[str, str]:
     """The labels of the listed blocks, where they say more than the names."""
     contents, styles = found.contents, {}
     if isinstance(contents, Tree):
@@ -29,14 +37,45 @@ def descriptions(found: Findings) -> dict[str, str]:
     return {name: " ".join(text.split()) for name, text in labels.items() if text.strip() not in ("", name, "\\N")}
 
 
+def input_columns(found: Findings) -> dict[str, list[str]]:
+    """By heading, the cells of each column that has any."""
+    blocks, labels = listed_blocks(found), _descriptions(found)
+    columns = {found.thing.title(): [block.name for block in blocks]}
+    columns["Description"] = [labels.get(block.name, "") for block in blocks]
+    columns[FAILURE] = [Block._of(b.name, b.life)._describe().removeprefix("life=") or "none" for b in blocks]
+    columns["Units needed"] = [f"{block.need} of {block.units}" * (block.units > 1) for block in blocks]
+    services = [{key: x for key, x in block._service.attributes().items() if key != "cost"} for block in blocks]
+    columns["Redundancy"] = [_pairs(said, said.keys() - REPAIR_KEYS - _UPKEEP) for said in services]
+    columns[REPAIR] = [_pairs(said, REPAIR_KEYS).removeprefix("repair=") for said in services]
+    columns["Upkeep"] = [_pairs(said, _UPKEEP) for said in services]
+    return {head: cells for head, cells in columns.items() if any(cells)}
+
+
+def _pairs(said: Mapping[str, object], keys: Collection[str]) -> str:
+    return ", ".join(f"{key}={as_text(x) if isinstance(x, float) else x}" for key, x in said.items() if key in keys)
+
+
 def inputs_section(found: Findings) -> Iterator[Item]:
     yield Heading("Inputs", key="inputs")
-    blocks, labels = listed_blocks(found), descriptions(found)
-    columns = {"Event" if found.tree else "Block": [block.name for block in blocks]}
-    columns["Description"] = [labels.get(block.name, "") for block in blocks]
-    columns["Failure data"] = [Block._of(b.name, b.life)._describe().removeprefix("life=") or "none" for b in blocks]
-    columns["Units needed"] = [f"{block.need} of {block.units}" * (block.units > 1) for block in blocks]
-    columns = {head: cells for head, cells in columns.items() if any(cells)}
-    yield Table(list(columns), list(zip(*columns.values(), strict=True))) if blocks else Paragraph("There are none.")
-    if (rest := len(found.contents.blocks) - len(blocks)) > 0:
+    if isinstance(found.contents, States):
+        yield from _transitions(found.contents.law, found.unit)
+        return
+    columns = input_columns(found)
+    yield Table(list(columns), list(zip(*columns.values(), strict=True))) if columns else Paragraph("There are none.")
+    if (rest := len(found.contents.blocks) - MOST_INPUTS) > 0:
         yield Paragraph(f"{rest:,} more are left out. The command rbd check lists them all.")
+    for block in listed_blocks(found):
+        if isinstance(block.life, Markov):
+            yield Heading(f"The state graph of {block.name}", 2)
+            yield from _transitions(block.life, found.unit)
+
+
+def _transitions(graph: Markov, unit: str) -> Iterator[Item]:
+    states = [str(state) for state in graph._states]
+    starts = [quoted(states[i]) + f" with the probability {as_text(p)}" * (p < 1) for i, p in graph._initial.items()]
+    down = [state for state, up in zip(states, graph._up, strict=True) if not up]
+    yield Paragraph(f"It starts in {listed(starts)}, and is down in {names(down) if down else 'no state'}.")
+    rows = [[states[tail], states[head], rate_text(rate)] for tail, head, rate in graph._transitions()[:MOST_STATES]]
+    yield Table(["From", "To", f"Rate (1/{unit})"], rows, 1)
+    if (rest := len(graph._arrows) - len(rows)) > 0:
+        yield Paragraph(f"{rest:,} more transitions are left out.")

@@ -1,5 +1,5 @@
 // The life laws, as in rbd/model/laws.py and event_laws.py. Each gives [P, Q, density], and finds
-// P and Q each on its own, so that the smaller keeps its digits.
+// P and Q each on its own, so that the smaller keeps its digits. With repair, the third is the failure frequency.
 
 const PRECISION = 1e-16;
 const MOST_TERMS = 100000;
@@ -90,14 +90,14 @@ const LAWS = {
 
   glm(t, gamma, rate, repairRate) {
     const total = rate + repairRate;
-    const [fresh, mixed] = fromExposure(total * t, 0);
+    const [fresh, mixed] = fromExposure(total && total * t, 0);
     const each = total && mixed / total;
-    const density = (rate - gamma * total) * fresh;
-    return [(1 - gamma) * fresh + repairRate * each, gamma * fresh + rate * each, density];
+    const up = (1 - gamma) * fresh + repairRate * each;
+    return [up, gamma * fresh + rate * each, rate * up];
   },
 
   periodic_test: (t, rate, interval, first) =>
-    fromExposure(rate * (t <= first ? t : (t - first) % interval || interval), 0),
+    fromExposure(rate * (t <= first ? t : (t - first) % interval || interval), rate),
 };
 
 // 1 - x for the decimal digits of x, so that 0.999999999999 gives 1e-12 and no noise.
@@ -139,6 +139,20 @@ function shareOf(law, { share, split }) {
     const [p, q, f] = whole(pace * t);
     return [p, q, pace * f];
   };
+}
+
+const rateOf = (law) => lawOf(law)(0)[2];
+
+// A unit that fails and is repaired at constant rates.
+function repairedOf(law, repair, startsDown) {
+  const rates = [rateOf(law), rateOf(repair)];
+  return (t) => LAWS.glm(t, Number(startsDown), ...rates);
+}
+
+// A group with cold spares, which lasts until a number of failures that come at a constant rate.
+function coldGroupOf(law, units, need) {
+  const rate = need * rateOf(law);
+  return (t) => LAWS.gamma(t, units - need + 1, rate);
 }
 
 // A group of hot units, of which `need` must work.

@@ -1,5 +1,8 @@
 """What the script of a web page needs to recompute a report: the circuit, the laws, and where the figures stand."""
 
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,13 +13,14 @@ from rbd.model.common_cause import Share, expand
 from rbd.model.errors import TooLargeError, names, printable
 from rbd.model.event_laws import Glm, PeriodicTest, ShiftedWeibull
 from rbd.model.law import Law, NamedLaw
-from rbd.model.laws import NAMED, ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.model.laws import NAMED, ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.model.service import Service
 from rbd.model.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
 from rbd.present.plots import time_axis
 from rbd.present.plots.figures import axis_label
 from rbd.present.report.branches import branches, fits
 from rbd.present.report.findings import Findings
-from rbd.present.report.inputs import descriptions, listed_blocks
+from rbd.present.report.inputs import FAILURE, REPAIR, input_columns, listed_blocks
 
 MOST_BRANCHES, MOST_BLOCKS, MOST_TABLES = 100_000, 5000, 200
 _MOST_UNITS = 200
@@ -26,10 +30,12 @@ _AS_GIVEN = "This is for the model as given, and is not recomputed in the page."
 _AT_THE_TIME = "This is for the model and the time as given, and is not recomputed in the page."
 _STALE = [  # a section, the changes that leave it behind, and what it then says
     ("summary", "on-edit on-move", _AT_THE_TIME),
+    ("means", "on-edit on-move", _AT_THE_TIME),
+    ("states", "on-edit on-move", _AT_THE_TIME),
+    ("simulation", "on-edit on-move", _AT_THE_TIME),
+    ("uncertainty", "on-edit on-move", _AT_THE_TIME),
     ("life", "on-edit", _AS_GIVEN),
     ("in-time", "on-edit", _AS_GIVEN),
-    ("plots", "on-edit", "The dashed lines are for the model as given."),
-    ("cuts", "on-edit on-move", "The figures follow the changes, but the choice and the order of the cuts do not."),
     ("working", "on-edit on-move", _AT_THE_TIME),
 ]
 
@@ -46,8 +52,12 @@ def live_data(found: Findings) -> dict[str, Any]:
     except TooLargeError:
         raise Static("the model's circuit is too large to be recomputed in a page") from None
     laws = _Laws(found)
-    blocks = [laws.entry(block) for block in solution._blocks]
-    tabulated = [i for i in sorted(solution._solved.program.blocks) if blocks[i]["law"] is None]
+    blocks = [laws.entry(*pair) for pair in zip(solution._blocks, solution._system.sources, strict=True)]
+    read = sorted(solution._solved.program.blocks)
+    tabulated = [i for i in read if blocks[i]["law"] is None]
+    settled = not tabulated and all(isinstance(solution._blocks[i].life, Glm | Fixed) for i in read)
+    steady = found.steady if found.steady and settled else {}
+    heads, cuts = list(input_columns(found)), found.cuts.leading if found.cuts and found.cuts.weighed else []
     grid = _tabulate(found, blocks, tabulated) if tabulated else None
     index = {block.name: i for i, block in enumerate(solution._blocks)}
     place = {name: i for i, name in enumerate(found.model.blocks)}
@@ -61,25 +71,42 @@ def live_data(found: Findings) -> dict[str, Any]:
         "timed": found.timed,
         "times": found.times,
         "end": found.end,
-        "expected": [solution.availability(found.times[0]), solution.unavailability(found.times[0])],
+        "repaired": found.repaired,
+        "expected": [_finite(getattr(solution, what)(found.times[0])) for what in found.columns],
+        "steady": [[what, _finite(value)] for what, value in steady.items()],
         "places": [index.get(name) for name in place],  # from the model's blocks, which the drawing numbers
         "inputs": [place[block.name] for block in listed_blocks(found)],
-        "dataColumn": 1 + bool(descriptions(found)),
-        "cuts": [[index[name] for name in cut] for cut, _, _ in (found.cuts.leading if found.cuts else ())],
+        "cells": {key: heads.index(head) for key, head in (("law", FAILURE), ("repair", REPAIR)) if head in heads},
+        "cuts": [[index[name] for name in cut] for cut, _, _ in cuts],
         "columns": [sides.get(what, what) for what in found.columns],
         "plots": [{"what": sides.get(what, what), "label": x.y_label} for what, x in (found.charts or {}).items()],
         "words": {side: axis_label(what, found.unit) for what, side in sides.items()},
         "unit": found.unit,
         "when": found.when.strip(),
-        "stale": _STALE,
+        "stale": [*_STALE, *_stale(found, steady=bool(steady), cuts=bool(cuts))],
         "mode": _mode(found, [solution._blocks[i].name for i in tabulated]),
     }
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _stale(found: Findings, *, steady: bool, cuts: bool) -> Iterator[tuple[str, str, str]]:
+    also = ", as is the plot of the reliability" * bool(found.survival)
+    yield "plots", "on-edit", f"The dashed lines are for the model as given{also}."
+    if not steady:
+        yield "steady", "on-edit", _AS_GIVEN
+    if cuts:
+        yield "cuts", "on-edit on-move", "The figures follow the changes, but the choice and order of the cuts do not."
 
 
 def _require_live(found: Findings) -> None:
     solution = found.solution
     if not found.numbered:
-        raise Static("the model lacks data")
+        raise Static("the model has no exact method" if found.has_data else "the model lacks data")
+    if found.kind == "state graph":
+        raise Static("a state graph cannot be solved in a page")
     if not solution.exact:
         raise Static("the model was not solved exactly")
     if len(solution._blocks) > MOST_BLOCKS or not fits(solution, MOST_BRANCHES):
@@ -112,13 +139,17 @@ class _Laws:
     def __init__(self, found: Findings) -> None:
         self.entries: list[dict[str, Any]] = []
         self._cause = {member: cause.name for cause in found.contents.causes for member in cause.members}
+        self._whole = bool(found.contents.time_reserve or found.contents.stop_when_down)  # it may change any law
         self._shared: dict[str, int] = {}
         _, common = expand(found.contents.blocks, found.contents.causes)
         self._cause |= {event: self._cause[member] for member, events in common.items() for event in events}
 
-    def entry(self, block: Block) -> dict[str, Any]:
+    def entry(self, block: Block, sources: Sequence[Block]) -> dict[str, Any]:
+        """`sources` are the model's blocks that this one of the circuit was made from."""
         entry: dict[str, Any] = {"name": printable(block.name), "units": block.units, "need": block.need, "law": None}
         life = block.life
+        if len(sources) > 1 or not sources[0]._service.plain:
+            return entry | (self._served(block, sources[0]) if len(sources) == 1 else {})
         if isinstance(life, Share):
             entry["cause"], life = {"share": life._share, "split": life._split}, life._law
         if life is None or life._parameters() or block.units > _MOST_UNITS or not (law := _described(life)):
@@ -129,18 +160,45 @@ class _Laws:
         self.entries += [law] * (number == len(self.entries))
         return entry | {"law": number}
 
+    def _served(self, block: Block, source: Block) -> dict[str, Any]:
+        """The script knows units at constant rates that are repaired independently, or that wait cold."""
+        service, life = source._service, source.life
+        if not isinstance(life, ConstantRate) or source._parameters() or source.units > _MOST_UNITS:
+            return {}
+        if self._whole or not (law := _described(life)):
+            return {}
+        if isinstance(block.life, Glm) and isinstance(service.repair, MeanLife | Exponential):
+            by_time = isinstance(service.repair, MeanLife)
+            field = {"key": "mttr" if by_time else "repair_rate", "text": _digits(service.repair._values()[0])}
+            self.entries += [law, {"kind": service.repair._keyword, "fields": [field | {"domain": "positive"}]}]
+            return {"law": len(self.entries) - 2, "repair": len(self.entries) - 1, "down": service.initial == "down"}
+        if replace(service, cost=None) == Service(spare="cold"):
+            self.entries.append(law)
+            return {"law": len(self.entries) - 1, "cold": True, "units": source.units, "need": source.need}
+        return {}
+
+
+def _digits(value: Any) -> str:
+    """Of a distribution, its mean."""
+    return as_text(float(value))
+
 
 def _described(law: Law) -> dict[str, Any] | None:
     """None for a law that the script does not know."""
     if type(law) is Fixed:
-        return {"kind": "fixed", "fields": [{"key": law._key, "text": as_text(law._value), "domain": "probability"}]}
+        return {"kind": "fixed", "fields": [{"key": law._key, "text": _digits(law._value), "domain": "probability"}]}
     if type(law) is Mixture:
         parts = [{"share": share, "law": _described(part)} for share, part in law.parts if share]
         return {"kind": "mixture", "parts": parts} if all(part["law"] for part in parts) else None
     if not (isinstance(law, NamedLaw) and type(law) in _IN_SCRIPT):
         return None
     fields = [
-        {"key": key, "text": as_text(value), "domain": _DOMAINS[domain]}
+        # With repair, what the page calls the reliability would be the availability.
+        {
+            "key": key,
+            "text": _digits(value),
+            "domain": "zero" if (key, value) == ("repair_rate", 0) else _DOMAINS[domain],
+        }
         for (key, domain), value in zip(law._domains.items(), law._values(), strict=True)
     ]
     return {"kind": law._keyword, "title": "" if isinstance(law, ConstantRate) else law._keyword, "fields": fields}

@@ -33,8 +33,7 @@ def formula_section(found: Findings, line: float) -> list[Item]:
         items += [Paragraph(f"Q is the {found.down}, and each q the probability that an event has occurred."), *shown]
     else:
         items += [Paragraph(f"P is the {found.up}, and each p the probability that a block works."), *shown]
-    ages = any(block.life is not None and block.life._timed for block in solution._blocks)
-    if ages and (shown := formula(solution, line, _LONGEST_IN_TIME, in_time=True)):
+    if found.ages and (shown := formula(solution, line, _LONGEST_IN_TIME, in_time=True)):
         items += [Heading("With the data put in, to 8 digits", 2, "in-time"), *shown]
     return items
 

@@ -13,14 +13,20 @@ const DOMAINS = {
   probability: [(x, text) => x >= 0 && x <= 1 && complement(text) >= 0, "a number from 0 to 1"],
   positive: [(x) => x > 0, "a number above 0"],
   "not negative": [(x) => x >= 0, "a number that is 0 or more"],
+  zero: [(x) => x === 0, "0, as this report is of a system without repair"],
   real: [() => true, "a number"],
 };
 const ROUND = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10];
-const STEPS = 200, MOST_TESTS = 400;
+const STEPS = 200, MOST_TESTS = 400, EARLY = [0.03, 0.1, 0.25, 0.5];
 const VALUES = {
   up: ([p]) => p,
   down: ([, q]) => q,
   density: ([, , f]) => Math.max(f, 0),
+  failure_frequency: ([, , f]) => Math.max(f, 0),
+  steady_availability: ([p]) => p,
+  steady_unavailability: ([, q]) => q,
+  mtbf: ([p, , f]) => p / Math.max(f, 0),
+  mean_down_time: ([, q, f]) => q / Math.max(f, 0),
   hazard: ([p, , f]) => (p > 1e-305 ? Math.max(f, 0) / p : NaN),
 };
 
@@ -44,7 +50,9 @@ function blockLaws() {
     if (block.table) return (t) => block.table[data.grid.indexOf(t)].map((x) => x ?? NaN);
     if (block.law === null) return () => [NaN, NaN, NaN]; // it has no data, and no effect
     const law = data.laws[block.law];
-    const unit = block.cause ? shareOf(law, block.cause) : lawOf(law);
+    if (block.cold) return coldGroupOf(law, block.units, block.need);
+    const own = block.cause ? shareOf(law, block.cause) : lawOf(law);
+    const unit = "repair" in block ? repairedOf(law, data.laws[block.repair], block.down) : own;
     return block.units > 1 ? groupOf(unit, block.units, block.need) : unit;
   });
 }
@@ -52,7 +60,7 @@ function blockLaws() {
 const chancesAt = (laws, t) => laws.map((law) => law(t));
 const systemAt = (laws, t) => circuit.evaluate(chancesAt(laws, t));
 
-// The times of the curves: even steps, and both sides of each periodic test.
+// The times of the curves, as in time_axis.py.
 function gridFor(time) {
   if (data.grid) return data.grid;
   let end = data.end;
@@ -61,6 +69,7 @@ function gridFor(time) {
     end = ROUND.map((size) => Number(`${size}e${power}`)).find((x) => x >= 2 * time);
   }
   const times = Array.from({ length: STEPS + 1 }, (_, i) => end * (i / STEPS));
+  if (data.repaired) times.push(...EARLY.map((share) => share * times[1]));
   for (const law of data.laws.filter(({ kind }) => kind === "periodic_test")) {
     const [, interval, first] = law.fields.map((field) => Number(field.text));
     if ((end - first) / interval > MOST_TESTS - (times.length - STEPS) / 2) continue;
@@ -74,7 +83,7 @@ function problemWith(field) {
   const [holds, remedy] = DOMAINS[field.domain];
   const value = Number(field.text);
   if (!NUMBER.test(field.text) || !(Math.abs(value) < 1e300) || !holds(value, field.text)) {
-    return `${field.name ?? field.key}: give ${remedy}, with a decimal point.`;
+    return `${field.name ?? field.key}: give ${remedy}${field.text.includes(",") ? ", with a decimal point" : ""}.`;
   }
   if (field === clock && data.grid && !data.grid.includes(value)) {
     return "The page cannot compute some blocks at this time. Choose one with the slider.";
@@ -94,6 +103,9 @@ function showResults(laws, time) {
     if (data.timed) put(cells.shift(), at, 10);
     data.columns.forEach((what, j) => put(cells[j], VALUES[what](system)));
   });
+  data.steady.forEach(([what], i) => {
+    put(all("#steady td.figure")[i], VALUES[what](systemAt(laws, Infinity)));
+  });
   const [p, q] = systemAt(laws, time);
   put(one("#up"), p);
   put(one("#down"), q);
@@ -103,8 +115,8 @@ function showCurves(laws, time, edited) {
   const times = gridFor(time), now = systemAt(laws, time);
   const sets = [...(edited ? [["given", original]] : []), ["curve", laws]];
   const found = sets.map(([kind, each]) => [kind, times.map((t) => systemAt(each, t))]);
-  all("#plots figure").forEach((holder, i) => {
-    const { what, label } = data.plots[i], value = VALUES[what];
+  data.plots.forEach(({ what, label }, i) => {
+    const holder = all("#plots figure")[i], value = VALUES[what];
     const chart = lineChart({
       lines: found.map(([kind, systems]) => [kind, systems.map((x, j) => [times[j], value(x)])]),
       mark: [time, value(now)],
@@ -126,8 +138,9 @@ function showCurves(laws, time, edited) {
 
 function showCuts(chances) {
   const total = circuit.evaluate(chances)[1];
-  all("#cuts tbody tr").forEach((row, i) => {
-    const chance = data.cuts[i].reduce((product, block) => product * chances[block][1], 1);
+  data.cuts.forEach((cut, i) => {
+    const row = all("#cuts tbody tr")[i];
+    const chance = cut.reduce((product, block) => product * chances[block][1], 1);
     put(row.cells[2], chance, 6);
     put(row.cells[3], total ? chance / total : NaN, 4);
   });
@@ -215,12 +228,15 @@ function lawControls(law, block) {
 }
 
 function addInputs() {
-  const table = one("#inputs table");
+  const table = one("#inputs > div table");
   if (!table) return;
   table.tHead.rows[0].append(element("th", {}, "Failed"));
   [...table.tBodies[0].rows].forEach((row, i) => {
-    const place = data.inputs[i], { name, law } = data.blocks[data.places[place]];
-    if (law !== null) row.cells[data.dataColumn].replaceChildren(...lawControls(data.laws[law], name));
+    const place = data.inputs[i], block = data.blocks[data.places[place]];
+    if (!block) return row.append(element("td", {})); // it is solved as one with others
+    const { name, law, repair } = block;
+    if (law !== null) row.cells[data.cells.law].replaceChildren(...lawControls(data.laws[law], name));
+    if (repair !== undefined) row.cells[data.cells.repair].replaceChildren(...lawControls(data.laws[repair], name));
     const box = element("input", { type: "checkbox" });
     box.dataset.block = place;
     box.setAttribute("aria-label", `${name} has failed`);
@@ -279,8 +295,15 @@ function addWarnings() {
 
 // The page goes live only if it gets the report's own numbers.
 function agrees() {
-  const found = systemAt(original, data.times[0]);
-  return data.expected.every((value, i) => Math.abs(found[i] - value) <= 1e-9 * value + 1e-300);
+  const same = (time, what, value) => {
+    const found = VALUES[what](systemAt(original, time));
+    return value === null || Math.abs(found - value) <= 1e-9 * value + 1e-300;
+  };
+  const checked = data.times[0] ? data.columns : ["up", "down"]; // Python finds a density at 0 as a limit
+  return (
+    checked.every((what, i) => same(data.times[0], what, data.expected[i])) &&
+    data.steady.every(([what, value]) => same(Infinity, what, value))
+  );
 }
 
 const dated = all("#cuts > p, #importance > p, #importance figcaption").map((x) => [x, x.textContent]);

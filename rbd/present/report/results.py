@@ -1,14 +1,19 @@
 """The figures of a report, and their plots."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import islice
 
 import numpy as np
 
+from rbd.model.law import Array
+from rbd.model.state_graph import StateGraph
 from rbd.present.document import Heading, Item, Paragraph, Picture, Table, between, figure
+from rbd.present.plots.chart import Chart
 from rbd.present.plots.figures import axis_label
 from rbd.present.plots.painting import picture
 from rbd.present.report.findings import Findings
+from rbd.present.report.inputs import MOST_STATES
 
 _PLOT_SIZE = 3.5, 2.5
 
@@ -17,30 +22,79 @@ def results_section(found: Findings) -> Iterator[Item]:
     solution, times = found.solution, np.array(found.times)
     yield Heading("Results", key="results")
     if solution._lacks_numbers:
-        yield Paragraph(f"There are no numbers. {solution._lacks_numbers}")
+        yield Paragraph(f"There are no {'exact ' * found.has_data}numbers. {solution._lacks_numbers}")
         return
     if found.time_chosen:
         yield Paragraph(f"No mission time was given, so {figure(found.times[0])} {found.unit} was taken as an example.")
-    columns = {f"Time ({found.unit})": [figure(time, 10) for time in found.times]} if found.timed else {}
+    columns = {}
     for what in found.columns:
         bounds = [getattr(solution, what)(times)] * 2 if solution.exact else getattr(solution, f"{what}_bounds")(times)
-        columns[axis_label(what, found.unit)] = list(map(between, *bounds))
-    yield Table(list(columns), list(zip(*columns.values(), strict=True)), len(columns))
+        columns[what] = list(map(between, *bounds))
+    yield _by_time(found, columns)
     if found.tree:
         yield Paragraph(f"The {found.down} is the probability of the top event.")
-    if found.has_life:
-        yield Heading("Life", 2, "life")
-        rows = [[name, between(*bounds)] for name, bounds in (found.life or {}).items()]
-        yield Table(["Figure", f"Time ({found.unit})"], rows, 1) if rows else Paragraph(found.left_out["life"])
+    if found.comes_back:
+        yield Paragraph("The availability is the probability of being up at that moment, whatever failed before.")
+    yield from _repair(found)
+    yield from _life(found)
+    if isinstance(found.model, StateGraph):
+        yield from _states(found, found.model)
+
+
+def _by_time(found: Findings, columns: Mapping[str, Sequence[str] | Array]) -> Table:
+    cells = {f"Time ({found.unit})": [figure(time, 10) for time in found.times]} if found.timed else {}
+    for what, column in columns.items():
+        cells[axis_label(what, found.unit)] = [x if isinstance(x, str) else figure(x) for x in column]
+    return Table(list(cells), list(zip(*cells.values(), strict=True)), len(cells))
+
+
+def _repair(found: Findings) -> Iterator[Item]:
+    if found.totals or "means" in found.left_out:
+        yield Heading("From the start up to that time", 2, "means")
+        yield _by_time(found, found.totals) if found.totals else Paragraph(found.left_out["means"])
+    if found.steady or "long run" in found.left_out:
+        yield Heading("In the long run", 2, "steady")
+        rows = [[axis_label(what, found.unit), figure(value)] for what, value in (found.steady or {}).items()]
+        yield Table(["Figure", "Value"], rows, 1) if rows else Paragraph(found.left_out["long run"])
+        if found.steady and "mtbf" in found.steady:
+            yield Paragraph("The MTBF is the mean up time between two failures of the system.")
+
+
+def _life(found: Findings) -> Iterator[Item]:
+    if not found.timed:
+        return
+    yield Heading("Up to the first failure" if found.comes_back else "Life", 2, "life")
+    if not found.has_life:
+        yield Paragraph(found.solution._no_reliability or "The system does not age.")
+        return
+    if found.comes_back:
+        yield Paragraph("The reliability is the probability that the system has not been down once.")
+        yield _by_time(found, found.survival[0]) if found.survival else Paragraph(found.left_out["reliability"])
+    rows = [[name, between(*bounds)] for name, bounds in (found.life or {}).items()]
+    yield Table(["Figure", f"Time ({found.unit})"], rows, 1) if rows else Paragraph(found.left_out["life"])
+
+
+def _states(found: Findings, model: StateGraph) -> Iterator[Item]:
+    moments = {f"Probability{found.when}": found.times[0]} | ({"In the long run": np.inf} if found.steady else {})
+    chances = [found.solution.state_probabilities(time) for time in moments.values()]
+    rows = [
+        [str(state), "up" if up else "down", *(figure(column[state]) for column in chances)]
+        for state, up in islice(model.states.items(), MOST_STATES)
+    ]
+    yield Heading("States" if len(rows) == len(chances[0]) else f"The first {len(rows)} states", 2, "states")
+    yield Table(["State", "System", *moments], rows, len(moments))
 
 
 def plots_section(found: Findings) -> Iterator[Item]:
     if found.timed:
         yield Heading("Plots", key="plots")
-        for chart in (found.charts or {}).values():
-            caption = chart.y_label + ", on a logarithmic scale" * chart.log_y
-            yield Picture(
-                caption, partial(picture, chart, size=_PLOT_SIZE), "see the table of results.", 0.88, half=True
-            )
+        yield from map(half_plot, (found.charts or {}).values())
+        if found.survival:
+            yield half_plot(found.survival[1])
         if found.charts is None:
             yield Paragraph(found.left_out["plots"])
+
+
+def half_plot(chart: Chart) -> Picture:
+    caption = chart.y_label + ", on a logarithmic scale" * chart.log_y
+    return Picture(caption, partial(picture, chart, size=_PLOT_SIZE), "see the table.", 0.88, half=True)

@@ -1,5 +1,6 @@
 """What a reader who stops after the first paragraph should know."""
 
+import math
 from collections.abc import Iterator
 
 from rbd.model.errors import counted, names, quoted
@@ -8,22 +9,44 @@ from rbd.present.report.findings import Findings
 
 
 def summary_section(found: Findings) -> Iterator[Item]:
-    exact = "It was solved exactly." if found.solution.exact else "NOT EXACT: the results are certain bounds."
     yield Heading("Summary", key="summary")
-    yield Paragraph(f"A {found.kind} of {found.solution._summary()}. {exact}")
-    if points := [*_figures(found), *_weak_points(found)]:
-        yield Bullets(points)
+    yield Paragraph(f"A {found.kind} of {found.solution._summary()}. {_standing(found)}".strip())
+    yield Bullets([*_figures(found), *(() if found.kind == "state graph" else _weak_points(found))])
+
+
+def _standing(found: Findings) -> str:
+    laws = [block.life for block in found.solution._blocks if block.life is not None]
+    if not found.solution.exact:
+        return "NOT EXACT: the results are certain bounds."
+    if any(law._bound for law in laws):
+        return "Some laws are only partly known, and the results are for their worst case."
+    if found.numbered and (error := max((law._error for law in laws), default=0)):
+        return f"Some blocks were solved numerically, to a relative error of about {figure(error, 1)}."
+    return "It was solved exactly." * found.numbered
 
 
 def _figures(found: Findings) -> Iterator[str]:
     if not found.numbered:
-        yield "The model lacks data, so there are no numbers."
+        yield "There is no exact method for its numbers." if found.has_data else "It lacks data, and has no numbers."
         return
     up, down = (between(*getattr(found.solution, f"{what}_bounds")(found.time)) for what in (found.up, found.down))
     yield f"The {found.up}{found.when} is {up}, and the {found.down} is {down}."
+    if steady := found.steady:
+        yield f"In the long run the availability is {figure(steady['steady_availability'])}."
+        if steady.keys() >= {"mtbf", "mean_down_time"}:
+            up, down = (_duration(found, steady[what], steady[what]) for what in ("mtbf", "mean_down_time"))
+            yield f"The MTBF is {up}, and the mean down time is {down}."
+    elif found.totals:
+        yield f"The mean unavailability up to then is {figure(found.totals['mean_unavailability'][0])}."
+    if found.survival:
+        yield f"The reliability{found.when}, which allows no outage, is {figure(found.survival[0]['reliability'][0])}."
     if found.life:
-        lower, upper = next(iter(found.life.values()))
-        yield f"The mean time to failure is {between(lower, upper)}{f' {found.unit}' * (upper < float('inf'))}."
+        mttf = _duration(found, *next(iter(found.life.values())))
+        yield f"The mean time to {'the first ' * found.comes_back}failure is {mttf}."
+
+
+def _duration(found: Findings, lower: float, upper: float) -> str:
+    return between(lower, upper) + f" {found.unit}" * (upper < math.inf)
 
 
 def _weak_points(found: Findings) -> Iterator[str]:

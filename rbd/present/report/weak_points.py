@@ -19,6 +19,8 @@ _NOT_EXACT = "This needs an exact solution, which the budget did not allow."
 
 
 def cuts_section(found: Findings) -> Iterator[Item]:
+    if found.kind == "state graph":
+        return
     yield Heading("Minimal cuts", key="cuts")
     if found.cuts is None:
         yield Paragraph(found.left_out.get("cuts", _NOT_EXACT))
@@ -33,9 +35,9 @@ def cuts_section(found: Findings) -> Iterator[Item]:
     )
     if not leading:
         return
-    some = f"The {len(leading)} {'likeliest' if found.numbered else 'smallest'} are"
+    some = f"The {len(leading)} {'likeliest' if found.cuts.weighed else 'smallest'} are"
     overlap = f"Cuts overlap, so their shares of the {found.down} may add up to over 1"
-    shares = f", with their probabilities{found.when}. {overlap}" * found.numbered
+    shares = f", with their probabilities{found.when}. {overlap}" * found.cuts.weighed
     yield Paragraph(f"{'They are' if len(leading) == count else some} listed{shares}.")
     rows = [
         [listed(cut, 40) or "no failure is needed", str(len(cut))]
@@ -50,7 +52,7 @@ def _count(number: int) -> str:
 
 
 def importance_section(found: Findings) -> Iterator[Item]:
-    if not found.numbered or found.importance == {}:
+    if not found.numbered or found.importance == {} or found.kind == "state graph":
         return
     yield Heading("Importance", key="importance")
     if found.importance is None:
