@@ -2,6 +2,7 @@
 
 import multiprocessing
 import resource
+import subprocess
 import sys
 import time
 from dataclasses import dataclass
@@ -44,6 +45,13 @@ def measure(prepare, *arguments, repeats=3, limit=300):
     finally:
         process.kill()
         process.join()
+
+
+def command(*arguments):
+    """The seconds that a whole command takes, and its output."""
+    start = time.perf_counter()
+    output = subprocess.run(list(map(str, arguments)), check=True, capture_output=True, text=True).stdout
+    return time.perf_counter() - start, output
 
 
 def table(*header):

@@ -3,16 +3,14 @@
 python tests/benchmarks/reports.py
 """
 
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 import generators
-from harness import row, table
+from harness import command, row, table
 
 import rbd
 
@@ -27,10 +25,7 @@ def ageing(graph):
 
 
 def report(model, path):
-    """The seconds that the whole command takes."""
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "rbd", "report", model, "-t", "1000", "-o", path], check=True)
-    return time.perf_counter() - start
+    return command(sys.executable, "-m", "rbd", "report", model, "-t", "1000", "-o", path)[0]
 
 
 def main(folder):

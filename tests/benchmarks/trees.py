@@ -5,15 +5,13 @@ python tests/benchmarks/trees.py [most] [largest] [importance]
 
 import csv
 import re
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from harness import agree, measure, row, table
+from harness import agree, command, measure, row, table
 from random_trees import shuffled_xml
 
 ARALIA = Path(__file__).parents[3] / "shared" / "data" / "aralia"
@@ -25,12 +23,6 @@ def ours(path):
 
     rbd.load(Path(__file__).parents[2] / "models" / "cooling.xml")  # imports the XML parser
     return lambda: rbd.solve(path).unavailability()
-
-
-def command(*arguments):
-    start = time.perf_counter()
-    output = subprocess.run(arguments, check=True, capture_output=True, text=True).stdout
-    return time.perf_counter() - start, output
 
 
 def compare(title, names):
