@@ -96,14 +96,23 @@ bool Bdd::conjoin(std::size_t until, std::size_t memory) {
       }
       ++steps_;
       const std::uint32_t level = std::min(level_of(a), level_of(b));
+      const Edge low_a = cofactor(a, level, false), low_b = cofactor(b, level, false);
       stack_.push_back({a, b, level, Nodes::kMiss});
       a = cofactor(a, level, true);
       b = cofactor(b, level, true);
+      nodes_.expect(0, std::min(low_a, low_b), std::max(low_a, low_b));
+      for (Edge edge : {a, b, low_a, low_b}) prefetch(&nodes_[edge / 2]);
       continue;
     }
     for (; !stack_.empty() && stack_.back().high != Nodes::kMiss; stack_.pop_back()) {
       const Frame& frame = stack_.back();
-      result = make(frame.level, frame.high, result);
+      const auto is_result = [&](Edge edge) {  // often so, and then there is no search
+        return cofactor(edge, frame.level, true) == frame.high &&
+               cofactor(edge, frame.level, false) == result;
+      };
+      result = is_result(frame.a)   ? frame.a
+               : is_result(frame.b) ? frame.b
+                                    : make(frame.level, frame.high, result);
       nodes_.remember(0, frame.a, frame.b, result);
     }
     if (stack_.empty()) {
@@ -125,7 +134,7 @@ void Bdd::store(Edge result) {
 }
 
 void Bdd::collect_garbage() {
-  std::vector<std::uint32_t> moved(nodes_.size());  // first 1 for a node in use, then its number
+  LargeVector<std::uint32_t> moved(nodes_.size());  // first 1 for a node in use, then its number
   for (std::size_t r = 0; r < registers_.size(); ++r) {
     if (last_use_[r] < done_) registers_[r] = kFalse;
     moved[registers_[r] / 2] = 1;
@@ -135,7 +144,7 @@ void Bdd::collect_garbage() {
   }
   moved[0] = 0, moved[1] = 1;
   const auto renumbered = [&](Edge edge) { return 2 * moved[edge / 2] | (edge & 1); };
-  std::vector<Nodes::Node> kept{nodes_[0], nodes_[1]};
+  LargeVector<Nodes::Node> kept{nodes_[0], nodes_[1]};
   for (std::size_t i = 2; i < nodes_.size(); ++i) {
     if (!moved[i]) continue;
     moved[i] = static_cast<std::uint32_t>(kept.size());
@@ -148,7 +157,7 @@ void Bdd::collect_garbage() {
 
 std::shared_ptr<Decisions> Bdd::result() const {
   const Edge root = edge_of(root_);
-  std::vector<Target> target(std::max<std::size_t>(root + 1, 4));  // by edge; first 1 if in use
+  LargeVector<Target> target(std::max<std::size_t>(root + 1, 4));  // by edge; first 1 if in use
   target[root] = 1;
   const auto child = [&](Edge edge, bool high) { return cofactor(edge, level_of(edge), high); };
   for (Edge edge = root; edge >= 4; --edge) {

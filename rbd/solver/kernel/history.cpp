@@ -18,7 +18,10 @@ History::History(const Plant& plant, const Draw& draw)
 double History::drawn(int stream) {
   Buffer& buffer = buffers_[stream];
   if (buffer.next == buffer.values.size()) {
-    buffer = {draw_(stream, std::clamp<std::size_t>(2 * buffer.next, 512, 8192)), 0};
+    // As many as the histories to come will need, going by those so far.
+    const double needed = done_ > 0 ? 1.05 * buffer.drawn * (1 - done_) / done_ : buffer.drawn;
+    const auto count = static_cast<std::size_t>(std::clamp(needed, 256.0, 8192.0));
+    buffer = {draw_(stream, count), 0, buffer.drawn + count};
   }
   return buffer.values[buffer.next++];
 }
@@ -33,31 +36,29 @@ bool History::happens(double chance) {
 
 void History::plan(Kind kind, double after, int subject, std::uint64_t stamp) {
   if (after == kNever || now_ + after > horizon_) return;
-  const bool ages = plant_.stop_when_down && (kind == kFailed || kind == kSwitchFailed);
-  std::vector<Event>& heap = ages ? ageing_ : others_;
-  heap.push_back({(ages ? age() : now_) + after, kind, subject, stamp});
-  std::push_heap(heap.begin(), heap.end());
-  if (heap.size() > 64 + 8 * (units_.size() + blocks_.size())) {
-    heap.erase(std::remove_if(heap.begin(), heap.end(), [&](const Event& e) { return is_void(e); }),
-               heap.end());
-    std::make_heap(heap.begin(), heap.end());
+  const bool ages = plant_.stop_when_down && (kind == Agenda::kFailed || kind == Agenda::kSwitchFailed);
+  Agenda& agenda = ages ? ageing_ : others_;
+  agenda.add({(ages ? age() : now_) + after, kind, subject, stamp});
+  if (agenda.size() > 64 + 8 * (units_.size() + blocks_.size())) {
+    agenda.drop_if([&](const Event& event) { return is_void(event); });
   }
 }
 
 bool History::is_void(const Event& event) const {
   switch (event.kind) {
-    case kFailed:
+    case Agenda::kFailed:
       return event.stamp != units_[event.subject].stamp;
-    case kOverrun:
+    case Agenda::kOverrun:
       return event.stamp != blocks_[event.subject].stamp;
-    case kSystemOverrun:
+    case Agenda::kSystemOverrun:
       return event.stamp != stamp_;
     default:
       return false;
   }
 }
 
-void History::start(double horizon) {
+void History::start(double horizon, double done) {
+  done_ = done;
   horizon_ = horizon;
   now_ = stopped_ = 0;
   sound_ = up_ = true;
@@ -118,7 +119,7 @@ void History::pace(int u) {
     }
   }
   if (unit.pace > 0) after = std::min(after, unit.left / unit.pace);
-  plan(kFailed, after, u, ++unit.stamp);
+  plan(Agenda::kFailed, after, u, ++unit.stamp);
 }
 
 void History::pace_all(int g) {
@@ -130,7 +131,7 @@ void History::pace_all(int g) {
 void History::renew_switch(int g) {
   blocks_[g].switch_ok = true;
   const double rate = plant_.groups[g].switch_rate;
-  if (rate > 0) plan(kSwitchFailed, drawn(kExponential) / rate, g, 0);
+  if (rate > 0) plan(Agenda::kSwitchFailed, drawn(kExponential) / rate, g, 0);
 }
 
 void History::fail(int u) {
@@ -173,7 +174,7 @@ void History::begin_repair(int u) {
     // Just after the test: at its very moment a failure is not yet mended.
     wait = (group.first_test + tests * group.test_interval) * (1 + 1e-14) - now_;
   }
-  plan(kMended, std::max(wait, 0.0) + drawn(group.repair), u, 0);
+  plan(Agenda::kMended, std::max(wait, 0.0) + drawn(group.repair), u, 0);
 }
 
 void History::mend(int u) {
@@ -203,7 +204,7 @@ void History::jump(int g) {
   const auto chosen = std::upper_bound(from.rates.begin(), from.rates.end() - 1,
                                        drawn(kUniform) * from.rates.back());
   const Group::State& to = states[blocks_[g].state = from.heads[chosen - from.rates.begin()]];
-  if (!to.rates.empty()) plan(kJump, drawn(kExponential) / to.rates.back(), g, 0);
+  if (!to.rates.empty()) plan(Agenda::kJump, drawn(kExponential) / to.rates.back(), g, 0);
   report(g, to.up);
 }
 
@@ -213,7 +214,7 @@ void History::report(int g, bool sound) {
   block.sound = sound;
   ++block.stamp;
   if (sound || plant_.groups[g].reserve == 0) return show(g, sound);
-  plan(kOverrun, plant_.groups[g].reserve, g, block.stamp);
+  plan(Agenda::kOverrun, plant_.groups[g].reserve, g, block.stamp);
 }
 
 void History::show(int g, bool up) {
@@ -246,49 +247,46 @@ void History::settle() {
   if (sound_ || plant_.reserve == 0) {
     up_ = sound_;
   } else {
-    plan(kSystemOverrun, plant_.reserve, 0, stamp_);
+    plan(Agenda::kSystemOverrun, plant_.reserve, 0, stamp_);
   }
 }
 
 double History::next_time() {
-  for (std::vector<Event>* heap : {&others_, &ageing_}) {
-    while (!heap->empty() && is_void(heap->front())) {
-      std::pop_heap(heap->begin(), heap->end());
-      heap->pop_back();
-    }
-  }
+  const auto first_of = [&](Agenda& agenda) {
+    while (agenda.first() && is_void(*agenda.first())) agenda.take();
+    return agenda.first();
+  };
+  const Event *other = first_of(others_), *ageing = first_of(ageing_);
   next_ = &others_;
-  next_time_ = others_.empty() ? kNever : others_.front().time;
-  if (sound_ && !ageing_.empty() && ageing_.front().time + stopped_ < next_time_) {
+  next_time_ = other ? other->time : kNever;
+  if (sound_ && ageing && ageing->time + stopped_ < next_time_) {
     next_ = &ageing_;
-    next_time_ = std::max(ageing_.front().time + stopped_, now_);
+    next_time_ = std::max(ageing->time + stopped_, now_);
   }
   return next_time_;
 }
 
 void History::step() {
-  std::pop_heap(next_->begin(), next_->end());
-  const Event event = next_->back();
-  next_->pop_back();
+  const Event event = next_->take();
   if (plant_.stop_when_down && !sound_) stopped_ += next_time_ - now_;
   now_ = next_time_;
   switch (event.kind) {
-    case kMended:
+    case Agenda::kMended:
       mend(event.subject);
       break;
-    case kFailed:
+    case Agenda::kFailed:
       fail(event.subject);
       break;
-    case kSwitchFailed:
+    case Agenda::kSwitchFailed:
       blocks_[event.subject].switch_ok = false;
       break;
-    case kJump:
+    case Agenda::kJump:
       jump(event.subject);
       break;
-    case kOverrun:
+    case Agenda::kOverrun:
       show(event.subject, false);
       break;
-    case kSystemOverrun:
+    case Agenda::kSystemOverrun:
       up_ = false;
   }
   settle();

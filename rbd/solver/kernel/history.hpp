@@ -4,6 +4,7 @@
 #include <deque>
 #include <limits>
 
+#include "agenda.hpp"
 #include "simulation.hpp"
 
 namespace rbd {
@@ -14,24 +15,15 @@ class History {
  public:
   History(const Plant& plant, const Draw& draw);
 
-  // Events after the horizon are not kept.
-  void start(double horizon);
+  // Events after the horizon are not kept. `done` is the share of the histories that have ended.
+  void start(double horizon, double done);
   double next_time();
   void step();  // to `next_time`
   bool up() const { return up_; }
 
  private:
-  // Events at one moment come in this order, so that a repair as long as a reserve is in time.
-  enum Kind { kMended, kFailed, kSwitchFailed, kJump, kOverrun, kSystemOverrun };
-  struct Event {
-    double time;
-    Kind kind;
-    int subject;
-    std::uint64_t stamp;  // it is void if its subject has another by then
-    bool operator<(const Event& other) const {
-      return time > other.time || (time == other.time && kind > other.kind);
-    }
-  };
+  using Kind = Agenda::Kind;
+  using Event = Agenda::Event;
   enum Mode { kRunning, kWaiting, kBroken };
   struct Unit {
     int group;
@@ -50,7 +42,7 @@ class History {
   };
   struct Buffer {
     std::vector<double> values;
-    std::size_t next = 0;
+    std::size_t next = 0, drawn = 0;
   };
 
   double drawn(int stream);
@@ -82,10 +74,10 @@ class History {
   std::vector<Block> blocks_;
   std::vector<Queue> queues_;
   std::vector<std::pair<int, int>> roused_;  // a heap of blocks to look at, by minus their rank
-  // Heaps. Ageing has a clock of its own, which `stop_when_down` holds.
-  std::vector<Event> ageing_, others_;
-  std::vector<Event>* next_ = nullptr;
-  double now_ = 0, next_time_ = 0, stopped_ = 0, horizon_ = 0;
+  // Ageing has a clock of its own, which `stop_when_down` holds.
+  Agenda ageing_, others_;
+  Agenda* next_ = nullptr;
+  double now_ = 0, next_time_ = 0, stopped_ = 0, horizon_ = 0, done_ = 0;
   bool sound_ = true, up_ = true;
   std::uint64_t stamp_ = 0;
 };

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "core.hpp"
+#include "memory.hpp"
 
 namespace rbd {
 
@@ -25,13 +26,17 @@ class Nodes {
 
   // The number of the one node like this. A node comes after those that it leads to.
   std::uint32_t find_or_add(const Node& node) {
-    std::size_t cell = hash(node.level, node.high, node.low) >> cell_shift_;
-    for (; cells_[cell]; cell = (cell + 1) & (cells_.size() - 1)) {
-      const Node& held = nodes_[cells_[cell]];
+    const Word hashed = hash(node.level, node.high, node.low);
+    const auto mask = static_cast<std::uint32_t>(cells_.size() - 1), mark = mark_of(hashed);
+    std::size_t cell = hashed >> cell_shift_;
+    for (; cells_[cell]; cell = (cell + 1) & mask) {
+      if ((cells_[cell] ^ mark) > mask) continue;
+      const Node& held = nodes_[cells_[cell] & mask];
       if (held.high == node.high && held.low == node.low && held.level == node.level)
-        return cells_[cell];
+        return cells_[cell] & mask;
     }
-    const auto number = cells_[cell] = static_cast<std::uint32_t>(nodes_.size());
+    const auto number = static_cast<std::uint32_t>(nodes_.size());
+    cells_[cell] = number | mark;
     nodes_.push_back(node);
     if (2 * nodes_.size() > cells_.size()) rebuild();
     return number;
@@ -41,12 +46,15 @@ class Nodes {
     const Memo& memo = memos_[hash(operation, a, b) >> memo_shift_];
     return memo.a == a && memo.b == b && memo.operation == operation ? memo.result : kMiss;
   }
+  void expect(std::uint32_t operation, Ref a, Ref b) const {
+    prefetch(&memos_[hash(operation, a, b) >> memo_shift_]);
+  }
   void remember(std::uint32_t operation, Ref a, Ref b, Ref result) {
     memos_[hash(operation, a, b) >> memo_shift_] = {operation, a, b, result};
   }
 
   // Puts other nodes in place of all, and forgets every result.
-  void replace(std::vector<Node> nodes) {
+  void replace(LargeVector<Node> nodes) {
     nodes_ = std::move(nodes);
     memos_.clear();
     rebuild();
@@ -63,28 +71,38 @@ class Nodes {
     return (mixed ^ mixed >> 32) * 0xD6E8FEB86659FD93u;
   }
 
+  std::uint32_t mark_of(Word hashed) const {
+    return static_cast<std::uint32_t>(hashed & ~Word{cells_.size() - 1});
+  }
+
   void rebuild() {
     int bits = 10;
     while ((std::size_t{1} << bits) < 3 * nodes_.size()) ++bits;
     cell_shift_ = 64 - bits;
-    cells_ = std::vector<std::uint32_t>();  // never hold both
+    cells_ = LargeVector<std::uint32_t>();  // never hold both
     cells_.resize(std::size_t{1} << bits);
+    const auto hash_of = [&](std::size_t i) {
+      return hash(nodes_[i].level, nodes_[i].high, nodes_[i].low);
+    };
     for (std::size_t i = 2; i < nodes_.size(); ++i) {
-      std::size_t cell = hash(nodes_[i].level, nodes_[i].high, nodes_[i].low) >> cell_shift_;
+      prefetch(&cells_[hash_of(std::min(i + 16, nodes_.size() - 1)) >> cell_shift_]);
+      std::size_t cell = hash_of(i) >> cell_shift_;
       while (cells_[cell]) cell = (cell + 1) & (cells_.size() - 1);
-      cells_[cell] = static_cast<std::uint32_t>(i);
+      cells_[cell] = static_cast<std::uint32_t>(i) | mark_of(hash_of(i));
     }
     memo_shift_ = cell_shift_ + 2;
-    std::vector<Memo> old(cells_.size() / 4);
+    LargeVector<Memo> old(cells_.size() / 4);
     old.swap(memos_);
     for (const Memo& memo : old) {
       if (memo.operation != kMiss) remember(memo.operation, memo.a, memo.b, memo.result);
     }
   }
 
-  std::vector<Node> nodes_;
-  std::vector<std::uint32_t> cells_;  // a node's number, or 0; at most half are in use
-  std::vector<Memo> memos_;
+  LargeVector<Node> nodes_;
+  // At most half are in use. Each holds a node's number, and in the bits that numbers do not need,
+  // some of its hash, so that a search seldom has to look at another node.
+  LargeVector<std::uint32_t> cells_;
+  LargeVector<Memo> memos_;
   int cell_shift_ = 0, memo_shift_ = 0;
 };
 

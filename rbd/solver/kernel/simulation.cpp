@@ -12,7 +12,7 @@ std::vector<Tally> simulate(const Plant& plant, const std::vector<double>& times
   Pulse pulse(poll);
   for (std::size_t h = 0; h < histories; ++h) {
     const double done = static_cast<double>(h) / histories;
-    history.start(lives || times.empty() ? kNever : times.back());
+    history.start(lives || times.empty() ? kNever : times.back(), done);
     pulse.count(4 * plant.groups.size() + times.size() + 1, done);
     double now = 0, downtime = 0, failures = 0, life = history.up() ? kNever : 0;
     for (std::size_t next = 0;;) {
