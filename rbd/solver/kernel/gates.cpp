@@ -30,6 +30,27 @@ std::vector<int> depth_first(const Gates& logic, Key key) {
   return order;
 }
 
+// Of each signal: a block's place in the order, and for a gate the mean of its inputs' places.
+std::vector<double> places(const Gates& logic, const std::vector<int>& order) {
+  std::vector<double> place(logic.signals());
+  for (std::size_t i = 0; i < order.size(); ++i) place[order[i]] = static_cast<double>(i);
+  for (int g = logic.blocks; g < logic.signals(); ++g) {
+    for (Literal input : logic.gate(g).inputs)
+      place[g] += place[input / 2] / logic.gate(g).inputs.size();
+  }
+  return place;
+}
+
+// Depth first again and again, taking first the input whose blocks came earliest the time before.
+// That brings together the branches which share blocks, and leaves little to the luck of ties.
+std::vector<int> settled(const Gates& logic, std::vector<int> order) {
+  for (int round = 0; round < 4; ++round) {
+    const std::vector<double> place = places(logic, order);
+    order = depth_first(logic, [&](int signal) { return place[signal]; });
+  }
+  return order;
+}
+
 // Depth first too, but a new block goes just after the block that was met last, even if that one
 // was placed long before (Fujii). It keeps together what two branches say about one part.
 std::vector<int> interleaved(const Gates& logic, const std::vector<double>& parents) {
@@ -61,12 +82,7 @@ std::vector<int> interleaved(const Gates& logic, const std::vector<double>& pare
 
 // Moves each signal to the middle of the gates that it takes part in, again and again (FORCE).
 std::vector<int> relaxed(const Gates& logic, std::vector<int> order, int rounds) {
-  std::vector<double> place(logic.signals());
-  for (std::size_t i = 0; i < order.size(); ++i) place[order[i]] = static_cast<double>(i);
-  for (int g = logic.blocks; g < logic.signals(); ++g) {
-    for (Literal input : logic.gate(g).inputs)
-      place[g] += place[input / 2] / logic.gate(g).inputs.size();
-  }
+  std::vector<double> place = places(logic, order);
   std::vector<int> all(logic.signals());
   std::iota(all.begin(), all.end(), 0);
   for (int round = 0; round < rounds; ++round) {
@@ -142,14 +158,20 @@ std::vector<std::vector<int>> block_orders(const Gates& logic) {
     }
   }
   // Ties go one way in some orders and the other way in others, since they can matter much.
+  const std::vector<int> highest =
+      depth_first(logic, [&](int s) { return std::tuple(-height[s], size[s], -s); });
+  const std::vector<int> smallest =
+      depth_first(logic, [&](int s) { return std::tuple(own[s], size[s], s); });
+  const std::vector<int> largest =
+      depth_first(logic, [&](int s) { return std::tuple(-size[s], -ways[s], -s); });
   std::vector<std::vector<int>> orders{
-      depth_first(logic, [&](int s) { return std::tuple(-height[s], size[s], -s); }),
-      depth_first(logic, [&](int s) { return std::tuple(own[s], size[s], s); }),
-      depth_first(logic, [&](int s) { return std::tuple(-size[s], -ways[s], -s); }),
-      depth_first(logic, [&](int s) { return std::tuple(-ways[s], size[s], s); })};
-  orders.push_back(interleaved(logic, parents));
-  orders.push_back(relaxed(logic, orders[2], 30));
-  if (edges * logic.blocks < 3e7) orders.push_back(heaviest_first(logic));  // it is quadratic
+      settled(logic, smallest), settled(logic, highest),
+      depth_first(logic, [&](int s) { return std::tuple(-ways[s], size[s], s); }),
+      interleaved(logic, parents), relaxed(logic, largest, 30)};
+  if (edges * logic.blocks < 3e7) {  // it is quadratic
+    orders.push_back(heaviest_first(logic));
+    orders.push_back(settled(logic, orders.back()));
+  }
   return orders;
 }
 

@@ -36,7 +36,8 @@ bool History::happens(double chance) {
 
 void History::plan(Kind kind, double after, int subject, std::uint64_t stamp) {
   if (after == kNever || now_ + after > horizon_) return;
-  const bool ages = plant_.stop_when_down && (kind == Agenda::kFailed || kind == Agenda::kSwitchFailed);
+  const bool ages =
+      plant_.stop_when_down && (kind == Agenda::kFailed || kind == Agenda::kSwitchFailed);
   Agenda& agenda = ages ? ageing_ : others_;
   agenda.add({(ages ? age() : now_) + after, kind, subject, stamp});
   if (agenda.size() > 64 + 8 * (units_.size() + blocks_.size())) {

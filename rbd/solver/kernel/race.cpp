@@ -63,7 +63,7 @@ std::shared_ptr<Decisions> race(const Gates& logic, double most_steps, std::size
     };
     std::stable_sort(next.begin(), next.end(),
                      [&](Runner* a, Runner* b) { return due(a) < due(b); });
-    next.resize(std::min<std::size_t>(next.size(), 2));
+    while (next.size() > 2) next.pop_back();
     const std::size_t turn = std::clamp(next[0]->steps() / 4, kFirstTurn, kLongestTurn);
     const auto take_turn = [&](Runner* runner) {
       if (!runner->bdd) runner->bdd = std::make_unique<Bdd>(logic, runner->order);
