@@ -14,7 +14,7 @@ from conftest import ROOT
 from pytest import approx
 
 import rbd
-from rbd.cli import app
+from rbd.cli import application
 
 STRUCTURE = "digraph { in -> čerpadlo -> {a b} -> out }"
 PARTS = "name;rate (1/day);cost\nčerpadlo;0,25;5\na;0,5;1\nb;0,5;1\n"
@@ -37,7 +37,7 @@ def flags_of(command):
     return {flag for parameter in command.params for flag in parameter.opts}
 
 
-COMMANDS = {name: flags_of(command) for name, command in typer.main.get_command(app).commands.items()}
+COMMANDS = {name: flags_of(command) for name, command in typer.main.get_command(application()).commands.items()}
 WITH_A_MODEL = [name for name, flags in COMMANDS.items() if "files" in flags]
 
 

@@ -4,59 +4,67 @@ import errno
 import io
 import os
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from rbd.cli import lifedata, planning
-from rbd.cli.bounds import bounds
-from rbd.cli.check import check
-from rbd.cli.classify import classify
-from rbd.cli.convert import convert
-from rbd.cli.draw import draw
-from rbd.cli.effectiveness import effectiveness
-from rbd.cli.explain import explain
 from rbd.cli.file_options import with_file_options
-from rbd.cli.formula import formula
-from rbd.cli.gain import gain
-from rbd.cli.importance import importance
-from rbd.cli.plot import plot
-from rbd.cli.report import report
-from rbd.cli.sets import cuts, paths
-from rbd.cli.simulate import simulate
-from rbd.cli.solve import solve
-from rbd.cli.states import states
-from rbd.cli.uncertainty import uncertainty
 from rbd.model.errors import BudgetError, Error
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (
-    solve,
-    formula,
-    explain,
-    bounds,
-    cuts,
-    paths,
-    importance,
-    classify,
-    effectiveness,
-    gain,
-    states,
-    simulate,
-    uncertainty,
-    draw,
-    plot,
-    report,
-    check,
-    convert,
-):
-    app.command(no_args_is_help=True)(with_file_options(command))
-for name, other in (lifedata.COMMANDS | planning.COMMANDS).items():
-    app.command(name, no_args_is_help=True)(with_file_options(other))
-test_plan = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help=lifedata.TEST_PLAN_HELP)
-for other in lifedata.TEST_PLANS:
-    test_plan.command(no_args_is_help=True)(with_file_options(other))
-app.add_typer(test_plan, name="test-plan")
+_COMMANDS = {  # by the module that has them, in the order of the help
+    "solve": "solve",
+    "formula": "formula",
+    "explain": "explain",
+    "bounds": "bounds",
+    "sets": "cuts paths",
+    "importance": "importance",
+    "classify": "classify",
+    "effectiveness": "effectiveness",
+    "gain": "gain",
+    "states": "states",
+    "simulate": "simulate",
+    "uncertainty": "uncertainty",
+    "draw": "draw",
+    "plot": "plot",
+    "report": "report",
+    "check": "check",
+    "convert": "convert",
+    "lifedata.fit": "fit",
+    "lifedata.predict": "predict",
+    "lifedata.stress_strength": "stress-strength",
+    "lifedata.growth": "growth",
+    "lifedata.guarantee": "guarantee",
+    "planning.allocate": "allocate",
+    "planning.optimize": "optimize",
+    "planning.spares": "spares",
+    "planning.maintenance": "maintenance",
+    "planning.diagnose": "diagnose",
+}
+_TEST_PLANS = {
+    "lifedata.estimates": "life storage trials repair availability",
+    "lifedata.plans": "size accept sequential chances",
+}
+
+
+def application(command: str = "") -> typer.Typer:
+    """With that command alone, if it is one: to load them all takes longer than to solve most models."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback()(_options)
+    only = {module: command for module, names in _COMMANDS.items() if command in names.split()}
+    _add(app, only or _COMMANDS)
+    if not only:
+        plans = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+        _add(plans, _TEST_PLANS)
+        app.add_typer(plans, name="test-plan", help="Plan a test, or estimate from its results.")
+    return app
+
+
+def _add(app: typer.Typer, commands: dict[str, str]) -> None:
+    for module, names in commands.items():
+        for name in names.split():
+            function = getattr(import_module(f"rbd.cli.{module}"), name.replace("-", "_"))
+            app.command(name, no_args_is_help=True)(with_file_options(function))
 
 
 def _show_version(wanted: bool) -> None:
@@ -67,7 +75,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _options(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
@@ -93,7 +100,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     try:
         try:
-            app(prog_name="rbd")
+            application(*sys.argv[1:2])(prog_name="rbd")
         finally:
             sys.stdout.flush()
     except Error as error:
