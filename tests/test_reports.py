@@ -68,6 +68,22 @@ def test_a_tree_states_its_assumptions(web):
         assert said in words(tree, "assumptions")
 
 
+def test_repair_keeps_the_availability_and_the_reliability_apart(web):
+    tree = web(MODELS / "repair" / "duplex.dot", time=1000)
+    assert rows(tree, "results")[0][1] == "Availability" and "A is the availability" in words(tree, "formula")
+    steady = {name: float(value) for name, value in rows(tree, "steady")[1:]}
+    assert (steady["Steady availability"], steady["MTBF (h)"]) == approx((1.2 / 1.22, 6000))
+    assert float(rows(tree, "life")[1][1]) == approx(0.86630851)
+    assert "solved numerically" in words(web(MODELS / "repair" / "emergency_power.dot", time=10), "summary")
+
+
+def test_a_model_without_an_exact_method_gets_no_number(web):
+    tree = web(MODELS / "repair" / "compressors.dot", time=1000)
+    assert "rbd simulate" in words(tree, "results") and not rows(tree, "results") and live_data(tree) is None
+    assert 'one single point of failure: "cooler"' in words(tree, "summary")
+    assert 'redundant group is enough to fail the system: "compressor"' in words(tree, "summary")
+
+
 def test_the_hash_follows_the_model_and_not_its_spelling(read):
     def digest(text, **values):
         return fingerprint(read(f"digraph {{ {text} }}").bind(**values))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.numbers import Numbers
+from rbd.analysis.rates import is_mended
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
 from rbd.model.builders import series
@@ -35,7 +36,7 @@ def tie_in(model: AnyModel) -> str | None:
 
 def mended(model: AnyModel) -> list[str]:
     """The blocks that can come back up."""
-    return [name for name, x in model.blocks.items() if x._service.repair or (x.life and not x.life._lasting)]
+    return [name for name, block in model.blocks.items() if is_mended(block)]
 
 
 def bare(model: AnyModel) -> AnyModel:

@@ -89,6 +89,16 @@ def test_a_changed_figure_and_time_give_pythons_numbers(opened, read):
     assert "not recomputed" not in reader.text("main")
 
 
+def test_repair_and_spares_in_the_page(opened, read):
+    text = (
+        "digraph { motor [rate=0.001, mttr=20]; pumps [rate=0.002, units=2, spare=cold]; in -> motor -> pumps -> out }"
+    )
+    reader = opened(read(text), time=1000)
+    reader.enter("motor: mttr", 300)
+    reader.enter("time", 500)
+    reader.agrees(read(text.replace("mttr=20", "mttr=300")), 500)
+
+
 def test_a_click_fails_a_block(opened, bridge):
     reader, p = opened(bridge, time=1000), math.exp(-0.1)
     middle = reader.page.locator(f"svg [data-block='{list(bridge.blocks).index('3')}']")

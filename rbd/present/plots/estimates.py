@@ -30,7 +30,7 @@ def band_of(label: str, found: Drawn, what: str) -> Series:
         raise InputError("A curve needs a result for several times. Give them, as in numpy.linspace(0, 1000, 101).")
     if isinstance(found, Uncertainty):
         _require_of(found, what)
-        rows, meaning = (found.mean, *found.quantile([0.05, 0.95])), "5% to 95%, and the mean"
+        rows, meaning = (found.mean, *found.quantile([0.05, 0.95])), "5% to 95% quantiles"
     elif what in IN_TIME:
         rows, meaning = getattr(found, what), f"simulated, {100 * found.confidence:g}% confidence"
     else:

@@ -13,7 +13,7 @@ from rbd.model.state_rules import States
 from rbd.model.structure import Edge, Node, Structure
 from rbd.model.tree import Tree
 from rbd.model.values import as_text
-from rbd.present.document import Heading, Item, Paragraph, Table
+from rbd.present.document import Heading, Item, Paragraph, Table, figure
 from rbd.present.report.findings import Findings
 
 MOST_INPUTS, MOST_STATES = 2000, 200
@@ -75,7 +75,10 @@ def _transitions(graph: Markov, unit: str) -> Iterator[Item]:
     starts = [quoted(states[i]) + f" with the probability {as_text(p)}" * (p < 1) for i, p in graph._initial.items()]
     down = [state for state, up in zip(states, graph._up, strict=True) if not up]
     yield Paragraph(f"It starts in {listed(starts)}, and is down in {names(down) if down else 'no state'}.")
-    rows = [[states[tail], states[head], rate_text(rate)] for tail, head, rate in graph._transitions()[:MOST_STATES]]
+    rows = [
+        [states[tail], states[head], figure(rate, 10) if isinstance(rate, float) else rate_text(rate)]
+        for tail, head, rate in graph._transitions()[:MOST_STATES]
+    ]
     yield Table(["From", "To", f"Rate (1/{unit})"], rows, 1)
     if (rest := len(graph._arrows) - len(rows)) > 0:
         yield Paragraph(f"{rest:,} more transitions are left out.")

@@ -29,10 +29,11 @@ def formula_section(found: Findings, line: float) -> list[Item]:
         return [*items, Paragraph("There is no exact formula, because the model was not solved exactly.")]
     if not (shown := formula(solution, line, _LONGEST)):
         return [*items, Paragraph("The formula is too long for a report. The command rbd formula writes it to a file.")]
+    up, down = (f"{solution._letter(what)} is the {what}" for what in (found.up, found.down))
     if found.tree:
-        items += [Paragraph(f"Q is the {found.down}, and each q the probability that an event has occurred."), *shown]
+        items += [Paragraph(f"{down}, and each q the probability that an event has occurred."), *shown]
     else:
-        items += [Paragraph(f"P is the {found.up}, and each p the probability that a block works."), *shown]
+        items += [Paragraph(f"{up}, and each p the probability that a block works."), *shown]
     if found.ages and (shown := formula(solution, line, _LONGEST_IN_TIME, in_time=True)):
         items += [Heading("With the data put in, to 8 digits", 2, "in-time"), *shown]
     return items

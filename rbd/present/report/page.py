@@ -16,7 +16,7 @@ from rbd.present.notation import Box, lines
 
 LINE = 80  # characters
 _SCRIPTS = ("laws.js", "circuit.js", "charts.js", "page.js")
-_WIDEST = 1100  # points; a wider drawing scrolls, and is not shrunk to fit
+_WIDEST = 1250  # points; a wider drawing scrolls, and is not shrunk to fit
 _LONG_WORD = re.compile(r"\S{25}")
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from rbd.model.block import Block
 from rbd.model.errors import counted, names, quoted
 from rbd.present.document import Bullets, Heading, Item, Paragraph, between, figure
 from rbd.present.report.findings import Findings
@@ -15,7 +16,8 @@ def summary_section(found: Findings) -> Iterator[Item]:
 
 
 def _standing(found: Findings) -> str:
-    laws = [block.life for block in found.solution._blocks if block.life is not None]
+    views = filter(None, (found.solution, found.solution._lasting))
+    laws = [block.life for view in views for block in view._blocks if block.life is not None]
     if not found.solution.exact:
         return "NOT EXACT: the results are certain bounds."
     if any(law._bound for law in laws):
@@ -49,13 +51,20 @@ def _duration(found: Findings, lower: float, upper: float) -> str:
     return between(lower, upper) + f" {found.unit}" * (upper < math.inf)
 
 
+def _has_spares(block: Block) -> bool:
+    """Whether it outlives any one failure of a unit. With two failure modes, one of them is fatal at once."""
+    return block.units > block.need and not block._service.shorts
+
+
 def _weak_points(found: Findings) -> Iterator[str]:
     if found.cuts is not None and (least := min(found.cuts.by_order, default=0)):
-        if least == 1:
-            singles = found.cuts.singles
+        groups = {name for name, block in found.contents.blocks.items() if _has_spares(block)}
+        if singles := [name for name in found.cuts.singles if name not in groups]:
             number = "is one single point" if len(singles) == 1 else f"are {len(singles):,} single points"
             yield f"There {number} of failure: {names(singles)}."
-        else:
+        if whole := [name for name in found.cuts.singles if name in groups]:
+            yield f"The loss of one redundant group is enough to fail the system: {names(whole)}."
+        if least > 1:
             yield f"There is no single point of failure: the smallest cut has {counted(least, found.thing)}."
     if found.importance and (most := max(x.criticality for x in found.importance.values())) > 0:
         first, *rest = [name for name, x in found.importance.items() if x.criticality >= most * (1 - 1e-9)]
