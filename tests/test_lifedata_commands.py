@@ -76,7 +76,7 @@ def test_plots_in_time_and_in_a_file(cli, dot_file, tmp_path):
     assert [bar.get_height() for bar in rbd.plot_fit(found, "density").patches] == approx([4e-4, 8e-4])
     assert rbd.plot_fit(found, "hazard").lines[0].get_ydata() == approx(found.law.rate)
     log = dot_file("block,time\n" + "".join(f"{b},{t}\n" for b in ("$x^$", "<b>") for t in (3, 9, 20)), "log.csv")
-    assert cli("fit", log, "--law", "weibull", "--what", "reliability", "--plot", tmp_path / "p.svg").status == 0
+    assert cli("fit", log, "--law", "weibull", "--of", "reliability", "--plot", tmp_path / "p.svg").status == 0
     assert all(name in (tmp_path / "p.svg").read_text(encoding="utf-8") for name in ("$x^$: 3 units", "&lt;b&gt;: 3"))
 
 
@@ -133,7 +133,7 @@ def test_a_table_of_partial_knowledge(cli, dot_file):
     [
         (f"fit {LOG} --block pumb", 'Did you mean "pump"'),
         (f"fit {LOG} --plot x.txt", "suffix"),
-        (f"fit {LOG} --what hazard", "without --plot"),
+        (f"fit {LOG} --of hazard", "without --plot"),
         (f"fit {LOG} --method moments", "suspensions"),
         (f"predict {DATA / 'parts.csv'} --phase 8", "T=K"),
         (f"growth {DATA / 'stages.csv'} --target 5", "cannot be used with stages"),

@@ -127,10 +127,10 @@ def test_names_stay_text(tmp_path):
 @pytest.mark.parametrize(
     ("subject", "options", "message"),
     [
-        (PAIR, {"what": "hazzard"}, 'Did you mean "hazard"'),
-        (PAIR, {"what": "mttf"}, "with a sweep"),
-        (PAIR, {"what": "importance"}, "Give one, as in"),
-        (PAIR, {"what": "hazard", "bounds": True}, "no bounds on the hazard"),
+        (PAIR, {"of": "hazzard"}, 'Did you mean "hazard"'),
+        (PAIR, {"of": "mttf"}, "with a sweep"),
+        (PAIR, {"of": "importance"}, "Give one, as in"),
+        (PAIR, {"of": "hazard", "bounds": True}, "no bounds on the hazard"),
         (PAIR, {"time": 0}, "ends at 0"),
         (PAIR, {"time": -1}, "out of range"),
         (PAIR, {"sweep": ("pump.rat", 1, 2), "time": 1}, 'Did you mean "pump.rate"'),
@@ -139,7 +139,7 @@ def test_names_stay_text(tmp_path):
         (PAIR, {"path": "x.jpg"}, "names no format"),
         (PAIR, {"ax": "left"}, "no matplotlib axis"),
         ([PAIR, PAIR], {}, "by their labels"),
-        (rbd.Block("a", p=0.9), {"what": "reliability"}, "only fixed probabilities"),
+        (rbd.Block("a", p=0.9), {"of": "reliability"}, "only fixed probabilities"),
         (rbd.Block("a"), {}, "no failure data"),
     ],
 )
@@ -169,7 +169,7 @@ def test_the_figures_of_repair_are_plotted():
 
 
 def test_a_simulated_curve_has_the_exact_one_in_its_band(cli):
-    arguments = MODELS / "repair" / "duplex.dot", "--what", "unavailability", "--time", 2000, "--points", 6
+    arguments = MODELS / "repair" / "duplex.dot", "--of", "unavailability", "--time", 2000, "--points", 6
     columns, (_, value, lower, upper) = table(cli, *arguments, "--band", "simulation", "--seed", 1)
     exact = table(cli, *arguments)[1][1]
     assert columns[2] == "Unavailability, simulated, 95% confidence, lower"
@@ -199,11 +199,11 @@ def test_uncertainty_is_a_band_in_time_or_the_distribution_of_one_number(cli, tm
     [
         (lambda: PAIR, {"seed": 1}, "only with a band"),
         (lambda: PAIR, {"band": "simulaton"}, 'Did you mean "simulation"'),
-        (lambda: PAIR, {"band": "simulation", "what": "hazard", "points": 3}, "gives no hazard"),
+        (lambda: PAIR, {"band": "simulation", "of": "hazard", "points": 3}, "gives no hazard"),
         (lambda: PAIR, {"band": "uncertainty"}, "No value of the model is uncertain"),
         (lambda: MODELS / "repair" / "compressors.dot", {"band": "simulation"}, "Give a time"),
         (lambda: rbd.simulate(PAIR, 1000, histories=10), {}, "several times"),
-        (lambda: rbd.uncertainty(rbd.Block("a", q="beta(2, 9)")), {"what": "reliability"}, "of the unreliability"),
+        (lambda: rbd.uncertainty(rbd.Block("a", q="beta(2, 9)")), {"of": "reliability"}, "of the unreliability"),
     ],
 )
 def test_bands_that_cannot_be_drawn(subject, arguments, words):

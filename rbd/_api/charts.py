@@ -9,7 +9,8 @@ import numpy as np
 from rbd._api.files import model_of
 from rbd.analysis.importance import importance
 from rbd.analysis.simulation.run import seed_of, simulate
-from rbd.analysis.solution import Solution, times_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import times_of
 from rbd.analysis.uncertainty import Uncertainty, uncertainty
 from rbd.formats.files import PathLike, choose_format, protect_inputs
 from rbd.model.errors import InputError, did_you_mean, listed, names, quoted

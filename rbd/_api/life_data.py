@@ -88,14 +88,12 @@ def load_parts(
     return parts if by else parts[""]
 
 
-def plot_fit(
-    fit: "Fit", what: str = "probability", *, ax: "Axes | None" = None, path: PathLike | None = None
-) -> "Axes":
+def plot_fit(fit: "Fit", of: str = "probability", *, ax: "Axes | None" = None, path: PathLike | None = None) -> "Axes":
     """Plots a fitted law with its limits, beside the data. Returns the matplotlib axis.
 
     Parameters
     ----------
-    what : {"probability", "reliability", "density", "hazard"}
+    of : {"probability", "reliability", "density", "hazard"}
         The first is on the paper where the law is a straight line.
     ax : matplotlib Axes, optional
     path : path, optional
@@ -115,7 +113,7 @@ def plot_fit(
     if not isinstance(fit, Fit):
         raise InputError(f"{quoted(fit)} is no fit. Give what rbd.lifedata.fit returns.")
     format = choose_format(path, None, PICTURES, "")
-    what = choice("plot", what, PLOTS)
+    what = choice("plot", of, PLOTS)
     ax = life_data.plot_fits({"": fit}, what) if ax is None else life_data.plot_fit(fit, what, ax)
     if path is not None:
         write_whole(path, as_bytes(ax, format))

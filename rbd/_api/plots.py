@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 def plot(
     subject: Any,
-    what: str | None = None,
+    of: str | None = None,
     *,
     ax: "Axes | None" = None,
     path: PathLike | None = None,
@@ -39,7 +39,7 @@ def plot(
     ----------
     subject : a model or a Solution; or a dict of them by label, to set them side by side
         Also a Simulation or an Uncertainty, for its band; and the Optimum from `planning.optimize`, for its front.
-    what : str, optional
+    of : str, optional
         "importance"; or a method of `Solution` that takes a time, such as "unreliability", "hazard" or
         "availability"; in a sweep also "mttf", "steady_availability", "mtbf" and the like. By default the
         reliability; the availability where the system can come back up; and the importance where nothing ages.
@@ -77,7 +77,7 @@ def plot(
 
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax={quoted(ax)} is no matplotlib axis. Give one, as from plt.subplots().")
-    request = Request(what, time, bounds, band, seed, sweep, measure, limit, points, log, log_time)
+    request = Request(of, time, bounds, band, seed, sweep, measure, limit, points, log, log_time)
     paths = [] if path is None else [path]
     chart = (
         front(subject)

@@ -21,7 +21,8 @@ from rbd.analysis.families import Family
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import require_coherent, structure_function
-from rbd.analysis.solution import Solution, times_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import times_of
 from rbd.model.errors import BudgetError, InputError, TooLargeError, counted
 from rbd.model.reading import AnyModel
 from rbd.model.values import Expr

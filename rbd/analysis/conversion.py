@@ -5,7 +5,8 @@ from collections import Counter
 from dataclasses import fields, replace
 from typing import Any
 
-from rbd.analysis.solution import Solution, within_budget
+from rbd.analysis.preparing import within_budget
+from rbd.analysis.solution import Solution
 from rbd.analysis.terms import flattened, lowered
 from rbd.model.block import Block
 from rbd.model.builders import k_of_n, parallel, series

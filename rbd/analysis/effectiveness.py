@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rbd.analysis.effective import Methods
 from rbd.analysis.notes import missing_numbers
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.solution import plain, times_of
+from rbd.analysis.times import plain, times_of
 from rbd.model.common_cause import expand
 from rbd.model.contents import Contents
 from rbd.model.coupling import coupled_sets

@@ -7,7 +7,8 @@ import numpy as np
 
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.preparing import require_coherent
-from rbd.analysis.solution import Solution, plain, times_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import plain, times_of
 from rbd.model.block import Block
 from rbd.model.builders import series
 from rbd.model.diagram import Diagram

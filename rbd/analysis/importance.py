@@ -10,7 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.solution import Solution, times_of, within_budget
+from rbd.analysis.preparing import within_budget
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import times_of
 from rbd.model.errors import InputError, TooLargeError
 from rbd.model.law import Array
 from rbd.solver import kernel

@@ -1,6 +1,7 @@
 """Takes a model of either kind through its solver, and gathers the notes on the way."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,11 @@ from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.common_cause import Share, expand
 from rbd.model.coupling import check_couplings
-from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
+from rbd.model.errors import BudgetError, InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel
 from rbd.model.tree import Tree
-from rbd.solver.budget import Budget
+from rbd.solver.budget import Budget, Exhausted, memory_as_budget
 from rbd.solver.circuit import Circuit, Node, Poll, Program
 from rbd.solver.enumeration import enumerate_states
 from rbd.solver.network import Network
@@ -153,3 +154,12 @@ def _special(special: Sequence[str], blocks: list[str], method: str) -> list[Nod
             f"Name {MOST_NAMED} special elements at most, and none for enumeration. Others are chosen as needed."
         )
     return [Circuit.block(blocks.index(name)) for name in wanted]
+
+
+@contextmanager
+def within_budget(task: str) -> Iterator[None]:
+    try:
+        with memory_as_budget():
+            yield
+    except Exhausted as stop:
+        raise BudgetError(f"{RAN_OUT[str(stop)]} in {task}. Allow more with budget and memory.") from None

@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.draws import Draws, Sources
 from rbd.analysis.numbers import Numbers, hot_groups
+from rbd.analysis.preparing import within_budget
 from rbd.analysis.rates import rates_of
 from rbd.analysis.simulation.run import seed_of
-from rbd.analysis.solution import Solution, array_of, plain, times_of, within_budget
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import array_of, plain, times_of
 from rbd.model.arithmetic import worked_out
 from rbd.model.block import Block
 from rbd.model.common_cause import Share

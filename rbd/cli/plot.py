@@ -27,9 +27,7 @@ def plot(
     what: Annotated[
         str | None,
         typer.Option(
-            "--what",
-            metavar="NAME",
-            help=f"{', '.join(IN_TIME)} or importance; with --sweep also {', '.join(OVERALL)}.",
+            "--of", metavar="NAME", help=f"{', '.join(IN_TIME)} or importance; with --sweep also {', '.join(OVERALL)}."
         ),
     ] = None,
     time: Annotated[
@@ -75,8 +73,8 @@ def plot(
     \b
     Examples:
       rbd plot models/pump_station.dot -o p.svg -o p.csv
-      rbd plot models/bridge.dot --what unreliability --bounds --time "1 year" -o q.png
-      rbd plot models/server_room.dot --sweep lambda_ups=1e-7..1e-4 --what mttf -o sweep.pdf
+      rbd plot models/bridge.dot --of unreliability --bounds --time "1 year" -o q.png
+      rbd plot models/server_room.dot --sweep lambda_ups=1e-7..1e-4 --of mttf -o sweep.pdf
     """
     if not paths and not json:
         raise InputError("There is nowhere to put the plot. Give a file, as in -o plot.svg or -o plot.csv.")

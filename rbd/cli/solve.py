@@ -11,7 +11,8 @@ from rbd.analysis.chains.law import ChainLaw
 from rbd.analysis.derived import NoMethod
 from rbd.analysis.effective import unsolved
 from rbd.analysis.moments import NoIntegral
-from rbd.analysis.solution import Solution, hazard_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.solution.at_times import hazard_of
 from rbd.cli import options, output
 from rbd.cli.output import figure
 from rbd.model.errors import Error, InputError

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.life import life_at
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.solution import plain, times_of
+from rbd.analysis.times import plain, times_of
 from rbd.lifedata.arguments import LEVEL, chi2_above, choice, normal_above, tail_of
 from rbd.lifedata.families import FAMILIES, Family
 from rbd.lifedata.goodness import Goodness, goodness

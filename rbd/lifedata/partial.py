@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.moments import moments
-from rbd.analysis.solution import plain, times_of
+from rbd.analysis.times import plain, times_of
 from rbd.lifedata import envelopes
 from rbd.lifedata.arguments import choice, span
 from rbd.lifedata.envelopes import ANY, Envelope, Shapes, Sides

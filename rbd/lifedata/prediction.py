@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.solution import times_of
+from rbd.analysis.times import times_of
 from rbd.lifedata.arguments import falling, span, whole
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Law

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.solution import times_of
+from rbd.analysis.times import times_of
 from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, span, tail_of
 from rbd.model.errors import InputError
 from rbd.model.law import Law

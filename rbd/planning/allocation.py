@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.importance import importance
-from rbd.analysis.preparing import require_coherent
-from rbd.analysis.solution import within_budget
+from rbd.analysis.preparing import require_coherent, within_budget
 from rbd.model.errors import Error, InputError, names
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel

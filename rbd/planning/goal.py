@@ -9,7 +9,8 @@ from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from rbd.analysis.solution import Solution, times_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import times_of
 from rbd.model.errors import InputError
 from rbd.model.event_laws import FullPeriodicTest, PeriodicTest
 from rbd.model.quantities import exact_quantity, quantity_of

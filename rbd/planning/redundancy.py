@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.analysis.solution import Solution, within_budget
+from rbd.analysis.preparing import within_budget
+from rbd.analysis.solution import Solution
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.errors import Error, InputError, names, quoted

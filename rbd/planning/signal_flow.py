@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple
 
-from rbd.analysis.solution import times_of
+from rbd.analysis.times import times_of
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.diagram import Diagram

@@ -13,7 +13,7 @@ from rbd.analysis.simulation import estimates
 from rbd.analysis.simulation.batches import Job, Sums, batches
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.simulation.plant import Plant
-from rbd.analysis.solution import plain, times_of
+from rbd.analysis.times import plain, times_of
 from rbd.model.errors import BudgetError, InputError, located
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel

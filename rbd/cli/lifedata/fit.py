@@ -42,7 +42,7 @@ def fit(
     ] = None,
     plot: Annotated[str | None, option("--plot", "FILE", "Write a plot as .svg, .png or .pdf.")] = None,
     what: Annotated[
-        str | None, option("--what", "PLOT", "probability (the default), reliability, density or hazard.")
+        str | None, option("--of", "PLOT", "probability (the default), reliability, density or hazard.")
     ] = None,
     path: answers.BlockTable = None,
     block: Annotated[list[str] | None, option("--block", "NAME", "Take only this block. May be repeated.")] = None,
@@ -74,7 +74,7 @@ def fit(
     for target, formats in ((path, TABLE_FORMATS), (plot, PICTURES)):
         choose_format(target, None, formats, "")
         protect_inputs(target, [file])
-    refuse("without --plot", {"--what": None if plot else what})
+    refuse("without --plot", {"--of": None if plot else what})
     what = choice("plot", what or "probability", PLOTS)
     how: Answer = {"until": until, "time_unit": time_unit, "sheet": sheet, "encoding": encoding}
     samples = _chosen(read_failures(file, by=by, column=column, grouped=grouped, units=units, **how), block, file)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rbd.analysis.bounds import Bounds, PathCutBounds
-from rbd.analysis.solution import Solution, within_budget
+from rbd.analysis.preparing import within_budget
+from rbd.analysis.solution import Solution
 from rbd.model.errors import InputError
 from rbd.model.law import Array
 from rbd.present.plots.chart import Chart, Series

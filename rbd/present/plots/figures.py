@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rbd.analysis.solution import Solution, within_budget
+from rbd.analysis.preparing import within_budget
+from rbd.analysis.solution import Solution
 from rbd.model.errors import InputError
 from rbd.model.law import Array
 from rbd.present.plots.chart import Series

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.analysis.solution import Solution, times_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import times_of
 from rbd.model.block import Block
 from rbd.model.errors import InputError, did_you_mean, names, quoted
 from rbd.model.law import Law, NamedLaw

@@ -1,0 +1,69 @@
+site_name: rbd
+site_description: Reliability block diagrams and fault trees
+site_dir: build/site
+use_directory_urls: false
+theme:
+  name: readthedocs
+  highlightjs: false
+exclude_docs: gallery.py
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_options: {warn_missing_types: false}
+            docstring_section_style: list
+            filters: ["!^_"]
+            heading_level: 3
+            inherited_members: true
+            members_order: source
+            show_bases: false
+            show_if_no_docstring: true
+            show_root_toc_entry: false
+            show_source: false
+
+nav:
+  - index.md
+  - tutorial.md
+  - how-to.md
+  - gallery.md
+  - Models:
+      - python.md
+      - dot.md
+      - fault-trees.md
+      - redundancy.md
+      - repair.md
+      - state-graphs.md
+  - Analyses:
+      - cuts-and-importance.md
+      - classical-methods.md
+      - simulation.md
+  - Outputs:
+      - drawings.md
+      - plots.md
+      - reports.md
+      - export.md
+  - Data and decisions:
+      - fitting.md
+      - prediction.md
+      - test-plans.md
+      - partial-knowledge.md
+      - planning.md
+      - fault-search.md
+  - Reference:
+      - command-line.md
+      - api.md
+      - files.md
+      - tables.md
+      - open-psa.md
+      - methods.md
+      - limits.md
+      - performance.md
+  - development.md
