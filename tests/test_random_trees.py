@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 
+import generators
 import numpy as np
 import pytest
 import sympy
@@ -118,6 +119,17 @@ def test_a_tree_survives_each_format(tmp_path):
             solution = rbd.solve(again)
             assert solution.model.blocks == tree.blocks, seed
             assert solution.unavailability() == approx(table.unavailability(q), rel=1e-11, abs=0), seed
+
+
+def test_many_times_at_once_are_each_time_alone():
+    """In the kernel they go in lanes, and for the grid on two threads."""
+    times = np.linspace(0, 3, 43)
+    grid = generators.grid("links", 8, rate=0.3)
+    for model in (grid, *(random_tree(seed)[0] for seed in range(9000, 9030))):
+        solution = rbd.solve(model, method="kernel")
+        assert solution.unavailability(times) == pytest.approx(
+            list(map(solution.unavailability, times)), rel=1e-12, abs=0
+        )
 
 
 def test_conversion_keeps_the_probability(tmp_path):

@@ -89,6 +89,8 @@ def life_table(data: Sample | ArrayLike, bins: ArrayLike | None = None, *, hazar
     hazard : {"mean", "start"}
         Whether the failures of a bin are divided by the mean number at risk in it, or the number at its start.
 
+    Notes
+    -----
     A unit suspended inside a bin counts as half at risk in it, and one suspended at its end as whole.
 
     Examples

@@ -17,6 +17,9 @@ from rbd.model.values import Parameter, Value, as_attribute, as_text, count_of
 class Block:
     """One part of a system. Its name is its identity: used in two places, it is still one part.
 
+    Give one kind of failure data at most. A number may also be the name of a symbol, a sympy
+    Symbol, or a distribution as text. A block without data can stand in formulas, but gives no numbers.
+
     Parameters
     ----------
     name : str
@@ -33,9 +36,6 @@ class Block:
         `switch_p`, `switch_rate`, `standby_for`, `load_factors`, `loaded_by`, `short_rate`,
         `short_q`, `wiring` and `modes`. For repair: `mttr`, `repair_rate`, `repair`, `crews`,
         `crew_pool`, `time_reserve` and `initial`. For planning: `cost`, that of one unit.
-
-    Give one kind of failure data at most. A number may also be the name of a symbol, a sympy
-    Symbol, or a distribution as text. A block without data can stand in formulas, but gives no numbers.
 
     Examples
     --------

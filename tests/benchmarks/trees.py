@@ -1,6 +1,6 @@
 """Fault trees beside SCRAM (Debian's package scram). Prints the tables of docs/performance.md.
 
-python tests/benchmarks/trees.py [most] [largest] [importance]
+python tests/benchmarks/trees.py [most] [largest] [beyond] [importance]
 """
 
 import csv
@@ -53,6 +53,12 @@ def compare(title, names):
     )
 
 
+def bounds(path):
+    import rbd
+
+    return lambda: rbd.solve(path, budget=60).unavailability_bounds()
+
+
 def cost_of_importance(path, what):
     import rbd
 
@@ -69,12 +75,16 @@ def cuts(path):
 
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["most", "largest", "importance"]
+    wanted = sys.argv[1:] or ["most", "largest", "beyond", "importance"]
     table("Trees", "rbd", "rbd, shuffled", "`rbd solve`", "SCRAM", "Ratio", "Peak memory", "Slower than SCRAM")
     if "most" in wanted:
         compare("41 trees, in total", [name for name in EXPECTED if name not in ("das9701", "nus9601")])
     if "largest" in wanted:
         compare("das9701", ["das9701"])
+    if "beyond" in wanted:
+        table("Out of exact reach", "Time", "Lower bound", "Upper bound", "Published")
+        result = measure(bounds, ARALIA / "nus9601.xml", repeats=1)
+        row("nus9601", result, *(f"{x:.4g}" for x in (*result.value, EXPECTED["nus9601"])))
     table("Solved tree", "Probability", "All importances", "Ratio", "Counting cuts", "Cuts")
     for name in ("edf9203", "cea9601") if "importance" in wanted else ():
         one, every = (measure(cost_of_importance, ARALIA / f"{name}.xml", what) for what in ("probability", "all"))

@@ -13,6 +13,8 @@ namespace rbd {
 using Target = std::uint32_t;
 constexpr Target kFailed = 0, kWorking = 1, kUndecided = 2, kEnds = 3;
 
+constexpr std::size_t kLanes = 8;  // cases that go through a circuit together
+
 class Decisions;
 
 class Part {
@@ -28,6 +30,7 @@ class Part {
   virtual const Decisions& decisions(std::size_t most, const Poll& poll) = 0;
 
   virtual bool exact() const = 0;
+  virtual bool kept() const { return true; }  // if not, each pass must build it again
   virtual std::size_t bytes() const = 0;
 };
 

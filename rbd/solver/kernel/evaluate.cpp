@@ -1,10 +1,13 @@
 // The numbers of a circuit: one pass from the blocks up, for many cases at once.
+#include <atomic>
+#include <future>
+
 #include "circuit.hpp"
 
 namespace rbd {
 namespace {
 
-constexpr std::size_t kLanes = 8;
+constexpr double kWorthAThread = 1e7;  // bytes of the parts, times cases
 
 // at_least[j] is the chance that j or more of the inputs so far work. Only the counts that can
 // still lead to `need` are kept up to date.
@@ -123,18 +126,38 @@ std::vector<Chance> evaluate_all(const Circuit& circuit, const BlockTable& block
 std::vector<Chance> evaluate(const Circuit& circuit, const BlockTable& blocks, Side side,
                              const Poll& poll) {
   std::vector<Chance> results(circuit.outputs.size() * blocks.cases);
-  Pass pass(circuit, blocks, side, poll);
-  for (std::size_t first = 0; first < blocks.cases; first += kLanes) {
-    const std::size_t lanes = std::min(kLanes, blocks.cases - first);
-    pass.run(first, lanes);
-    for (std::size_t o = 0; o < circuit.outputs.size(); ++o) {
-      for (std::size_t lane = 0; lane < lanes; ++lane) {
-        results[o * blocks.cases + first + lane] = pass.value(circuit.outputs[o], lane);
+  std::atomic<std::size_t> next = 0;  // the first case that no thread has taken
+  const auto work = [&](const Poll& own_poll) {
+    Pass pass(circuit, blocks, side, own_poll);
+    for (std::size_t first; (first = next.fetch_add(kLanes)) < blocks.cases;) {
+      const std::size_t lanes = std::min(kLanes, blocks.cases - first);
+      pass.run(first, lanes);
+      for (std::size_t o = 0; o < circuit.outputs.size(); ++o) {
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+          results[o * blocks.cases + first + lane] = pass.value(circuit.outputs[o], lane);
+        }
       }
+      // Each part counts its own steps, and may be too small ever to poll.
+      if (!circuit.parts.empty()) own_poll(static_cast<double>(first) / blocks.cases);
     }
-    // Each part counts its own steps, and may be too small ever to poll.
-    if (!circuit.parts.empty()) poll(static_cast<double>(first) / blocks.cases);
+  };
+  double bytes = 0;
+  bool kept = true;
+  for (const auto& part : circuit.parts) bytes += part->bytes(), kept = kept && part->kept();
+  std::atomic<bool> stopped = false;
+  std::future<void> helper;
+  if (kept && blocks.cases > kLanes && bytes * blocks.cases > kWorthAThread) {
+    helper = std::async(std::launch::async | std::launch::deferred, work, Poll([&](double) {
+                          if (stopped) throw std::runtime_error("the caller has stopped");
+                        }));
   }
+  try {
+    work(poll);
+  } catch (...) {
+    stopped = true;  // and the helper is waited for as it goes out of scope
+    throw;
+  }
+  if (helper.valid()) helper.get();
   return results;
 }
 

@@ -11,7 +11,7 @@ namespace rbd {
 // Several cases (times or samples), called lanes, go through side by side.
 class Flow {
  public:
-  static constexpr std::size_t kMostLanes = 8;
+  static constexpr std::size_t kMostLanes = kLanes;
 
   // inputs[lane][block]. With `slopes`, the derivative in time goes along.
   Flow(std::vector<std::vector<Chance>> inputs, bool slopes);

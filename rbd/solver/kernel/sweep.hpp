@@ -28,6 +28,7 @@ class Sweep final : public Part {
                                Side side, const Poll& poll) override;
   // The levels, with equal parts shared.
   const Decisions& decisions(std::size_t most, const Poll& poll) override;
+  bool kept() const override { return recorded_; }
   bool exact() const override { return exact_; }
   std::size_t bytes() const override { return bytes_; }
   double work() const { return plan_->frontier->work; }
