@@ -83,6 +83,7 @@ def our_formula(count):
     import rbd
 
     graph = generators.node_bridges(count, 0.9)
+    rbd.solve(rbd.Block("a")).formula()  # for the imports
     return lambda: int(sympy.count_ops(rbd.solve(graph).formula()))
 
 

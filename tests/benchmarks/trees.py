@@ -21,7 +21,7 @@ EXPECTED = {r["tree"]: float(r["top_probability"]) for r in csv.DictReader((ARAL
 def ours(path):
     import rbd
 
-    rbd.load(Path(__file__).parents[2] / "models" / "cooling.xml")  # imports the XML parser
+    rbd.solve(Path(__file__).parents[2] / "models" / "cooling.xml")  # for the imports
     return lambda: rbd.solve(path).unavailability()
 
 
