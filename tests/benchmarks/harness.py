@@ -26,7 +26,7 @@ def _child(prepare, arguments, repeats, pipe):
         value = work()
         seconds = time.perf_counter() - start
         best = seconds if best is None else min(best, seconds)
-        if seconds > 2:
+        if seconds > 15:
             break
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     pipe.send(Result(best, peak, value))
@@ -34,7 +34,7 @@ def _child(prepare, arguments, repeats, pipe):
 
 def measure(prepare, *arguments, repeats=3, limit=300):
     """Times `prepare(*arguments)()`, without the preparing. The best of `repeats` counts, or the
-    first run if that takes over two seconds. Returns None past `limit` seconds."""
+    first run if that takes over 15 seconds. Returns None past `limit` seconds."""
     context = multiprocessing.get_context("spawn")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_child, args=(prepare, arguments, repeats, sender))
