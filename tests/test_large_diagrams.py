@@ -1,14 +1,17 @@
 """Known values of large models, and what happens past the budget."""
 
 import csv
+import gc
 import itertools
 import math
 import random
+import weakref
 
 import generators
 import networkx as nx
 import numpy as np
 import pytest
+from conftest import ROOT
 from pytest import approx
 from scipy import stats
 
@@ -182,3 +185,17 @@ def test_progress_is_reported_and_can_stop_the_kernel():
     with pytest.raises(KeyboardInterrupt):
         rbd.solve(generators.grid("links", 11), progress=progress)
     assert all(0 <= done <= 1 for done in seen)
+
+
+@pytest.mark.parametrize("name", ["bridge.dot", "cooling.xml", "repair/duplex.dot"])
+def test_a_dropped_solution_frees_its_circuit_without_the_collector(name):
+    """The collector cannot see the kernel's memory, so a loop over large models would fill the machine."""
+    gc.disable()
+    try:
+        solution = rbd.solve(ROOT / "models" / name, method="kernel")
+        assert solution.unavailability(1000) > 0 and solution.mttf() != 0
+        circuit = weakref.ref(solution._given.circuit)
+        del solution
+        assert circuit() is None
+    finally:
+        gc.enable()

@@ -13,17 +13,15 @@ def factor_on(
     circuit: Circuit,
     solve: Callable[[Mapping[Node, Node]], Node],
     shown: Callable[[Mapping[Node, Node]], Remainder | Condition],
+    *values: Node,
 ) -> Node:
-    """`solve` and `shown` take the model with some blocks fixed as WORKING or FAILED."""
-
-    def rest(fixed: Mapping[Node, Node]) -> Node:
-        if len(fixed) == len(special):
-            return solve(fixed)
-        x = special[len(fixed)]
-        works, failed = rest({**fixed, x: WORKING}), rest({**fixed, x: FAILED})
-        node = circuit.branch(x, works, failed)
-        if works != failed:
-            circuit.record(node, lambda: Split(shown(fixed), x, works, failed))
-        return node
-
-    return rest({})
+    """`solve` and `shown` take the model with some blocks fixed as WORKING or FAILED. `values` fix the first ones."""
+    fixed = dict(zip(special, values, strict=False))
+    if len(values) == len(special):
+        return solve(fixed)
+    x = special[len(values)]
+    works, failed = (factor_on(special, circuit, solve, shown, *values, value) for value in (WORKING, FAILED))
+    node = circuit.branch(x, works, failed)
+    if works != failed:
+        circuit.record(node, lambda: Split(shown(fixed), x, works, failed))
+    return node

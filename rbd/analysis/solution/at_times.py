@@ -72,7 +72,7 @@ class AtTimes:
         other = self._copy()
         other._hold(system)
         other.exact, other._apart = system.solved.program.exact, None
-        other.__dict__["_lasting"] = None if other._no_life else other
+        other.__dict__["_until_failure"] = None
         return other
 
     def _with_circuit(self, circuit: Circuit, root: int) -> Self:
@@ -90,11 +90,14 @@ class AtTimes:
         """Over the model's own blocks, even where some are solved as one."""
         return cast(Self, self._apart or self)
 
-    @cached_property
+    @property
     def _lasting(self) -> Self | None:
         """The solution whose P is the reliability. It may have no method."""
-        if not self._no_life:
-            return self
+        # Not cached: a reference to itself would keep the kernel's memory until the collector runs.
+        return self._until_failure if self._no_life else self
+
+    @cached_property
+    def _until_failure(self) -> Self | None:
         if not self.exact:
             return None
         other = self._copy()
