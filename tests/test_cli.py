@@ -129,17 +129,7 @@ def test_solving_imports_no_heavy_library(python):
     run = python("-X", "importtime", "-m", "rbd", "solve", BRIDGE, "--time", 1)
     imported = {line.rpartition("|")[2].strip() for line in run.err.splitlines()}
     assert (run.status, "numpy" in imported) == (0, True)
-    assert not imported & {
-        "sympy",
-        "scipy",
-        "networkx",
-        "pydot",
-        "pygraphviz",
-        "matplotlib",
-        "lxml",
-        "docx",
-        "openpyxl",
-    }
+    assert imported.isdisjoint("sympy scipy networkx pydot pygraphviz matplotlib lxml docx openpyxl".split())
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
