@@ -65,6 +65,13 @@ def test_random_graphs_against_dense_algebra(seed):
         assert solution.mttf() == math.inf
 
 
+def test_parallel_arrows_add_up():
+    graph = nx.MultiDiGraph(graph_of([(0, 1, 1.0), (1, 0, 8.0)], lambda state: state == 0, initial=0))
+    graph.add_edge(0, 1, rate=3.0)
+    solution = rbd.solve(graph)
+    assert (solution.mttf(), solution.steady_availability()) == near((1 / 4, 2 / 3))
+
+
 def test_a_long_queue_whose_probabilities_span_more_than_a_float():
     size = 3000
     arrows = [(i, i + 1, 2.0) for i in range(size)] + [(i + 1, i, 1.0) for i in range(size)]

@@ -27,6 +27,7 @@ class Chain:
     """Only the states that can be reached are kept, and `kept` gives their numbers."""
 
     def __init__(self, rates: Matrix, up: Mask, start: Array, budget: Budget) -> None:
+        rates.sum_duplicates()  # scipy 1.13.0 keeps parallel arrows apart, and then looks for their classes for ever
         rates.eliminate_zeros()
         reach = csgraph.dijkstra(rates, indices=np.flatnonzero(start), unweighted=True, min_only=True)
         self.kept = np.flatnonzero(np.isfinite(reach))
