@@ -1,0 +1,1 @@
+"""What a model means, apart from rbd; random models that mix all features; and the check of every route on them."""

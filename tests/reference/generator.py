@@ -1,0 +1,375 @@
+"""Seeded random models that mix all features. Each comes twice: as its meaning, and as a user would give it to rbd."""
+
+import itertools
+import math
+import random
+from dataclasses import dataclass, replace
+
+import networkx as nx
+
+import rbd
+from reference.meaning import Part, Plant
+
+FEATURES = [
+    *("graph", "gates", "negation", "groups", "spares", "switches", "standby", "load", "causes", "repair", "crews"),
+    *("reserves", "tests", "starting down", "stopping", "other laws", "fixed", "state graphs", "shorts", "units"),
+    *("symbols", "uncertain", "joining", "copying"),
+]
+# A model with negation is no diagram, and so can be neither joined nor copied.
+PAIRS = {frozenset(pair) for pair in itertools.combinations(FEATURES, 2)}
+PAIRS -= {frozenset(("negation", other)) for other in ("graph", "joining", "copying")}
+_NEEDS = {"negation": "gates", "crews": "repair", "reserves": "repair", "starting down": "repair", "copying": "joining"}
+_MOST_WORLDS = 500  # roughly
+SPREAD = 0.6  # an uncertain value is uniform within this share of its mean
+
+
+@dataclass
+class Case:
+    plant: Plant
+    features: set
+    symbols: dict  # the value of each
+    draws: list  # the keys of the uncertain values
+    build: object  # from a folder to the model, with its symbols still open
+
+
+def case_of(seed, scales=None):
+    """`scales` multiplies the uncertain values of the meaning, by their keys."""
+    for attempt in itertools.count():
+        case = _Maker(random.Random(f"{seed} {attempt // 6}"), f"{seed} {attempt}", scales or {}).case()
+        if _worlds(case.plant) <= _MOST_WORLDS:
+            return case
+
+
+def _worlds(plant):
+    def of(part):
+        stages = 2 + (part.life[0] in ("erlang", "mixture", "states", "test")) + (part.repair or " ")[0].count("erlang")
+        own = (stages + 2 * bool(part.short) + (part.spare != "hot" and part.units > 1)) ** part.units
+        return own * (2 if part.switch_rate else 1) * (1.5 if part.reserve else 1)
+
+    worlds = math.prod(map(of, plant.parts.values()))
+    for _, members, model, _, _ in plant.causes:
+        worlds *= 2.5 ** (1 if model == "beta" else 2 ** len(members) - len(members) - 1)
+    for pool in plant.crews:
+        worlds *= math.factorial(sum(part.units for part in plant.parts.values() if part.pool == pool)) / 2 + 0.5
+    return worlds
+
+
+class _Maker:
+    def __init__(self, wishes, seed, scales):
+        self.rng, self.seed, self.scales = random.Random(seed), seed, scales
+        self.wanted = set(wishes.sample(FEATURES, wishes.randint(2, 9)))
+        self.wanted |= {_NEEDS[x] for x in self.wanted if x in _NEEDS}
+        self.features, self.symbols, self.draws = set(), {}, {}
+        self.unit = "days" if self.has("units", 1) else "h"
+        self.stops = self.has("stopping", 1)
+        # Where a clock can be held, or histories are drawn, the meaning has no rates that change with time.
+        self.calendar = not self.stops and "reserves" not in self.wanted
+
+    def has(self, feature, chance=0.5):
+        if found := feature in self.wanted and self.rng.random() < chance:
+            self.features.add(feature)
+        return found
+
+    def case(self):
+        if self.has("joining", 1):
+            plant, build = self.joined()
+        else:
+            plant, build = self.single("", self.rng.randint(2, 4), whole=True)
+        return Case(plant, self.features, self.symbols, list(self.draws), build)
+
+    # Values.
+
+    def value(self, owner, key, kind="rate", choices=(0.25, 0.5, 0.5, 1.0)):
+        """A number for the meaning, and its spelling."""
+        number = self.rng.choice(choices)
+        if self.has("symbols", 0.3):
+            self.symbols[name := f"{kind}_{round(number * 100)}"] = number
+            return number, name
+        if self.has("uncertain", 0.3) and number * (1 + SPREAD) <= (1 if kind == "chance" else math.inf):
+            name = self.rng.choice(["", "", f"{kind}{round(number * 100)}"])
+            self.draws[draw := name or (owner, key)] = None
+            spread = f"uniform({number * (1 - SPREAD):.12g}, {number * (1 + SPREAD):.12g})"
+            return number * self.scales.get(draw, 1), f"{name} ~ {spread}" if name else spread
+        if self.unit == "days" and kind != "chance" and self.rng.random() < 0.5:
+            return number, f"{number * 24:g} h" if kind == "time" else f"{number * 7:g}/week"
+        return number, number
+
+    def life(self, owner, special):
+        """`special` allows the laws that take no spares, load or repair."""
+        rng, (rate, text) = self.rng, self.value(owner, "rate")
+        if special and self.has("tests", 0.7):
+            every, first = rng.choice([(0.75, 0.75), (1.25, 0.25), (0.75, 0)])
+            if rng.random() < 0.5:
+                return ("test", rate, every, first, None), {"life": f"periodic_test({text}, {every}, {first})"}
+            return ("test", rate, every, first, 4), {"life": f"periodic_test_repair({text}, 4, {every}, {first})"}
+        if special and not self.stops and self.has("state graphs", 0.7):
+            arrows = {("new", "worn"): rate, ("worn", "broken"): 2, ("worn", "new"): 1, ("broken", "new"): rng.choice([0, 3])}
+            written = "; ".join(f"{u} -> {v}: {text if u == 'new' else x}" for (u, v), x in arrows.items())
+            return ("states", arrows), {"life": f"markov(up: new, worn; down: broken; {written})"}
+        if special and self.has("repair", 0.15):
+            return ("glm", 0.25, rate, 2), {"life": f"glm(0.25, {text}, 2)"}
+        if self.has("other laws", 0.5):
+            if special and self.calendar and rng.random() < 0.4:
+                if text == rate and rng.random() < 0.5:
+                    return ("duty", (0.25, 2), (1, rate)), {"life": f"duty_cycle(0.25: 2, 1: {rate})"}
+                return ("weibull", 2 + rate, 2), {"life": f"weibull({2 + rate}, 2)"} if text == rate else None
+            if rng.random() < 0.7:
+                return ("erlang", rate), {"life": f"gamma(2, {text})"}
+            return ("mixture", 0.25, rate, 2), {"life": f"0.25*exponential({text}) + 0.75*exponential(2)"}
+        spellings = [{"rate": text}, {"life": f"exponential({text})"}]
+        if text == rate:
+            spellings += [{"mttf": 1 / rate}, {"life": f"weibull(1, {1 / rate})"}]
+        return ("rate", rate), rng.choice(spellings)
+
+    def repair(self, owner):
+        if self.has("other laws", 0.25):
+            return ("erlang", 4.0), {"repair": "gamma(2, 4)"}
+        if self.rng.random() < 0.5:
+            rate, text = self.value(owner, "repair_rate", choices=(0.5, 1.0, 2.0))
+            return ("rate", rate), {"repair_rate": text}
+        mean, text = self.value(owner, "mttr", "time", (0.5, 1.0, 2.0))
+        return ("rate", 1 / mean), {"mttr": text}
+
+    # Blocks.
+
+    def data(self, owner):
+        """What the members of a common cause have alike: a part, and its attributes."""
+        if self.has("fixed", 0.35):
+            q, text = self.value(owner, "q", "chance", (0.1, 0.25, 0.5))
+            return Part(("q", q)), {"q": text}
+        repaired = self.has("repair", 0.7)
+        life, said = self.life(owner, special=not repaired or self.rng.random() < 0.25)
+        if said is None:
+            return self.data(owner)
+        if not repaired or life[0] not in ("rate", "erlang", "mixture"):
+            return Part(life), said
+        repair, more = self.repair(owner)
+        return Part(life, repair=repair), said | more
+
+    def served(self, name, part, said, earlier, others, prefix):
+        """With spares, load, crews and the rest. `earlier` and `others` are names without the prefix."""
+        rng, new, said, owner = self.rng, {}, dict(said), prefix + name
+        ages = part.life[0] in ("rate", "erlang", "mixture")
+        switchable = ages or part.life[0] == "q"
+
+        def both(**attributes):
+            new.update(attributes)
+            said.update(attributes)
+
+        if self.has("groups", 0.4):
+            both(units=rng.choice([2, 2, 3]), need=rng.choice([1, 1, 2]))
+        if part.life[0] in ("rate", "q") and not part.repair and new.get("need", 1) == 1 and self.has("shorts", 0.6):
+            short = 0.125, rng.choice(["parallel", "series"]), rng.choice(["exclusive", "independent"])
+            said |= dict(zip(("short_q" if part.life[0] == "q" else "short_rate", "wiring", "modes"), short, strict=True))
+            said |= {"rate": 1 / float(said.pop("life")[10:-1])} if "weibull" in said.get("life", "") else {}
+            return replace(part, short=short, **new), said
+        waits = switchable and earlier and self.has("standby", 0.7)
+        if waits:
+            some = rng.sample(earlier, rng.randint(1, len(earlier)))
+            need = rng.randint(1, len(some))
+            new["standby_for"] = need, [prefix + x for x in some]
+            said["standby_for"] = f"atleast({need}, {', '.join(some)})"
+        elif switchable and (self.has("spares", 0.5) or "switches" in self.wanted) and rng.random() < 0.7:
+            both(units=max(new.get("units", 2), new.get("need", 1) + 1))
+            waits = True
+        if waits:
+            both(spare=rng.choice(["cold", "cold", "hot", *["warm"] * ages]))
+            if new["spare"] == "warm":
+                new["dormant_rate"], said["dormant_rate"] = self.value(owner, "dormant_rate", choices=(0.125, 0.25))
+            if ("standby_for" not in new or new.get("units", 1) == 1) and self.has("switches", 0.8):
+                if rng.random() < 0.6:
+                    new["switch_p"], said["switch_p"] = self.value(owner, "switch_p", "chance", (0.5, 0.75))
+                if "switch_p" not in new or rng.random() < 0.3:
+                    new["switch_rate"], said["switch_rate"] = self.value(owner, "switch_rate")
+        if ages and self.has("load", 0.5):
+            if new.get("units", 1) > 1 and (new.get("spare", "hot") == "hot" or "standby_for" in new):
+                new["load_factors"], said["load_factors"] = rng.choice([((2.0,), "2"), ((1.5, 3.0), "1.5 3")])
+            elif others:
+                other = rng.choice(others)
+                new["loaded_by"], said["loaded_by"] = {prefix + other: 3.0}, f"{other}: 3"
+        if part.repair and self.has("starting down", 0.6):
+            new["starts_down"], said["initial"] = True, "down"
+        if part.repair and self.has("reserves", 0.4):
+            new["reserve"] = said["time_reserve"] = 0.3 + 0.07 * len(earlier)
+        return replace(part, **new), said
+
+    def cause(self, names, parts, prefix):
+        """Two or three of these blocks, or the units of one."""
+        rng = self.rng
+        members = rng.sample(names, rng.randint(1, min(len(names), 3)))
+        part, said = self.data(prefix + min(members))
+        if part.life[0] == "states" or (part.repair and part.life[0] != "rate"):
+            return None
+        model, factors = rng.choice([("beta", [0.25]), ("mgl", [0.25]), ("alpha", [0.75, 0.25]), ("phi", [0.75, 0.25])])
+        size = {"units": 2} if len(members) == 1 or (model == "beta" and self.has("groups", 0.3)) else {}
+        model, factors = ("beta", [0.25]) if size else (model, factors)
+        splits = ["rate", "rate", *["probability"] * (not part.repair)] if part.life[0] in ("rate", "weibull") else []
+        split = rng.choice(splits or ["probability"])
+        for member in members:
+            parts[member] = replace(part, **size), said | size
+        self.features.add("causes")
+        return sorted(members), model, factors, split
+
+    def blocks(self, prefix, count):
+        """Each part with its attributes, by its name without the prefix; the crews; and the common cause."""
+        rng, parts, crews = self.rng, {}, {}
+        names = rng.sample([f"{letter}{self.side}" for letter in "abcde"], count)
+        cause = self.cause(names, parts, prefix) if "causes" in self.wanted else None
+        for i, name in enumerate(names):
+            if name not in parts:
+                alike = [x for x in names[:i] if not (cause and x in cause[0]) and "uncertain" not in self.wanted]
+                plain = self.plain[rng.choice(alike)] if alike and rng.random() < 0.3 else self.data(prefix + name)
+                self.plain[name] = plain
+                parts[name] = self.served(name, *plain, names[:i], [x for x in names if x != name], prefix)
+        repaired = [name for name in names if parts[name][0].repair and not (cause and name in cause[0])]
+        of_graph = None
+        if repaired and self.has("crews", 1):
+            number, way = rng.choice([1, 1, 2]), rng.choice(["own", "pool", "pool", *["graph"] * 2 * (not cause)])
+            for name in repaired if way == "graph" else rng.sample(repaired, min(len(repaired), 3)):
+                pool = f"{prefix}{name if way == 'own' else 'gang' + self.side}"
+                crews[pool], (part, said) = number, parts[name]
+                more = {"own": {"crews": number}, "pool": {"crews": number, "crew_pool": "gang" + self.side}, "graph": {}}
+                parts[name] = replace(part, pool=pool), said | more[way]
+            of_graph = number if way == "graph" else None
+        return {name: parts[name] for name in names}, crews, of_graph, cause
+
+    # Structures.
+
+    def network(self, names):
+        rng = self.rng
+        self.features.add("graph")
+        graph = rng.choice([nx.MultiDiGraph, nx.MultiGraph])(source="in", sink="out")
+        if rng.random() < 0.5:
+            row = ["in", *names, "out"]
+            graph.add_nodes_from([*((name, {"block": name}) for name in names), "in", "out"])
+            ends = [(rng.choice(row[:i]), x) for i, x in enumerate(names, 1)]
+            ends += [(x, rng.choice(row[i + 1 :])) for i, x in enumerate(names, 1)] + [rng.sample(row[1:], 2)]
+            graph.add_edges_from({frozenset(pair): pair for pair in ends}.values())
+        else:
+            row = ["in", "x", "y", "out"][:: rng.choice([1, 1, 3])]
+            graph.add_nodes_from(row, shape="point")
+            places = [*names, *rng.choices(names, k=max(len(row) - len(names), rng.randint(0, 1)))]
+            for i, name in enumerate(rng.sample(places, len(places))):
+                graph.add_edge(*(row[i : i + 2] if i + 1 < len(row) else rng.sample(row, 2)), block=name)
+        voter = rng.choice(row[1:])
+        if graph.is_directed() and graph.in_degree(voter) > 1 and rng.random() < 0.4:
+            graph.nodes[voter]["k"] = 2
+        return graph
+
+    def tree(self, names, coherent):
+        rng, graph = self.rng, nx.DiGraph()
+        self.features.add("gates")
+        graph.add_nodes_from((name, {"block": name}) for name in names)
+        if rng.random() < 0.15:
+            graph.add_node("flag", house=rng.choice(["true", "false"]))
+        unused = rng.sample(list(graph), len(graph))
+        while len(unused) > 1 or "gate" not in graph.nodes[unused[0]]:
+            inputs = list(dict.fromkeys([*unused[:2], *rng.choices(list(graph), k=rng.randint(0, 1))]))
+            kind = rng.choice(["and", "or", "atleast"])
+            if not coherent and len(inputs) > 1 and self.has("negation", 0.7):
+                kind = rng.choice(["xor", "nand", "nor", "iff", "imply", "cardinality", "not"])
+            inputs = inputs[: {"imply": 2, "not": 1}.get(kind, 3)]
+            more = {"atleast": {"k": min(2, len(inputs))}, "cardinality": {"k": 1, "k_max": 2}}
+            more["imply"] = {"premise": inputs[0]}
+            graph.add_node(gate := f"g{len(graph)}", gate=kind, **more.get(kind, {}))
+            graph.add_edges_from((gate, x) for x in inputs)
+            unused = [*(x for x in unused if x not in inputs), gate]
+        return graph
+
+    def single(self, prefix, count, *, whole, side=""):
+        self.side, self.plain = side, {}
+        rng = self.rng
+        parts, crews, crews_of_graph, cause = self.blocks(prefix, count)
+        gates = "gates" in self.wanted and (side == "1" or "graph" not in self.wanted or whole)
+        graph = self.tree(list(parts), not whole) if gates else self.network(list(parts))
+        plant = Plant({prefix + name: part for name, (part, _) in parts.items()}, _logic(graph, prefix), crews)
+        graph.graph.update({"time_unit": self.unit} | ({"crews": crews_of_graph} if crews_of_graph else {}))
+        if whole:
+            graph.graph.update(self.operation(plant))
+        later = None
+        if cause:
+            members, model, factors, split = cause
+            if rng.random() < 0.4:
+                later = {"members": members, model: factors[0] if model == "beta" else factors, "split": split}
+            else:
+                said = {"ccf": f"both{side}", f"ccf_{model}": " ".join(map(str, factors)), "ccf_split": split}
+                parts |= {name: (parts[name][0], parts[name][1] | said) for name in members}
+            # The members stand in the order in which the model first names them.
+            order = members if later else [x for x in dict.fromkeys(_places(graph)) if x in members]
+            plant.causes.append((prefix + ("ccf" if later else f"both{side}"), [prefix + x for x in order], *cause[1:]))
+        for place in (*graph.nodes.values(), *(data for *_, data in graph.edges(data=True))):
+            place.update(parts[place["block"]][1] if "block" in place else {})
+        as_file = rng.random() < 0.5
+
+        def build(folder):
+            if as_file:
+                (folder / "given.dot").write_text(_dot(graph))
+            model = rbd.load(folder / "given.dot") if as_file else (rbd.FaultTree if gates else rbd.Diagram)(graph)
+            model = model.with_common_cause(**later) if later else model
+            return model if whole else rbd.to_diagram(model)
+
+        return plant, build
+
+    def operation(self, plant):
+        plant.stop_when_down = self.stops
+        plant.reserve = 0.35 if self.has("reserves", 0.4) else 0.0
+        said = {"stop_when_down": self.stops and "true", "time_reserve": plant.reserve}
+        return {key: value for key, value in said.items() if value}
+
+    def joined(self):
+        rng, copied = self.rng, self.has("copying", 1)
+        count = rng.randint(1, 2)
+        state = rng.getstate()
+        first, build_first = self.single("", count, whole=False, side="1")
+        if copied and not {"gates", "graph"} <= self.wanted:
+            rng.setstate(state)
+            second, _ = self.single("z.", count, whole=False, side="1")
+            build_second = lambda folder: build_first(folder).copy(prefix="z")  # noqa: E731
+        else:
+            second, build_other = self.single("z." * copied, rng.randint(1, 2), whole=False, side="2")
+            build_second = (lambda folder: build_other(folder).copy(prefix="z")) if copied else build_other
+        if first.causes and second.causes and first.causes[0][0] == second.causes[0][0]:
+            second.causes = [("ccf#2", *second.causes[0][1:])]
+        need = rng.choice([1, 2])
+        plant = Plant(first.parts | second.parts, (need, [first.logic, second.logic]), first.crews | second.crews)
+        plant.causes = first.causes + second.causes
+        operation, voting = self.operation(plant), rng.random() < 0.3
+
+        def build(folder):
+            both = build_first(folder), build_second(folder)
+            model = rbd.k_of_n(need, both) if voting else (rbd.series if need == 2 else rbd.parallel)(both)
+            graph = model.graph
+            graph.graph.update(operation)
+            return rbd.Diagram(graph) if operation else model
+
+        return plant, build
+
+
+def _places(graph):
+    return [data["block"] for *_, data in [*graph.nodes(data=True), *graph.edges(data=True)] if "block" in data]
+
+
+def _logic(graph, prefix):
+    def block(data):
+        return prefix + data["block"] if "block" in data else None
+
+    def event(node):
+        data = graph.nodes[node]
+        if "gate" in data:
+            return "gate", data["gate"], data.get("k", 0), data.get("k_max", 0), [event(x) for x in graph[node]]
+        return block(data) or ("house", data["house"] == "true")
+
+    if "source" not in graph.graph:
+        return event(list(graph)[-1])
+    arcs = [(u, v, block(data)) for u, v, data in graph.to_directed().edges(data=True)]
+    return "graph", {name: (block(data), data.get("k", 1)) for name, data in graph.nodes(data=True)}, arcs, "in", "out"
+
+
+def _dot(graph):
+    def said(data):
+        return ", ".join(f'{key}="{value}"' for key, value in data.items())
+
+    kind, arrow = ("digraph", "->") if graph.is_directed() else ("graph", "--")
+    lines = [f"graph [{said(graph.graph)}]", *(f"{name} [{said(data)}]" for name, data in graph.nodes(data=True))]
+    lines += [f"{u} {arrow} {v} [{said(data)}]" for u, v, data in graph.edges(data=True)]
+    return f"{kind} {{\n" + "\n".join(lines) + "\n}\n"

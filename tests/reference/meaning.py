@@ -1,0 +1,281 @@
+"""What a model means: the rules of the manual, for each unit by itself. It imports nothing of rbd.
+
+A *world* is a dict that holds the state of every unit, switch and line of waiting repairs. Nothing is lumped. The
+rules are written as if for one history, and ask `choose` wherever chance decides.
+
+Lives are laws that a unit passes through in stages, so that the worlds are finite:
+
+    ("q", q)                              failed from the start, or never
+    ("rate", rate)
+    ("erlang", rate)                      two stages
+    ("mixture", share, rate, other_rate)
+    ("weibull", shape, scale)             these two only where a unit's age is the time itself
+    ("duty", (duration, rate), ...)
+    ("glm", q, rate, repair_rate)
+    ("test", rate, interval, first, repair_rate or None)
+    ("states", {(from, to): rate})        a state graph over new, worn and broken
+"""
+
+import itertools
+import math
+from dataclasses import dataclass, field, replace
+
+SOUND = ("new", "worn", "other", "immune")  # "other" is of a mixture's second law; "immune" never fails
+
+
+@dataclass(frozen=True)
+class Part:
+    life: tuple
+    units: int = 1
+    need: int = 1
+    spare: str = "hot"
+    dormant_rate: float = 0.0
+    switch_p: float = 1.0
+    switch_rate: float = 0.0
+    standby_for: object = None  # a name, or (need, conditions)
+    load_factors: tuple = ()
+    loaded_by: dict = field(default_factory=dict)
+    repair: tuple | None = None  # ("rate", rate) or ("erlang", rate)
+    pool: str | None = None
+    reserve: float = 0.0
+    starts_down: bool = False
+    short: tuple | None = None  # the rate or the chance, the wiring, and the modes
+    pace: float = 1.0  # the share of the rate that a common cause leaves it
+    prone: float = 1.0  # the same for a share of the probability
+
+
+@dataclass
+class Plant:
+    parts: dict
+    logic: tuple  # as `works` reads it
+    crews: dict = field(default_factory=dict)
+    causes: list = field(default_factory=list)  # (name, members, model, factors, split)
+    stop_when_down: bool = False
+    reserve: float = 0.0
+
+
+def works(logic, up):
+    """Whether the system works, from whether each block does."""
+    match logic:
+        case str():
+            return up(logic)
+        case ("graph", nodes, arcs, source, sink):  # nodes: {name: (block, k)}; arcs: (tail, head, block)
+            live = set()
+            for _ in nodes:
+                for name, (block, k) in nodes.items():
+                    fed = sum(u in live and v == name and (x is None or up(x)) for u, v, x in arcs)
+                    if (name == source or fed >= k) and (block is None or up(block)):
+                        live.add(name)
+            return sink in live
+        case ("house", occurred):
+            return not occurred
+        case ("gate", kind, k, k_max, inputs):
+            occurred = [not works(x, up) for x in inputs]
+            count, n = sum(occurred), len(occurred)
+            return not {
+                **{"and": count == n, "nand": count < n, "or": count > 0, "nor": count == 0, "not": count == 0},
+                **{"xor": count % 2 == 1, "iff": (n - count) % 2 == 0, "imply": not occurred[0] or occurred[-1]},
+                **{"atleast": count >= k, "cardinality": k <= count <= k_max},
+            }[kind]
+        case (need, conditions):
+            return sum(works(x, up) for x in conditions) >= need
+
+
+def shares(model, factors, n):
+    """Of a member's failures, what one event of 1, 2, ... members takes."""
+    f = [*factors, *[0] * n]
+    if model == "beta":
+        return {1: 1 - f[0], n: f[0]}
+    if model == "phi":
+        return {k: f[k - 1] for k in range(1, n + 1)}
+    if model == "mgl":
+        return {k: math.prod(f[: k - 1]) * (1 - f[k - 1]) / math.comb(n - 1, k - 1) for k in range(1, n + 1)}
+    whole = sum(k * f[k - 1] for k in range(1, n + 1))
+    return {k: k * f[k - 1] / whole / math.comb(n - 1, k - 1) for k in range(1, n + 1)}
+
+
+class Rules:
+    def __init__(self, plant):
+        """Each set of members that can fail together becomes one more part, which holds them down."""
+        self.plant, self.parts, self.struck = plant, dict(plant.parts), {}
+        for name, members, model, factors, split in plant.causes:
+            key, first = "pace" if split == "rate" else "prone", plant.parts[members[0]]
+            share = shares(model, factors, max(len(members), 2))
+            self.parts |= {member: replace(plant.parts[member], **{key: share[1]}) for member in members}
+            for k in (k for k in share if k > 1 and share[k]):
+                for some in itertools.combinations(members, min(k, len(members))):
+                    event = name if model == "beta" else f"{name}[{', '.join(some)}]"
+                    self.parts[event] = Part(first.life, repair=first.repair, **{key: share[k]})
+                    self.struck[event] = some
+
+    # What can be read from a world.
+
+    def sound(self, world, name):
+        """Whether enough of a part's own units run."""
+        part = self.parts[name]
+        units = [world[name, i] for i in range(part.units)]
+        if part.short:
+            fatal = "short" if part.short[1] == "parallel" else "open"
+            return not any(fatal in unit for unit in units) and any(unit == "new" for unit in units)
+        return sum(unit in SOUND and not world[name, i, "waits"] for i, unit in enumerate(units)) >= part.need
+
+    def shown(self, world, name):
+        """An outage counts only once it has outlasted the part's reserve."""
+        return self.sound(world, name) or (self.parts[name].reserve > 0 and not world[name, "overdue"])
+
+    def holds(self, logic, own):
+        """A block is up while it is so by `own`, and so is every common cause that would strike it."""
+        return works(logic, lambda name: own(name) and all(own(x) for x, hit in self.struck.items() if name in hit))
+
+    def sees(self, world, logic):
+        return self.holds(logic, lambda name: self.shown(world, name))
+
+    def up(self, world):
+        return self.sees(world, self.plant.logic) or (self.plant.reserve > 0 and not world["overdue"])
+
+    def at_once(self, part):
+        """How many units run; the others wait."""
+        switched = part.switch_p < 1 or part.switch_rate > 0
+        return part.need if part.standby_for is None and (part.spare != "hot" or switched) else part.units
+
+    # What happens in a world.
+
+    def start(self, world, choose):
+        world["overdue"] = False
+        world.update((("line", pool), ()) for pool in self.plant.crews)
+        for name, part in sorted(self.parts.items()):
+            world.update({(name, "switch"): True, (name, "overdue"): False})
+            world[name, "asleep"] = part.standby_for is not None
+            for i in range(part.units):
+                world[name, i, "waits"] = i >= self.at_once(part)
+                world[name, i] = self.fresh(part, choose) if choose({True: part.prone, False: 1 - part.prone}) else "immune"
+            for i in reversed(range(part.units)):  # so that no dead spare is switched in
+                q = part.life[1] if part.life[0] in ("q", "glm") and world[name, i] != "immune" else part.starts_down
+                if part.short and part.life[0] == "q":
+                    s = part.short[0]
+                    both = q * s * (part.short[2] == "independent")
+                    world[name, i] = choose({"open": q - both, "short": s - both, "open short": both, "new": 1 - q - s + both})
+                elif choose({True: q, False: 1 - q}):
+                    self.fail(world, choose, name, i)
+
+    def fresh(self, part, choose):
+        return choose({"new": part.life[1], "other": 1 - part.life[1]}) if part.life[0] == "mixture" else "new"
+
+    def fail(self, world, choose, name, i):
+        part, ran = self.parts[name], not world[name, i, "waits"]
+        world[name, i], world[name, i, "waits"] = "hidden" if part.life[0] == "test" else "broken", False
+        if part.pool and part.repair:
+            world["line", part.pool] += ((name, i),)
+        spares = [j for j in range(part.units) if world[name, j, "waits"]]
+        if ran and spares and self.switches(world, choose, name):
+            world[name, spares[0], "waits"] = False
+
+    def switches(self, world, choose, name):
+        chance = self.parts[name].switch_p * world[name, "switch"]
+        return choose({True: chance, False: 1 - chance})
+
+    def mend(self, world, choose, name, i):
+        part, was_sound = self.parts[name], self.sound(world, name)
+        running = sum(world[name, j] in SOUND and not world[name, j, "waits"] for j in range(part.units))
+        world[name, i], world[name, i, "waits"] = self.fresh(part, choose), running >= self.at_once(part)
+        if part.pool and part.repair:
+            world["line", part.pool] = tuple(x for x in world["line", part.pool] if x != (name, i))
+        if self.sound(world, name) and not was_sound:
+            world[name, "switch"] = True
+
+    def settle(self, world, choose):
+        """Standby blocks are called on by name, each after those that it waits for."""
+        for name in self.parts:
+            world[name, "overdue"] &= not self.sound(world, name)
+        left = sorted(name for name, part in self.parts.items() if part.standby_for is not None)
+        while left:
+            name = next(x for x in left if not set(named_in(self.parts[x].standby_for)) & set(left))
+            left.remove(name)
+            slept, world[name, "asleep"] = world[name, "asleep"], self.sees(world, self.parts[name].standby_for)
+            for i in range(self.parts[name].units) if slept and not world[name, "asleep"] else ():
+                if world[name, i] in SOUND and not self.switches(world, choose, name):
+                    self.fail(world, choose, name, i)
+        world["overdue"] &= not self.sees(world, self.plant.logic)
+
+    def events(self, world):
+        """All that can happen next: its rate, the law whose hazard multiplies that, and what it does."""
+        ages = not self.plant.stop_when_down or self.sees(world, self.plant.logic)
+        for name, part in self.parts.items():
+            if ages and part.switch_rate and world[name, "switch"]:
+                yield part.switch_rate, None, becomes((name, "switch"), False)
+            for i in range(part.units):
+                yield from self.ageing(world, name, i) if ages else ()
+                yield from self.mending(world, name, i)
+
+    def ageing(self, world, name, i):
+        part, unit = self.parts[name], world[name, i]
+        (kind, *numbers), fails = part.life, lambda world, choose: self.fail(world, choose, name, i)
+        if kind == "states":
+            yield from ((rate, None, becomes((name, i), to)) for (at, to), rate in numbers[0].items() if at == unit)
+        elif part.short and kind != "q":
+            for mode, rate in (("open", numbers[0]), ("short", part.short[0])):
+                if unit == "new" or (mode not in unit and part.short[2] == "independent"):
+                    yield rate, None, becomes((name, i), mode if unit == "new" else "open short")
+        elif unit in ("new", "worn", "other") and kind != "q":
+            pace = part.pace
+            if world[name, i, "waits"] or world[name, "asleep"]:
+                pace *= part.spare == "hot"
+                yield part.dormant_rate * part.pace, None, fails
+            else:
+                broken = sum(world[name, j] not in SOUND for j in range(part.units))
+                pace *= (1, *part.load_factors)[min(broken, len(part.load_factors))]
+                pace *= math.prod(factor for other, factor in part.loaded_by.items() if not self.sees(world, other))
+            if kind in ("weibull", "duty"):
+                yield pace, part.life, fails
+            else:
+                rate = numbers[2 if unit == "other" else 1 if kind in ("mixture", "glm") else 0]
+                yield pace * rate, None, becomes((name, i), "worn") if (kind, unit) == ("erlang", "new") else fails
+
+    def mending(self, world, name, i):
+        part, unit = self.parts[name], world[name, i]
+        repair = ("rate", part.life[-1]) if part.life[0] in ("glm", "test") else part.repair
+        if unit in ("broken", "half mended") and repair:
+            if part.pool and (name, i) not in world["line", part.pool][: self.plant.crews[part.pool]]:
+                return
+            if (repair[0], unit) == ("erlang", "broken"):
+                yield repair[1], None, becomes((name, i), "half mended")
+            else:
+                yield repair[1], None, lambda world, choose: self.mend(world, choose, name, i)
+
+    def tested(self, time):
+        """The parts that have a test at this moment."""
+        tests = {name: part.life for name, part in self.parts.items() if part.life[0] == "test"}
+        return tuple(name for name, (_, _, every, first, _) in tests.items() if time >= first and (time - first) % every == 0)
+
+    def test(self, world, names):
+        for name in names:
+            for i in (i for i in range(self.parts[name].units) if world[name, i] == "hidden"):
+                world[name, i] = "broken" if self.parts[name].life[-1] else "new"
+
+    def timers(self):
+        """Each reserve: its length, whether it is running out in a world, and what its end does."""
+        for name, part in self.parts.items():
+            if part.reserve:
+                key = name, "overdue"
+                yield part.reserve, lambda w, key=key: not (w[key] or self.sound(w, key[0])), becomes(key, True)
+        if self.plant.reserve:
+            logic = self.plant.logic
+            yield self.plant.reserve, lambda w: not (w["overdue"] or self.sees(w, logic)), becomes("overdue", True)
+
+
+def becomes(key, value):
+    return lambda world, choose: world.update({key: value})
+
+
+def named_in(condition):
+    return [condition] if isinstance(condition, str) else [name for x in condition[1] for name in named_in(x)]
+
+
+def hazard(life, time):
+    if life[0] == "weibull":  # capped where no unit is left to speak of, so that the equations do not grow stiff
+        return min(life[1] / life[2] * (time / life[2]) ** (life[1] - 1), 60)
+    time %= sum(duration for duration, _ in life[1:])
+    for duration, rate in life[1:]:
+        if time < duration:
+            return rate
+        time -= duration

@@ -1,0 +1,279 @@
+"""Holds every route through rbd to the meaning of a model. A route agrees, or refuses with advice that works."""
+
+import itertools
+import math
+import re
+import warnings
+from contextlib import contextmanager
+from functools import cached_property
+
+import numpy as np
+import pytest
+import sympy
+
+import rbd
+from reference.generator import SPREAD, case_of
+from reference.spreadsheet import results_of
+from reference.truth import Truth
+
+TIMES = np.array([0, 0.5, 1.25, 2.5])
+IN_TIME = ("unavailability", "unreliability", "mean_unavailability", "expected_failures")
+SIGMAS = 6.0  # a run checks a million estimates
+
+
+class Check:
+    def __init__(self, seed, folder, histories=40_000):
+        self.seed, self.folder, self.histories, self.case = seed, folder, histories, case_of(seed)
+        self.truth = Truth(self.case.plant)
+        self.rules, self.figures = self.truth.rules, self.truth.at(TIMES)
+        with warnings.catch_warnings(action="ignore"):
+            self.open = self.case.build(folder)
+        self.symbols = {name: self.case.symbols[name] for name in self.open.parameters}
+        self.model = self.open.bind(**self.symbols)
+        self.solution = rbd.solve(self.model)
+        self.answered, self.refused = set(), set()
+
+    def run(self):
+        for name in (name for name in vars(Check) if name.startswith("by_")):
+            getattr(self, name)()
+        return self
+
+    # Agreeing and refusing.
+
+    def same(self, found, expected, error=0.0):
+        """To the digits of the equations, or of a numerical method where the solution says that it used one."""
+        digits = 2e-5 if any("digits" in note for note in self.solution.notes) else 1e-7
+        allowed = digits * np.abs(expected) + 1e-9 + SIGMAS * np.asarray(error)
+        with np.errstate(invalid="ignore"):
+            assert np.all((found == expected) | (np.abs(found - np.asarray(expected)) <= allowed)), (found, expected)
+
+    @contextmanager
+    def route(self, name, figure="unavailability"):
+        try:
+            yield
+            self.answered.add(name)
+        except rbd.Error as error:
+            self.refused.add(name)
+            self.follow(str(error), figure)
+        except BaseException as error:
+            error.add_note(f"The route {name}, with the seed {self.seed}: {self.case.plant}")
+            raise
+
+    def follow(self, message, figure):
+        """Every refusal gives one of these pieces of advice at least, and each that it gives works."""
+        solution, model = self.solution, self.model
+
+        def numbers():
+            return getattr(solution, figure)(*[TIMES] * (figure in IN_TIME))
+
+        advice = {
+            r"[Ss]imulate": lambda: rbd.simulate(model, TIMES, histories=2),
+            r"Solve the model": lambda: solution.unavailability(TIMES),
+            r"ask for the availability": lambda: solution.availability(TIMES),
+            r"in (block )?probabilities": lambda: solution.formula(of="availability"),
+            r"(Ask for|or for) the numbers?\b|Its numbers are still exact": numbers,
+            r"Keep it as a (fault tree|diagram)|Save it as DOT": lambda: rbd.save(model, self.folder / "kept.dot"),
+            r"Use solve": lambda: solution,
+            r"(Choose|Use) another format": lambda: rbd.export(solution),
+            r"rbd.to_state_graph": lambda: rbd.to_state_graph(model),
+            r"Give a time|or give a time": lambda: solution.unavailability(TIMES),
+            r"Give its blocks rates|Give it repair|Give some a distribution": lambda: None,  # it lacks the figure
+        }
+        given = [follow for words, follow in advice.items() if re.search(words, message)]
+        assert given, f"no advice that is known, with the seed {self.seed}: {message}"
+        for follow in given:
+            try:
+                follow()
+            except rbd.Error as error:
+                pytest.fail(f"With the seed {self.seed}, this advice fails: {message}\n{error}")
+
+    def curves(self, name, solve, figures=IN_TIME[:2], scale=1.0):
+        solution = None
+        with self.route(name):
+            solution = solve()
+        for figure in figures if solution else ():
+            with self.route(f"{name}: {figure}", figure):
+                self.same(getattr(solution, figure)(TIMES * scale), *self.figures[figure])
+
+    # The routes.
+
+    def by_each_method(self):
+        self.curves("auto", lambda: self.solution, IN_TIME)
+        for method in ("factoring", "kernel", "logic", "enumeration"):
+            self.curves(method, lambda method=method: rbd.solve(self.model, method=method))
+        self.curves("special", lambda: rbd.solve(self.model, special=list(self.model.blocks)[-1:]))
+        for note in self.solution.notes:
+            if re.search("[Ss]imulate", note):
+                self.follow(note, "unavailability")
+
+    def by_rates(self):
+        """Between the moments at which a rate may jump."""
+        if not self.truth.timers and not {"tests", "other laws"} <= self.case.features:
+            for figure in ("failure_frequency", "density"):
+                with self.route(figure):
+                    some = [i for i, time in enumerate(TIMES) if time and not self.rules.tested(time)]
+                    self.same(getattr(self.solution, figure)(TIMES[some]), self.figures[figure][0][some])
+
+    def by_the_long_run(self):
+        solution, truth = self.solution, self.truth
+        if not truth.settles:
+            return
+        down, frequency = truth.limit @ ~truth.up, truth.steady_frequency()
+        expected = dict(zip(("mttf", "life_sd"), truth.life(), strict=True)) | {"steady_unavailability": down}
+        if frequency > 1e-9:
+            expected |= {"mtbf": (1 - down) / frequency, "mean_down_time": down / frequency}
+            with self.route("maintainability"):
+                self.same(solution.maintainability(0.5), truth.maintainability(0.5))
+        for figure, value in expected.items():
+            with self.route(figure):
+                if (found := getattr(solution, figure)()) is not None:
+                    self.same(found, value)
+        for start, worlds in ((math.inf, truth.limit), (TIMES[1], self.figures["worlds"][0][1])):
+            with self.route("mission"):
+                self.same(solution.mission_availability(0.75, start), truth.mission_availability(0.75, worlds))
+
+    def by_simulation(self):
+        with self.route("simulation"):
+            mean = self.truth.life()[0] if self.truth.settles else math.inf
+            sure = math.erf(SIGMAS / 2**0.5)
+            found = rbd.simulate(self.model, TIMES, histories=self.histories, seed=1, confidence=sure, mttf=mean < 20)
+            for figure, (value, error) in [*((x, self.figures[x]) for x in IN_TIME), ("mttf", (mean, 0))]:
+                if estimate := getattr(found, figure):
+                    slack = SIGMAS * error + 1e-9
+                    assert np.all((estimate.lower - slack <= value) & (value <= estimate.upper + slack)), (figure, estimate, value)
+
+    @cached_property
+    def table(self):
+        """Whether the system works, for each set of failed parts."""
+        names, logic = list(self.rules.parts), self.case.plant.logic
+        sets = (frozenset(some) for k in range(len(names) + 1) for some in itertools.combinations(names, k))
+        return {down: self.rules.holds(logic, lambda name, down=down: name not in down) for down in sets}
+
+    def by_cuts_and_paths(self):
+        every = frozenset(self.rules.parts)
+        cuts, paths = [x for x, up in self.table.items() if not up], [every - x for x, up in self.table.items() if up]
+        for function, sets in ((rbd.minimal_cuts, cuts), (rbd.minimal_paths, paths)):
+            with self.route(function.__name__):
+                found = set(map(_plain, function(self.solution)))
+                assert found == {_plain(x) for x in sets if not any(other < x for other in sets)}
+        with self.route("bounds"):
+            if "negation" not in self.case.features:
+                found, (value, error) = rbd.bounds(self.solution, TIMES[2]), self.figures["unavailability"][:, 2]
+                slack = SIGMAS * error + 2e-5
+                assert found.unreliability_lower - slack <= value <= found.unreliability_upper + slack
+
+    def chances(self, holds):
+        """Each world's probability at one time, where this holds in it."""
+        return self.figures["worlds"][0][2] * [holds(world) for world in self.truth.worlds]
+
+    def by_importance(self):
+        if self.truth.timers:
+            return
+        with self.route("importance"):
+            found, down = rbd.importance(self.solution, TIMES[2]), ~self.truth.up
+            whole = self.figures["unavailability"][0][2]
+            for name in found.keys() & self.rules.parts.keys():
+                working = self.chances(lambda world, name=name: self.rules.shown(world, name))
+                failed = self.figures["worlds"][0][2] - working
+                if min(working.sum(), failed.sum(), whole) > 1e-3:
+                    with_it, without = failed @ down / failed.sum(), working @ down / working.sum()
+                    self.same(found[name].birnbaum, with_it - without, 1e-6)
+                    self.same(found[name].diagnostic, failed @ down / whole, 1e-6)
+
+    def by_effectiveness(self):
+        """With a worth that counts the blocks that are up."""
+        if self.truth.timers:
+            return
+        with self.route("effectiveness"):
+            names = list(self.model.blocks)
+            expected = self.chances(lambda world: sum(self.rules.sees(world, name) for name in names) ** 2).sum()
+            self.same(rbd.effectiveness(self.model, lambda up: len(up) ** 2, TIMES[2]), expected)
+
+    def value_of(self, formula, time=None):
+        values = {sympy.Symbol(name): value for name, value in self.symbols.items()} | {rbd.t: time}
+        return complex(formula.evalf(30, subs={x: values[x] for x in formula.free_symbols})).real
+
+    def by_formulas(self):
+        """With the symbols open where that is quick, and put in afterwards."""
+        small = len(self.truth.worlds) <= 12
+        if not (small or len(self.truth.worlds) <= 40 or not {"repair", "state graphs"} & self.case.features):
+            return
+        solution = rbd.solve(self.open) if small and self.symbols else self.solution
+        for figure in IN_TIME[:2]:
+            with self.route(f"formula: {figure}", figure):
+                formula = solution.formula(rbd.t, of=figure)
+                if math.isfinite(found := self.near(formula, TIMES[2])):
+                    self.same(found, *self.figures[figure][:, 2])
+        if self.truth.settles:
+            with self.route("formula: mttf", "mttf"):
+                self.same(self.near(solution.formula(of="mttf")), self.truth.life()[0])
+            with self.route("formula: steady", "steady_availability"):
+                self.same(self.near(solution.formula(of="steady_availability")), self.truth.limit @ self.truth.up)
+
+    def near(self, formula, time=0):
+        """A hair beside the symbols' values, since a general formula may be 0/0 where two rates are equal."""
+        values = {name: sympy.Rational(x) + sympy.Rational(i + 1, 10**12) for i, (name, x) in enumerate(self.symbols.items())}
+        values["t"] = sympy.Rational(time)
+        number = formula.xreplace({x: values[x.name] for x in formula.free_symbols}).evalf(60)
+        return math.inf if number == sympy.oo else complex(number).real
+
+    def by_exports(self):
+        with self.route("python"):
+            exec(rbd.export(self.open, format="python", in_time=True), module := {})
+            figure = "unavailability" if "unavailability" in module else "unreliability"
+            self.same(module[figure](TIMES, **self.symbols), *self.figures[figure])
+            self.same(1 - module[figure[2:]](TIMES, **self.symbols), *self.figures[figure])
+        with self.route("workbook"):
+            found = results_of(rbd.export(self.open, format="excel"), {"time": TIMES[2], **self.symbols})
+            figure = "unavailability" if "unavailability" in found else "unreliability"
+            self.same(np.array([found[figure], 1 - found[figure[2:]]]), *self.figures[figure][:, 2])
+
+    def by_files(self):
+        for suffix in ("dot", "graphml", "gml", "json"):
+            self.curves(suffix, lambda suffix=suffix: rbd.solve(self.saved(self.open, suffix).bind(**self.symbols)))
+        hours = 24 if "units" in self.case.features else 1
+        self.curves("xml", lambda: rbd.solve(self.saved(self.model, "xml")), IN_TIME[:1], hours)
+
+    def saved(self, model, suffix):
+        with warnings.catch_warnings(action="ignore"):
+            rbd.save(model, self.folder / f"saved.{suffix}")
+        return rbd.load(self.folder / f"saved.{suffix}")
+
+    def by_conversion(self):
+        self.curves("to_fault_tree", lambda: rbd.solve(rbd.to_fault_tree(self.model)))
+        self.curves("to_diagram", lambda: rbd.solve(rbd.to_diagram(rbd.to_fault_tree(self.model))))
+        for lump in (True, False):
+            self.curves("to_state_graph", lambda lump=lump: rbd.solve(rbd.to_state_graph(self.model, lump=lump)))
+        with self.route("to_logic"):
+            logic = rbd.to_logic(self.model)
+            for down, up in list(self.table.items())[::5]:
+                assert logic.xreplace({x: _plain([x.name]).isdisjoint(_plain(down)) for x in logic.free_symbols}) == up
+
+    def by_uncertainty(self):
+        """The mean and the spread, by a Gauss rule over the draws."""
+        draws = self.case.draws
+        if not 0 < len(draws) <= 2 or self.truth.timers:
+            return
+        nodes, weights = np.polynomial.legendre.leggauss(3)
+        values, shares = [], []
+        for chosen in itertools.product(range(3), repeat=len(draws)):
+            plant = case_of(self.seed, {draw: 1 + SPREAD * nodes[i] for draw, i in zip(draws, chosen, strict=True)}).plant
+            values.append(Truth(plant).at(TIMES[2:3])["unavailability"][0][0])
+            shares.append(math.prod(weights[i] / 2 for i in chosen))
+        mean = np.dot(values, shares)
+        sd = math.sqrt(np.dot((np.array(values) - mean) ** 2, shares))
+        hours = 24 if "units" in self.case.features else 1
+        for suffix in ("", "dot", "xml"):
+            with self.route(f"uncertainty {suffix}"):
+                model, time = self.saved(self.model, suffix) if suffix else self.model, TIMES[2] * (hours if suffix == "xml" else 1)
+                quick = not suffix or "digits" not in " ".join(self.solution.notes)
+                count = 20_000 if self.solution._structural is self.solution and len(self.truth.worlds) < 0 else 150
+                if quick:
+                    found = rbd.uncertainty(model, time, of="unavailability", samples=count, seed=1)
+                    self.same(found.mean, mean, sd / count**0.5 + 1e-3 * sd)
+                    self.same(found.sd, sd, 0.8 * sd / count**0.5 + 1e-6)
+
+
+def _plain(names):
+    """With the members in a common event's name in one order."""
+    return frozenset(re.sub(r"\[(.*)\]", lambda found: str(sorted(found[1].split(", "))), name) for name in names)
