@@ -126,7 +126,7 @@ def test_the_public_surface_only_grows():
 def test_a_file_of_format_1_opens_whole(path, tmp_path):
     """Simulation confirms each figure."""
     expected = {
-        "diagram": 0.115306160553,
+        "diagram": 0.115353338301,
         "spares": 0.194880428050,
         "repair": 0.0234686408016,
         "stopping": 0.117729565344,

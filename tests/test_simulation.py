@@ -19,12 +19,13 @@ SURE = 1 - 1e-6  # thousands of intervals are checked
 FIGURES = ("unreliability", "unavailability", "mean_unavailability", "expected_failures")
 
 
-def agrees(model, times, figures=FIGURES, histories=4000, **more):
+def agrees(model, times, figures=FIGURES, histories=100_000, **more):
     solution = rbd.solve(model)
     found = rbd.simulate(model, times, histories=histories, seed=7, confidence=SURE, **more)
     for name in figures:
         exact = solution.mttf() if name == "mttf" else getattr(solution, name)(times)
         _, lower, upper = getattr(found, name)
+        assert not name.endswith("ability") or np.all(upper - lower < 0.016)  # so that an error of 0.01 is seen
         assert np.all((lower - 1e-9 <= exact) & (exact <= upper + 1e-9)), (name, exact, lower, upper)
 
 

@@ -10,13 +10,12 @@ from rbd._api.files import model_of
 from rbd.analysis.importance import importance
 from rbd.analysis.simulation.run import seed_of, simulate
 from rbd.analysis.solution import Solution
-from rbd.analysis.times import times_of
+from rbd.analysis.times import finite_times
 from rbd.analysis.uncertainty import Uncertainty, uncertainty
 from rbd.formats.files import PathLike, choose_format, protect_inputs
 from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.model.fault_tree import FaultTree
 from rbd.model.law import Array
-from rbd.model.quantities import quantity_of
 from rbd.model.values import count_of
 from rbd.present.plots import estimates, time_axis
 from rbd.present.plots import sweep as sweeps
@@ -82,8 +81,13 @@ def chart_of(subject: Any, request: Request, top: str | None, budget: Budget, pa
     unit, *others = dict.fromkeys(model.time_unit for model in models)
     if others:
         raise InputError(f"The designs count time in {names([unit, *others])}. Give them one unit.")
-    given = [] if request.time is None else np.ravel(np.array(request.time, dtype=object)).tolist()
-    times = [quantity_of("time", time, "time", unit) for time in given]
+    times = finite_times(request.time, models[0]._structure)
+    with budget.holding("finding the curve"):
+        return _chart(designs, models, request, times, budget)
+
+
+def _chart(designs: _Designs, models: list[Any], request: Request, times: list[float], budget: Budget) -> Chart:
+    unit = models[0].time_unit
     if request.band or any(isinstance(design, Drawn) for design, _ in designs.values()):
         chart = _of_draws(designs, request, times, unit, budget)
     elif request.sweep is not None:
@@ -179,7 +183,6 @@ def _of_solutions(
         if len(times) > 1:
             raise InputError("The importance is plotted at one time. Give one.")
         time = times[0] if times else next((s.model._structure.default_time for s in timed), None)
-        times_of(time, None, needed=bool(timed))
         found = {label: importance(solution, time) for label, solution in designs.items()}
         limit = SHOWN if request.limit is None else count_of("limit", request.limit, 200)
         thing = "event" if all(isinstance(solution.model, FaultTree) for solution in solutions) else "block"

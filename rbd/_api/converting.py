@@ -42,7 +42,7 @@ def to_state_graph(model: Any, *, top: str | None = None, lump: bool = True, bud
     top = model.top if isinstance(model, Solution) and top is None else top
     if isinstance(read := model_of(model), StateGraph):
         return read
-    return conversion.to_state_graph(Solution(read, "auto", Budget(budget), top=top), lump)
+    return conversion.to_state_graph(Solution(conversion.with_named_draws(read), "auto", Budget(budget), top=top), lump)
 
 
 def to_logic(model: Any, *, form: str = "minimal", top: str | None = None) -> Any:

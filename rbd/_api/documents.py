@@ -7,7 +7,7 @@ from rbd._api.files import model_of
 from rbd._api.solving import solution_of
 from rbd.analysis.solution import Solution
 from rbd.formats.files import PathLike
-from rbd.model.values import NOT_NEGATIVE, number_of
+from rbd.model.quantities import quantity_of
 from rbd.present import export as formula_export
 from rbd.present.explain import explain as write_working
 from rbd.solver.budget import Budget
@@ -35,11 +35,11 @@ def explain(
             top or model.top,
             model.method if method == "auto" and model.method in ("logic", "enumeration") else method,
         )
-    times = [] if time is None else [number_of("time", time, NOT_NEGATIVE)]
-    solution = Solution(
-        model_of(model), method, Budget(budget, memory), top=top, times=times, special=special, working=True
-    )
-    return write_working(solution, path, format, times[0] if times else None)
+    read, limits = model_of(model), Budget(budget, memory)
+    times = [] if time is None else [quantity_of("time", time, "time", read.time_unit)]
+    solution = Solution(read, method, limits, top=top, times=times, special=special, working=True)
+    with limits.holding("writing the working"):
+        return write_working(solution, path, format, times[0] if times else None)
 
 
 def export(

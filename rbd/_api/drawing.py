@@ -9,6 +9,7 @@ from rbd.analysis.solution import Solution
 from rbd.formats.files import PathLike, choose_format, protect_inputs, write_all, write_whole
 from rbd.present.drawing import FORMATS, render
 from rbd.present.drawing.options import Options
+from rbd.solver.budget import Budget
 
 if TYPE_CHECKING:
     import pydot
@@ -91,7 +92,8 @@ def draw(
         limit=limit,
         budget=budget,
     )
-    sheets = drawings(subject, options)
+    with Budget(budget).holding("finding the figures"):
+        sheets = drawings(subject, options)
     if path is not None:
         files = files_of(path, chosen, len(sheets))
         for file in files:

@@ -2,12 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from rbd._api.files import model_of
 from rbd.analysis.solution import Solution
+from rbd.analysis.times import finite_times
 from rbd.formats.files import PathLike, choose_format, protect_inputs
-from rbd.model.quantities import quantity_of
 from rbd.model.values import count_of
 from rbd.solver.budget import Budget
 
@@ -74,8 +72,7 @@ def write_report(
 
     chosen, model = choose_format(path, format, FORMATS, "html"), model_of(subject)
     protect_inputs(path, model._structure.files)
-    given = [] if time is None else np.ravel(np.array(time, dtype=object)).tolist()
-    times, most = [quantity_of("time", x, "time", model.time_unit) for x in given], count_of("limit", limit, 200)
+    times, most = finite_times(time, model._structure), count_of("limit", limit, 200)
     solved = isinstance(subject, Solution) and top in (None, subject.top)
     if solved and subject.method not in _WITH_STEPS:
         solution = subject
@@ -83,4 +80,5 @@ def write_report(
         method = subject.method if solved and subject.method != "factoring" else "auto"
         top = subject.top if solved else top
         solution = Solution(model, method, budget.part(0.6), top=top, times=times, working=True)
-    return solution, write(Findings(solution, times, most, budget), path, chosen, title, live=live)
+    with budget.holding("writing the report"):
+        return solution, write(Findings(solution, times, most, budget), path, chosen, title, live=live)

@@ -96,7 +96,8 @@ def bounds(
     Where the sets cannot be found within `budget` seconds, the bounds rest on some that share no block.
     """
     subject = model if isinstance(model, Solution) else model_of(model)
-    return Bounds(PathCutBounds(subject, top, Budget(budget, memory)), time)
+    with (limits := Budget(budget, memory)).holding("finding the bounds"):
+        return Bounds(PathCutBounds(subject, top, limits), time)
 
 
 def classify(model: Any, *, top: str | None = None) -> Classification:

@@ -22,7 +22,6 @@ from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import require_coherent, structure_function
 from rbd.analysis.solution import Solution
-from rbd.analysis.times import times_of
 from rbd.model.errors import BudgetError, InputError, TooLargeError, counted
 from rbd.model.reading import AnyModel
 from rbd.model.values import Expr
@@ -49,7 +48,7 @@ class PathCutBounds:
         if solution._structural is not solution:
             raise InputError(
                 "Bounds from paths and cuts hold for independent blocks, and some of these depend on each other. "
-                "Use solve, or simulate."
+                "Use solve."
             )
         self.solution, self._budget = solution, budget
         self.cuts, self.paths = self._family(paths=False), self._family(paths=True)
@@ -106,7 +105,7 @@ class Bounds:
 
     def __init__(self, sides: PathCutBounds, time: float | None) -> None:
         self._sides, solution = sides, sides.solution
-        self.time = solution.model._structure.default_time if time is None else float(times_of(time, None, needed=True))
+        self.time = solution.model._structure.default_time if time is None else float(solution._times(time))
         self.lower_from, self.upper_from = sides.lower_from, sides.upper_from
         self.lower = self.upper = self.unreliability_lower = self.unreliability_upper = None
         self.exact = self.rare_event = self.min_cut = None

@@ -5,9 +5,11 @@ from collections import Counter
 from dataclasses import fields, replace
 from typing import Any
 
-from rbd.analysis.preparing import within_budget
+from rbd.analysis.notes import not_modelled
 from rbd.analysis.solution import Solution
+from rbd.analysis.symbols import identifiers
 from rbd.analysis.terms import flattened, lowered
+from rbd.model.arithmetic import values_in, worked_out
 from rbd.model.block import Block
 from rbd.model.builders import k_of_n, parallel, series
 from rbd.model.contents import Contents
@@ -15,11 +17,15 @@ from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, TooLargeError, located, names, quoted
 from rbd.model.fault_tree import FaultTree
 from rbd.model.gates import check_event
+from rbd.model.markov import Markov
 from rbd.model.names import Names
+from rbd.model.reading import AnyModel, with_blocks
 from rbd.model.state_graph import StateGraph
 from rbd.model.state_rules import States
 from rbd.model.structure import Edge, Node, Structure
 from rbd.model.tree import GateData, Tree, in_order, make_gate
+from rbd.model.uncertain import Uncertain
+from rbd.model.values import Parameter
 from rbd.solver.budget import Budget, Exhausted
 from rbd.solver.circuit import FAILED, Kind
 from rbd.solver.cores import Cores
@@ -132,15 +138,38 @@ def to_diagram(tree: FaultTree, top: object) -> Diagram:
     return Diagram._with(replace(laid, nodes=nodes, blocks=kept, **carried))
 
 
+def with_named_draws(model: AnyModel) -> AnyModel:
+    """A block's value stands on many arrows of a state graph, and only a name can say that they are one draw."""
+    values = {name: block._values() for name, block in model.blocks.items()}
+    taken = Names((getattr(x, "name", "") for own in values.values() for x in own), "{}_{}")
+    owners = {member: cause.members[0] for cause in model._structure.causes for member in cause.members}
+    words = dict(zip(model.blocks, identifiers(list(model.blocks.values()), ()), strict=True))
+    given: dict[tuple[str, int], str] = {}
+    changed = {}
+    for name, block in model.blocks.items():
+        new = {}
+        for i, value in enumerate(x for x in values[name] if isinstance(x, Uncertain) and not x.name):
+            if (key := (owners.get(name, name), i)) not in given:
+                given[key] = taken.unique(f"of_{words[name]}")
+            new[value.key] = value.named(given[key])
+        changed[name] = block._bind(new)
+    return with_blocks(model, changed) if given else model
+
+
 def to_state_graph(solution: Solution, lump: bool) -> StateGraph:
     solution._require_exact()
-    with within_budget("generating the state graph"):
+    if problem := not_modelled(solution.model._structure, solution._sources):
+        raise InputError(problem)
+    with solution._working("generating the state graph"):
         law = solution._methods.state_graph(solution._given, solution._coherent, lump=lump)
-    if not all(type(chance) is float for chance in law._initial.values()):
+    start = [value for chance in law._initial.values() for value in values_in(chance)]
+    if any(isinstance(value, Parameter) for value in start):
         raise InputError("A state graph starts with probabilities that are numbers. Set the symbols of p and q.")
     model = solution.model._structure
     kept = {key: getattr(model, key) for key in ("default_time", "time_unit", "where", "files")}
-    return StateGraph._with(States.of(law, model.name, **kept))
+    law = Markov(law._states, law._up, {i: worked_out(x) for i, x in law._initial.items()}, law._arrows, law._rates)
+    notes = ["Uncertain probabilities of the start are taken at their means."] * (Uncertain in map(type, start))
+    return StateGraph._with(States.of(law, model.name, notes=notes, **kept))
 
 
 def _carried(contents: Contents) -> dict[str, Any]:

@@ -17,7 +17,13 @@ class NoMethod(InputError):
     """The model is sound, but has no exact method."""
 
     def __init__(self, why: str) -> None:
-        super().__init__(why if why.endswith(SIMULATE) else f"There is no exact method for {why}. {SIMULATE}")
+        super().__init__(f"There is no exact method for {why}. {SIMULATE}")
+
+    @classmethod
+    def saying(cls, message: str) -> Self:
+        error = cls("")
+        error.args = (message,)
+        return error
 
 
 class Derived(Law):

@@ -12,7 +12,17 @@ from rbd.model.block import Block
 from rbd.model.common_cause import CommonCause, Share, expand
 from rbd.model.contents import Contents
 from rbd.model.errors import InputError, quoted
-from rbd.model.expression import DEVIATES, NUMBER, OPERATIONS, PARAMETER, TIME, Expression, apply, law_of_expression
+from rbd.model.expression import (
+    DEVIATES,
+    NUMBER,
+    OPERATIONS,
+    PARAMETER,
+    TIME,
+    Expression,
+    apply,
+    domains_of,
+    law_of_expression,
+)
 from rbd.model.law import Array, Law
 from rbd.model.tree import Tree
 from rbd.model.uncertain import Uncertain
@@ -79,11 +89,12 @@ class Draws:
         """`clipped` gathers the blocks for which a draw was out of range, and was brought to its end."""
         self.sources, self._random, self.count, self._clipped = sources, random, count, clipped
         self._known: dict[object, Any] = {}
+        self._drawing = ""
 
     def of_value(self, block: Block, value: Value) -> Any:
         if not isinstance(value, Uncertain):
             return value
-        key = value.name or (self.sources.owner(block), value.text)
+        key = value.name or (self.sources.owner(block), [*map(id, uncertain_in(block))].index(id(value)))
         if key not in self._known:
             self._known[key] = _drawn(value.deviate.op, value.deviate.arguments, self._random, self.count)
         if (key, block.name) not in self._known:
@@ -107,8 +118,9 @@ class Draws:
         self._clipped.add(self.sources.owner(block))
         return values if high <= 1 or passes(high) else np.minimum(values, 1)
 
-    def of_expression(self, expression: Expression) -> Any:
-        """Of one that does not change with time."""
+    def of_expression(self, expression: Expression, block: Block | None = None) -> Any:
+        """Of one that does not change with time. `block` is named if a draw in it is out of range."""
+        self._drawing = self._drawing if block is None else self.sources.owner(block)
         if expression not in self._known:
             self._known[expression] = self._worked_out(expression)
         return self._known[expression]
@@ -128,13 +140,22 @@ class Draws:
         if op in OPERATIONS:
             return np.asarray(OPERATIONS[op][1](*arguments), dtype=float)
         rows = np.column_stack([np.broadcast_to(x, self.count) for x in arguments]).tolist()
-        return np.array([apply(op, [Expression(NUMBER, value=x) for x in row]).value for row in rows])
+        return np.array([self._built_in(op, [Expression(NUMBER, value=x) for x in row]).value for row in rows])
+
+    def _built_in(self, op: str, arguments: list[Expression]) -> Expression:
+        """A law of drawn numbers, each of which is first brought into its range."""
+        for i, domain in enumerate(domains_of(op, len(arguments))):
+            if (value := arguments[i].value) is not None and not domain.holds(value):
+                ends = [1.0] if value > 1 else [0.0, 1e-300]
+                arguments[i] = Expression(NUMBER, value=next((x for x in ends if domain.holds(x)), value))
+                self._clipped.add(self._drawing)
+        return apply(op, arguments)
 
     def share(self, block: Block, law: Share) -> Any:
         cause = self.sources.cause[block.name]
         if cause.name not in self.sources.factors:
             return law._share
-        factors: Any = tuple(np.clip(self.of_expression(x), 0, 1) for x in self.sources.factors[cause.name])
+        factors: Any = tuple(np.clip(self.of_expression(x, block), 0, 1) for x in self.sources.factors[cause.name])
         return replace(cause, factors=factors).shares()[self.sources.size.get(block.name, 1)]
 
     def block(self, block: Block, i: int) -> Block:
@@ -155,10 +176,10 @@ class Draws:
         new: dict[Expression, Expression] = {}
         for part in expression.parts():
             if part.value is not None:
-                value = one(self.of_expression(part))
+                value = one(self.of_expression(part, block))
                 new[part] = Expression(NUMBER, value=min(max(value, 0), 1) if part is expression else value)
                 if new[part].value != value:
                     self._clipped.add(self.sources.owner(block))
             else:
-                new[part] = part if part.op == TIME else apply(part.op, [new[x] for x in part.arguments])
+                new[part] = part if part.op == TIME else self._built_in(part.op, [new[x] for x in part.arguments])
         return new[expression]

@@ -16,6 +16,8 @@ from rbd.analysis.rates import is_mended, rates_of
 from rbd.analysis.standby import as_branch, as_units, branches_of
 from rbd.model.arithmetic import Operation
 from rbd.model.block import Block
+from rbd.model.combined_laws import DutyCycle
+from rbd.model.common_cause import Share
 from rbd.model.contents import Contents
 from rbd.model.coupling import coupled_sets, queues
 from rbd.model.errors import InputError, listed, names, quoted
@@ -26,7 +28,6 @@ from rbd.model.markov import MOST_STATES, Markov
 from rbd.model.names import Names
 from rbd.model.service import PLAIN
 from rbd.model.values import Expr
-from rbd.solver.budget import Budget
 from rbd.solver.circuit import WORKING, Circuit, Kind, Node
 from rbd.solver.solve import Solved, solved
 
@@ -43,6 +44,12 @@ def _with(block: Block, **service: Any) -> Block:
     return Block._of(block.name, block.life, block.units, block.need, replace(block._service, **service))
 
 
+def _is_cyclic(block: Block) -> bool:
+    """Whether its density jumps again and again, which no convolution follows."""
+    life = block.life._law if isinstance(block.life, Share) else block.life
+    return any(isinstance(law, DutyCycle) for law in getattr(life, "_causes", [life]))
+
+
 def _alone(block: Block) -> tuple[Circuit, Node, dict[int, Block]]:
     return Circuit(1), Circuit.block(0), {0: block}
 
@@ -50,8 +57,8 @@ def _alone(block: Block) -> tuple[Circuit, Node, dict[int, Block]]:
 class Methods:
     """For the blocks of one model, with its common causes made blocks too."""
 
-    def __init__(self, model: Contents, blocks: list[Block], budget: Budget) -> None:
-        self._model, self.blocks, self._budget = model, blocks, budget
+    def __init__(self, model: Contents, blocks: list[Block]) -> None:
+        self._model, self.blocks = model, blocks
         self._known: dict[Hashable, Law] = {}
         self.simple = all(block._service is PLAIN and not isinstance(block.life, Markov) for block in blocks)
         self._coupled: list[set[int]] = []
@@ -95,7 +102,7 @@ class Methods:
         life, service, rates = block.life, block._service, rates_of(block)
         unit = Block._of(block.name, life, service=replace(service, crews=None, crew_pool=None))
         if isinstance(life, Markov):
-            return ChainLaw(unit._describe(), build=lambda: life, budget=self._budget, lasting=life._lasting)
+            return ChainLaw(unit._describe(), build=lambda: life, lasting=life._lasting)
         if service.repair is None or not is_mended(block):
             if rates.dead == 0 and service.time_reserve == 0:
                 return life or Fixed("q", 1)
@@ -116,7 +123,7 @@ class Methods:
         if service.shorts:
             return Modes(block)
         bare = _with(block, time_reserve=0.0)
-        if obstacle([bare]) and service.repair is None and takes_group(block):
+        if obstacle([bare]) and service.repair is None and takes_group(block) and not _is_cyclic(block):
             return Succession(block._describe(), ending=lambda: of_group(block))
         return self.chain(*_alone(bare), self._running([block]), reserve=service.time_reserve, group=block)
 
@@ -133,17 +140,16 @@ class Methods:
         if why := obstacle(own, stop_when_down=down == "stops"):
             where = "its state graph" if len(own) == 1 else f"the state graph of {whose}"
             return Unsolved(about, why=f"{why}, in {where}", **fields)
-        budget = self._budget
-        if len(own) > _SURELY_SMALL and Generator(circuit, root, blocks).is_too_large(down, budget.poll("counting")):
+        if len(own) > _SURELY_SMALL and Generator(circuit, root, blocks).is_too_large(down):
             return Unsolved(about, why=f"{whose}: their state graph has over {MOST_STATES:,} states", **fields)
 
         def build() -> Markov:
             only = own[0].life if root == circuit.block(next(iter(blocks))) and len(own) == 1 == own[0].units else None
             if isinstance(only, Markov):
                 return only._until_down() if down == "merged" else only
-            return Generator(circuit, root, blocks).graph(down, budget.afresh("generating the state graph"))
+            return Generator(circuit, root, blocks).graph(down)
 
-        law = ChainLaw(about, build=build, budget=budget, **fields)
+        law = ChainLaw(about, build=build, **fields)
         return self._known.setdefault((_shape(circuit, root, blocks), down, fields.get("reserve")), law)
 
     def _joint(self, circuit: Circuit, root: Node, blocks: Mapping[int, Block], *, coherent: bool) -> Law:
@@ -152,7 +158,7 @@ class Methods:
             if not obstacle(own) and (units := as_units(circuit, order, blocks)):
                 row = Circuit(len(units))
                 return self.chain(row, row.parallel(map(row.block, units)), units, "merged")
-            if obstacle(own) or len(own) > _SURELY_SMALL:
+            if (obstacle(own) or len(own) > _SURELY_SMALL) and not any(map(_is_cyclic, own)):
                 branch = partial(as_branch, circuit, blocks=blocks, alone=self.alone)
                 about = f"the standby of {names(block.name for block in own)}"
                 return Succession(about, ending=lambda: of_branches(list(map(branch, order))))
@@ -245,8 +251,7 @@ class Methods:
         )
         if why:
             raise InputError(f"A state graph has constant rates, and cannot hold {why}. {SIMULATE}")
-        poll = self._budget.afresh("generating the state graph")
-        return Generator(given.circuit, given.root, blocks, lump=lump).graph(down, poll, named=True)
+        return Generator(given.circuit, given.root, blocks, lump=lump).graph(down, named=True)
 
     def lasting(self, given: Solved, coherent: bool) -> System:
         """The system whose P is the reliability. It lasts as long as each of the parts that it is a series of."""
@@ -304,7 +309,12 @@ def _shape(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> Hashabl
         for kind, number, inputs in map(circuit.gates.__getitem__, nodes)
     ]
     services = (b._service.renamed(lambda name: places.setdefault(name, str(len(places)))) for b in blocks.values())
-    return *gates, *((b.life, b.units, b.need, service) for b, service in zip(blocks.values(), services, strict=True))
+    by_name = sorted(range(len(blocks)), key=[block.name for block in blocks.values()].__getitem__)  # it breaks ties
+    return (
+        *gates,
+        *by_name,
+        *((b.life, b.units, b.need, service) for b, service in zip(blocks.values(), services, strict=True)),
+    )
 
 
 def _read(system: System) -> list[Block]:

@@ -2,26 +2,68 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.analysis.advice import remedy
+from rbd.analysis.chains.generation import obstacle
 from rbd.analysis.effective import Methods
 from rbd.analysis.notes import missing_numbers
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.times import plain, times_of
+from rbd.analysis.over_time import totals
+from rbd.analysis.repair import turns_of
+from rbd.analysis.times import plain, times_in
+from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.contents import Contents
 from rbd.model.coupling import coupled_sets
 from rbd.model.errors import InputError, TooLargeError, did_you_mean, names, quoted
 from rbd.model.law import Array
 from rbd.model.values import REAL, number_of
-from rbd.solver.budget import Budget
+from rbd.solver.budget import pulse
 
 Worth: TypeAlias = Mapping[Any, float] | Callable[[frozenset[str]], float]
 MOST_BLOCKS = 20  # where every state is visited
+
+
+class Working(frozenset[str]):
+    """The blocks that work. Counting them, or going through them, meets a group once for each unit that works."""
+
+    _units: Mapping[str, int]
+
+    @classmethod
+    def of(cls, units: Mapping[str, int]) -> "Working":
+        made = cls(name for name, count in units.items() if count)
+        made._units = units
+        return made
+
+    def count(self, name: str) -> int:
+        return self._units[name] if name in self else 0
+
+    def __iter__(self) -> Iterator[str]:
+        return (name for name in super().__iter__() for _ in range(self._units[name]))
+
+    def __len__(self) -> int:
+        return sum(map(self.count, super().__iter__()))
+
+    def intersection(self, *others: Iterable[object]) -> "Working":
+        return self.of({name: self._units[name] for name in super().intersection(*others)})
+
+    def difference(self, *others: Iterable[object]) -> "Working":
+        return self.of({name: self._units[name] for name in super().difference(*others)})
+
+    __and__ = __rand__ = intersection
+    __sub__ = difference  # type: ignore[assignment]
+
+
+def _levels(block: Block) -> range:
+    """The numbers of units that a block can have at work while it is up."""
+    service = block._service
+    waits = service.spare != "hot" or service.switched or service.shorts or service.time_reserve != 0
+    return range(block.need, (block.need if waits else block.units) + 1)
 
 
 def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, approximate: bool, accrued: bool) -> Any:
@@ -30,61 +72,78 @@ def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, appr
         raise InputError(problem)
     if coupled_sets(events) or model.stop_when_down or model.time_reserve:
         raise InputError(
-            "Effectiveness is found for independent blocks, and some of these depend on each other. Weigh the "
-            "probabilities of their states instead: rbd states, or rbd.to_state_graph."
+            "Effectiveness is found for independent blocks, and some of these depend on each other. "
+            + (
+                remedy(model, events.values())
+                if obstacle(events.values(), stop_when_down=model.stop_when_down) or model.time_reserve
+                else "Weigh the probabilities of their states instead: rbd states, or rbd.to_state_graph."
+            )
         )
-    numbers = Numbers.for_blocks(Methods(model, list(events.values()), Budget(None)).apart())
-    worth_of = _function(worth, model)
-    place = {name: i for i, name in enumerate(events)}
-    needs = {name: [place[x] for x in (name, *common.get(name, ()))] for name in model.blocks}
-
-    def given(up: tuple[bool, ...]) -> float:
-        return worth_of(frozenset([name for name, own in needs.items() if all(up[i] for i in own)]))
-
-    n = len(events)
-    if approximate:
-        whole = given((True,) * n)
-        losses = np.array([whole - given((*(True,) * i, False, *(True,) * (n - 1 - i))) for i in range(n)])
-    elif isinstance(worth, Mapping) and not common:
-        table = _table(worth, model)
-        states = np.array([[name in up for name in events] for up in table], dtype=bool).reshape(len(table), n)
-    elif n <= MOST_BLOCKS:
-        worths = np.array([given(up) for up in itertools.product((True, False), repeat=n)])
-    else:
+    # A table knows blocks, and no units. Each level is the block with that many units needed.
+    levels = [range(b.need, b.need + 1) if isinstance(worth, Mapping) else _levels(b) for b in events.values()]
+    counts = [[0, *own] for own in levels]
+    listed = isinstance(worth, Mapping) and not common
+    if not (approximate or listed) and math.prod(map(len, counts)) > 2**MOST_BLOCKS:
         raise TooLargeError(
-            f"The worth would be asked of 2^{n} states, and {MOST_BLOCKS} blocks are the most. "
+            f"The worth would be asked of over 2^{MOST_BLOCKS} states, and {MOST_BLOCKS} blocks are the most. "
             "Give a table of the states that have a worth, or ask for the approximation."
         )
+    steps = [
+        Block._of(b.name, b.life, b.units, k, b._service)
+        for b, own in zip(events.values(), levels, strict=True)
+        for k in own
+    ]
+    solved = Methods(model, steps).apart()
+    numbers, worth_of = Numbers.for_blocks(solved), _function(worth, model)
 
-    def at(t: float) -> float:
-        p, q, _ = numbers.at(np.array([t]), lambda done: None)[:, 0].T
+    def given(units: Sequence[int]) -> float:
+        pulse()
+        own = dict(zip(events, units, strict=True))
+        return worth_of(Working.of({x: own[x] * all(map(own.get, common.get(x, ()))) for x in model.blocks}))
+
+    if approximate:
+        best = [own[-1] for own in counts]
+        whole = given(best)
+        losses = [
+            np.array([whole - given([*best[:i], k, *best[i + 1 :]]) for k in own]) for i, own in enumerate(counts)
+        ]
+    elif isinstance(worth, Mapping) and listed:
+        table = _table(worth, model)
+    else:
+        worths = np.array([given(units) for units in itertools.product(*counts)])
+
+    def terms(times: Array) -> Array:
+        """The gains and the losses apart, since an integral is taken of what is never negative."""
+        at_least = np.split(numbers.at(times, pulse), np.cumsum([len(own) for own in levels], dtype=int))[:-1]
+        chances = [_exactly(own[..., 0], own[..., 1]) for own in at_least]
         if approximate:
-            return float(whole - q @ losses)
-        if isinstance(worth, Mapping) and not common:
-            return float(np.where(states, p, q).prod(axis=1) @ np.array(list(table.values())))
-        expected: Array = worths
-        for chances in zip(p, q, strict=True):
-            expected = np.array(chances) @ expected.reshape(2, -1)
-        return float(expected[0])
+            parts = [np.full((1, len(times)), whole), *(-x[:, None] * y for x, y in zip(losses, chances, strict=True))]
+        elif listed:
+            rows = ([own[int(name in up)] for name, own in zip(events, chances, strict=True)] for up in table)
+            parts = [value * np.prod(row, axis=0)[None] for value, row in zip(table.values(), rows, strict=True)]
+        else:
+            signed = np.array([np.maximum(worths, 0), np.minimum(worths, 0)]).T
+            parts = [np.array([_expected(signed, [own[:, i] for own in chances]) for i in range(len(times))]).T]
+        both = np.concatenate([np.zeros((1, len(times))), *parts])
+        return np.array([np.maximum(both, 0).sum(axis=0), np.maximum(-both, 0).sum(axis=0)])
 
-    times = times_of(time, model.default_time, needed=numbers.timed or accrued)
-    return plain(np.vectorize((lambda t: _integral(at, t)) if accrued else at, otypes=[float])(times))
-
-
-def _integral(at: Callable[[float], float], end: float) -> float:
-    """The breaks close in on 0, so that a task far longer than a life still sees the life."""
-    from scipy.integrate import quad
-
-    if not math.isfinite(end):
+    times = times_in(model, time, needed=numbers.timed or accrued)
+    if accrued and np.isinf(times).any():
         raise InputError("Worth accrues over a task of finite length. Give its end as the time.")
-    value, error, *_ = (
-        quad(at, 0, end, points=end * 4.0 ** -np.arange(1, 16), limit=2000, epsabs=0, epsrel=1e-10, full_output=1)
-        if end
-        else (0, 0)
-    )
-    if error > 1e-6 * abs(value) + 1e-300:
-        raise TooLargeError("The effectiveness changes too roughly to be integrated. Ask for it at single times.")
-    return float(value)
+    turns = turns_of(steps, solved, 0.0) if accrued else set()
+    gains, lost = totals(terms, times, turns, max(1e-9, 3 * numbers.error)) if accrued else terms(times.ravel())
+    return plain((gains - lost).reshape(times.shape))
+
+
+def _exactly(p: Array, q: Array) -> Array:
+    """[level, time], from the chances of reaching each level and of not doing so; the first row is for none."""
+    return np.concatenate([q[:1], np.where(q[1:] < p[:-1], q[1:] - q[:-1], p[:-1] - p[1:]).clip(0), p[-1:]])
+
+
+def _expected(worths: Array, chances: list[Array]) -> Array:
+    for own in chances:
+        worths = own @ worths.reshape(len(own), -1)
+    return worths
 
 
 def _table(worth: Mapping[Any, float], model: Contents) -> dict[frozenset[str], float]:
@@ -104,7 +163,7 @@ def _table(worth: Mapping[Any, float], model: Contents) -> dict[frozenset[str], 
 def _function(worth: Worth, model: Contents) -> Callable[[frozenset[str]], float]:
     if isinstance(worth, Mapping):
         table = _table(worth, model)
-        return lambda up: table.get(up, 0.0)
+        return lambda up: table.get(frozenset(up), 0.0)
     if not callable(worth):
         raise InputError("The worth is a table, or a function, of the set of blocks that work. Give one.")
     return lambda up: number_of("worth", 1 * worth(up), REAL)

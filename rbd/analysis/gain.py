@@ -8,7 +8,7 @@ import numpy as np
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.preparing import require_coherent
 from rbd.analysis.solution import Solution
-from rbd.analysis.times import plain, times_of
+from rbd.analysis.times import plain
 from rbd.model.block import Block
 from rbd.model.builders import series
 from rbd.model.diagram import Diagram
@@ -51,7 +51,7 @@ def without_redundancy(solution: Solution, time: Any, budget: Budget) -> Diagram
     blocks = {name: _single(block) for name, block in model.blocks.items()}
     bare: Any = replace(with_blocks(model, blocks)._structure, causes=(), stop_when_down=False, time_reserve=0.0)
     paths = Solution(model._with(bare), "auto", budget, top=solution.top)
-    at = paths._numbers.typical_time() if time is None else float(np.max(times_of(time, None, needed=True)))
+    at = paths._numbers.typical_time() if time is None else float(np.max(solution._times(time)))
     best = next(iter(MinimalSets(paths, budget, paths=True, by="probability", time=at, limit=1)), None)
     if not best:
         raise InputError("The system has no path of blocks, and so no redundancy to gain from. Give a baseline.")

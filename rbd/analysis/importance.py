@@ -10,12 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.preparing import within_budget
 from rbd.analysis.solution import Solution
-from rbd.analysis.times import times_of
 from rbd.model.errors import InputError, TooLargeError
 from rbd.model.law import Array
 from rbd.solver import kernel
+from rbd.solver.budget import within_budget
 from rbd.solver.circuit import Poll, Program
 
 _CANCELLED = 1e-3  # of Q: a conditional result below it is found again
@@ -46,10 +45,11 @@ class Importance:
 
 def block_chances(solution: Solution, time: float | None) -> Array:
     """[(P, Q), block] at one time, with the blocks in the program's order."""
-    times = times_of(time, solution.model._structure.default_time, needed=solution._numbers.timed)
+    times = solution._times(time, needed=solution._numbers.timed)
     if times.ndim:
         raise InputError("Importance, cuts and paths are weighed at one time. Give one number.")
-    return solution._numbers.of_blocks(times.ravel())[:2, :, 0]
+    with solution._working("finding the blocks' probabilities"):
+        return solution._numbers.of_blocks(times.ravel())[:2, :, 0]
 
 
 def importance(solution: Solution, time: float | None) -> dict[str, Importance]:
@@ -97,7 +97,7 @@ def _own_q(solution: Solution, time: float | None) -> Array:
     """Each idle block's own unavailability, or nan where it has no number."""
     q = np.full(len(solution._blocks), np.nan)
     read = set(solution._solved.program.blocks)
-    time = solution.model._structure.default_time if time is None else time
+    time = solution.model._structure.default_time if time is None else float(solution._times(time))
     idle = [
         i
         for i, block in enumerate(solution._blocks)
@@ -109,7 +109,8 @@ def _own_q(solution: Solution, time: float | None) -> Array:
     ]
     if idle:
         numbers = Numbers.for_blocks([solution._blocks[i] for i in idle])
-        q[idle] = numbers.at(np.array([time or 0.0]), lambda done: None)[:, 0, 1]
+        with solution._working("finding the importances"):
+            q[idle] = numbers.at(np.array([time or 0.0]), lambda done: None)[:, 0, 1]
     return q
 
 

@@ -6,14 +6,15 @@ scipy's rules sample neither end, and ask for one time at once where a pass give
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from rbd.analysis.over_time import totals
 from rbd.model.errors import Error
-from rbd.model.law import Array
+from rbd.model.law import Array, Turn
 
 Survival: TypeAlias = Callable[[Array], tuple[Array, Array]]  # from times to P and Q
 
@@ -37,7 +38,7 @@ class NoIntegral(Error):
     pass
 
 
-def moments(survival: Survival, error: float = 0.0) -> Moments:
+def moments(survival: Survival, error: float = 0.0, turns: Collection[Turn] = ()) -> Moments:
     """T = integral of P from 0 on. Either figure may be infinite. `error` is that of the curves themselves."""
     (p0, p_end), (q0, _) = survival(np.array([0, np.inf]))
     if p_end > 0 or p0 == 0:
@@ -53,6 +54,13 @@ def moments(survival: Survival, error: float = 0.0) -> Moments:
     first = max(np.flatnonzero(times * (p0 - p) > 1e-15 * (times * p).max())[0] - 1, 0)
 
     def up_to(end: int, *, spread: bool) -> tuple[float, float]:
+        if any(turn.period for turn in turns):  # there are too many turns to be found by halving
+            mean = float(totals(lambda t: np.array(survival(t)[:1]), times[[end]], turns, _AIM)[0, 0])
+
+            def around(t: Array) -> Array:
+                return np.array([2 * abs(t - mean) * np.where(t < mean, *survival(t)[::-1])])
+
+            return mean, math.sqrt(totals(around, times[[end]], [*turns, Turn(mean)], _AIM)[0, 0])
         mean, variance = _integrate(
             lambda t: survival(t * unit), np.log(times[first : end + 1] / unit), p0, q0, max(_AIM, error), spread=spread
         )

@@ -5,14 +5,15 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from rbd.analysis.rates import is_mended, rate_of
 from rbd.model.block import Block
-from rbd.model.combined_laws import DutyCycle
 from rbd.model.contents import Contents
 from rbd.model.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
 from rbd.model.law import curves
 from rbd.model.laws import Mixture, Normal
 from rbd.model.reading import AnyModel
 from rbd.model.scipy_law import ScipyLaw
+from rbd.model.spelling import NOT_READ
 from rbd.model.structure import Structure
 from rbd.model.tree import Tree
 from rbd.model.uncertain import Uncertain
@@ -76,10 +77,6 @@ def _on_blocks(contents: Contents) -> list[str]:
     notes = _failed_at_the_start(contents.blocks.values())
     if bounded := [name for name, block in contents.blocks.items() if block.life and block.life._bound]:
         notes.append(f"{PARTLY_KNOWN}: {names(bounded)}. See lifedata.guarantee.")
-    if cycled := [name for name, block in contents.blocks.items() if type(block.life) is DutyCycle]:
-        notes.append(
-            f"A duty cycle is taken at its mean rate, which is exact at the end of each cycle: {names(cycled)}."
-        )
     if drawn := [name for name, block in contents.blocks.items() if Uncertain in map(type, block._values())]:
         notes.append(f"Uncertain values are taken at their means: those of {names(drawn)}. See rbd uncertainty.")
     if contents.causes:
@@ -88,6 +85,14 @@ def _on_blocks(contents: Contents) -> list[str]:
             "importance a member's name stands for its failing alone."
         )
     return notes
+
+
+def never_repaired(blocks: Sequence[Block]) -> list[str]:
+    """Beside blocks that are repaired, one that is not decides the long run."""
+    lasting = [block.name for block in blocks if block.life and block.life._timed and not is_mended(block)]
+    if not lasting or not any(map(is_mended, blocks)):
+        return []
+    return [f"These are never repaired, and so are down in the long run: {names(lasting)}. For repair, give mttr."]
 
 
 def _shorted(structure: Structure) -> list[str]:
@@ -150,6 +155,25 @@ def _failed_at_the_start(blocks: Iterable[Block]) -> list[str]:
     ]
 
 
+def not_modelled(structure: Contents, blocks: Sequence[Block]) -> str | None:
+    """What a model may say, and still be opened, saved and drawn, but which no figure can honour."""
+    used = {block.name: block for block in blocks}
+    for cause in structure.causes:
+        for block in filter(None, map(used.get, cause.members)):
+            if block.life and block._service.repair and rate_of(block.life) is None:
+                message = (
+                    f"the common cause {quoted(cause.name)} cannot be split from members that age and are repaired. "
+                    "Give them a constant rate; or write the cause as a block of its own, in series with them."
+                )
+                return located(structure.block_where.get(block.name, ""), message)
+    for name, key in structure.unread():
+        if name is None or name in used:
+            whose = "the graph" if name is None else f"block {quoted(name)}"
+            message = f"{whose}: {key} would change the answer, and is not supported. {NOT_READ[key]}"
+            return located(structure.block_where.get(name or "", structure.where), message)
+    return None
+
+
 def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
     """Why these blocks give no numbers, with the remedy; None if they do."""
     noun, chance = ("event", "q") if isinstance(structure, Tree) else ("block", "p")
@@ -174,7 +198,7 @@ def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
         for symbol in block._parameters():
             unbound.setdefault(symbol, block.name)
     if not unbound:
-        return None
+        return not_modelled(structure, blocks)
     (symbol, name), *rest = unbound.items()
     others = f" Also without a value: {names(symbol for symbol, _ in rest)}." if rest else ""
     return located(

@@ -1,7 +1,6 @@
 """Takes a model of either kind through its solver, and gathers the notes on the way."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +12,11 @@ from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.common_cause import Share, expand
 from rbd.model.coupling import check_couplings
-from rbd.model.errors import BudgetError, InputError, did_you_mean, listed, located, names, quoted
+from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel
 from rbd.model.tree import Tree
-from rbd.solver.budget import Budget, Exhausted, memory_as_budget
+from rbd.solver.budget import RAN_OUT, Budget
 from rbd.solver.circuit import Circuit, Node, Poll, Program
 from rbd.solver.enumeration import enumerate_states
 from rbd.solver.network import Network
@@ -27,13 +26,6 @@ from rbd.solver.special_elements import MOST_NAMED
 from rbd.solver.structure_function import OfDiagram, OfGates, StructureFunction
 from rbd.solver.trees import solve_logic, tree_logic
 from rbd.solver.working import Remainder
-
-RAN_OUT = {
-    "time": "The budget of time ran out",
-    "memory": "The model is too wide for the memory allowed",
-    "width": "The model is wider than the kernel can hold",
-    "depth": "The model is too large for plain factoring",
-}
 
 
 class Prepared(NamedTuple):
@@ -64,7 +56,7 @@ def prepare(
     expanded, common = expand(structure.blocks, structure.causes)
     blocks = list(expanded.values())
     check_couplings(expanded, structure.block_where)
-    methods = Methods(structure, blocks, budget)
+    methods = Methods(structure, blocks)
     apart = methods.apart()
     wanted = list(times) or [time for time in [structure.default_time] if time is not None]
 
@@ -154,12 +146,3 @@ def _special(special: Sequence[str], blocks: list[str], method: str) -> list[Nod
             f"Name {MOST_NAMED} special elements at most, and none for enumeration. Others are chosen as needed."
         )
     return [Circuit.block(blocks.index(name)) for name in wanted]
-
-
-@contextmanager
-def within_budget(task: str) -> Iterator[None]:
-    try:
-        with memory_as_budget():
-            yield
-    except Exhausted as stop:
-        raise BudgetError(f"{RAN_OUT[str(stop)]} in {task}. Allow more with budget and memory.") from None

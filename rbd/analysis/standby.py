@@ -16,6 +16,7 @@ from rbd.model.block import Block
 from rbd.model.conditions import Condition, Vote, vote
 from rbd.model.law import Array
 from rbd.model.service import PLAIN, Service
+from rbd.solver.budget import pulse
 from rbd.solver.circuit import Circuit, Kind, Node
 
 
@@ -105,4 +106,4 @@ def as_branch(circuit: Circuit, node: Node, blocks: Mapping[int, Block], alone: 
 
 
 def _curves(numbers: Numbers, times: Array) -> Array:
-    return np.array(numbers.at(times, lambda done: None, density=True)[0].T)
+    return np.array(numbers.at(times, pulse, density=True)[0].T)

@@ -5,18 +5,50 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.model.contents import Contents
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Array
+from rbd.model.quantities import as_written, quantity_of
 
 
-def times_of(time: ArrayLike | None, default: float | None, *, needed: bool) -> Array:
+def times_of(time: Any, default: float | None, *, needed: bool, unit: str = "") -> Array:
+    """In this unit, if it is known: from numbers, text with a unit or durations, alone or in any array."""
     time = default if time is None else time
     if time is None and needed:
         raise InputError("The model changes with time. Give one, as in reliability(1000) or --time 1000.")
+    if hasattr(time, "magnitude") and np.ndim(time.magnitude):  # pint's, which numpy would strip of its unit
+        time = [x * time.units for x in time.magnitude]
+    if isinstance(time, list | tuple):
+        time = list(map(as_written, time))
+    if not hasattr(time, "free_symbols"):
+        given = _array(0 if time is None else as_written(time))
+        if given.dtype.kind not in "iufb":
+            time = np.reshape([_one(x, unit or "its own unit") for x in given.flat], given.shape)
     times = array_of(0 if time is None else time, "time")
     if not (times >= 0).all():
         raise InputError(f"time={times[~(times >= 0)].flat[0]:g} is out of range. Give a time that is 0 or more.")
     return times
+
+
+def times_in(model: Contents, time: Any, *, needed: bool = True) -> Array:
+    return times_of(time, model.default_time, needed=needed, unit=model.time_unit)
+
+
+def finite_times(time: Any, model: Contents) -> list[float]:
+    """Those that are given, if any are."""
+    return [] if time is None else [quantity_of("time", x, "time") for x in times_in(model, time).ravel().tolist()]
+
+
+def _array(given: Any) -> Any:
+    try:
+        return np.asarray(given)
+    except ValueError:
+        raise InputError(f"time={quoted(given)} is no array. Give rows of one length.") from None
+
+
+def _one(given: Any, unit: str) -> float:
+    given = given.item() if isinstance(given, np.str_) else given
+    return np.inf if str(given).strip() == "inf" else quantity_of("time", given, "time", unit)
 
 
 def array_of(given: ArrayLike, what: str) -> Array:

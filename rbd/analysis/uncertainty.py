@@ -9,11 +9,10 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.draws import Draws, Sources
 from rbd.analysis.numbers import Numbers, hot_groups
-from rbd.analysis.preparing import within_budget
 from rbd.analysis.rates import rates_of
 from rbd.analysis.simulation.run import seed_of
 from rbd.analysis.solution import Solution
-from rbd.analysis.times import array_of, plain, times_of
+from rbd.analysis.times import array_of, plain
 from rbd.model.arithmetic import worked_out
 from rbd.model.block import Block
 from rbd.model.common_cause import Share
@@ -115,9 +114,9 @@ def uncertainty(solution: Solution, time: Any, of: str | None, samples: Any, see
         raise InputError("One sample has no spread. Ask for 2 samples or more.")
     random, clipped = np.random.default_rng(seed := seed_of(seed)), set[str]()
     step, poll = max(_MOST_CELLS // len(sources.blocks), 8), budget.poll("sampling", budget.moment(1))
-    times = np.array([np.inf]) if timeless else times_of(time, None, needed=False).ravel()
+    times = np.array([np.inf]) if timeless else solution._times(time, needed=False).ravel()
     values = np.empty((len(times), count))
-    with within_budget("sampling"):
+    with budget.holding("sampling"):
         for first in range(0, count, step):
             draws = Draws(sources, random, min(step, count - first), clipped)
             if chances is not None:
@@ -131,7 +130,7 @@ def uncertainty(solution: Solution, time: Any, of: str | None, samples: Any, see
     notes = [note for note in solution.notes if "at their means" not in note]
     if clipped:
         notes.append(f"Some draws were out of range, and were taken at its end, for {names(sorted(clipped))}.")
-    shown = None if time is None else plain(times_of(time, None, needed=False))
+    shown = None if time is None else plain(solution._times(time, needed=False))
     drawn = values.reshape(*np.shape(point), count)
     return Uncertainty(solution.model, solution.top, of, shown, drawn, point, seed, tuple(notes))
 
@@ -185,7 +184,7 @@ def _of_law(block: Block, law: Law, sources: Sources) -> _Chances | None:
 
 def _of_expression(block: Block, expression: Expression) -> _Chances | None:
     def within(draws: Draws, part: Expression, domain: Domain) -> Any:
-        return np.asarray(draws.within(block, draws.of_expression(part), lambda x: number_of("", x, domain)))
+        return np.asarray(draws.within(block, draws.of_expression(part, block), lambda x: number_of("", x, domain)))
 
     if expression.value is not None:
         return lambda draws, t: (1 - (q := within(draws, expression, PROBABILITY)), q)

@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from rbd.model.calls import call_of, refuse_if_long, split
 from rbd.model.errors import InputError, quoted
 from rbd.model.quantities import split_quantity, unit_of
+from rbd.model.uncertain import Uncertain
 from rbd.model.values import (
     NOT_NEGATIVE,
     RATE,
@@ -75,6 +76,11 @@ def worked_out(rate: Rate, leaf: Callable[[Any], Any] = float) -> Any:
 
 def values_in(rate: Rate) -> list[Value]:
     return [*values_in(rate.left), *values_in(rate.right)] if isinstance(rate, Operation) else [rate]
+
+
+def is_drawn_alone(rate: Rate) -> bool:
+    """Whether it holds a distribution without a name, which is no other's draw, however alike they are written."""
+    return type(rate) is not float and any(isinstance(x, Uncertain) and not x.name for x in values_in(rate))
 
 
 def rate_bound(rate: Rate, values: Mapping[str, object]) -> Rate:

@@ -7,7 +7,7 @@ from types import MappingProxyType
 from typing import Any, Generic, Self, TypeVar
 
 from rbd.model.block import Block, prefixed
-from rbd.model.common_cause import check_apart, make_cause
+from rbd.model.common_cause import UNNAMED, check_apart, make_cause
 from rbd.model.contents import Contents
 from rbd.model.errors import InputError, did_you_mean, located, names, quoted
 from rbd.model.names import Names
@@ -116,7 +116,7 @@ class Model(ABC, Generic[C]):
         named = [
             m.name if isinstance(m, Block) else m for m in ([members] if isinstance(members, str | Block) else members)
         ]
-        name = name or Names(cause.name for cause in structure.causes).unique("ccf")
+        name = name or Names(cause.name for cause in structure.causes).unique(UNNAMED)
         causes = (*structure.causes, make_cause(name, named, *given[0], split, structure.blocks))
         check_apart(causes)
         return self._with(replace(structure, causes=causes))

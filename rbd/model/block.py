@@ -13,6 +13,13 @@ from rbd.model.service import PLAIN, REPAIR_KEYS, SERVICE_KEYS, Service, service
 from rbd.model.values import Parameter, Value, as_attribute, as_text, count_of
 
 
+class _Unsaid(int):
+    """A default that can be told from the same number, given."""
+
+
+_UNSAID = _Unsaid(1)
+
+
 @dataclass(frozen=True, init=False, eq=False, repr=False, slots=True)
 class Block:
     """One part of a system. Its name is its identity: used in two places, it is still one part.
@@ -60,7 +67,7 @@ class Block:
         mtbf: object = None,
         fit: object = None,
         life: object = None,
-        units: int = 1,
+        units: int = _UNSAID,
         need: int = 1,
         **service: object,
     ) -> None:
@@ -76,7 +83,8 @@ class Block:
                 raise InputError(f"there is no attribute {quoted(key)}.{guess} help(rbd.Block) lists them.")
             law, group = law_of(*given[0]) if given else None, group_of(units, need)
             said = {key: value for key, value in service.items() if value is not None}
-            self._set(str(name), law, *group, service_of(said, said, law, *group) if said else PLAIN)
+            served = service_of(said, said, law, *group, sized=units is not _UNSAID) if said else PLAIN
+            self._set(str(name), law, *group, served)
         except InputError as error:
             raise InputError(f"block {quoted(name)}: {error}") from None
 
@@ -162,7 +170,7 @@ def two_data(what: list[str]) -> str:
 
 
 def group_of(units: object, need: object) -> tuple[int, int]:
-    if type(units) is type(need) is int and units == need == 1:
+    if type(units) in (int, _Unsaid) and type(need) is int and units == need == 1:
         return 1, 1
     size, needed = count_of("units", units), count_of("need", need)
     if needed > size:

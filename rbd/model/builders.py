@@ -6,13 +6,15 @@ needed, so that building stays near-linear however deep the nesting.
 
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, TypeAlias
 
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
-from rbd.model.common_cause import CommonCause, check_apart
+from rbd.model.common_cause import UNNAMED, CommonCause, check_apart
+from rbd.model.coupling import pools
 from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, TooLargeError, counted, names, quoted
 from rbd.model.names import Names
@@ -129,6 +131,10 @@ class _Group(Diagram):
         return _Layout().of(self)
 
 
+def _is_unnamed(cause: CommonCause) -> bool:
+    return cause.name.partition("#")[0] == UNNAMED
+
+
 def _places(part: Part) -> int:
     if isinstance(part, Block):
         return 1
@@ -157,6 +163,7 @@ class _Layout:
         self.notes: dict[str, None] = {}
         self.block_where: dict[str, str] = {}
         self.causes: dict[CommonCause, None] = {}
+        self.pools: dict[str, set[str]] = {}  # the blocks of the first part that names each
         self.names = Names()
         self.units: set[str] = set()
         self.bare: list[Block] = []
@@ -186,7 +193,9 @@ class _Layout:
                 stack[-1][3].append(last)
         self.nodes[sink] = Node(None, None, {})
         self.edges.append(Edge(last, sink, None, False, {}))
-        check_apart(list(self.causes))
+        fresh = Names(cause.name for cause in self.causes if not _is_unnamed(cause))
+        causes = [replace(x, name=fresh.unique(x.name)) if _is_unnamed(x) else x for x in self.causes]
+        check_apart(causes)
         if len(self.units) > 1:
             raise InputError(f"The parts have different units of time, {names(sorted(self.units))}. Give them one.")
         unit = next(iter(self.units), HOURS)
@@ -199,7 +208,7 @@ class _Layout:
             source=source,
             sink=sink,
             blocks=self.blocks,
-            causes=tuple(self.causes),
+            causes=tuple(causes),
             notes=tuple(self.notes),
             block_where=self.block_where,
         )
@@ -221,6 +230,9 @@ class _Layout:
             self.units.update([inner.time_unit] * inner.has_times)
             self.block_where.update(inner.block_where)
             self.causes.update(dict.fromkeys(inner.causes))
+            own = pools(inner.blocks.values())
+            for pool in (x for x in own if self.pools.setdefault(x, set(inner.blocks)) != inner.blocks.keys()):
+                self.notes[f"Parts that were made apart both name the pool {quoted(pool)}, and share its crews."] = None
             self.notes.update(dict.fromkeys(inner.notes))
             renamed = {name: self.names.unique(str(name)) for name in inner.nodes}
             self.nodes.update((renamed[name], node) for name, node in inner.nodes.items())

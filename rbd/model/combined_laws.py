@@ -7,9 +7,9 @@ from typing import Self
 import numpy as np
 
 from rbd.model.errors import InputError, quoted
-from rbd.model.law import Array, Curves, Law, curves
-from rbd.model.laws import NAMED, Exponential
-from rbd.model.values import POSITIVE_TIME, RATE, Expr, Value, as_text, number_of
+from rbd.model.law import Array, Curves, Law, Turn, curves
+from rbd.model.laws import NAMED
+from rbd.model.values import POSITIVE_TIME, RATE, Expr, Value, as_expr, as_text, number_of
 
 
 class Competing(Law):
@@ -20,7 +20,7 @@ class Competing(Law):
     def __init__(self, laws: Iterable[Law]) -> None:
         causes = tuple(cause for law in laws for cause in (law._causes if isinstance(law, Competing) else [law]))
         for cause in causes:
-            if not isinstance(cause, tuple(NAMED.values())):
+            if not isinstance(cause, (*NAMED.values(), DutyCycle)):
                 raise InputError(f"{quoted(cause)} cannot compete with another law. Make each a block, in series.")
         self.__dict__["_causes"] = causes
 
@@ -38,6 +38,9 @@ class Competing(Law):
     def _formula(self, t: Expr) -> Expr:
         return math.prod(cause._formula(t) for cause in self._causes)
 
+    def _turns(self) -> list[Turn]:
+        return [turn for cause in self._causes for turn in cause._turns()]
+
     def _identity(self) -> Hashable:
         return "competing", self._causes
 
@@ -54,21 +57,51 @@ class Competing(Law):
         return " * ".join(map(repr, self._causes))
 
 
-class DutyCycle(Exponential):
-    """The mean rate over a cycle of phases, each a duration and a rate. It is exact at the end of every cycle."""
+class DutyCycle(Law):
+    """Phases, each a duration and a rate, that take turns from the moment at which the unit starts to work."""
 
     _phases: tuple[tuple[float, float], ...]
+    _starts: Array  # of each phase, and of the next cycle
+    _exposures: Array  # the rate, integrated up to each of those
 
     def __init__(self, phases: Iterable[tuple[object, object]]) -> None:
         checked = tuple((number_of("duration", d, POSITIVE_TIME), number_of("rate", r, RATE)) for d, r in phases)
-        super().__init__(math.fsum(d * r for d, r in checked) / math.fsum(d for d, _ in checked))
-        self.__dict__["_phases"] = checked
+        starts, exposures = np.cumsum([(0, 0), *((d, d * r) for d, r in checked)], axis=0).T
+        self.__dict__.update(_phases=checked, _starts=starts, _exposures=exposures)
+
+    def _own_curves(self, times: Array) -> Array:
+        cycles, since = np.divmod(np.minimum(times, 1e300), self._starts[-1])
+        exposure = cycles * self._exposures[-1] + np.interp(since, self._starts, self._exposures)
+        rate = np.array([rate for _, rate in self._phases])[np.searchsorted(self._starts, since, "right") - 1]
+        return np.array([np.exp(-exposure), -np.expm1(-exposure), rate * np.exp(-exposure)])
+
+    @classmethod
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        p, q, f = np.array([law._own_curves(times) for law in laws]).transpose(1, 0, 2)
+        return p, q, f
+
+    def _formula(self, t: Expr) -> Expr:
+        import sympy
+
+        cycle, whole = as_expr(float(self._starts[-1])), as_expr(float(self._exposures[-1]))
+        since = sympy.Mod(t, cycle)
+        spent = (
+            sympy.Min(sympy.Max(since - as_expr(start), 0), as_expr(duration)) * as_expr(rate)
+            for start, (duration, rate) in zip(self._starts.tolist(), self._phases, strict=False)
+        )
+        return sympy.exp(-whole * ((t - since) / cycle) - sum(spent))
+
+    def _turns(self) -> list[Turn]:
+        return [Turn(start, float(self._starts[-1])) for start in self._starts[:-1].tolist()]
+
+    def _identity(self) -> Hashable:
+        return "duty_cycle", self._phases
+
+    def _values(self) -> Sequence[Value]:
+        return []
 
     def _bind(self, values: Mapping[str, object]) -> Law:
         return self
-
-    def _attribute(self) -> tuple[str, object]:
-        return "life", self
 
     def __repr__(self) -> str:
         return f"duty_cycle({', '.join(f'{as_text(d)}: {as_text(r)}' for d, r in self._phases)})"

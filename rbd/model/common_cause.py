@@ -14,8 +14,10 @@ from typing import Any, Self
 import numpy as np
 
 from rbd.model.block import Block, prefixed
+from rbd.model.combined_laws import DutyCycle
+from rbd.model.conditions import vote
 from rbd.model.errors import InputError, counted, did_you_mean, names, quoted
-from rbd.model.law import Array, Curves, Law, curves
+from rbd.model.law import Array, Curves, Law, Turn, curves
 from rbd.model.laws import ConstantRate, Rayleigh, Weibull
 from rbd.model.markov import Markov
 from rbd.model.names import Names
@@ -24,6 +26,7 @@ from rbd.model.values import PROBABILITY, Expr, Value, as_expr, as_text, numbers
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 MOST_EVENTS = 10_000  # of one group
+UNNAMED = "ccf"  # the name of a group that was given none
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def make_cause(
         life = _common_law(members, model, blocks)
         numbers = numbers_of(model, factors, PROBABILITY)
         _check_factors(model, numbers, len(members))
-        can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh)
+        can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh | DutyCycle)
         if (
             blocks[members[0]]._service.repair
             and life
@@ -150,6 +153,8 @@ def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[
         repaired = Service(repair=blocks[cause.members[0]]._service.repair)  # each event has a repair of its own
 
         def part(share: float, life: Law | None = life, split: str = cause.split) -> Law | None:
+            if isinstance(life, DutyCycle) and split == "rate":
+                return DutyCycle((duration, share * rate) for duration, rate in life._phases)
             return None if life is None else Share(life, share, split)
 
         if cause.model == "beta":  # also for one block of several units
@@ -170,6 +175,10 @@ def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[
                 expanded[name] = Block._of(name, part(share), service=repaired)
                 for member in some:
                     common.setdefault(member, []).append(name)
+    for name, block in expanded.items() if common else ():
+        if not common.keys().isdisjoint(block._service.others()):  # it watches a member, which may fail by any cause
+            service = block._service.reading(lambda x: vote(1 + len(common.get(x, ())), [x, *common.get(x, ())]))
+            expanded[name] = Block._of(name, block.life, block.units, block.need, service)
     return expanded, common
 
 
@@ -209,6 +218,11 @@ class Share(Law):
 
             return 1 - sympy.Rational(as_text(self._share)) * (1 - self._law._formula(t))
         return self._law._formula(share ** (1 / as_expr(self._shape())) * t)
+
+    def _turns(self) -> list[Turn]:
+        shape: Any = self._shape()
+        pace = self._share ** (1 / shape) if self._split == "rate" and self._share else 1
+        return [Turn(time / pace, period) for time, period in self._law._turns()]
 
     def _identity(self) -> Hashable:
         return self._law, self._share, self._split

@@ -68,10 +68,10 @@ def names_in(condition: Condition) -> list[str]:
     return [condition] if isinstance(condition, str) else [name for part in condition.parts for name in names_in(part)]
 
 
-def renamed(condition: Condition, new: Callable[[str], str]) -> Condition:
+def renamed(condition: Condition, new: Callable[[str], Condition]) -> Condition:
     if isinstance(condition, str):
         return new(condition)
-    return Vote(condition.need, tuple(renamed(part, new) for part in condition.parts))
+    return vote(condition.need, [renamed(part, new) for part in condition.parts])
 
 
 def holds(condition: Condition, works: Callable[[str], bool]) -> bool:

@@ -1,6 +1,6 @@
 """What the checked contents of every kind of model have in common."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -8,6 +8,7 @@ from rbd.model.block import Block
 from rbd.model.common_cause import CommonCause
 from rbd.model.quantities import HOURS
 from rbd.model.sketch import Attributes, Cluster
+from rbd.model.spelling import NOT_READ
 
 FORMAT_VERSION = 1
 
@@ -38,6 +39,17 @@ class Contents:
     def has_times(self) -> bool:
         """Whether its unit of time matters."""
         return self.time_unit != HOURS or any(block.life and block.life._timed for block in self.blocks.values())
+
+    def block_styles(self) -> Iterable[tuple[str, Attributes]]:
+        """What each place of a block says that is no part of the block."""
+        raise NotImplementedError
+
+    def unread(self) -> Iterator[tuple[str | None, str]]:
+        """The attributes in `NOT_READ` that hold a number, each with its block; or None, for the graph."""
+        for name, style in [(None, self.style), *self.block_styles()]:
+            for key, value in style.items():
+                if key.lower() in NOT_READ and str(value).strip()[:1].isdigit():
+                    yield name, key.lower()
 
     def graph_attributes(self) -> dict[str, Any]:
         operation: dict[str, Any] = {

@@ -1,5 +1,6 @@
 """Blocks that depend on each other: by standby, by load, or by a crew that they share."""
 
+import heapq
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
@@ -31,9 +32,17 @@ def check_couplings(blocks: Mapping[str, Block], where: Mapping[str, str]) -> No
 
 
 def waking_order(blocks: Iterable[Block]) -> list[str]:
-    """The standby blocks, each after those that it waits on."""
+    """The standby blocks by name, but each after those that it waits on."""
     waits = {b.name: names_in(b._service.standby_for) for b in blocks if b._service.standby_for is not None}
-    return [name for name in TopologicalSorter(waits).static_order() if name in waits]
+    sorter = TopologicalSorter({name: waits.keys() & others for name, others in waits.items()})
+    sorter.prepare()
+    order, ready = [], list[str]()
+    while sorter.is_active():
+        for name in sorter.get_ready():
+            heapq.heappush(ready, name)
+        order.append(heapq.heappop(ready))
+        sorter.done(order[-1])
+    return order
 
 
 def pools(blocks: Iterable[Block]) -> dict[str, list[Block]]:

@@ -1,12 +1,13 @@
 """The laws that Open-PSA adds. Those with repair give an unavailability, and no life."""
 
 import math
-from typing import ClassVar
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
 from rbd.model.errors import InputError
-from rbd.model.law import Array, Curves, NamedLaw
+from rbd.model.law import Array, Curves, NamedLaw, Turn, turns_around
 from rbd.model.laws import Domains, Weibull
 from rbd.model.values import POSITIVE, POSITIVE_TIME, PROBABILITY, RATE, TIME, Domain, Expr
 
@@ -27,6 +28,11 @@ class ShiftedWeibull(NamedLaw):
         import sympy
 
         return Weibull._symbolic(sympy.Max(t - shift, 0), shape, scale)
+
+    def _turns(self) -> list[Turn]:
+        shape, scale, shift = self._numbers()
+        early = [Turn(shift + scale * x) for x in (0, 1e-9, 1e-6, 1e-3, 0.1, 1, 10)]
+        return [*early, *turns_around(shift + scale, scale / shape)]
 
 
 class Glm(NamedLaw):
@@ -55,6 +61,12 @@ class Glm(NamedLaw):
         return (1 - gamma) * fresh + (repair_rate / (rate + repair_rate) * (1 - fresh) if repair_rate != 0 else 0)
 
 
+def _after_tests(first: float, interval: float, rates: list[float]) -> list[Turn]:
+    """Each test, and the short spells after it in which what it began at these rates dies down."""
+    spells = [k / rate for rate in rates for k in (1, 6, 36) if 20 * k < rate * interval]
+    return [Turn(first + spell, interval) for spell in (0, *spells)]
+
+
 class PeriodicTest(NamedLaw):
     """A failure stays hidden until the next test, which takes no time and mends it at once."""
 
@@ -73,6 +85,10 @@ class PeriodicTest(NamedLaw):
         import sympy
 
         return sympy.exp(-rate * sympy.Piecewise((t, t <= first), (interval - sympy.Mod(first - t, interval), True)))
+
+    def _turns(self) -> list[Turn]:
+        rate, interval, first = self._numbers()
+        return _after_tests(first, interval, [rate])
 
 
 class FullPeriodicTest(NamedLaw):
@@ -99,43 +115,58 @@ class FullPeriodicTest(NamedLaw):
         if isinstance(duration, float) and isinstance(interval, float) and duration > interval:
             raise InputError(f"a test lasts {duration:g}, but they come every {interval:g}. Shorten the test.")
 
-    @classmethod
-    def _numeric(cls, t: Array, *columns: Array) -> Curves:
-        rows = np.hstack(columns).tolist()
-        p, q = np.array([[cls._at(time, *row) for time in t.tolist()] for row in rows]).reshape(len(rows), -1, 2).T
-        return p.T, q.T, np.zeros_like(p.T)
+    def _in_full(self) -> list[Any]:
+        return self._numbers()
 
     @classmethod
-    def _at(cls, t: float, *values: float) -> tuple[float, float]:
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        p, q = np.array([cls._numeric(times, *law._in_full())[:2] for law in laws]).transpose(1, 0, 2)
+        return p, q, np.zeros_like(p)
+
+    @staticmethod
+    def _numeric(t: Array, *values: float) -> Curves:
+        """Of one law. Each matrix has a layer for each time."""
+        from scipy.special import exprel
+
         rate, test_rate, repair_rate, interval, first, test_failure, duration, available, coverage, bad_restart = values
 
-        def repairing(time: float) -> list[float]:
-            from scipy.special import exprel
+        def layers(*rows: list[Any]) -> Array:
+            return np.stack(np.broadcast_arrays(*(x for row in rows for x in row)), axis=-1).reshape(-1, 3, 3)
 
+        def repairing(time: Any) -> list[Any]:
             slower, gap = min(rate, repair_rate), abs(rate - repair_rate)
-            sound = (1 - bad_restart) * repair_rate * time * math.exp(-slower * time) * float(exprel(-gap * time))
-            return [sound, max(-math.expm1(-repair_rate * time) - sound, 0), math.exp(-repair_rate * time)]
+            sound = (1 - bad_restart) * repair_rate * time * np.exp(-slower * time) * exprel(-gap * time)
+            return [sound, np.maximum(-np.expm1(-repair_rate * time) - sound, 0), np.exp(-repair_rate * time)]
 
-        def spell(time: float) -> Array:
-            return np.array([[math.exp(-rate * time), -math.expm1(-rate * time), 0], [0, 1, 0], repairing(time)])
+        def spell(time: Any) -> Array:
+            return layers([np.exp(-rate * time), -np.expm1(-rate * time), 0], [0, 1, 0], repairing(time))
 
-        def test(time: float) -> Array:
-            broken = test_failure - (1 - test_failure) * math.expm1(-test_rate * time)
-            passed = (1 - test_failure) * math.exp(-test_rate * time)
+        def test(time: Any) -> Array:
+            broken = test_failure - (1 - test_failure) * np.expm1(-test_rate * time)
+            passed = (1 - test_failure) * np.exp(-test_rate * time)
             found = [1 - coverage, coverage]
-            return np.array([[passed, *(broken * x for x in found)], [0, *found], repairing(time)])
+            return layers([passed, *(broken * x for x in found)], [0, *found], repairing(time))
 
-        if t == math.inf:
-            return math.nan, math.nan
-        state = spell(min(t, first))[0]
-        if t > first:
-            periods, since = divmod(t - first, interval)
-            state = state @ np.linalg.matrix_power(test(duration) @ spell(interval - duration), int(periods))
-            if since <= duration and not available:  # only a unit that was in repair is not under test
-                up = state[2] * repairing(since)[0]
-                return up, 1 - up
-            state = state @ test(min(since, duration)) @ spell(max(since - duration, 0))
-        return state[0], state[1] + state[2]
+        periods, since = np.divmod(np.where((first < t) & (t < math.inf), t - first, 0), interval)
+        state, power = spell(np.minimum(t, first))[:, :1], test(duration) @ spell(interval - duration)
+        while periods.any():
+            periods, odd = np.divmod(periods, 2)
+            state[odd > 0] = state[odd > 0] @ power
+            power = power @ power
+            power /= power.sum(axis=2, keepdims=True)
+        after = state @ test(np.minimum(since, duration)) @ spell(np.maximum(since - duration, 0))
+        p, hidden, mending = np.where((t > first)[:, None, None], after, state)[:, 0].T
+        q = hidden + mending
+        if not available:  # only a unit that was in repair is not under test
+            tested = (t > first) & (since <= duration)
+            p = np.where(tested, state[:, 0, 2] * repairing(since)[0], p)
+            q = np.where(tested, 1 - p, q)
+        return np.where(t < math.inf, p, math.nan), np.where(t < math.inf, q, math.nan), np.zeros_like(p)
+
+    def _turns(self) -> list[Turn]:
+        rate, test_rate, repair_rate, interval, first, _, duration, *_ = self._in_full()
+        starts = {first, first + duration}
+        return [turn for start in starts for turn in _after_tests(start, interval, [rate, test_rate, repair_rate])]
 
     @staticmethod
     def _symbolic(t: Expr, *_: Expr) -> Expr:
@@ -150,10 +181,9 @@ class RepairedPeriodicTest(FullPeriodicTest):
         key: FullPeriodicTest._domains[key] for key in ("rate", "repair_rate", "interval", "first")
     }
 
-    @classmethod
-    def _at(cls, t: float, *values: float) -> tuple[float, float]:
-        rate, repair_rate, interval, first = values
-        return super()._at(t, rate, 0, repair_rate, interval, first, 0, 0, 1, 1, 0)
+    def _in_full(self) -> list[Any]:
+        rate, repair_rate, interval, first = self._numbers()
+        return [rate, 0, repair_rate, interval, first, 0, 0, 1, 1, 0]
 
 
 EVENT_LAWS: dict[str, type[NamedLaw]] = {

@@ -14,9 +14,9 @@ import numpy as np
 
 from rbd.model.errors import InputError, quoted
 from rbd.model.event_laws import FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest, ShiftedWeibull
-from rbd.model.law import Array, Curves, Law, curves
+from rbd.model.law import Array, Curves, Law, Turn, curves
 from rbd.model.laws import Exponential, Fixed, Mixture, Weibull
-from rbd.model.values import Expr, Value, as_expr
+from rbd.model.values import NOT_NEGATIVE, POSITIVE, Domain, Expr, Value, as_expr
 
 NUMBER, PARAMETER, TIME = "float", "parameter", "system-mission-time"
 DEEPEST = 120
@@ -93,6 +93,7 @@ BUILT_INS: dict[tuple[str, int], Callable[..., Law]] = {
     ("periodic-test", 11): FullPeriodicTest,
 }
 _BUILT_IN_NAMES = frozenset(name for name, _ in BUILT_INS)
+_TURNING = ("lt", "gt", "leq", "geq", "min", "max", "sub")
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,6 +127,14 @@ class Expression:
             changed = arguments != part.arguments
             new[part] = replace(apply(part.op, arguments), name=part.name, unit=part.unit) if changed else part
         return new[self]
+
+
+def domains_of(op: str, count: int) -> list[Domain]:
+    """Those of the arguments of a law; none for any other operation."""
+    if op == "Weibull":
+        return [POSITIVE, POSITIVE, NOT_NEGATIVE, NOT_NEGATIVE]
+    law: Any = BUILT_INS.get((op, count))
+    return [*law._domains.values(), NOT_NEGATIVE] if law else []
 
 
 def is_operation(name: str) -> bool:
@@ -248,6 +257,21 @@ class TimeExpression(Law):
             else:
                 raise InputError(f"<{part.op}> of the time has no formula here. Ask for the one in probabilities.")
         return 1 - known[self._expression]
+
+    def _turns(self) -> list[Turn]:
+        """Those of the laws in it; and each number that the time may be compared with, in each of its periods."""
+        timed = [part for part in self._expression.parts() if part.value is None]
+        laws = (
+            BUILT_INS[x.op, len(x.arguments)](*(y.value for y in x.arguments[:-1]))
+            for x in timed
+            if x.op in _BUILT_IN_NAMES
+        )
+        numbers = {abs(x.value) for part in timed if part.op in _TURNING for x in part.arguments if x.value is not None}
+        periods = {abs(x.arguments[1].value or 0) for x in timed if x.op == "mod"}
+        turns = [
+            Turn(time, period) for time in (0, *numbers) for period in (0, *periods) if math.isfinite(time + period)
+        ]
+        return [*turns, *(turn for law in laws for turn in law._turns())]
 
     def _identity(self) -> Hashable:
         return self._expression

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, ClassVar, NoReturn, Self, TypeAlias
+from typing import Any, ClassVar, NamedTuple, NoReturn, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,18 @@ from rbd.model.values import Domain, Expr, Parameter, Value, as_expr, as_text, b
 
 Array: TypeAlias = NDArray[np.float64]
 Curves: TypeAlias = tuple[Array, Array, Array]  # P, Q and the density
+
+
+class Turn(NamedTuple):
+    """A time at which a curve jumps or turns sharply, and the period after which it does so again, if it does."""
+
+    time: float
+    period: float = 0.0
+
+
+def turns_around(middle: float, width: float) -> list[Turn]:
+    """For a law whose failures crowd into a stretch that is short beside its age."""
+    return [Turn(middle + k * width) for k in (-30, -12, -5, -2, 0, 2, 5, 12)] if width < middle / 12 else []
 
 
 class Law(ABC):
@@ -39,6 +51,10 @@ class Law(ABC):
 
     @abstractmethod
     def _bind(self, values: Mapping[str, object]) -> "Law": ...
+
+    def _turns(self) -> list[Turn]:
+        """Where an integral over time must break. It needs all its values."""
+        return []
 
     def _attribute(self) -> tuple[str, object]:
         """The attribute of a graph, and its value, that gives a block this law."""
@@ -98,6 +114,9 @@ class NamedLaw(Law):
 
     def _bind(self, values: Mapping[str, object]) -> Law:
         return type(self)(*(bound(value, values) for value in self._values()))
+
+    def _numbers(self) -> list[Any]:
+        return list(self._values())
 
     def _arguments(self) -> str:
         return ", ".join(f"{key}={as_text(self.__dict__[key])}" for key in self._domains)

@@ -7,7 +7,7 @@ from typing import ClassVar, Self
 import numpy as np
 
 from rbd.model.errors import InputError, quoted
-from rbd.model.law import Array, Curves, Law, NamedLaw, curves
+from rbd.model.law import Array, Curves, Law, NamedLaw, Turn, curves, turns_around
 from rbd.model.uncertain import Uncertain
 from rbd.model.values import (
     NOT_NEGATIVE,
@@ -169,6 +169,10 @@ class Weibull(NamedLaw):
 
         return sympy.exp(-((t / scale) ** shape))
 
+    def _turns(self) -> list[Turn]:
+        shape, scale = self._numbers()
+        return turns_around(scale, scale / shape)
+
 
 class Rayleigh(NamedLaw):
     """P(t) = exp(-t**2 / (2 sigma**2))."""
@@ -227,6 +231,9 @@ class Normal(NamedLaw):
     def _symbolic(t: Expr, mean: Expr, sd: Expr) -> Expr:
         return _upper_tail((t - mean) / sd)
 
+    def _turns(self) -> list[Turn]:
+        return turns_around(*self._numbers())
+
 
 class TruncatedNormal(NamedLaw):
     """The normal law cut off at 0 and scaled so that P(0) = 1. `mean` and `sd` are before the cut."""
@@ -253,6 +260,9 @@ class TruncatedNormal(NamedLaw):
     def _symbolic(t: Expr, mean: Expr, sd: Expr) -> Expr:
         return _upper_tail((t - mean) / sd) / _upper_tail(-mean / sd)
 
+    def _turns(self) -> list[Turn]:
+        return turns_around(*self._numbers())
+
 
 class Lognormal(NamedLaw):
     """P(t) = 1 - Phi((ln t - mu) / sigma)."""
@@ -274,6 +284,10 @@ class Lognormal(NamedLaw):
         import sympy
 
         return sympy.Integer(1) if t == 0 else _upper_tail((sympy.log(t) - mu) / sigma)
+
+    def _turns(self) -> list[Turn]:
+        mu, sigma = self._numbers()
+        return turns_around(median := math.exp(min(mu, 700)), median * sigma)
 
 
 class Gamma(NamedLaw):
@@ -304,6 +318,10 @@ class Gamma(NamedLaw):
         shape = sympy.Float(shape) if shape.is_Integer else shape  # or sympy writes out the sum
         # Not uppergamma: lambdify drops the brackets round it when it is raised to a power.
         return 1 - sympy.lowergamma(shape, rate * t) / sympy.gamma(shape)
+
+    def _turns(self) -> list[Turn]:
+        shape, rate = self._numbers()
+        return turns_around(shape / rate, math.sqrt(shape) / rate)
 
 
 class Mixture(Law):
@@ -341,6 +359,9 @@ class Mixture(Law):
 
     def _formula(self, t: Expr) -> Expr:
         return sum(as_expr(share) * law._formula(t) for share, law in self.parts)
+
+    def _turns(self) -> list[Turn]:
+        return [turn for _, law in self.parts for turn in law._turns()]
 
     def _identity(self) -> Hashable:
         return "mixture", self.parts

@@ -9,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.model.arithmetic import Rate, rate_bound, rate_of, rate_text, values_in
+from rbd.model.arithmetic import Rate, is_drawn_alone, rate_bound, rate_of, rate_text, values_in
 from rbd.model.calls import NAME, name_of, name_text, split
 from rbd.model.errors import InputError, TooLargeError, did_you_mean, quoted
 from rbd.model.law import Array, Curves, Law
@@ -77,8 +77,14 @@ class Markov(Law):
 
         if initial and abs((whole := math.fsum(initial.values())) - 1) > 1e-12:
             raise InputError(f"the initial probabilities add up to {whole:.12g}. Make them add up to 1.")
-        rates: dict[Rate, int] = {}
-        rows = [(place(tail), place(head), rates.setdefault(rate, len(rates))) for tail, head, rate in arrows]
+        rates: list[Rate] = []
+        known: dict[Rate, int] = {}
+        rows = []
+        for tail, head, rate in arrows:
+            if rate not in known or is_drawn_alone(rate):
+                known[rate] = len(rates)
+                rates.append(rate)
+            rows.append((place(tail), place(head), known[rate]))
         start = {place(state): chance for state, chance in initial.items() if chance} or {0: 1.0}
         return cls(list(up), list(up.values()), start, [row for row in rows if row[0] != row[1]], rates)
 

@@ -106,15 +106,16 @@ def name_blocks(
 
 
 def _with_crews(blocks: dict[str, Block], crews: int, notes: list[str]) -> dict[str, Block]:
-    pool = Names(block._service.crew_pool for block in blocks.values()).unique("shared")
-    served = {
-        name: Block._of(name, block.life, block.units, block.need, replace(service, crews=crews, crew_pool=pool))
-        for name, block in blocks.items()
-        if (service := block._service).repair is not None and service.crews is None and service.crew_pool is None
-    }
+    """The pool is named after a block that it serves, so that it stays apart from those of models that it joins."""
+    served = [b for b in blocks.values() if b._service.repair and not (b._service.crews or b._service.crew_pool)]
     if not served:
         notes.append("The graph's crews have no block to repair. Give blocks mttr, and no crews of their own.")
-    return blocks | served
+        return blocks
+    pool = Names(b._service.crew_pool for b in blocks.values()).unique(f"{min(b.name for b in served)}.crews")
+    services = (replace(block._service, crews=crews, crew_pool=pool) for block in served)
+    return blocks | {
+        b.name: Block._of(b.name, b.life, b.units, b.need, x) for b, x in zip(served, services, strict=True)
+    }
 
 
 def _with_named_distributions(blocks: dict[str, Block]) -> dict[str, Block]:
@@ -215,7 +216,8 @@ def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Se
             first = (own if key in claim.item.own else inherited).setdefault(key, value)
             if first is not value and first != value and read_service(key, first) != read_service(key, value):
                 raise InputError(f"its places differ in {key}. Give it in one place, or alike in all.")
-    return service_of(inherited | own, own, life, units, need)
+    sized = any("units" in claim.attributes for claim in claims)
+    return service_of(inherited | own, own, life, units, need, sized=sized)
 
 
 def _law(key: str, value: object, laws: _Laws) -> Any:

@@ -6,6 +6,7 @@ Digits stay decimal until the unit is converted, so "95 %" and 0.95 are the same
 
 import re
 import unicodedata
+from datetime import timedelta
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -29,6 +30,7 @@ _TIMES = {  # our name for each: its seconds, and its other spellings
 }
 _SPELT = {word: name for name, (_, words) in _TIMES.items() for word in (name, *words.split())}
 _SECONDS = {name: Decimal(seconds) for name, (seconds, _) in _TIMES.items()}
+_NUMPY_UNITS = {"Y": ("", "years"), "M": ("", "months"), "m": ("", "min"), "us": ("e-6", "s"), "ns": ("e-9", "s")}
 _MULTIPLES = {"thousand": "1e3", "million": "1e6", "billion": "1e9", "тыс": "1e3", "млн": "1e6"}
 _SHORTHANDS = {"fit": "/1e9 h", "fits": "/1e9 h", "фит": "/1e9 h", "fpmh": "/1e6 h", "kh": "1e3 h", "percent": "%"}
 
@@ -82,11 +84,27 @@ def quantity_of(key: str, given: object, kind: Kind, unit: str = HOURS, domain: 
     """An argument or an option, which is a number or text with a unit. Errors begin with `key`."""
     from rbd.model.values import NOT_NEGATIVE, number_of
 
+    given = as_written(given)
     try:
         number = read_quantity(given, kind, unit) if isinstance(given, str) else given
     except InputError as error:
         raise InputError(f"{key}={error}") from None
     return number_of(key, number, domain or NOT_NEGATIVE)
+
+
+def as_written(given: Any) -> Any:
+    """A duration, or one of pint's quantities, as text with its unit. Anything else stays as it is."""
+    if type(given) in (float, int, str):
+        return given
+    if isinstance(given, timedelta):  # pandas's too
+        return f"{given.total_seconds()!r} s"
+    if type(given).__name__ == "timedelta64" and (found := re.fullmatch(r"timedelta64\[(\d*)(\w+)]", str(given.dtype))):
+        size, unit = _NUMPY_UNITS.get(found[2], ("", found[2]))
+        return str(given) if given != given else f"{int(given.astype('int64')) * int(found[1] or 1)}{size} {unit}"
+    if hasattr(given, "magnitude") and hasattr(given, "units") and not getattr(given.magnitude, "ndim", 0):
+        # Their year has 365.25 days, and ours 365: a quantity is read as its words would be.
+        return f"{float(given.magnitude)!r} {given.units:D}".replace("1 / ", "/").removesuffix(" dimensionless")
+    return given
 
 
 def exact_quantity(

@@ -5,7 +5,7 @@ from typing import ClassVar
 import numpy as np
 
 from rbd.model.errors import InputError
-from rbd.model.law import Array, Curves, NamedLaw
+from rbd.model.law import Array, Curves, NamedLaw, Turn
 from rbd.model.laws import Domains
 from rbd.model.values import POSITIVE_TIME, TIME, Expr, Value
 
@@ -24,6 +24,9 @@ class Constant(NamedLaw):
         import sympy
 
         return sympy.Piecewise((1, t < time), (0, True))
+
+    def _turns(self) -> list[Turn]:
+        return [Turn(*self._numbers())]
 
 
 class Uniform(NamedLaw):
@@ -46,6 +49,9 @@ class Uniform(NamedLaw):
         import sympy
 
         return sympy.Min(1, sympy.Max(0, (high - t) / (high - low)))
+
+    def _turns(self) -> list[Turn]:
+        return [Turn(end) for end in self._numbers()]
 
 
 REPAIR_LAWS: dict[str, type[NamedLaw]] = {law._keyword: law for law in (Constant, Uniform)}

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from rbd.model.errors import InputError
-from rbd.model.law import Array, Curves, Law
+from rbd.model.law import Array, Curves, Law, Turn
 from rbd.model.laws import Gamma, Lognormal, MeanLife, Normal, Rayleigh, Weibull
 from rbd.model.values import Expr, Value, as_text
 
@@ -34,9 +34,13 @@ class ScipyLaw(Law):
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        rows = [(_survival(law._frozen, times), law._frozen.cdf(times), law._frozen.pdf(times)) for law in laws]
+        rows = [(*_sides(law._frozen, times), law._frozen.pdf(times)) for law in laws]
         p, q, f = np.array(rows).transpose(1, 0, 2)
         return p, q, np.where(np.isnan(f), 0.0, f)
+
+    def _turns(self) -> list[Turn]:
+        tails = np.array([0, 1e-12, 1e-6, 1e-2, 0.5])
+        return [Turn(time) for time in (*self._frozen.ppf(tails), *self._frozen.isf(tails)) if math.isfinite(time)]
 
     def _formula(self, t: Expr) -> Expr:
         """An undefined function of t, which `evalf` and `lambdify` can still work out."""
@@ -62,17 +66,25 @@ class ScipyLaw(Law):
         return f"scipy.stats.{self._frozen.dist.name}({arguments})"
 
 
-def _survival(frozen: Any, times: Array) -> Array:
-    """scipy finds some tails as 1 - cdf, which ends at 1e-16. There the density is integrated instead."""
-    p: Array = np.array(frozen.sf(times), dtype=float)
+def _sides(frozen: Any, times: Array) -> tuple[Array, Array]:
+    """P and Q. scipy gives nan far out in some tails, and finds others as 1 - cdf, which loses their digits.
+
+    There the density is integrated instead.
+    """
+    p, q = np.array([frozen.sf(times), frozen.cdf(times)], dtype=float)
+    if (lost := np.isnan(p + q)).any():
+        q[lost] = times[lost] > frozen.median()
+        p[lost] = 1 - q[lost]
     coarse = (p < 1e-4) & (abs(1 - (1 - p) - p) <= 1e-13 * p) & (times > 0) & np.isfinite(times)
-    if coarse.any() and frozen.support()[1] == np.inf:
+    for some in (
+        np.array_split(np.flatnonzero(coarse), 1 + coarse.sum() // 2000) if frozen.support()[1] == np.inf else ()
+    ):
         steps = np.arange(-4, 2.2, 1 / 32)  # the exp-sinh rule, over u = ln(x / t)
         u = np.exp(np.pi / 2 * np.sinh(steps))
-        x = times[coarse, None] * np.exp(u)
-        tail = np.nan_to_num(x * frozen.pdf(x), posinf=0) @ (u * np.pi / 64 * np.cosh(steps))
-        p[coarse] = np.where(abs(tail - p[coarse]) < 1e-15, tail, p[coarse])
-    return p
+        x = times[some, None] * np.exp(u)
+        tail = np.nan_to_num(np.exp(np.log(x) + frozen.logpdf(x)), posinf=0) @ (u * np.pi / 64 * np.cosh(steps))
+        p[some] = np.where(abs(tail - p[some]) < 1e-15, tail, p[some])
+    return p, q
 
 
 def from_scipy(frozen: Any) -> Law:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
-from rbd.model.calls import items_of, name_of, name_text, split
+from rbd.model.calls import items_of, name_of, split
 from rbd.model.conditions import Condition, condition_of, condition_text, names_in, renamed
 from rbd.model.errors import InputError, did_you_mean, listed, quoted
 from rbd.model.failure_data import repair_of
@@ -55,7 +55,7 @@ class Service:
     switch_rate: Value = 0.0
     standby_for: Condition | None = None
     load_factors: tuple[float, ...] = ()
-    loaded_by: tuple[tuple[str, float], ...] = ()
+    loaded_by: tuple[tuple[Condition, float], ...] = ()
     repair: Law | None = None
     crews: int | None = None
     crew_pool: str | None = None
@@ -83,7 +83,8 @@ class Service:
 
     def others(self) -> list[str]:
         """The blocks whose state changes this one's rate."""
-        return [*(() if self.standby_for is None else names_in(self.standby_for)), *dict(self.loaded_by)]
+        conditions = [self.standby_for, *(condition for condition, _ in self.loaded_by)]
+        return [name for condition in conditions if condition is not None for name in names_in(condition)]
 
     def values(self) -> list[Value]:
         own = [value for key in DOMAINS if (value := getattr(self, key)) is not None]
@@ -98,11 +99,14 @@ class Service:
         return replace(self, repair=self.repair and self.repair._bind(values), **new)
 
     def renamed(self, new: Callable[[str], str]) -> "Service":
+        return replace(self.reading(new), crew_pool=self.crew_pool and new(self.crew_pool))
+
+    def reading(self, new: Callable[[str], Condition]) -> "Service":
+        """With these conditions in place of the blocks that it watches."""
         return replace(
             self,
             standby_for=None if self.standby_for is None else renamed(self.standby_for, new),
-            loaded_by=tuple((new(name), factor) for name, factor in self.loaded_by),
-            crew_pool=self.crew_pool and new(self.crew_pool),
+            loaded_by=tuple((renamed(other, new), factor) for other, factor in self.loaded_by),
         )
 
     def attributes(self) -> dict[str, object]:
@@ -114,7 +118,9 @@ class Service:
         if self.load_factors:
             said["load_factors"] = " ".join(map(as_text, self.load_factors))
         if self.loaded_by:
-            said["loaded_by"] = ", ".join(f"{name_text(name)}: {as_text(factor)}" for name, factor in self.loaded_by)
+            said["loaded_by"] = ", ".join(
+                f"{condition_text(x, True)}: {as_text(factor)}" for x, factor in self.loaded_by
+            )
         if type(self.repair) in (MeanLife, Exponential):
             said["mttr" if type(self.repair) is MeanLife else "repair_rate"] = said.pop("repair")._values()[0]
         return {key: as_attribute(value) for key, value in said.items()}
@@ -124,8 +130,13 @@ PLAIN = Service()
 SERVICE_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)}
 
 
-def service_of(given: Mapping[str, object], own: Collection[str], life: Law | None, units: int, need: int) -> Service:
-    """A default that has no bearing on this block is dropped. One of its `own` attributes is refused."""
+def service_of(
+    given: Mapping[str, object], own: Collection[str], life: Law | None, units: int, need: int, *, sized: bool
+) -> Service:
+    """A default that has no bearing on this block is dropped. One of its `own` attributes is refused.
+
+    `sized` says that its units were given, and so were not forgotten.
+    """
     if len(twice := sorted(REPAIR_KEYS.intersection(given))) > 1:
         raise InputError(f"it has two kinds of repair data, {listed(twice)}. Keep one.")
     said: dict[str, Any] = {"repair" if key in REPAIR_KEYS else key: read_service(key, x) for key, x in given.items()}
@@ -145,6 +156,8 @@ def service_of(given: Mapping[str, object], own: Collection[str], life: Law | No
         life is None or isinstance(life, Fixed), "short_q", "Use short_rate beside a rate, and short_q beside p or q"
     )
     waits = "standby_for" in said
+    if sized and units == need and not waits:  # a design with no spares, beside others that have some
+        said = {key: x for key, x in said.items() if key not in ("spare", "dormant_rate", "switch_p", "switch_rate")}
     only_if(
         units > need or waits, "spare dormant_rate switch_p switch_rate", "Give more units than need, or standby_for"
     )

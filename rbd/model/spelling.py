@@ -38,3 +38,13 @@ _GRAPHVIZ = """
 """
 DRAWN = frozenset(_GRAPHVIZ.split())
 FOR_FAULT_SEARCH = frozenset({"check", "check_cost"})  # kept with the style, where rbd.planning reads them
+
+_TESTED = 'Take it off, and write the tests as in life="periodic_test_repair(rate, repair_rate, interval, first)".'
+# Attributes that say how a block fails or is kept up, in words that rbd does not read; and what to write instead.
+NOT_READ = {
+    **dict.fromkeys("test_interval first_test test_coverage partial_interval partial_coverage mrt".split(), _TESTED),
+    **dict.fromkeys(("lambda_du", "lambda_dd"), "Take it off, and give each way of failing a block with a rate."),
+    **dict.fromkeys(("pm_interval", "pm_duration"), "Take it off. rbd maintenance weighs planned replacement."),
+    **dict.fromkeys(("stock", "lead_time"), "Take it off. rbd spares finds the stock, and mttr may include the wait."),
+    "exposure": "Take it off, and give the chance of failing in that time as q.",
+}

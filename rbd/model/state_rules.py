@@ -180,7 +180,7 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
             if (given := attributes.get("rate")) is None:
                 hint = f", as in rate={quoted(label_text(attributes['label']))}" if "label" in attributes else ""
                 raise InputError(f"it has no rate. Give it one{hint}.")
-            if type(given) not in (str, float):
+            if type(given) not in (str, float) or "(" in str(given):  # each distribution is a draw of its own
                 arrows.append((tail, head, rate_of(given)))
             else:
                 arrows.append((tail, head, known[given] if given in known else known.setdefault(given, rate_of(given))))

@@ -34,6 +34,10 @@ class Structure(Contents):
         everywhere: list[Node | Edge] = [*self.nodes.values(), *self.edges]
         return [place.block for place in everywhere if place.block is not None]
 
+    def block_styles(self) -> list[tuple[str, Attributes]]:
+        everywhere: list[Node | Edge] = [*self.nodes.values(), *self.edges]
+        return [(place.block, place.style) for place in everywhere if place.style and place.block is not None]
+
     def graph_attributes(self) -> dict[str, Any]:
         # A lone block is both terminals, which can only be inferred.
         terminals = {} if self.source == self.sink else {"source": self.source, "sink": self.sink}

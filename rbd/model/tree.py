@@ -60,6 +60,9 @@ class Tree(Contents):
         """The name of each basic event, once for each gate that it is an input of."""
         return [name for gate in self.gates.values() for name in gate.inputs if name in self.blocks]
 
+    def block_styles(self) -> list[tuple[str, Attributes]]:
+        return [(name, style) for name, style in self.styles.items() if name in self.blocks]
+
     def under(self, tops: Iterable[str]) -> set[str]:
         """These gates and all below them."""
         found = set(stack := list(tops))

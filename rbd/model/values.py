@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from rbd.model.calls import call_of
 from rbd.model.errors import InputError, quoted
-from rbd.model.quantities import HOURS, Kind, exact_quantity, split_quantity
+from rbd.model.quantities import HOURS, Kind, as_written, exact_quantity, split_quantity
 from rbd.model.uncertain import Uncertain, uncertain_of
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,6})?"
@@ -110,7 +110,7 @@ def _uncertain(text: str, kind: Kind) -> Uncertain | None:
 
 
 def number_of(key: str, given: object, domain: Domain, alternative: str = "") -> float:
-    number = _as_float(given)
+    number = _as_float(given := as_written(given))
     if isinstance(given, str) and math.isnan(number):
         number = _spelt(key, given, domain.kind)
     if not math.isfinite(number):

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.analysis.preparing import within_budget
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
@@ -25,7 +24,7 @@ from rbd.planning.fronts import ROUNDING, Front, front_of, log_odds, thinned
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of
 from rbd.planning.subjects import choice_of, costs_in, known_names, model_of, numbers_by_name, require_a_say
-from rbd.solver.budget import Budget, Exhausted, Progress
+from rbd.solver.budget import Budget, Exhausted, Progress, within_budget
 
 _SPARES = 20  # for one block, unless it has more units than that already
 _COUNT = Domain(lambda x: x.is_integer() and 0 <= x <= 1000, "a whole number from 0 to 1,000")

@@ -34,10 +34,8 @@ class Case:
 
 def case_of(seed, scales=None):
     """`scales` multiplies the uncertain values of the meaning, by their keys."""
-    for attempt in itertools.count():
-        case = _Maker(random.Random(f"{seed} {attempt // 6}"), f"{seed} {attempt}", scales or {}).case()
-        if _worlds(case.plant) <= _MOST_WORLDS:
-            return case
+    cases = (_Maker(random.Random(f"{seed} {i // 6}"), f"{seed} {i}", scales or {}).case() for i in itertools.count())
+    return next(case for case in cases if _worlds(case.plant) <= _MOST_WORLDS)
 
 
 def _worlds(plant):
@@ -102,8 +100,13 @@ class _Maker:
             if rng.random() < 0.5:
                 return ("test", rate, every, first, None), {"life": f"periodic_test({text}, {every}, {first})"}
             return ("test", rate, every, first, 4), {"life": f"periodic_test_repair({text}, 4, {every}, {first})"}
-        if special and not self.stops and self.has("state graphs", 0.7):
-            arrows = {("new", "worn"): rate, ("worn", "broken"): 2, ("worn", "new"): 1, ("broken", "new"): rng.choice([0, 3])}
+        if special and self.has("state graphs", 0.7):
+            arrows = {
+                ("new", "worn"): rate,
+                ("worn", "broken"): 2,
+                ("worn", "new"): 1,
+                ("broken", "new"): rng.choice([0, 3]),
+            }
             written = "; ".join(f"{u} -> {v}: {text if u == 'new' else x}" for (u, v), x in arrows.items())
             return ("states", arrows), {"life": f"markov(up: new, worn; down: broken; {written})"}
         if special and self.has("repair", 0.15):
@@ -160,7 +163,9 @@ class _Maker:
             both(units=rng.choice([2, 2, 3]), need=rng.choice([1, 1, 2]))
         if part.life[0] in ("rate", "q") and not part.repair and new.get("need", 1) == 1 and self.has("shorts", 0.6):
             short = 0.125, rng.choice(["parallel", "series"]), rng.choice(["exclusive", "independent"])
-            said |= dict(zip(("short_q" if part.life[0] == "q" else "short_rate", "wiring", "modes"), short, strict=True))
+            said |= dict(
+                zip(("short_q" if part.life[0] == "q" else "short_rate", "wiring", "modes"), short, strict=True)
+            )
             said |= {"rate": 1 / float(said.pop("life")[10:-1])} if "weibull" in said.get("life", "") else {}
             return replace(part, short=short, **new), said
         waits = switchable and earlier and self.has("standby", 0.7)
@@ -228,7 +233,11 @@ class _Maker:
             for name in repaired if way == "graph" else rng.sample(repaired, min(len(repaired), 3)):
                 pool = f"{prefix}{name if way == 'own' else 'gang' + self.side}"
                 crews[pool], (part, said) = number, parts[name]
-                more = {"own": {"crews": number}, "pool": {"crews": number, "crew_pool": "gang" + self.side}, "graph": {}}
+                more = {
+                    "own": {"crews": number},
+                    "pool": {"crews": number, "crew_pool": "gang" + self.side},
+                    "graph": {},
+                }
                 parts[name] = replace(part, pool=pool), said | more[way]
             of_graph = number if way == "graph" else None
         return {name: parts[name] for name in names}, crews, of_graph, cause

@@ -73,9 +73,16 @@ def works(logic, up):
             occurred = [not works(x, up) for x in inputs]
             count, n = sum(occurred), len(occurred)
             return not {
-                **{"and": count == n, "nand": count < n, "or": count > 0, "nor": count == 0, "not": count == 0},
-                **{"xor": count % 2 == 1, "iff": (n - count) % 2 == 0, "imply": not occurred[0] or occurred[-1]},
-                **{"atleast": count >= k, "cardinality": k <= count <= k_max},
+                "and": count == n,
+                "nand": count < n,
+                "or": count > 0,
+                "nor": count == 0,
+                "not": count == 0,
+                "xor": count % 2 == 1,
+                "iff": (n - count) % 2 == 0,
+                "imply": not occurred[0] or occurred[-1],
+                "atleast": count >= k,
+                "cardinality": k <= count <= k_max,
             }[kind]
         case (need, conditions):
             return sum(works(x, up) for x in conditions) >= need
@@ -117,7 +124,10 @@ class Rules:
         if part.short:
             fatal = "short" if part.short[1] == "parallel" else "open"
             return not any(fatal in unit for unit in units) and any(unit == "new" for unit in units)
-        return sum(unit in SOUND and not world[name, i, "waits"] for i, unit in enumerate(units)) >= part.need
+        return self.running(world, name) >= part.need
+
+    def running(self, world, name):
+        return sum(world[name, i] in SOUND and not world[name, i, "waits"] for i in range(self.parts[name].units))
 
     def shown(self, world, name):
         """An outage counts only once it has outlasted the part's reserve."""
@@ -148,13 +158,17 @@ class Rules:
             world[name, "asleep"] = part.standby_for is not None
             for i in range(part.units):
                 world[name, i, "waits"] = i >= self.at_once(part)
-                world[name, i] = self.fresh(part, choose) if choose({True: part.prone, False: 1 - part.prone}) else "immune"
+                world[name, i] = (
+                    self.fresh(part, choose) if choose({True: part.prone, False: 1 - part.prone}) else "immune"
+                )
             for i in reversed(range(part.units)):  # so that no dead spare is switched in
                 q = part.life[1] if part.life[0] in ("q", "glm") and world[name, i] != "immune" else part.starts_down
                 if part.short and part.life[0] == "q":
                     s = part.short[0]
                     both = q * s * (part.short[2] == "independent")
-                    world[name, i] = choose({"open": q - both, "short": s - both, "open short": both, "new": 1 - q - s + both})
+                    world[name, i] = choose(
+                        {"open": q - both, "short": s - both, "open short": both, "new": 1 - q - s + both}
+                    )
                 elif choose({True: q, False: 1 - q}):
                     self.fail(world, choose, name, i)
 
@@ -176,7 +190,7 @@ class Rules:
 
     def mend(self, world, choose, name, i):
         part, was_sound = self.parts[name], self.sound(world, name)
-        running = sum(world[name, j] in SOUND and not world[name, j, "waits"] for j in range(part.units))
+        running = self.running(world, name)
         world[name, i], world[name, i, "waits"] = self.fresh(part, choose), running >= self.at_once(part)
         if part.pool and part.repair:
             world["line", part.pool] = tuple(x for x in world["line", part.pool] if x != (name, i))
@@ -245,7 +259,9 @@ class Rules:
     def tested(self, time):
         """The parts that have a test at this moment."""
         tests = {name: part.life for name, part in self.parts.items() if part.life[0] == "test"}
-        return tuple(name for name, (_, _, every, first, _) in tests.items() if time >= first and (time - first) % every == 0)
+        return tuple(
+            name for name, (_, _, every, first, _) in tests.items() if time >= first and (time - first) % every == 0
+        )
 
     def test(self, world, names):
         for name in names:
@@ -275,7 +291,5 @@ def hazard(life, time):
     if life[0] == "weibull":  # capped where no unit is left to speak of, so that the equations do not grow stiff
         return min(life[1] / life[2] * (time / life[2]) ** (life[1] - 1), 60)
     time %= sum(duration for duration, _ in life[1:])
-    for duration, rate in life[1:]:
-        if time < duration:
-            return rate
-        time -= duration
+    ends = itertools.accumulate(duration for duration, _ in life[1:])
+    return next(rate for end, (_, rate) in zip(ends, life[1:], strict=True) if time < end)

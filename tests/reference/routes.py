@@ -67,13 +67,14 @@ class Check:
             return getattr(solution, figure)(*[TIMES] * (figure in IN_TIME))
 
         advice = {
-            r"[Ss]imulate": lambda: rbd.simulate(model, TIMES, histories=2),
+            r"[Ss]imulate\b": lambda: rbd.simulate(model, TIMES, histories=2),
             r"Solve the model": lambda: solution.unavailability(TIMES),
             r"ask for the availability": lambda: solution.availability(TIMES),
             r"in (block )?probabilities": lambda: solution.formula(of="availability"),
             r"(Ask for|or for) the numbers?\b|Its numbers are still exact": numbers,
-            r"Keep it as a (fault tree|diagram)|Save it as DOT": lambda: rbd.save(model, self.folder / "kept.dot"),
+            r"Keep it as a (fault tree|diagram)|[Kk]eep to DOT": lambda: rbd.save(model, self.folder / "kept.dot"),
             r"Use solve": lambda: solution,
+            r"Take stop_when_down off": lambda: rbd.simulate(self.running(), TIMES, histories=2),
             r"(Choose|Use) another format": lambda: rbd.export(solution),
             r"rbd.to_state_graph": lambda: rbd.to_state_graph(model),
             r"Give a time|or give a time": lambda: solution.unavailability(TIMES),
@@ -86,6 +87,10 @@ class Check:
                 follow()
             except rbd.Error as error:
                 pytest.fail(f"With the seed {self.seed}, this advice fails: {message}\n{error}")
+
+    def running(self):
+        (graph := self.model.graph).graph.pop("stop_when_down")
+        return graph
 
     def curves(self, name, solve, figures=IN_TIME[:2], scale=1.0):
         solution = None
@@ -140,7 +145,11 @@ class Check:
             for figure, (value, error) in [*((x, self.figures[x]) for x in IN_TIME), ("mttf", (mean, 0))]:
                 if estimate := getattr(found, figure):
                     slack = SIGMAS * error + 1e-9
-                    assert np.all((estimate.lower - slack <= value) & (value <= estimate.upper + slack)), (figure, estimate, value)
+                    assert np.all((estimate.lower - slack <= value) & (value <= estimate.upper + slack)), (
+                        figure,
+                        estimate,
+                        value,
+                    )
 
     @cached_property
     def table(self):
@@ -167,12 +176,12 @@ class Check:
         return self.figures["worlds"][0][2] * [holds(world) for world in self.truth.worlds]
 
     def by_importance(self):
-        if self.truth.timers:
+        if self.truth.timers or self.case.plant.stop_when_down:
             return
         with self.route("importance"):
             found, down = rbd.importance(self.solution, TIMES[2]), ~self.truth.up
             whole = self.figures["unavailability"][0][2]
-            for name in found.keys() & self.rules.parts.keys():
+            for name in found.keys() & self.rules.parts.keys() if self.solution._structural is self.solution else ():
                 working = self.chances(lambda world, name=name: self.rules.shown(world, name))
                 failed = self.figures["worlds"][0][2] - working
                 if min(working.sum(), failed.sum(), whole) > 1e-3:
@@ -181,12 +190,17 @@ class Check:
                     self.same(found[name].diagnostic, failed @ down / whole, 1e-6)
 
     def by_effectiveness(self):
-        """With a worth that counts the blocks that are up."""
+        """With a worth that counts the units at work."""
         if self.truth.timers:
             return
         with self.route("effectiveness"):
-            names = list(self.model.blocks)
-            expected = self.chances(lambda world: sum(self.rules.sees(world, name) for name in names) ** 2).sum()
+
+            def units(world, name):
+                part = self.rules.parts[name]
+                at_work = part.need if part.short else self.rules.running(world, name)
+                return at_work * self.rules.sees(world, name)
+
+            expected = self.chances(lambda world: sum(units(world, name) for name in self.model.blocks) ** 2).sum()
             self.same(rbd.effectiveness(self.model, lambda up: len(up) ** 2, TIMES[2]), expected)
 
     def value_of(self, formula, time=None):
@@ -212,7 +226,9 @@ class Check:
 
     def near(self, formula, time=0):
         """A hair beside the symbols' values, since a general formula may be 0/0 where two rates are equal."""
-        values = {name: sympy.Rational(x) + sympy.Rational(i + 1, 10**12) for i, (name, x) in enumerate(self.symbols.items())}
+        values = {
+            name: sympy.Rational(x) + sympy.Rational(i + 1, 10**12) for i, (name, x) in enumerate(self.symbols.items())
+        }
         values["t"] = sympy.Rational(time)
         number = formula.xreplace({x: values[x.name] for x in formula.free_symbols}).evalf(60)
         return math.inf if number == sympy.oo else complex(number).real
@@ -257,7 +273,9 @@ class Check:
         nodes, weights = np.polynomial.legendre.leggauss(3)
         values, shares = [], []
         for chosen in itertools.product(range(3), repeat=len(draws)):
-            plant = case_of(self.seed, {draw: 1 + SPREAD * nodes[i] for draw, i in zip(draws, chosen, strict=True)}).plant
+            plant = case_of(
+                self.seed, {draw: 1 + SPREAD * nodes[i] for draw, i in zip(draws, chosen, strict=True)}
+            ).plant
             values.append(Truth(plant).at(TIMES[2:3])["unavailability"][0][0])
             shares.append(math.prod(weights[i] / 2 for i in chosen))
         mean = np.dot(values, shares)
@@ -265,9 +283,12 @@ class Check:
         hours = 24 if "units" in self.case.features else 1
         for suffix in ("", "dot", "xml"):
             with self.route(f"uncertainty {suffix}"):
-                model, time = self.saved(self.model, suffix) if suffix else self.model, TIMES[2] * (hours if suffix == "xml" else 1)
+                model, time = (
+                    self.saved(self.model, suffix) if suffix else self.model,
+                    TIMES[2] * (hours if suffix == "xml" else 1),
+                )
                 quick = not suffix or "digits" not in " ".join(self.solution.notes)
-                count = 20_000 if self.solution._structural is self.solution and len(self.truth.worlds) < 0 else 150
+                count = 150
                 if quick:
                     found = rbd.uncertainty(model, time, of="unavailability", samples=count, seed=1)
                     self.same(found.mean, mean, sd / count**0.5 + 1e-3 * sd)

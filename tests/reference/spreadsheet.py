@@ -9,8 +9,15 @@ import openpyxl
 from scipy import special
 
 _FUNCTIONS = {
-    **{"EXP": math.exp, "LN": math.log, "MIN": min, "MAX": max, "INT": math.floor, "MOD": lambda x, y: x % y},
-    **{"IF": lambda test, a, b: a if test else b, "ISNUMBER": lambda x: x is not None, "NA": lambda: math.nan},
+    "EXP": math.exp,
+    "LN": math.log,
+    "MIN": min,
+    "MAX": max,
+    "INT": math.floor,
+    "MOD": lambda x, y: x % y,
+    "IF": lambda test, a, b: a if test else b,
+    "ISNUMBER": lambda x: x is not None,
+    "NA": lambda: math.nan,
     "BETADIST": lambda x, a, b: special.betainc(a, b, x),
     "GAMMADIST": lambda x, shape, scale, _: special.gammainc(shape, x / scale),
     "TRUE": True,
@@ -32,4 +39,6 @@ def results_of(content, inputs):
         text = re.sub(r"(\w+)!\$(\w)\$(\d+)", r"cell('\1', '\2\3')", value[1:]).replace("^", "**")
         return eval(text, {"cell": cell, **_FUNCTIONS})
 
-    return {name.value: cell("Result", value.coordinate) for name, value in book["Result"].iter_rows(min_row=2, max_row=3)}
+    return {
+        name.value: cell("Result", value.coordinate) for name, value in book["Result"].iter_rows(min_row=2, max_row=3)
+    }

@@ -19,7 +19,7 @@ HISTORIES = 60_000
 
 
 def outcomes(rules, world, action):
-    """Each world that an action can lead to, with its chance: the action is run again for each way that chance falls."""
+    """Each world that an action can lead to, with its chance. The action is run again for each way of choosing."""
     paths = [()]
     while paths:
         path, taken, chances, after = paths.pop(), [], [], dict(world)
@@ -69,7 +69,9 @@ class Truth:
         self.flows = {law: matrix(found) for law, found in arrows.items()}
         self.start = self.jumps["start"][[0]].toarray()[0]
         self.up = np.array([rules.up(world) for world in self.worlds])
-        self.settles = not tests and not self.timers and len(self.flows) == 1  # its rates are all there is, and constant
+        self.settles = (
+            not tests and not self.timers and len(self.flows) == 1
+        )  # its rates are all there is, and constant
 
     def at(self, times):
         """The figures at these multiples of TICK; and the standard error of each, which is 0 unless they are drawn."""

@@ -16,7 +16,7 @@ from rbd.model.errors import TooLargeError
 from rbd.model.law import Array
 from rbd.model.markov import Markov
 from rbd.solver import kernel
-from rbd.solver.budget import Budget
+from rbd.solver.budget import memory_allowed, pulse
 
 Mask: TypeAlias = NDArray[np.bool_]
 _SMALL, _MOST_DENSE = 150, 1000  # states: those that are squared at once, and those that are if stepping is too slow
@@ -26,23 +26,23 @@ _MOST_WORK = 2e10  # arrows times steps
 class Chain:
     """Only the states that can be reached are kept, and `kept` gives their numbers."""
 
-    def __init__(self, rates: Matrix, up: Mask, start: Array, budget: Budget) -> None:
+    def __init__(self, rates: Matrix, up: Mask, start: Array) -> None:
         rates.sum_duplicates()  # scipy 1.13.0 keeps parallel arrows apart, and then looks for their classes for ever
         rates.eliminate_zeros()
         reach = csgraph.dijkstra(rates, indices=np.flatnonzero(start), unweighted=True, min_only=True)
         self.kept = np.flatnonzero(np.isfinite(reach))
         self.rates = rates if len(self.kept) == len(up) else rates[self.kept][:, self.kept]
-        self.up, self.start, self._budget = up[self.kept], start[self.kept], budget
+        self.up, self.start = up[self.kept], start[self.kept]
         self.failing: Array = self.up * (self.rates @ ~self.up)  # each state's rate of going down
 
     @classmethod
-    def of(cls, law: Markov, budget: Budget) -> "Chain":
+    def of(cls, law: Markov) -> "Chain":
         size, (tails, heads, which) = len(law._up), law._arrows.T
         rates = np.array([worked_out(rate) for rate in law._rates], dtype=float)[which]
         start = np.zeros(size)
         start[list(law._initial)] = [worked_out(chance) for chance in law._initial.values()]
         ends = tails.astype(np.int32), heads.astype(np.int32)
-        return cls(sparse.csr_array((rates, ends), shape=(size, size)), law._up, start, budget)
+        return cls(sparse.csr_array((rates, ends), shape=(size, size)), law._up, start)
 
     def within(self, inside: Mask, start: Array) -> "Chain":
         """Up while it has not left these states. All others become one, the last, which it never leaves."""
@@ -50,7 +50,7 @@ class Chain:
         rates = sparse.hstack([rows[:, inside], sparse.csr_array((rows @ ~inside)[:, None])], format="csr")
         rates.resize((rates.shape[1],) * 2)
         up = np.arange(rates.shape[0]) < inside.sum()
-        return Chain(rates, up, np.append(start[inside], start[~inside].sum()), self._budget)
+        return Chain(rates, up, np.append(start[inside], start[~inside].sum()))
 
     @cached_property
     def _squaring(self) -> Squaring:
@@ -76,14 +76,13 @@ class Chain:
         return stays, leaves
 
     def _moved(self, vector: Array, time: float, *, back: bool) -> Array:
-        poll = self._budget.afresh("solving the state graph")
         if len(vector) > _SMALL:
             try:
-                return self._stepping(np.zeros((len(vector), 0))).moved(vector, time, poll, back=back)
+                return self._stepping(np.zeros((len(vector), 0))).moved(vector, time, back=back)
             except TooLargeError:
                 if len(vector) > _MOST_DENSE:
                     raise
-        return np.array(self._squaring.moved(vector, np.array([time]), poll, back=back)[0])
+        return np.array(self._squaring.moved(vector, np.array([time]), back=back)[0])
 
     @cached_property
     def _classes(self) -> tuple[NDArray[np.int32], Mask]:
@@ -129,9 +128,8 @@ class Chain:
         """Elimination is right however stiff the chain, but fills a wide one with arrows, where sweeps are quick."""
         rates.sum_duplicates()
         arrows = rates.indptr.astype(np.int64), rates.indices.astype(np.int64), rates.data
-        poll = self._budget.afresh("solving the state graph")
         for directly, steps in ((True, 1e8), (False, 2e9), (True, 2e10), (False, 2e10)):
-            if len(shares := kernel.stationary(*arrows, directly, steps, self._budget.memory // 2, poll)):
+            if len(shares := kernel.stationary(*arrows, directly, steps, memory_allowed() // 2, pulse)):
                 return shares.ravel()
         raise TooLargeError(f"The state graph of {rates.shape[0]:,} states is too wide and stiff to solve. {SIMULATE}")
 
@@ -154,12 +152,11 @@ class Curves:
 
     def _finite(self, times: Array) -> Array:
         chain = self._chain
-        poll = chain._budget.afresh("solving the state graph")
         if self._stepping is not None:
             try:
-                return self._stepping.outputs(times, poll)
+                return self._stepping.outputs(times)
             except TooLargeError:
                 if len(chain.up) > _MOST_DENSE:
                     raise
                 self._stepping = None
-        return chain._squaring.moved(chain.start, times, poll) @ self._outputs
+        return chain._squaring.moved(chain.start, times) @ self._outputs

@@ -1,6 +1,7 @@
 """What can happen next to blocks that depend on each other. kernel/history.cpp follows the same rules."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from rbd.analysis.rates import is_mended, rates_of
@@ -69,7 +70,7 @@ class Cluster:
             for i, block in enumerate(self.blocks)
         ]
         outcomes: Outcomes = [(1.0, State(tuple(new), ((),) * len(self._crews)))]
-        for i, block in enumerate(self.blocks):
+        for i, block in sorted(enumerate(self.blocks), key=lambda pair: pair[1].name):  # the order in a crew's line
             if isinstance(block.life, Markov):
                 starts = block.life._initial.items()
                 outcomes = [(product(a, b), s.changed(i, self._inside(i, x))) for a, s in outcomes for x, b in starts]
@@ -98,7 +99,7 @@ class Cluster:
                 yield own, state.changed(i, self._inside(i, head))
             return
         dormant = rate if service.spare == "hot" else service.dormant_rate
-        loads = [factor for name, factor in service.loaded_by if not self._is_up(state, name)]
+        loads = [factor for other, factor in service.loaded_by if not holds(other, partial(self._is_up, state))]
         loads += service.load_factors[: units.broken][-1:]
         running = dormant if units.asleep else product(*loads, rate)
         for ran, count, each in ((True, units.working, running), (False, units.waiting, dormant)):
@@ -148,7 +149,7 @@ class Cluster:
     def _woken(self, state: State, i: int) -> Outcomes:
         units, service = state.members[i], self.blocks[i]._service
         assert service.standby_for is not None
-        asleep = holds(service.standby_for, lambda name: self._is_up(state, name))
+        asleep = holds(service.standby_for, partial(self._is_up, state))
         if asleep == units.asleep:
             return [(1.0, state)]
         state = state.changed(i, units._replace(asleep=asleep))

@@ -19,13 +19,15 @@ from rbd.model.coupling import coupled_sets, queues
 from rbd.model.errors import quoted
 from rbd.model.markov import MOST_STATES, Markov, too_many_states
 from rbd.model.names import Names
-from rbd.solver.circuit import Circuit, Kind, Node, Poll
+from rbd.solver.budget import make_room, pulse
+from rbd.solver.circuit import Circuit, Kind, Node
 
 # What follows a state in which the system is down: all that can happen, only repairs, nothing, or
 # nothing with all such states made one.
 Down: TypeAlias = Literal["runs", "stops", "ends", "merged"]
 _Ids: TypeAlias = tuple[int, ...]  # of each cluster's state
 _MOST_CELLS = 2**22
+_STATE, _MEMBER, _ARROW = 400, 100, 200  # bytes that each takes, as measured
 
 
 def obstacle(blocks: Collection[Block], *, stop_when_down: bool = False) -> str | None:
@@ -129,7 +131,7 @@ class Generator:
             clusters.setdefault(home.get(name, name), []).append(block)
         return [_Part(own, self._rates) for own in clusters.values()]
 
-    def is_too_large(self, down: Down, poll: Poll) -> bool:
+    def is_too_large(self, down: Down) -> bool:
         """From the patterns of blocks that can fail in any order, each of which takes a state, up to lumping."""
         free, halvings = set(), 0.0
         for numbers in self._alike:
@@ -144,10 +146,10 @@ class Generator:
                 orders = math.lgamma(sum(sizes) + 1) - sum(math.lgamma(size + 1) for size in [*sizes, crews])
                 halvings = max(halvings, orders / math.log(2))
         q = np.array([0.5 * (number in free) for number in self._program.blocks])[:, None]
-        share = 1.0 if down == "runs" else self._program.evaluate(range(len(q)), np.array([1 - q, q]), poll)[0, 0, 0]
+        share = 1.0 if down == "runs" else self._program.evaluate(range(len(q)), np.array([1 - q, q]), pulse)[0, 0, 0]
         return bool(share > 0 and math.log2(share) + halvings > math.log2(MOST_STATES))
 
-    def _are_up(self, states: Sequence[_Ids], poll: Poll) -> list[bool]:
+    def _are_up(self, states: Sequence[_Ids]) -> list[bool]:
         found: list[bool] = []
         step = max(_MOST_CELLS // max(len(self._blocks), 1), 1)
         for first in range(0, len(states), step):
@@ -159,7 +161,7 @@ class Generator:
             readings = map(self._reading.__getitem__, self._program.blocks)
             p = np.array([sum(working[x] for x in names) >= need for need, names in readings], dtype=np.float64)
             p = p.reshape(len(self._program.blocks), len(ids))
-            found += (self._program.evaluate(range(len(p)), np.array([p, 1 - p]), poll)[0, :, 0] > 0.5).tolist()
+            found += (self._program.evaluate(range(len(p)), np.array([p, 1 - p]), pulse)[0, :, 0] > 0.5).tolist()
         return found
 
     def _starts(self) -> list[tuple[Rate, _Ids]]:
@@ -171,8 +173,8 @@ class Generator:
             starts = [(product(a, b), (*ids, one)) for a, ids in starts for b, one in own]
         return starts
 
-    def graph(self, down: Down, poll: Poll, *, named: bool = False) -> Markov:
-        if self.is_too_large(down, poll):
+    def graph(self, down: Down, *, named: bool = False) -> Markov:
+        if self.is_too_large(down):
             raise too_many_states("The state graph")
         starts = self._starts()
         number = {ids: i for i, (_, ids) in enumerate(starts)}
@@ -180,7 +182,7 @@ class Generator:
         tables = {ageing: list(enumerate(part.moves[ageing] for part in self._parts)) for ageing in (False, True)}
         while level:
             first, fresh = len(up), []
-            up += (flags := self._are_up(level, poll))
+            up += (flags := self._are_up(level))
             for tail, (ids, is_up) in enumerate(zip(level, flags, strict=True), first):
                 if not is_up and down in ("ends", "merged"):
                     continue
@@ -190,8 +192,10 @@ class Generator:
                         if head == count:
                             fresh.append(after)
                         arrows.extend((tail, head, rate))
-                if tail % 1024 == 0:
-                    poll(tail / MOST_STATES)
+                if tail % 256 == 0:
+                    own = sum(len(part.states) * (_STATE + _MEMBER * len(part.cluster.blocks)) for part in self._parts)
+                    make_room(own + len(number) * (_STATE + 8 * len(self._parts)) + len(arrows) // 3 * _ARROW)
+                    pulse(tail / MOST_STATES)
                 if len(number) > MOST_STATES * (4 if down == "merged" else 1):
                     raise too_many_states("The state graph")
             level = fresh

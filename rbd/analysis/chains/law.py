@@ -14,7 +14,6 @@ from rbd.model.block import Block
 from rbd.model.law import Array
 from rbd.model.markov import Markov
 from rbd.model.values import Expr, Value, as_expr
-from rbd.solver.budget import Budget
 
 if TYPE_CHECKING:
     from rbd.analysis.chains.chain import Chain, Curves
@@ -22,7 +21,6 @@ if TYPE_CHECKING:
 
 class ChainLaw(Derived):
     _build: Callable[[], Markov]  # put off, since it may be long work that nobody asks for
-    _budget: Budget
     _reserve: Value = 0.0  # it counts as down only once it has been so for this long
     _group: Block | None = None  # of which it is the law, if it is that of one
 
@@ -34,7 +32,7 @@ class ChainLaw(Derived):
     def _chain(self) -> "Chain":
         from rbd.analysis.chains.chain import Chain
 
-        return Chain.of(self._graph, self._budget)
+        return Chain.of(self._graph)
 
     @cached_property
     def _outputs(self) -> "Curves":

@@ -14,7 +14,7 @@ from scipy import sparse
 from rbd.analysis.derived import SIMULATE
 from rbd.model.errors import TooLargeError
 from rbd.model.law import Array
-from rbd.solver.circuit import Poll
+from rbd.solver.budget import make_room, pulse
 
 Matrix: TypeAlias = Any  # scipy's, in compressed rows
 _TERMS = 175  # 1 / 175! is beyond a float
@@ -36,6 +36,7 @@ class Squaring:
         self._step, self._settled = step.toarray(), False
         total = term = np.eye(len(self._step))
         for k in range(1, _TERMS):
+            pulse()
             term = term @ (step if len(term) > 100 else self._step) / k
             total = total + term
             if (term <= 1e-17 * total).all():
@@ -44,6 +45,7 @@ class Squaring:
 
     def _power(self, level: int) -> Array:
         while level >= len(self._powers) and not self._settled:
+            make_room((len(self._powers) + 4) * self._step.nbytes)
             square = (last := self._powers[-1]) @ last
             square[square < 1e-305] = 0
             square /= square.sum(axis=1, keepdims=True)  # or rounding would act as a rate of its own
@@ -52,7 +54,7 @@ class Squaring:
         power: Array = self._powers[min(level, len(self._powers) - 1)]
         return power
 
-    def moved(self, vector: Array, times: Array, poll: Poll, *, back: bool = False) -> Array:
+    def moved(self, vector: Array, times: Array, *, back: bool = False) -> Array:
         """A row for each time: vector exp(A t), or with `back` exp(A t) vector."""
         whole, part = np.divmod(np.minimum(times * self._pace, 1e300), 1)
         step, rows = self._step.T if back else self._step, [vector]
@@ -62,7 +64,7 @@ class Squaring:
         result: Array = weights @ np.array(rows)
         level = 0
         while whole.any():
-            poll(0)
+            pulse(0)
             power = self._power(level)
             last = self._settled and level >= len(self._powers) - 1
             whole, odd = (0 * whole, whole) if last else np.divmod(whole, 2)
@@ -100,7 +102,7 @@ class Stepping:
             f"take over {self._most:,} steps. Its MTTF and steady state can still be asked for. {SIMULATE}"
         )
 
-    def _advance(self, steps: float, poll: Poll) -> None:
+    def _advance(self, steps: float) -> None:
         while len(self._seen) < steps and self._tail is None:
             if len(self._seen) > self._most:
                 raise self.too_stiff()
@@ -108,7 +110,7 @@ class Stepping:
             self._seen.append(self._outputs @ self._vector)
             if len(self._seen) % 16 == 0:
                 self._vector[self._vector < 1e-305] = 0  # smaller ones are slow to work with
-                poll(len(self._seen) / min(steps, self._most))
+                pulse(len(self._seen) / min(steps, self._most))
             if len(self._seen) == self._check:
                 self._check += max(16, self._check // 8)
                 self._settle()
@@ -129,13 +131,14 @@ class Stepping:
         stopped, still, later, _ = self._tail
         return np.array(stopped + np.outer(np.exp(-decay), still) - np.outer(np.expm1(-decay), later))
 
-    def outputs(self, times: Array, poll: Poll) -> Array:
+    def outputs(self, times: Array) -> Array:
         """A row for each time."""
         rows = np.empty((len(times), len(self._outputs)))
         seen = np.empty(0)
         for i, mean in enumerate(np.minimum(times * self._pace, 1e300).tolist()):
+            pulse(i / len(times))
             for spreads in (9, 40):  # wider, where a curve is so small that many more events could matter
-                self._advance(mean + spreads * (math.sqrt(mean) + 4) + 2, poll)
+                self._advance(mean + spreads * (math.sqrt(mean) + 4) + 2)
                 last, share = len(self._seen) - 1, self._tail[3] if self._tail else 0
                 if self._tail and (left := mean * (1 - share)) - 40 * math.sqrt(left) > last:
                     rows[i] = self._later(np.array([share * mean + last * math.log1p(-share)]))[0]
@@ -151,7 +154,7 @@ class Stepping:
                     break
         return rows
 
-    def moved(self, vector: Array, time: float, poll: Poll, *, back: bool = False) -> Array:
+    def moved(self, vector: Array, time: float, *, back: bool = False) -> Array:
         """vector exp(A t), or with `back` exp(A t) vector."""
         step, mean = self._step.T.tocsr() if back else self._step, time * self._pace
         first, weights = _poisson(mean, 12) if mean < 2 * self._most else (self._most + 1, np.ones(1))
@@ -160,7 +163,7 @@ class Stepping:
             if k > self._most:
                 raise self.too_stiff()
             if k and k % 64 == 0:
-                poll(k / (first + len(weights)))
+                pulse(k / (first + len(weights)))
                 if (abs(vector - before) <= 1e-13 * vector + _NOTHING).all():
                     return np.array(total + weights[max(k - first, 0) :].sum() * vector)
                 before = vector

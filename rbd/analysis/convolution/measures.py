@@ -14,6 +14,7 @@ from numpy.polynomial import legendre
 from rbd.analysis.moments import Survival
 from rbd.analysis.quadrature import TO_SERIES, WEIGHTS, Indices, Rough, integrals, nodes_in
 from rbd.model.law import Array, Law, curves
+from rbd.solver.budget import pulse
 
 Function: TypeAlias = Callable[[Array], Array]
 ERROR = 1e-8  # relative, of what is above 1e-40
@@ -27,6 +28,7 @@ def quantiles(survival: Survival, tails: Array = _TAILS) -> Array:
     lost = survival(np.zeros(1))[1][0]
     low, high = np.zeros(2 * len(tails) + 1, dtype=np.int64), np.full(2 * len(tails) + 1, np.inf).view(np.int64)
     while (high - low > 1).any():
+        pulse()
         middle = low + (high - low) // 2
         p, q = survival(middle.view(np.float64))
         past = np.append(

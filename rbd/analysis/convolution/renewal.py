@@ -13,11 +13,13 @@ from numpy.polynomial import legendre
 
 from rbd.analysis.convolution.measures import Function, Measure, convolved, law_curve, law_survival, quantiles
 from rbd.analysis.derived import Derived, NoMethod
+from rbd.analysis.over_time import totals
 from rbd.analysis.quadrature import Rough, integrals
 from rbd.model.arithmetic import worked_out
-from rbd.model.law import Array, Law
+from rbd.model.law import Array, Law, Turn
 from rbd.model.repair_laws import Constant
 from rbd.model.values import Value
+from rbd.solver.budget import make_room, pulse
 
 _ERROR = 1e-6
 _FEWEST, _MOST = 2**9, 2**19  # points of a lattice
@@ -42,10 +44,21 @@ class Renewal(Derived):
         return _Unit(self._life, self._repair, worked_out(self._reserve), self._starts_down, self._lasting)
 
     def _own_curves(self, times: Array) -> Array:
+        if any(turn.period for turn in self._life._turns()) and np.isfinite(times).any():
+            raise NoMethod(f"{self._data}: a duty cycle with repair, unless its mean rate is given in its place")
         try:
             return self._unit.curves(times)
         except Rough:
             raise NoMethod(f"{self._data}: the renewal equation does not settle at these times") from None
+
+    def _turns(self) -> list[Turn]:
+        """The end of the first repair; and the waves of failures of a regular life, for as long as they stay apart."""
+        unit, own = self._unit, self._repair._turns()
+        ends = [Turn(time - unit.reserve) for time, _ in own if time > unit.reserve]
+        lives = [time for time, period in self._life._turns() if not period]
+        spread, cycle = float(np.ptp(lives) if lives else math.inf), unit.up_time + unit.repair_time
+        waves = range(1, int(min((4 * cycle / spread) ** 2, 300))) if spread else ()
+        return [*ends, *(Turn(time + k * cycle) for k in waves for time in lives)]
 
     def _mean(self) -> float | None:
         return self._unit.mean_life() if self._lasting else None
@@ -69,7 +82,8 @@ class _Unit:
         self.overruns = np.maximum(self.repairs - reserve, 1e-300)
         if max(self.lives[-1], self.repairs[-1]) > 1e290:
             raise Rough
-        self.up_time, self.repair_time = _area(self.works, self.lives), _area(self.mending, self.repairs)
+        self.turns, self.repair_time = life._turns(), _area(self.mending, self.repairs)
+        self.up_time = self.lasting_from(0.0)
         if self.lives[-1] * 1e-60 > 1e-9 * self.up_time or self.repairs[-1] * 1e-60 > 1e-9 * self.repair_time + 1e-300:
             raise Rough  # a mean may be infinite
         self.excess = _area(lambda y: self.mending(reserve + y), self.overruns)
@@ -83,8 +97,15 @@ class _Unit:
         return (self.up_time + self.repair_time - self.excess) / self.overrun - self.up_time * self.starts_down
 
     def lasts_from_any_time(self, duration: float) -> float:
-        left = _area(lambda y: self.works(duration + y), np.maximum(self.lives - duration, 1e-300))
-        return left / (self.up_time + self.repair_time)
+        return self.lasting_from(duration) / (self.up_time + self.repair_time)
+
+    def lasting_from(self, age: float) -> float:
+        """The integral of the life's P from this age on."""
+        ends = np.maximum(self.lives - age, 1e-300)
+        if not any(turn.period for turn in self.turns):
+            return _area(lambda y: self.works(age + y), ends)
+        turns = [Turn((time - age) % period, period) for time, period in self.turns if period]
+        return float(totals(lambda y: self.works(age + y)[None], ends[-1:], turns, 1e-11)[0, 0])
 
     def still(self, y: Array) -> Array:
         """The chance that it counts as down, a reserve and y after a failure."""
@@ -157,6 +178,8 @@ class _Unit:
 
     def lattice(self, end: float, size: int) -> Array:
         if (end, size) not in self.lattices:
+            pulse()
+            make_room(400 * size)
             if sum(size for _, size in self.lattices) > 8 * _MOST:
                 self.lattices.clear()
             self.lattices[end, size] = self.solved(end / size, size + 3)

@@ -13,7 +13,7 @@ from rbd.analysis.derived import Derived, NoMethod
 from rbd.analysis.quadrature import Rough
 from rbd.model.arithmetic import worked_out
 from rbd.model.block import Block
-from rbd.model.law import Array, Law, curves
+from rbd.model.law import Array, Law, Turn, curves
 
 MOST_SPARES = 20
 
@@ -45,6 +45,9 @@ class Succession(Derived):
         except Endless:
             raise NoMethod(f"{self._data}: a unit may never fail") from None
         return ending.atom, table
+
+    def _turns(self) -> list[Turn]:
+        return [Turn(time) for time in self._table[1].measure(0).breaks.tolist()]
 
     def _own_curves(self, times: Array) -> Array:
         atom, table = self._table

@@ -24,7 +24,7 @@ _IN_FLIGHT = 64  # on an executor of unknown size
 class Sums(NamedTuple):
     histories: int
     tallies: Array  # [time, as in the kernel's Tally]
-    lives: Array  # the sum of the times to failure, and of their squares
+    lives: Array  # the sum of the times to failure, of their squares, and of their cubes
 
     def plus(self, other: "Sums") -> "Sums":
         return Sums(self.histories + other.histories, self.tallies + other.tallies, self.lives + other.lives)
@@ -61,7 +61,8 @@ def run_batch(job: Job, index: int, size: int, until: float, stopped: Callable[[
         tallies, lives = kernel.simulate(job.plant.fields, job.times, size, job.to_failure, draw, poll)
     except Exhausted:
         return None
-    return Sums(size, tallies, np.array([lives.sum(), (lives**2).sum()]))
+    with np.errstate(over="ignore"):
+        return Sums(size, tallies, np.array([(lives**power).sum() for power in (1, 2, 3)]))
 
 
 def batches(job: Job, histories: int, seconds: float, executor: Any, workers: int, tick: Callable[[], None]) -> Any:

@@ -52,3 +52,14 @@ def width(estimate: Array) -> float:
     """Half the interval, as a share of the value."""
     value, lower, upper = map(float, estimate)
     return 0.0 if lower == upper else (upper - lower) / 2 / value if value else np.inf
+
+
+def is_heavy(sums: Array, histories: int) -> bool:
+    """Whether amounts are too skewed for their number, from the sums of their first three powers.
+
+    Cochran's rule asks for 25 histories for each square of the skewness. A sample understates that, hence the margin.
+    """
+    mean, square, cube = sums / histories
+    with np.errstate(all="ignore"):
+        skewness = (cube - 3 * mean * square + 2 * mean**3) / (square - mean**2) ** 1.5
+    return bool(square > 1.5 * mean**2 and skewness > max(3, histories**0.5 / 10))

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from rbd.analysis.advice import cannot_simulate, remedy
 from rbd.analysis.notes import missing_numbers
 from rbd.analysis.rates import is_mended, rates_of
 from rbd.model.arithmetic import worked_out
@@ -11,8 +12,8 @@ from rbd.model.block import Block
 from rbd.model.common_cause import Share, expand
 from rbd.model.conditions import Condition
 from rbd.model.coupling import check_couplings, coupled_sets, queues, waking_order
-from rbd.model.errors import InputError, TooLargeError, located, quoted
-from rbd.model.event_laws import FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest
+from rbd.model.errors import InputError, TooLargeError
+from rbd.model.event_laws import FullPeriodicTest, PeriodicTest, RepairedPeriodicTest
 from rbd.model.law import Law
 from rbd.model.markov import Markov
 from rbd.model.structure import Structure
@@ -37,6 +38,7 @@ class _Group(NamedTuple):
     life: _Duration = _NEVER
     repair: _Duration = _NEVER
     dead: float = 0.0
+    prone: float = 1.0
     waiting_pace: float = 0.0
     dormant_rate: float = 0.0
     switch_p: float = 1.0
@@ -83,6 +85,8 @@ class _Maker:
         self.blocks = self._needed(everything)
         if problem := missing_numbers(model, list(self.blocks.values())):
             raise InputError(problem)
+        if why := cannot_simulate(model, self.blocks.values()):
+            raise InputError(f"{why}, so it cannot be simulated. {remedy(model, self.blocks.values())}")
         if sum(block.units for block in self.blocks.values()) > _MOST_UNITS:
             raise TooLargeError(f"A simulation holds at most {_MOST_UNITS:,} units. Solve the model instead.")
         self.streams: dict[Law | Block, int] = {}
@@ -95,11 +99,12 @@ class _Maker:
             read.update(x & ~1 for x in self.logic.gates[gate].inputs if gate in read)
         kept = {name for name, x in self.leaves.items() if x in read}
         kept = kept.union(*(tied for tied in coupled_sets(blocks) if tied & kept))
-        return {name: block for name, block in blocks.items() if name in kept}
+        return {name: blocks[name] for name in sorted(kept)}  # the order in which they start, and so queue for a crew
 
     def fields(self) -> tuple[Any, ...]:
         blocks, logic = self.blocks, self.logic
         waits = {name: self._condition(x) for name, b in blocks.items() if (x := b._service.standby_for) is not None}
+        loads = {name: [(self._condition(x), k) for x, k in b._service.loaded_by] for name, b in blocks.items()}
         # A block is one group; but each unit that is a state graph is one of its own, under a gate.
         sizes = [block.units if isinstance(block.life, Markov) else 1 for block in blocks.values()]
         starts = list(itertools.accumulate(sizes, initial=0))
@@ -131,7 +136,7 @@ class _Maker:
             self._group(block)._replace(
                 waits_while=line(waits.get(name, FALSE)),
                 rank=rank.get(name, len(rank)),
-                loaded_by=[(line(self.leaves[other]), factor) for other, factor in block._service.loaded_by],
+                loaded_by=[(line(other), factor) for other, factor in loads[name]],
                 followers=followers[name],
                 queue=queue.get(name, _NONE),
             )
@@ -159,20 +164,16 @@ class _Maker:
         if service.shorts:
             return _Group(1, 1, 1, self._duration(block, None))
         group = _Group(block.units, block.need, block.units)
-        if isinstance(life, Markov) and not self.model.stop_when_down:
+        if isinstance(life, Share) and not life._lasting:
+            whole = Block._of(block.name, life._law, block.units, block.need, service)
+            return self._group(whole)._replace(prone=life._share)
+        if isinstance(life, Markov):
             return _Group(states=_states(life))
         if isinstance(life, PeriodicTest | RepairedPeriodicTest):
             values = vars(life)
             repair = self._duration(None, values["repair_rate"]) if isinstance(life, FullPeriodicTest) else _AT_ONCE
             tests = {"first_test": values["first"], "test_interval": values["interval"]}
             return group._replace(life=self._duration(None, values["rate"]), repair=repair, **tests)
-        if isinstance(life, Markov) or not (life._lasting or isinstance(life, Glm)):
-            why = (
-                "cannot be stopped" if isinstance(life, Markov) else "gives a probability, and not the events behind it"
-            )
-            what = life._law if isinstance(life, Share) else life
-            message = f"block {quoted(block.name)}: {what!r} {why}, so it cannot be simulated. Solve the model instead."
-            raise InputError(located(self.model.block_where.get(block.name, ""), message))
         rates = rates_of(block)
         waits = service.standby_for is None and (service.spare != "hot" or service.switched)
         return group._replace(

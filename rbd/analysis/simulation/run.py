@@ -13,7 +13,7 @@ from rbd.analysis.simulation import estimates
 from rbd.analysis.simulation.batches import Job, Sums, batches
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.simulation.plant import Plant
-from rbd.analysis.times import plain, times_of
+from rbd.analysis.times import plain, times_in
 from rbd.model.errors import BudgetError, InputError, located
 from rbd.model.law import Array
 from rbd.model.reading import AnyModel
@@ -79,7 +79,7 @@ def _figures(sums: Sums, times: Array, confidence: float, to_failure: bool) -> d
         found["mean_availability"] = estimates.opposite(found["mean_unavailability"])
         found["expected_failures"] = estimates.of_mean(failures, failure_squares, n, confidence, np.sign(times))
     if to_failure:
-        found["mttf"] = estimates.of_mean(sums.lives[:1], sums.lives[1:], n, confidence, np.zeros(1))
+        found["mttf"] = estimates.of_mean(sums.lives[:1], sums.lives[1:2], n, confidence, np.zeros(1))
     return found
 
 
@@ -116,7 +116,7 @@ def simulate(
         raise InputError("The executor has no submit(). Give a concurrent.futures executor, or a Dask client.")
     plant = Plant(structure)
     time = structure.default_time if time is None else time
-    asked = np.empty(0) if time is None and plant.timed else times_of(time, None, needed=False)
+    asked = np.empty(0) if time is None and plant.timed else times_in(structure, time, needed=False)
     if np.isinf(asked).any():
         raise InputError("A history ends at a finite time. Give a long one, and read the mean availability.")
     to_failure = plant.timed and (not plant.mended or not asked.size if mttf is None else bool(mttf))
@@ -151,6 +151,11 @@ def simulate(
         notes.append(f"The precision was not reached in {sums.histories:,} histories. Allow more of them.")
     if len(times) and not sums.tallies[-1, 0]:
         notes.append("No failure was seen, so only the upper limits say anything of how likely one is.")
+    if to_failure and estimates.is_heavy(sums.lives, sums.histories):
+        notes.append(
+            "A few very long lives carry the MTTF, so its estimate is most often too low, and its interval holds less "
+            "often than it says. Run far more histories, or read the reliability at a time."
+        )
     shaped = {
         name: Estimate(*map(plain, x[:, 0] if name == "mttf" else x[:, place].reshape(3, *asked.shape)))
         for name, x in figures.items()

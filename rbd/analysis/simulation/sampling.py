@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from rbd.analysis.modes import two_modes
 from rbd.model.block import Block
-from rbd.model.combined_laws import Competing
+from rbd.model.combined_laws import Competing, DutyCycle
 from rbd.model.common_cause import Share
 from rbd.model.event_laws import ShiftedWeibull
 from rbd.model.law import Array, Law, curves
@@ -46,6 +46,9 @@ def _of_law(law: Law, random: Generator, count: int) -> Any:
             return np.full(count, float(values[0]))
         case Uniform():
             return random.uniform(values[0], values[1], count)
+        case DutyCycle() if law._exposures[-1]:
+            cycles, rest = np.divmod(random.standard_exponential(count), law._exposures[-1])
+            return cycles * law._starts[-1] + np.interp(rest, law._exposures, law._starts)
         case Competing():
             return np.min([_of_law(cause, random, count) for cause in law._causes], axis=0)
         case Mixture():

@@ -1,7 +1,8 @@
 """The solved circuit over its blocks, and its figures at any time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, Self, cast, overload
 
@@ -9,19 +10,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis import moments, repair
-from rbd.analysis.derived import NoMethod
+from rbd.analysis.advice import remedy
+from rbd.analysis.derived import SIMULATE, NoMethod
 from rbd.analysis.effective import Methods, System, comes_back, notes_on_methods, unsolved
-from rbd.analysis.notes import missing_numbers
+from rbd.analysis.notes import missing_numbers, never_repaired
 from rbd.analysis.numbers import Numbers
-from rbd.analysis.preparing import RAN_OUT, prepare, within_budget
-from rbd.analysis.times import plain, times_of
+from rbd.analysis.preparing import prepare
+from rbd.analysis.times import plain, times_in
 from rbd.model.block import Block
-from rbd.model.errors import BudgetError, InputError
+from rbd.model.errors import BudgetError, Error, InputError
 from rbd.model.fault_tree import FaultTree
-from rbd.model.law import Array, Law
+from rbd.model.law import Array, Law, Turn
 from rbd.model.reading import AnyModel
 from rbd.model.values import Expr, as_expr
-from rbd.solver.budget import Budget
+from rbd.solver.budget import GIB, RAN_OUT, Budget
 from rbd.solver.circuit import Circuit, Kind
 from rbd.solver.solve import Solved, solved
 
@@ -61,6 +63,23 @@ class AtTimes:
         self._moments: dict[bool, moments.Moments] = {}
         self._no_life = comes_back(system, self._coherent)  # why P is not the reliability, if it is not
 
+    @contextmanager
+    def _working(self, task: str, seconds: float | None = None) -> Iterator[None]:
+        """Within the solution's budget, afresh, or within so many seconds. Advice to simulate is given if it works."""
+        budget = self._budget if seconds is None else Budget(seconds, self._budget.memory / GIB, self._budget.progress)
+        try:
+            with budget.holding(task, afresh=True):
+                yield
+        except Error as error:
+            error.args = (self._advised(str(error)),)
+            raise
+
+    def _advised(self, message: str) -> str:
+        return message.replace(SIMULATE, remedy(self.model._structure, self._methods.blocks))
+
+    def _times(self, time: Any, *, needed: bool = True) -> Array:
+        return times_in(self.model._structure, time, needed=needed)
+
     def _copy(self) -> Self:
         other = object.__new__(type(self))
         cached = {name for name in vars(self) if isinstance(getattr(type(self), name, None), cached_property)}
@@ -82,7 +101,7 @@ class AtTimes:
     def _with_blocks(self, blocks: list[Block]) -> Self:
         """With other values in the model's blocks. The structure is not solved again."""
         other = self._copy()
-        other._arrange(self._given, Methods(self.model._structure, blocks, self._budget))
+        other._arrange(self._given, Methods(self.model._structure, blocks))
         return other
 
     @property
@@ -111,7 +130,9 @@ class AtTimes:
             return None
         lasting = self._lasting
         why = "no state graph is solved here." if lasting is None else unsolved(lasting._system)
-        return why and f"{self._no_life} Its reliability and MTTF are not solved: {why[0].lower()}{why[1:]}"
+        return why and self._advised(
+            f"{self._no_life} Its reliability and MTTF are not solved: {why[0].lower()}{why[1:]}"
+        )
 
     @property
     def _has_reliability(self) -> bool:
@@ -119,7 +140,7 @@ class AtTimes:
 
     def _require_life(self) -> None:
         if self._no_reliability:
-            raise InputError(f"{self._no_reliability} Or ask for the availability.")
+            raise InputError(self._no_reliability + " Or ask for the availability." * (not unsolved(self._system)))
 
     @property
     def _life(self) -> Self:
@@ -127,7 +148,7 @@ class AtTimes:
         return self._lasting or self
 
     def _notes_on_methods(self) -> list[str]:
-        notes = notes_on_methods(self._system)
+        notes = notes_on_methods(self._system) + never_repaired(self._sources)
         if self._no_reliability:
             return [*notes, self._no_reliability]
         if self._no_life:
@@ -203,15 +224,22 @@ class AtTimes:
         return self._bounds(time, Q)
 
     @cached_property
+    def _sources(self) -> list[Block]:
+        """The model's blocks that bear on it."""
+        return [block for number in sorted(self._solved.program.blocks) for block in self._system.sources[number]]
+
+    @cached_property
+    def _lacks_data(self) -> str | None:
+        return missing_numbers(self.model._structure, self._sources)
+
+    @cached_property
     def _lacks_numbers(self) -> str | None:
-        used = sorted(self._solved.program.blocks)
-        sources = [block for number in used for block in self._system.sources[number]]
-        return missing_numbers(self.model._structure, sources) or unsolved(self._system)
+        return self._lacks_data or self._advised(unsolved(self._system) or "") or None
 
     @cached_property
     def _numbers(self) -> Numbers:
         if self._lacks_numbers:
-            raise (NoMethod if self._lacks_numbers == unsolved(self._system) else InputError)(self._lacks_numbers)
+            raise InputError(self._lacks_numbers) if self._lacks_data else NoMethod.saying(self._lacks_numbers)
         return Numbers(self._solved.program, self._blocks)
 
     @property
@@ -222,6 +250,10 @@ class AtTimes:
 
     def _laws(self) -> list[Law | None]:
         return [repair.whole_law(self._blocks[number].life) for number in self._solved.program.blocks]
+
+    def _turns(self) -> set[Turn]:
+        read = [self._blocks[number] for number in self._solved.program.blocks]
+        return repair.turns_of(self._sources, read, self.model._structure.time_reserve)
 
     def _require_exact(self) -> None:
         if self._solved.ran_out:
@@ -246,8 +278,8 @@ class AtTimes:
 
     def _pass(self, time: ArrayLike | None, *, density: bool, upper: bool) -> Array:
         numbers = self._numbers
-        times = times_of(time, self.model._structure.default_time, needed=numbers.timed)
-        with within_budget("finding the numbers"):
+        times = self._times(time, needed=numbers.timed)
+        with self._working("finding the numbers"):
             values = numbers.at(times.ravel(), self._budget.poll("evaluating"), density=density, upper=upper)
         return np.array(values[0].T).reshape(3, *times.shape)
 

@@ -5,10 +5,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from rbd.analysis.chains.law import ChainLaw
+from rbd.analysis.derived import NoMethod
+from rbd.analysis.effective import unsolved
+from rbd.analysis.notes import not_modelled
 from rbd.analysis.solution.at_times import AtTimes, as_time
 from rbd.analysis.terms import Terms
 from rbd.model.errors import InputError, quoted
-from rbd.model.values import NOT_NEGATIVE, Expr, as_expr, number_of
+from rbd.model.quantities import quantity_of
+from rbd.model.values import Expr, as_expr
 
 if TYPE_CHECKING:
     from rbd.analysis.formula import Formula
@@ -31,10 +35,11 @@ class Formulas(AtTimes):
         TooLargeError
             If one expression would be too long or too deep. `equations` still works.
         """
-        if of == "mttf":
+        if (of := _spelt(of)) == "mttf":
             from rbd.analysis.mttf_formula import mttf_formula
 
             life = self._life
+            life._require_laws()
             if any(isinstance(law, ChainLaw) for law in life._laws()):
                 return self._methods.mean_life(self._given, life._only_law)
             return mttf_formula(life._terms("reliability"), life._blocks)
@@ -45,7 +50,7 @@ class Formulas(AtTimes):
 
         The last gives the whole. Their total length is linear in the size of the circuit.
         """
-        if of == "mttf":
+        if (of := _spelt(of)) == "mttf":
             import sympy
 
             return [sympy.Eq(sympy.Symbol("MTTF"), self.formula(of=of), evaluate=False)]
@@ -53,7 +58,7 @@ class Formulas(AtTimes):
 
     def legend(self, time: Expr = None, *, of: str = "reliability") -> dict[Expr, str]:
         """From each block symbol of that formula to the block's name."""
-        return {} if of == "mttf" else self._formula(time, of).legend()
+        return {} if (of := _spelt(of)) == "mttf" else self._formula(time, of).legend()
 
     def _terms(self, of: str) -> Terms:
         if of not in ("reliability", "unreliability", "availability", "unavailability", "steady_availability"):
@@ -63,6 +68,13 @@ class Formulas(AtTimes):
             )
         self._require_exact()
         return self._failure_terms if of.startswith("un") else self._success_terms
+
+    def _require_laws(self) -> None:
+        """For a formula in time, which may have symbols, and blocks without data."""
+        if problem := not_modelled(self.model._structure, self._sources):
+            raise InputError(problem)
+        if why := unsolved(self._system):
+            raise NoMethod.saying(self._advised(why))
 
     def _letter(self, of: str) -> str:
         """An availability is not written as P, where it is not the reliability."""
@@ -83,6 +95,12 @@ class Formulas(AtTimes):
             return self._life._formula(time, of)
         if of == "steady_availability":
             time = as_time(math.inf)
+        if time is not None:
+            self._require_laws()
         if time is not None and not hasattr(time, "free_symbols"):
-            time = as_expr(number_of("time", time, NOT_NEGATIVE, ", or the symbol rbd.t"))
+            time = as_expr(quantity_of("time", time, "time", self.model.time_unit))
         return Formula(self._terms(of), self._blocks, self.model.parameters, time, self._letter(of))
+
+
+def _spelt(figure: str) -> str:
+    return str(figure).lower().replace("-", "_")

@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 from rbd.analysis import moments
 from rbd.analysis.derived import Derived
 from rbd.analysis.life import life_at
-from rbd.analysis.preparing import within_budget
 from rbd.analysis.solution.at_times import AtTimes
 from rbd.analysis.times import array_of, plain
 from rbd.model.errors import Error, InputError, quoted
 from rbd.model.law import Array
-from rbd.solver.budget import Budget
+from rbd.solver.budget import pulse
 
 
 class LifeFigures(AtTimes):
@@ -29,7 +28,7 @@ class LifeFigures(AtTimes):
         self._require_exact()
         if (life := self._ageing) is None:
             return None
-        with within_budget("finding the MTTF"):
+        with self._working("finding the MTTF", budget):
             if isinstance(law := life._only_law, Derived) and (mean := law._mean()) is not None:
                 return mean
         return life._life_moments(budget, upper=False).mean
@@ -82,19 +81,16 @@ class LifeFigures(AtTimes):
 
     @contextmanager
     def _survival(self, task: str, seconds: float | None, *, upper: bool) -> Iterator[moments.Survival]:
-        budget = Budget(seconds, progress=self._budget.progress)
-        poll = budget.poll(task, budget.moment(1))
-
         def survival(times: Array) -> tuple[Array, Array]:
-            poll(0)
-            p, q, _ = self._numbers.at(times, poll, upper=upper)[0].T
+            pulse()
+            p, q, _ = self._numbers.at(times, pulse, upper=upper)[0].T
             return p, q
 
-        with within_budget(task):
+        with self._working(task, seconds):
             yield survival
 
     def _life_moments(self, seconds: float | None, *, upper: bool) -> moments.Moments:
         if upper not in self._moments:
             with self._survival("finding the MTTF", seconds, upper=upper) as survival:
-                self._moments[upper] = moments.moments(survival, self._numbers.error)
+                self._moments[upper] = moments.moments(survival, self._numbers.error, self._turns())
         return self._moments[upper]

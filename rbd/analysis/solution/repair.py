@@ -13,15 +13,16 @@ from rbd.analysis.chains.law import ChainLaw
 from rbd.analysis.convolution.renewal import Renewal
 from rbd.analysis.derived import NoMethod
 from rbd.analysis.notes import missing_numbers
-from rbd.analysis.preparing import within_budget
+from rbd.analysis.over_time import totals
 from rbd.analysis.rates import is_mended
 from rbd.analysis.solution.at_times import AtTimes, F, P, Q, as_time
-from rbd.analysis.times import array_of, plain, times_of
+from rbd.analysis.times import plain
 from rbd.model.errors import InputError
 from rbd.model.event_laws import FullPeriodicTest, PeriodicTest
 from rbd.model.expression import TimeExpression
 from rbd.model.law import Array
 from rbd.model.state_graph import StateGraph
+from rbd.solver.budget import interrupted
 
 
 class RepairFigures(AtTimes):
@@ -44,7 +45,7 @@ class RepairFigures(AtTimes):
     def failure_frequency(self, time: ArrayLike = math.inf) -> Any:
         """The expected system failures per unit of time, at this time. By default in the long run."""
         self._require_frequency()
-        if np.isinf(array_of(time, "time")).any() and not self._settles:
+        if np.isinf(self._times(time)).any() and not self._settles:
             raise InputError("Periodic tests keep the failure frequency from settling. Give a time.")
         return plain(self._at(time, density=True)[F])
 
@@ -63,11 +64,11 @@ class RepairFigures(AtTimes):
 
     def maintainability(self, time: ArrayLike) -> Any:
         """The probability that an outage of the system ends within this time, in the long run."""
-        times = times_of(time, None, needed=True)
+        times = self._times(time)
         self._require_numbers()
         one = self._only_law
         law = one if isinstance(one, Renewal) else self._methods.whole_chain(self._given, self._coherent)
-        with within_budget("finding the maintainability"):
+        with self._working("finding the maintainability"):
             return plain(repair.mended_within(law, times.ravel()).reshape(times.shape))
 
     def mission_availability(self, duration: ArrayLike, start: float = math.inf) -> Any:
@@ -75,7 +76,7 @@ class RepairFigures(AtTimes):
 
         By default the mission starts in the long run.
         """
-        durations, begin = times_of(duration, None, needed=True), float(times_of(start, None, needed=True))
+        durations, begin = self._times(duration), float(self._times(start))
         if begin == 0 or not self._no_life:
             return self.reliability(begin + durations)
         self._require_numbers()
@@ -84,7 +85,7 @@ class RepairFigures(AtTimes):
 
         def through(length: float) -> float:
             law = partial(repair.through_mission, start=begin, duration=length)
-            with within_budget("finding the mission availability"):
+            with self._working("finding the mission availability"):
                 system = self._methods.in_parts(self._given, self._coherent, law)
             return self._view(system).availability(begin + length)
 
@@ -101,21 +102,21 @@ class RepairFigures(AtTimes):
         if hasattr(time, "free_symbols") or self.model.parameters:
             from rbd.analysis.chains.symbolic import Symbolic
 
-            at = time if hasattr(time, "free_symbols") else as_time(float(times_of(time, None, needed=True)))
+            at = time if hasattr(time, "free_symbols") else as_time(float(self._times(time)))
             each = [[state] for state in range(len(graph._states))]
-            return dict(zip(graph._states, Symbolic(graph).in_time(each, at), strict=True))
+            with interrupted("finding the formulas"):
+                return dict(zip(graph._states, Symbolic(graph).in_time(each, at), strict=True))
         assert isinstance(law, ChainLaw)
-        times = times_of(time, None, needed=True)
+        times = self._times(time)
         table = np.zeros((len(graph._states), times.size))
-        with within_budget("solving the state graph"):
+        with self._working("solving the state graph"):
             for column, moment in enumerate(times.ravel().tolist()):
                 table[law._chain.kept, column] = law._chain.at(moment)
         return dict(zip(graph._states, map(plain, table.reshape(-1, *times.shape)), strict=True))
 
     @cached_property
     def _repaired(self) -> bool:
-        sources = (block for number in self._solved.program.blocks for block in self._system.sources[number])
-        return any(map(is_mended, sources))
+        return any(map(is_mended, self._sources))
 
     @cached_property
     def _settles(self) -> bool:
@@ -140,7 +141,7 @@ class RepairFigures(AtTimes):
 
     def _require_frequency(self) -> None:
         if self._no_frequency:
-            raise NoMethod(self._no_frequency)
+            raise NoMethod.saying(self._advised(str(NoMethod(self._no_frequency))))
 
     def _require_numbers(self) -> None:
         self._require_exact()
@@ -152,10 +153,10 @@ class RepairFigures(AtTimes):
     def _means(self, time: ArrayLike | None, counted: bool = False) -> tuple[Array, Array]:
         """The means of P and Q from 0 to each time; and, if they are `counted`, the failures."""
         model, numbers = self.model._structure, self._numbers
-        times = times_of(time, model.default_time, needed=numbers.timed)
-        blocks = [block for number in self._solved.program.blocks for block in self._system.sources[number]]
-        p, q, f = repair.totals(partial(self._at, density=counted), times, blocks, model.time_reserve, numbers.error)
+        times, aim = self._times(time, needed=numbers.timed), max(1e-9, 3 * numbers.error)
+        with self._working("finding the means"):
+            p, q, f = totals(partial(self._at, density=counted), times, self._turns(), aim)
         if counted:
-            f = f + repair.sudden_failures(self.unavailability, times, blocks, model.time_reserve)
+            f = f + repair.sudden_failures(self.unavailability, times, self._sources, model.time_reserve)
         parts = np.where(times > 0, [p, q], self._at(0 * times)[:2])
         return parts / parts.sum(axis=0), f

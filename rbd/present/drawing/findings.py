@@ -17,9 +17,10 @@ from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.errors import InputError, counted, did_you_mean, listed, quoted
 from rbd.model.laws import Fixed
+from rbd.model.quantities import quantity_of
 from rbd.model.reading import AnyModel
 from rbd.model.tree import GateData, Tree
-from rbd.model.values import NOT_NEGATIVE, count_of, number_of
+from rbd.model.values import count_of
 from rbd.present.drawing.block_figures import block_figures
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.wording import between, number, working
@@ -40,7 +41,9 @@ class Findings:
     def __init__(self, subject: AnyModel | Solution, top: str | None, time: float | None, budget: Budget) -> None:
         self.model = subject.model if isinstance(subject, Solution) else subject
         self.contents, self.top, self.budget = self.model._structure, top, budget
-        self.time = self.contents.default_time if time is None else number_of("time", time, NOT_NEGATIVE)
+        self.time = (
+            self.contents.default_time if time is None else quantity_of("time", time, "time", self.model.time_unit)
+        )
         timed = any(block.life and block.life._timed for block in self.contents.blocks.values())
         self._in_causes = {member for cause in self.contents.causes for member in cause.members}
         self.when = (

@@ -118,7 +118,7 @@ def _own_time(solutions: Sequence[Solution]) -> float | None:
     if not any(map(is_timed, solutions)):
         return None
     defaults = {solution.model._structure.default_time for solution in solutions}
-    return float(times_of(None, defaults.pop() if len(defaults) == 1 else None, needed=True))
+    return float(times_of(defaults.pop() if len(defaults) == 1 else None, None, needed=True))
 
 
 def _figure(solution: Solution, what: str, time: float | None, budget: Budget) -> tuple[float, float]:

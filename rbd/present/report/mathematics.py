@@ -6,16 +6,18 @@ from itertools import takewhile
 import sympy
 
 from rbd.analysis.solution import Solution
+from rbd.model.block import Block
 from rbd.model.errors import Error
 from rbd.model.fault_tree import FaultTree
 from rbd.model.values import Expr
 from rbd.present.document import Display, Heading, Item, Paragraph, Table
-from rbd.present.export import equations_of, meaning
+from rbd.present.export import Equations, equations_of, meaning
 from rbd.present.notation import Typesetter, narrowed
 from rbd.present.plots.figures import probabilities
 from rbd.present.report.branches import fits
 from rbd.present.report.findings import Findings
 from rbd.present.working import working
+from rbd.solver.budget import interrupted
 
 _LONGEST, _LONGEST_IN_TIME = 9000, 700  # characters
 _LEAST_EACH = 6  # characters that a branch of the circuit takes, at the least
@@ -45,9 +47,13 @@ def formula(solution: Solution, line: float, longest: int, *, in_time: bool = Fa
         return []
     try:
         of = probabilities([solution])[isinstance(solution.model, FaultTree)]
-        equations, legend = equations_of(solution, of, in_time, "auto")
-    except Error:  # a law with no formula
+        with interrupted("writing the formula"):
+            return _set(*equations_of(solution, of, in_time, "auto"), line, longest)
+    except Error:  # a law with no formula, or no time for it
         return []
+
+
+def _set(equations: Equations, legend: dict[Expr, Block], line: float, longest: int) -> list[Item]:
     setter = Typesetter(legend)
     equations = [(name, _rounded(value)) for name, value in equations]
     boxes = [setter.equation(*sides) for sides in narrowed(equations, setter, line - 10)]

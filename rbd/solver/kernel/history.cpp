@@ -86,10 +86,15 @@ void History::begin(int g) {
   renew_switch(g);
   const int first = block.first_unit;
   for (int u = 0; u < group.units; ++u) renew(first + u, u < group.running ? kRunning : kWaiting);
-  if (group.dead == 0) return;
+  if (group.dead == 0 && group.prone == 1) return;
   // Spares are looked at first, so that none that is dead is switched in.
   for (int u = group.units; u-- > 0;) {
-    if (happens(group.dead)) fail(first + u);
+    if (!happens(group.prone)) {
+      units_[first + u].left = kNever;
+      pace(first + u);
+    } else if (happens(group.dead)) {
+      fail(first + u);
+    }
   }
 }
 

@@ -178,7 +178,7 @@ void read_one(nb::handle given, Group::State& x) { read(given, x.up, x.heads, x.
 void read_one(nb::handle given, Wiring& x) { read(given, x.blocks, x.gates, x.joints, x.wires); }
 
 void read_one(nb::handle given, Group& x) {
-  read(given, x.units, x.need, x.running, x.life, x.repair, x.dead, x.waiting_pace, x.dormant_rate,
+  read(given, x.units, x.need, x.running, x.life, x.repair, x.dead, x.prone, x.waiting_pace, x.dormant_rate,
        x.switch_p, x.switch_rate, x.waits_while, x.rank, x.load_factors, x.loaded_by, x.followers,
        x.queue, x.reserve, x.first_test, x.test_interval, x.states);
 }

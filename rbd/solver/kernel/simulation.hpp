@@ -20,6 +20,7 @@ struct Group {
   int running;  // units at once; the others wait
   Duration life, repair;
   double dead;          // the chance that a unit has failed at the start
+  double prone;         // the chance that a unit can fail at all
   double waiting_pace;  // of a waiting unit's life
   double dormant_rate, switch_p, switch_rate;
   Line waits_while;

@@ -1,0 +1,21 @@
+"""The long run against the reference. RBD_MODELS sets the number of models, and RBD_FIRST_SEED the first."""
+
+import os
+from collections import Counter
+
+import pytest
+from reference.routes import Check
+
+FIRST, MODELS = int(os.environ.get("RBD_FIRST_SEED", 0)), int(os.environ.get("RBD_MODELS", 400))
+AT_ONCE = 100
+
+
+@pytest.mark.parametrize("first", range(FIRST, FIRST + MODELS, AT_ONCE))
+def test_every_route_agrees_or_refuses(first, tmp_path):
+    """No route may pass by refusing nearly all."""
+    answered, asked = Counter(), Counter()
+    for seed in range(first, first + AT_ONCE):
+        check = Check(seed, tmp_path).run()
+        answered.update(check.answered)
+        asked.update(check.answered | check.refused)
+    assert not [route for route, count in asked.items() if count > 40 and answered[route] < count / 12]
