@@ -132,8 +132,8 @@ def test_drift_and_duty_cycles(read):
     written = read('digraph { in -> a -> out; a [life="exponential(1e-4) * normal(1500, 500) * normal(2000, 400)"] }')
     assert written.blocks["a"].life == life
     cycled = rbd.solve(Block("a", life="duty_cycle(8: 1e-3, 16: 1e-4)"))
-    assert cycled.hazard(24) == near(4e-4)
-    assert any("end of each cycle" in note for note in cycled.notes)
+    assert cycled.hazard([25, 40]) == near([1e-3, 1e-4])
+    assert cycled.reliability(48) == near(math.exp(-4e-4 * 48))
     # Drift that is 15% of all failures is 0.15 / 0.85 of the sudden ones, and not the book's 0.15.
     both = rbd.importance(series(Block("sudden", rate=1e-6), Block("drift", rate=0.17647059e-6)), 1e-3)
     assert both["drift"].diagnostic == near(0.15)

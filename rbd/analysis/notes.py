@@ -84,6 +84,12 @@ def _on_blocks(contents: Contents) -> list[str]:
             f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "
             "importance a member's name stands for its failing alone."
         )
+    splitting = (contents.blocks[cause.members[0]].life for cause in contents.causes if cause.split == "probability")
+    if any(life and life._timed for life in splitting):
+        notes.append(
+            "A common cause splits the probability, so that a member may never fail: the MTTF is infinite, and a "
+            "reliability holds only while a member's own is near 1."
+        )
     return notes
 
 

@@ -10,7 +10,7 @@ from rbd.analysis.notes import survey, survey_tree
 from rbd.analysis.numbers import Numbers
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
-from rbd.model.common_cause import Share, expand
+from rbd.model.common_cause import expand
 from rbd.model.coupling import check_couplings
 from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Array
@@ -93,10 +93,6 @@ def prepare(
             if idle := [name for name in structure.blocks if name not in named]:
                 notes.append(f"These are bypassed, and have no effect on the system: {names(idle)}.")
 
-    read = [blocks[number] for number in sorted(solved.program.blocks)] if solved.program.exact else blocks
-    splitting = (b.life for b in read if isinstance(b.life, Share) and b.life._split == "probability")
-    if coherent and any(life._timed and life._lasting for life in splitting):
-        notes.append("A common cause splits the probability, so that a member may never fail and the MTTF is infinite.")
     if structure.default_time is not None and not times:
         notes.append(f"Where no time is given, an Open-PSA model is solved at {structure.default_time:g} h.")
     if solved.ran_out:
