@@ -1,6 +1,7 @@
 """The commands that get a block's figures, and the plots of a fit."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -44,6 +45,17 @@ def test_a_law_that_does_not_fit_is_not_saved_unless_it_is_named(cli, two_kinds,
     assert cli("fit", two_kinds, "-o", saved, "--law", "weibull", "--block", "seal").status == 0
     assert "seal," in saved.read_text()
     assert "input file" in cli("fit", two_kinds, "-o", two_kinds).err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal")
+def test_ctrl_c_ends_a_fit_and_leaves_no_file(python, two_kinds, tmp_path):
+    script = (
+        "import signal; from rbd.lifedata import likelihood; from rbd.__main__ import run\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "likelihood.log_likelihood = lambda *_: signal.raise_signal(signal.SIGINT); run()"
+    )
+    run = python("-c", script, "fit", two_kinds, "--law", "mixture", "-o", saved := tmp_path / "laws.csv", cwd=ROOT)
+    assert (run.status, "Traceback" in run.err, saved.exists()) == (130, False, False)
 
 
 def test_one_thin_block_does_not_stop_the_others(cli, dot_file):

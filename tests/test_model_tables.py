@@ -54,7 +54,7 @@ def test_a_table_is_converted_to_the_model_s_unit(load):
     model = load(SERIES, "name,FIT,MTTR (h)\nvalve,1e6,12\n", time_unit="days")
     assert model.blocks["valve"] == rbd.Block("valve", rate=0.024, mttr=0.5)
     with pytest.raises(rbd.InputError, match="cannot be converted"):
-        load(SERIES, 'name,life (h)\nvalve,"weibull(2, 900)"\n', time_unit="days")
+        load(SERIES, 'name,life (h)\nvalve,"weibull(2, eta)"\n', time_unit="days")
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,8 @@ def load_failures(
     grouped: bool = False,
     units: int | None = None,
     until: str | None = None,
+    entry: str | None = None,
+    since: str | None = None,
     time_unit: str | None = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
@@ -41,8 +43,13 @@ def load_failures(
         All the units on test. Those that the log does not list outlived its last time.
     until : str, optional
         The date up to which units with no date of removal have worked.
+    entry : str, optional
+        The column of the ages or dates from which units were watched, where its header is unusual. "" for none.
+    since : str, optional
+        The date on which the records began. Units that were installed before it entered late.
     time_unit : str, optional
-        The unit to convert the times to. By default hours, or the log's own measure, such as cycles.
+        The unit to convert the times to. By default hours, or the log's own measure, such as cycles. A law that is
+        fitted to the sample is in this unit, so give that of the model.
     sheet, encoding : optional
         As for any table.
 
@@ -54,6 +61,7 @@ def load_failures(
     from rbd.formats.life_tables import read_failures
 
     how: dict[str, Any] = {"time_unit": time_unit, "sheet": sheet, "encoding": encoding}
+    how |= {"entry": entry, "since": since}
     samples = read_failures(path, by=by, column=column, grouped=grouped, units=units, until=until, **how)
     if not by and len(samples) > 1:
         raise InputError(

@@ -9,16 +9,28 @@ import numpy as np
 
 from rbd.formats.columns import Column, folded
 from rbd.formats.files import PathLike
-from rbd.formats.log_columns import amounts, name_key, refuse_rows, rows_by_name, unread
+from rbd.formats.log_columns import (
+    amounts,
+    column_of_units,
+    counts_of,
+    name_key,
+    note,
+    refuse_rows,
+    refuse_summaries,
+    rows_by_name,
+    unread,
+    with_unit,
+)
 from rbd.formats.tables import Table, read_table
 from rbd.lifedata.prediction import Part, stress_factor
-from rbd.model.errors import InputError, did_you_mean, listed, quoted
+from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.model.law import Array
 
 _NAME = ["part", "name", "part name", "component", "item", "description", "element", "элемент", "наименование"]
 _TYPE = ["type", "kind", "part type", "category", "тип"]
 _BLOCK = ["block", "assembly", "board", "module", "блок"]
 _COUNT = ["count", "quantity", "qty", "n", "number", "pieces", "pcs", "количество", "кол-во"]
+_COUNT += ["number of parts", "no of parts", "part count", "anzahl", "menge"]
 _RATE = [
     "rate",
     "base rate",
@@ -39,6 +51,7 @@ _LOW, _HIGH = (
 )
 _LOAD, _HEAT = ["load", "load ratio", "stress ratio"], ["temperature", "temp", "ambient"]
 _FACTOR = re.compile(r"(?i).*factor.*|(?:pi|π)[ _-]?[a-z]{1,2}|(?:pi|π)[ _-]\w+|[ka][ _]?[0-9]|k")
+_NO_FACTOR = re.compile(r"(?i).*(?:(?:form|power|crest)[ _-]?factor|factor[yi]|factored).*|pi(?:ns?|d|c|pe)")
 _HEADERS = [*_NAME, *_TYPE, *_BLOCK, *_COUNT, *_RATE, *_MEAN_LIFE, *_LOW, *_HIGH, *_LOAD, *_HEAT, "factor", "duty"]
 
 
@@ -47,6 +60,7 @@ def read_parts(
 ) -> tuple[dict[str, list[Part]], list[str]]:
     """The parts of each block, under "" if the list names none; and the notes."""
     table = read_table(path, expect=_HEADERS, **how)
+    refuse_summaries(table)
     notes: list[str] = []
     blocks = None if by == "" else table.require(by) if by else table.first(*_BLOCK)
     named, typed = table.first(*_NAME), table.first(*_TYPE)
@@ -61,7 +75,7 @@ def read_parts(
     if factors is not None and kinds is not None:
         factor *= _stress_factors(table, kinds, read_table(factors, expect=_HEADERS), notes)
     sizes, duties = table.column(*_COUNT), table.column("duty", "duty cycle")
-    count = np.ones(len(table)) if sizes is None else amounts(sizes, "count")
+    count = np.ones(len(table)) if sizes is None else counts_of(table, sizes)
     duty = np.ones(len(table)) if duties is None else amounts(duties, "number", blank=1)
     if sizes is None:
         notes.append(f'{table.file}: it has no column "count", so each row is one piece.')
@@ -87,11 +101,14 @@ def _rates(table: Table, *, required: bool) -> Array:
     mean = table.require(*_RATE) if required and lives is None else table.column(*_RATE)
     if mean is not None and not mean.unit and folded(mean.header) in ("fit", "fpmh"):
         mean = mean.in_unit(mean.header)
+    units = column_of_units(table) if mean is None or lives is None else None
+    lives = lives and with_unit(table, lives, units)
     found = np.full((3, len(table)), np.nan)
     for side, column in zip(found, (mean, table.column(*_LOW), table.column(*_HIGH)), strict=True):
         if column is not None:  # low and high are in the unit of the mean, unless they name their own
             own = None if folded(column.header) == "min" else column.unit  # not minutes
-            side[:] = amounts(column.in_unit(own or (mean.unit if mean else None)), "rate", blank=math.nan)
+            column = with_unit(table, column.in_unit(own or (mean.unit if mean else None)), units)
+            side[:] = amounts(column, "rate", blank=math.nan)
     if lives is not None:
         life = amounts(lives, "time", blank=math.nan)
         refuse_rows(table, life == 0, f"the {quoted(lives.header)} is 0")
@@ -120,13 +137,20 @@ def _fill_in(base: Array, kinds: Column, source: Table, notes: list[str]) -> Non
 
 def _own_factors(table: Table) -> Array:
     found = [i for i, header in enumerate(table.headers) if i not in table._taken and _FACTOR.fullmatch(header)]
+    found = [i for i in found if not _NO_FACTOR.fullmatch(table.headers[i])]
     if len(found) > 1:
-        table.notes.append(
-            f"{table.file}: the factors {listed([quoted(table.headers[i]) for i in found], 12)} are multiplied."
-        )
+        note(table, f"the factors {listed([quoted(table.headers[i]) for i in found], 12)} are multiplied.")
+    elif found and not re.search(r"(?i)factor|π|pi[ _-]", table.headers[found[0]]):
+        note(table, f"{quoted(table.headers[found[0]])} is read as a factor on the rate.")
     return np.array(
         math.prod((amounts(table.at(i).in_unit(None), "number", blank=1) for i in found), start=np.ones(len(table)))
     )
+
+
+def _scale_of(temperatures: Column) -> str:
+    """The letter of its scale. One that is not named is Celsius."""
+    letter = re.sub("^deg(?:rees?)?|^o", "", folded(temperatures.unit or ""))[:1]
+    return letter if letter in ("f", "k") else "c"
 
 
 def _stress_factors(table: Table, kinds: Column, source: Table, notes: list[str]) -> Array:
@@ -134,6 +158,12 @@ def _stress_factors(table: Table, kinds: Column, source: Table, notes: list[str]
         loads = amounts(of.require(*_LOAD), "number", blank=blank)
         return list(zip(loads.tolist(), of.require(*_HEAT).in_unit(None).numbers(blank=blank).tolist(), strict=True))
 
+    scales = {_scale_of(heat): heat.header for heat in (table.require(*_HEAT), source.require(*_HEAT))}
+    if len(scales) > 1:
+        raise InputError(
+            f"{table.file}: its temperatures and those of {source.file} are on different scales, "
+            f"{names(scales.values())}. Give both on one, and head them alike."
+        )
     listing = source.first(*_TYPE, *_NAME)
     lookups: dict[str, dict[tuple[float, float], float]] = defaultdict(dict)
     values = amounts(source.require("factor"), "number")

@@ -6,11 +6,12 @@ from decimal import Decimal
 from typing import Any
 
 from rbd.formats.columns import Column, folded, is_unit
+from rbd.formats.law_units import law_in, shifted_mu
 from rbd.formats.tables import Table
 from rbd.model.errors import MOST_ERRORS, Doubt, InputError, closest, listed, names, quoted
 from rbd.model.failure_data import LAW_KEYS, LAWS
 from rbd.model.names import plain_name
-from rbd.model.quantities import HOURS, convert, split_quantity
+from rbd.model.quantities import HOURS, convert, is_clock_unit, split_quantity, time_unit, unit_meant
 from rbd.model.service import REPAIR_KEYS
 from rbd.model.sketch import MEANINGFUL, plain_value
 from rbd.model.spelling import KINDS, OTHER_WORDS
@@ -112,8 +113,8 @@ class _Rows:
 
     def cell(self, key: str, column: Column, row: int, kind: Any = None) -> tuple[str, str]:
         text, kind = column.texts[row], kind or KINDS.get(key)
-        if key in ("life", "repair") and _CALL.search(text):
-            kind = "time"  # so that the unit of its column is checked
+        if is_law := key in ("life", "repair") and _CALL.search(text) is not None:
+            kind = "time"
         if (own := self.own_units.get(column.header)) is not None:
             column = column.in_unit(own.texts[row] or column.unit)
         elif self.units is not None and kind in ("time", "rate") and not column.unit and self.units.texts[row]:
@@ -135,8 +136,30 @@ class _Rows:
             return key, plain_value(key, str(text))
         seen = column.header, text, type(text), column.unit or ""
         if seen not in self.known:
-            self.known[seen] = self.number(column, row, kind)
+            self.refuse_other_measure(column, kind)
+            self.known[seen] = (is_law and self.converted_law(key, column, row)) or self.number(column, row, kind)
         return key, self.known[seen]
+
+    def refuse_other_measure(self, column: Column, kind: str) -> None:
+        own = time_unit(column.unit or self.unit)
+        if (
+            kind == "time"
+            and own.isalpha()
+            and not (is_unit(own) or unit_meant(own) or own in (self.unit, self.unit[:-1], f"{self.unit}s"))
+        ):
+            raise InputError(
+                f"{column.file}: {quoted(column.header)} is in {own}, which cannot be converted to the model's "
+                f"{self.unit}. Give the model the time_unit {quoted(own)}, or give the data in {self.unit}."
+            )
+
+    def converted_law(self, key: str, column: Column, row: int) -> str | None:
+        """None where it needs no converting, or allows none."""
+        if not column.unit or column.scale("time", self.unit) == 1 or not is_clock_unit(column.unit):
+            return None
+        try:
+            return law_in(self.unit, key, column.texts[row], time_unit(column.unit))
+        except InputError as error:
+            raise InputError(f"{column.where(row)}: {error}") from None
 
     def number(self, column: Column, row: int, kind: Any) -> str:
         text = column.texts[row]
@@ -144,7 +167,8 @@ class _Rows:
             if column.scale(kind, self.unit) != 1:
                 raise InputError(
                     f"{column.where(row)}: {quoted(text)} is no number, so it cannot be converted from "
-                    f"{quoted(column.unit)}. Give a number, or take the unit off the column."
+                    f"{quoted(column.unit)}. Give plain numbers; or rewrite the column's figures in the model's "
+                    f"{self.unit}, and put that in its header."
                 )
             return plain_name(text)
         if kind != "number" and not column.unit and (self.unit != HOURS or self.title_has_unit) and is_bare(text):
@@ -178,9 +202,20 @@ class _Rows:
                 raise InputError(
                     f"{named[2].where(row)}: the {word} law lacks its {key}. Give it in a column {quoted(key)}."
                 )
-            arguments.append(f"{key}={self.cell('', column, row, LAWS[word]._domains[key].kind)[1]}")
+            arguments.append(f"{key}={self.argument(key, LAWS[word]._domains[key].kind, column, named[2], row)}")
             rest = [entry for entry in rest if entry[2].header != column.header]
         return [("life", f"{word}({', '.join(arguments)})", named[2]), *rest]
+
+    def argument(self, key: str, kind: str, column: Column, law: Column, row: int) -> str:
+        """A unit over the law's name, or in the row, holds for each of its parameters that names none."""
+        unit = law.unit or (self.units.texts[row] if self.units else "")
+        if key == "mu" and (unit := column.unit or unit) and column.in_unit(unit).scale("time", self.unit) != 1:
+            return repr(shifted_mu(float(column.in_unit(None).exact(row)), unit, self.unit))
+        if key == "mu":
+            column = column.in_unit(None)
+        elif law.unit and not column.unit and kind != "number":
+            column = column.in_unit(law.unit if kind == "time" else f"/{law.unit}")
+        return self.cell("", column, row, kind)[1]
 
     def one_of_each(self, said: list[tuple[str, str, Column]], row: int) -> Pairs:
         """Tables often give one figure in two forms, such as an MTBF and its rate. They must agree."""

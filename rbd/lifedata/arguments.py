@@ -14,7 +14,8 @@ from rbd.model.values import POSITIVE, Domain, number_of
 
 LEVEL = Domain(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.9")
 RISK = Domain(lambda x: 0 < x < 0.5, "a number between 0 and 0.5, such as 0.1")
-_WHOLE = Domain(lambda x: x.is_integer() and 0 <= x <= 1e15, "a whole number that is 0 or more")
+MOST_COUNTED = 1e15
+_WHOLE = Domain(lambda x: x.is_integer() and 0 <= x <= MOST_COUNTED, "a whole number that is 0 or more")
 
 
 def falling(estimate: Estimate, function: Callable[[Any], Any]) -> Estimate:
@@ -62,7 +63,7 @@ def amounts(key: str, given: Any, *, counts: bool = False, endless: bool = False
     try:
         values: Array = np.atleast_1d(np.asarray(given, dtype=float)) + 0.0
         timed = np.asarray(given).dtype.kind in "mM"
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{key}={quoted(given)} is not a list of numbers. Give one.") from None
     if values.ndim != 1 or timed:
         raise InputError(f"{key} is not a plain list of numbers. Give one number for each record.")
@@ -74,6 +75,8 @@ def amounts(key: str, given: Any, *, counts: bool = False, endless: bool = False
         raise InputError(
             f"{key}[{place}] is {values[place]:g}. Give {'whole' if counts else 'finite'} numbers that are 0 or more."
         )
+    if counts and values.max(initial=0) > MOST_COUNTED:
+        raise InputError(f"{key}[{values.argmax()}] is {values.max():g}, which is too many. Give 1e15 at most.")
     return values
 
 

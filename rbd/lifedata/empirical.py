@@ -1,5 +1,6 @@
 """P, the density and the hazard from a sample alone, with no law assumed."""
 
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.lifedata.arguments import amounts, choice, normal_above, poisson_limits, tail_of
-from rbd.lifedata.sample import Sample, sample_of
+from rbd.lifedata.sample import Sample, from_age, sample_of, spent_by
 from rbd.model.errors import InputError
 from rbd.model.law import Array
 from rbd.model.values import count_of
@@ -16,7 +17,10 @@ from rbd.model.values import count_of
 
 @dataclass(frozen=True, eq=False)
 class KaplanMeier:
-    """What `kaplan_meier` returns: arrays with an entry for each time at which P(t) falls."""
+    """What `kaplan_meier` returns: arrays with an entry for each time at which P(t) falls.
+
+    P is that of a unit which worked at the age `given`. That is 0 unless there is late entry.
+    """
 
     time: Array
     at_risk: Array
@@ -25,11 +29,15 @@ class KaplanMeier:
     standard_error: Array
     lower: Array
     upper: Array
+    given: Array
 
 
 @dataclass(frozen=True, eq=False)
 class LifeTable:
-    """What `life_table` returns: arrays with an entry for each bin. `reliability` is at the bin's end."""
+    """What `life_table` returns: arrays with an entry for each bin.
+
+    `reliability` is at the bin's end. It and `density` are of a unit that worked at the age `given`.
+    """
 
     start: Array
     end: Array
@@ -39,6 +47,7 @@ class LifeTable:
     standard_error: Array
     density: Array
     hazard: Array
+    given: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +68,9 @@ def kaplan_meier(data: Sample | ArrayLike, *, confidence: float = 0.9) -> Kaplan
     A unit that is suspended at the time of a failure was at risk of it. The failures of a bin count
     at its end. Where P is 0 the error and the limits are nan.
 
+    A unit that entered late is at risk after its entry. The data says nothing of ages at which no unit was
+    watched, so P starts from 1 at the first entry, and again after each such gap: see `given` in the result.
+
     Examples
     --------
     >>> kaplan_meier(Sample([10, 20, 30, 40], failed=[1, 0, 1, 0])).reliability
@@ -71,11 +83,12 @@ def kaplan_meier(data: Sample | ArrayLike, *, confidence: float = 0.9) -> Kaplan
     else:
         _require_times(sample)
         time, failures = sample._seen
-        at_risk = sample._beyond(time)
-    p, error = _product(at_risk, failures)
+        at_risk = from_age(sample._start, sample._count, time) - from_age(*sample._entered, time)
+    given = watched_since(sample, time)
+    p, error = _product(at_risk, failures, given)
     with np.errstate(all="ignore"):
         spread = np.exp(z * error / p / -np.log(p))
-        return KaplanMeier(time, at_risk, failures, p, error, p**spread, p ** (1 / spread))
+        return KaplanMeier(time, at_risk, failures, p, error, p**spread, p ** (1 / spread), given)
 
 
 def life_table(data: Sample | ArrayLike, bins: ArrayLike | None = None, *, hazard: str = "mean") -> LifeTable:
@@ -92,6 +105,8 @@ def life_table(data: Sample | ArrayLike, bins: ArrayLike | None = None, *, hazar
     Notes
     -----
     A unit suspended inside a bin counts as half at risk in it, and one suspended at its end as whole.
+    So does one that enters inside a bin, or at its start. For single times with late entry that is too rough:
+    there P is Kaplan and Meier's, and `at_risk` is the time that the units were watched in the bin, over its width.
 
     Examples
     --------
@@ -106,18 +121,40 @@ def life_table(data: Sample | ArrayLike, bins: ArrayLike | None = None, *, hazar
     if (sample._start[inside] < edges[place[inside]]).any() or (sample._start[ended & ~inside] < edges[-1]).any():
         raise InputError("The bins start after a failure, or cut through a group. Start at 0, and keep groups whole.")
     failures = np.bincount(place[inside], sample._count[inside], len(edges) - 1).astype(float)
-    times, counts = sample._suspended
-    taken_out = np.append(0, np.cumsum(counts))
-    left_by_start = taken_out[np.searchsorted(times, edges[:-1], "right")]
-    left_before_end = taken_out[np.searchsorted(times, edges[1:], "left")]
-    at_risk = sample.units - (np.cumsum(failures) - failures) - (left_by_start + left_before_end) / 2
-    p, error = _product(at_risk, failures)
+    if sample.late_entries and sample._bins is None:
+        if not by_mean:
+            raise InputError('With late entry, units join inside the bins, so their start counts too few. Take "mean".')
+        return _by_time_watched(sample, edges, failures)
+
+    def in_bins(ages: Array, counts: Array) -> Array:
+        return (from_age(ages, counts, edges[:-1], including=False) + from_age(ages, counts, edges[1:])) / 2
+
+    at_risk = sample.failures - (np.cumsum(failures) - failures) + in_bins(*sample._suspended)
+    at_risk = np.maximum(at_risk - in_bins(*sample._entered), failures)
+    given = watched_since(sample, edges[1:])
+    p, error = _product(at_risk, failures, given)
     width = np.diff(edges)
     with np.errstate(all="ignore"):
-        density = np.append(1, p[:-1]) * np.where(failures, failures / at_risk, 0) / width
+        density = just_before(p, given) * np.where(failures, failures / at_risk, 0) / width
         rate = failures / (width * (at_risk - by_mean * failures / 2))
     unknown = np.where((at_risk == 0) & (p > 0), np.nan, 1)  # no unit was watched so far
-    return LifeTable(edges[:-1], edges[1:], at_risk, failures, p * unknown, error * unknown, density * unknown, rate)
+    p, error, density = (x * unknown for x in (p, error, density))
+    return LifeTable(edges[:-1], edges[1:], at_risk, failures, p, error, density, rate, given)
+
+
+def _by_time_watched(sample: Sample, edges: Array, failures: Array) -> LifeTable:
+    steps, given, width = kaplan_meier(sample), watched_since(sample, edges[1:]), np.diff(edges)
+    watched = np.maximum(np.diff(spent_by(sample, edges, lambda ages: ages)), 0)
+    at_end = from_age(sample._start, sample._count, edges[1:]) - from_age(*sample._entered, edges[1:])
+    watched[(at_end == 0) & (watched < 1e-12 * sample.units * edges[1:])] = 0  # what rounding leaves of none
+    last = np.searchsorted(steps.time, edges[1:], "right")
+    last[np.append(np.nan, steps.given)[last] != given] = 0
+    p, error = np.append(1, steps.reliability)[last], np.append(0, steps.standard_error)[last]
+    with np.errstate(all="ignore"):
+        density, rate = (just_before(p, given) - p) / width, failures / watched
+    unknown = np.where((watched == 0) & (p > 0), np.nan, 1)
+    p, error, density = (x * unknown for x in (p, error, density))
+    return LifeTable(edges[:-1], edges[1:], watched / width, failures, p, error, density, rate, given)
 
 
 def failure_flow(
@@ -134,6 +171,8 @@ def failure_flow(
     array([0.0004, 0.0008])
     """
     sample, tail = sample_of(data), tail_of(confidence)
+    if sample.late_entries:
+        raise InputError("The flow is of units that are all watched from time 0, so it takes no late entry. Fit a law.")
     if sample.failures < sample.units:
         raise InputError("The flow is of units that all stay in service. Give the failures alone, with no suspensions.")
     table = life_table(sample, bins)
@@ -143,24 +182,63 @@ def failure_flow(
 
 
 def turnbull(sample: Sample) -> tuple[Array, Array]:
-    """Times, and P just after each, where intervals overlap: the self-consistent estimate, fine enough to plot."""
-    ends = np.unique(sample._end)
-    first = np.where(
-        sample._start == sample._end,
-        np.searchsorted(ends, sample._start),
-        np.searchsorted(ends, sample._start, "right"),
-    )
-    past = np.searchsorted(ends, sample._end, "right")
-    mass = np.where(np.isin(np.arange(len(ends)), first) | (ends == ends[-1]), 1.0, 1e-3)
+    """Times, and P just after each, where intervals overlap: the self-consistent estimate, fine enough to plot.
+
+    Each failure is spread over its interval as the estimate says, and the product-limit estimate of those is the next.
+    With late entry, P is given the age of `watched_since`.
+    """
+    ended = np.isfinite(sample._end)
+    start, end, count = sample._start[ended], sample._end[ended], sample._count[ended]
+    times = np.union1d(end, sample._entered[0])
+    times = times[(times <= end.max()) & (np.isin(times, end) | ~np.isin(times, _fresh_starts(sample)))]
+    first = np.where(start == end, np.searchsorted(times, start), np.searchsorted(times, start, "right"))
+    past = np.searchsorted(times, end, "right")
+    others = from_age(*sample._suspended, times) - from_age(*sample._entered, times)
+    given = watched_since(sample, times)
+    failures, cuts = np.zeros(len(times)), np.append(np.unique(given, return_index=True)[1], len(times))
+    for low, high in itertools.pairwise(cuts):
+        rows = slice(*np.searchsorted(first, [low, high]))
+        later = count[rows.stop :].sum()
+        failures[low:high] = _spread(first[rows] - low, past[rows] - low, count[rows], others[low:high] + later)
+    p = _product(np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures), failures, given)[0]
+    return times[failures > 0.01], p[failures > 0.01]
+
+
+def _spread(first: Any, past: Any, count: Array, others: Array) -> Array:
+    """The failures at each time. Each record has its own among first to past, and `others` are at risk besides."""
+    size = len(others)
+    mass = np.where(np.isin(np.arange(size), first), 1.0, 1e-3)
+    failures = np.zeros(size)
     for _ in range(2000):
-        total = np.append(0, np.cumsum(mass))
-        share = sample._count / sample.units / (total[past] - total[first])
-        steps = np.bincount(first, share, len(ends) + 1) - np.bincount(past, share, len(ends) + 1)
-        before, mass = mass, mass * np.cumsum(steps)[:-1]
-        if abs(mass - before).sum() < 1e-6:
+        rest = np.append(np.cumsum(mass[::-1])[::-1], 0)
+        share = count / np.maximum(rest[first] - rest[past], 1e-280)
+        steps = np.bincount(first, share, size + 1) - np.bincount(past, share, size + 1)
+        before, failures = failures, mass * np.maximum(np.cumsum(steps)[:-1], 0)
+        if abs(failures - before).sum() <= 1e-6 * count.sum():
             break
-    kept = np.isfinite(ends) & (mass > 0.01 / sample.units)
-    return ends[kept], np.maximum(1 - np.cumsum(mass), 0)[kept]
+        at_risk = np.maximum(np.cumsum(failures[::-1])[::-1] + others, failures * (1 + 1e-9) + 1e-280)
+        mass = np.cumprod(np.append(1, 1 - failures / at_risk))[:-1] * failures / at_risk
+    return failures
+
+
+def watched_since(sample: Sample, times: Array) -> Array:
+    """For each time, the age since which some unit has always been at risk."""
+    starts = _fresh_starts(sample)
+    return starts[np.maximum(np.searchsorted(starts, times) - 1, 0)]
+
+
+def _fresh_starts(sample: Sample) -> Array:
+    """The first entry, and each later one by which all the units before it have left."""
+    ages, order = sample._entered[0], np.argsort(sample._end)
+    failing = order[np.isfinite(sample._end[order])]
+    staying = from_age(sample._end[failing], sample._count[failing], ages, including=False)
+    staying += from_age(*sample._suspended, ages) - from_age(*sample._entered, ages)
+    return np.union1d([sample._first_entry], ages[staying == 0])
+
+
+def just_before(p: Array, given: Array) -> Array:
+    """P before each of its steps."""
+    return np.where(np.diff(given, prepend=-1) > 0, 1, np.roll(p, 1))
 
 
 def overlaps(sample: Sample) -> bool:
@@ -188,13 +266,17 @@ def _edges(sample: Sample, bins: ArrayLike | None) -> Array:
         return sample._bins
     _require_times(sample)
     last = sample._seen[0][-1] if sample.failures else sample._start[-1]
-    if not last:
-        raise InputError("All the failures are at time 0, so there is nothing to put in bins. Check the times.")
+    if last <= sample._first_entry:
+        raise InputError(f"All the failures are at time {last:g}, so there is nothing to put in bins. Check the times.")
     number = 1 + math.ceil(math.log2(max(sample.failures, 1))) if bins is None else count_of("bins", bins, 10**5)
-    return np.linspace(0.0, float(last), number + 1)
+    return np.linspace(sample._first_entry, float(last), number + 1)
 
 
-def _product(at_risk: Array, failures: Array) -> tuple[Array, Array]:
+def _product(at_risk: Array, failures: Array, given: Array) -> tuple[Array, Array]:
+    """P and its error, which start anew where `given` changes."""
+    cuts = np.flatnonzero(np.diff(given)) + 1
     with np.errstate(all="ignore"):
-        p: Any = np.cumprod(np.where(failures, 1 - failures / at_risk, 1))
-        return p, p * np.sqrt(np.cumsum(np.where(failures, failures / at_risk / (at_risk - failures), 0)))
+        kept = np.where(failures, 1 - failures / at_risk, 1)
+        variance = np.where(failures, failures / at_risk / (at_risk - failures), 0)
+        p = np.concatenate([np.cumprod(part) for part in np.split(kept, cuts)])
+        return p, p * np.sqrt(np.concatenate([np.cumsum(part) for part in np.split(variance, cuts)]))

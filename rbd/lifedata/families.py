@@ -28,6 +28,7 @@ class Family:
     from_moments: Callable[[float, float], tuple[float, ...]]  # of the mean and the sd
     mean: Callable[..., Any]
     from_zero: bool = False  # whether a failure at time 0 has a finite density above 0
+    of_defective: "Family | None" = None  # where only a share of the units can fail, the family of those
 
     def parameters(self, free: Array) -> list[Any]:
         return [
@@ -127,6 +128,27 @@ def _mixed(part: Callable[..., Any]) -> Callable[..., Any]:
         return np.logaddexp(np.log(share) + part(t, *both[:2]), np.log1p(-share) + part(t, *both[2:]))
 
     return mixed
+
+
+def with_share(family: Family) -> Family:
+    """Only a share of the units is defective, and fails by this family. The others never do."""
+
+    def log_p(t: Array, share: float, *own: float) -> Any:
+        of_share = family.log_p(t, *own)
+        q = share * -np.expm1(of_share)
+        return np.where(q < 0.5, np.log1p(-q), np.logaddexp(np.log(share) + of_share, np.log1p(-share)))
+
+    return Family(
+        family.name,
+        ("share", *family.keys),
+        lambda share, *own: Mixture([(share, family.law(*own)), (round(1 - share, 15), Exponential(0))]),
+        lambda t, share, *own: np.log(share) + family.log_f(t, *own),
+        log_p,
+        family.from_moments,
+        lambda *_: np.float64(math.inf),
+        family.from_zero,
+        family,
+    )
 
 
 FAMILIES = {

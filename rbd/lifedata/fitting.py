@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from rbd.analysis.life import life_at
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.times import plain, times_of
 from rbd.lifedata.arguments import LEVEL, chi2_above, choice, normal_above, tail_of
-from rbd.lifedata.families import FAMILIES, Family
+from rbd.lifedata.families import FAMILIES, Family, with_share
 from rbd.lifedata.goodness import Goodness, goodness
 from rbd.lifedata.likelihood import Maximum, log_likelihood, maximise
 from rbd.lifedata.sample import Sample, sample_of
@@ -24,6 +24,7 @@ from rbd.model.values import number_of
 
 _FEWEST_TO_CHOOSE = 3
 _FEW = 10  # failures, below which the limits are rough
+_USUAL = [family for name, family in FAMILIES.items() if name != "mixture"]
 
 
 class Fit:
@@ -36,6 +37,7 @@ class Fit:
     name, method : str
     sample : Sample
     parameters : dict
+        Of a fit with `defective`, the first is the share of the units that can fail.
     limits : dict
         A lower and an upper limit for each parameter, two-sided at `confidence`. All limits of a
         fit are those of large samples.
@@ -83,12 +85,15 @@ class Fit:
     def reliability(self, time: ArrayLike) -> Estimate:
         """P(t), with its lower and upper limit. They are found on the scale of ln(-ln P), so stay within 0 and 1."""
         times = times_of(time, None, needed=True)
-        exposure, lower, upper = self._with_limits(lambda x: -self._family.log_p(times, *self._family.parameters(x)))
+        exposure, lower, upper = self._exposure(times)
         return Estimate(*(plain(np.exp(-x)) for x in (exposure, upper, lower)))
 
     def life(self, reliability: float) -> Estimate:
         """The time at which P(t) falls to this level, with its lower and upper limit. 0.9 gives the B10 life."""
         level = np.array([number_of("reliability", reliability, LEVEL)])
+
+        if self._family.of_defective:  # P may level off above it, so each limit is where that of P falls so far
+            return Estimate(*(float(life_at(partial(self._side, side), level)[0]) for side in (0, 2, 1)))
 
         def life(free: Array) -> Any:
             def survival(times: Array) -> tuple[Array, Array]:
@@ -102,6 +107,15 @@ class Fit:
     def mttf(self) -> Estimate:
         """The mean life, with its lower and upper limit."""
         return Estimate(*map(float, self._with_limits(lambda x: self._family.mean(*self._family.parameters(x)))))
+
+    def _exposure(self, times: Array) -> tuple[Any, Any, Any]:
+        """-ln P, with its limits."""
+        return self._with_limits(lambda x: -self._family.log_p(times, *self._family.parameters(x)))
+
+    def _side(self, side: int, times: Array) -> tuple[Array, Array]:
+        """P and Q from one of those three."""
+        exposure = self._exposure(times)[side]
+        return np.exp(-exposure), -np.expm1(-exposure)
 
     def _with_limits(self, figure: Callable[[Array], Any]) -> tuple[Any, Any, Any]:
         """The delta method, on the logarithm of a figure that is 0 or more."""
@@ -150,6 +164,7 @@ def fit(
     method: str = "likelihood",
     confidence: float = 0.9,
     significance: float = 0.1,
+    defective: bool = False,
 ) -> Fit:
     """Fits a life law to a sample.
 
@@ -166,15 +181,20 @@ def fit(
         Of the limits, two-sided.
     significance : float
         The p-value below which a law is rejected.
+    defective : bool
+        Whether only a share of the units fails by the law, and the others never do. The share is fitted too.
 
     Examples
     --------
     >>> print(fit(Sample([450, 760, 1200, 1590, 2000], [1, 1, 1, 1, 0]), "weibull"))
     weibull(shape=1.86628, scale=1474.05)
+    >>> early = Sample([2, 5, 11, 19, 40, 1000], [1, 1, 1, 1, 1, 0], counts=[1, 1, 1, 1, 1, 495])
+    >>> print(fit(early, "exponential", defective=True))
+    0.01*exponential(rate=0.0649351) + 0.99*exponential(rate=0)
     """
-    ranking = rank_laws(data, law, method=method, confidence=confidence, significance=significance)
+    ranking = _checked_ranking(data, law, method, confidence, significance, defective)
     if ranking.best is None and law is None:
-        warnings.warn(ranking.notes[0], stacklevel=2)
+        warnings.warn(next(_notes(ranking)), stacklevel=2)
     return ranking.best or ranking.fits[0]
 
 
@@ -185,6 +205,7 @@ def rank_laws(
     method: str = "likelihood",
     confidence: float = 0.9,
     significance: float = 0.1,
+    defective: bool = False,
 ) -> Ranking:
     """Fits several laws, tests each, and ranks them. The arguments are those of `fit`.
 
@@ -194,42 +215,89 @@ def rank_laws(
     >>> [each.name for each in ranking.fits], ranking.best.name
     (['exponential', 'normal'], 'exponential')
     """
-    named = [name for name in FAMILIES if name != "mixture"] if laws is None else laws
-    families = list(dict.fromkeys(map(_family, [named] if isinstance(named, str) else named)))
+    ranking = _checked_ranking(data, laws, method, confidence, significance, defective)
+    return replace(ranking, notes=tuple(_notes(ranking)))
+
+
+def _checked_ranking(
+    data: Sample | ArrayLike, laws: object, method: str, confidence: float, significance: float, defective: bool
+) -> Ranking:
+    """Without the notes, some of which take further fits."""
+    named = laws if isinstance(laws, Iterable) and not isinstance(laws, str) else [laws]
+    families = _USUAL if laws is None else list(dict.fromkeys(map(_family, named)))
     method = choice("method", method, ["likelihood", "moments"])
     levels = number_of("confidence", confidence, LEVEL), number_of("significance", significance, LEVEL)
-    sample = _checked(data, method)
+    sample = _checked(data, method, defective)
     if not families:
         raise InputError("No law is named. Name one or more, or leave the list out.")
     if len(families) > 1 and sample.failures < _FEWEST_TO_CHOOSE:
         raise InputError(
             f"With {counted(sample.failures, 'failure')} no law can be chosen: that takes {_FEWEST_TO_CHOOSE} or more. "
-            "Name the law; the exponential needs only one failure."
+            f"Name the law; the exponential needs only one failure{', or two with a defective share' * defective}."
         )
+    ranking = _ranking(list(map(with_share, families)) if defective else families, sample, method, levels)
+    if not ranking.fits:
+        name, reason = next(iter(ranking.left_out.items()))
+        advice = _what_fits(families, defective, sample, method, levels) if name == "mixture" or defective else ""
+        raise InputError(
+            f"The {name} law cannot be fitted{' to a defective share' * defective}: {reason}. "
+            + (advice or _reachable(FAMILIES[name], sample, defective))
+        )
+    return ranking
+
+
+def _ranking(families: list[Family], sample: Sample, method: str, levels: tuple[float, float]) -> Ranking:
     fits, left_out = [], {}
     for family in families:
         try:
             fits.append(Fit(family, _estimate(family, sample, method), sample, method, *levels))
         except InputError as error:
             left_out[family.name] = str(error)
-    if not fits:
-        name, reason = next(iter(left_out.items()))
-        raise InputError(f"The {name} law cannot be fitted: {reason}. {_reachable(FAMILIES[name], sample)}")
     fits.sort(key=lambda each: each.aicc)
     # A law that could not be tested does not win by that alone.
     best = next((each for each in fits if each.rejected is False or (each is fits[0] and not each.rejected)), None)
-    return Ranking(tuple(fits), best, left_out, tuple(_notes(fits, best)))
+    return Ranking(tuple(fits), best, left_out, ())
 
 
-def _notes(fits: list[Fit], best: Fit | None) -> Iterable[str]:
+def _what_fits(asked: list[Family], defective: bool, sample: Sample, method: str, levels: tuple[float, float]) -> str:
+    """Advice that has been tried on the sample, and is known to work. Empty if none does."""
+    if method == "moments":
+        return ""
+    own, mixture = [family for family in asked if family in _USUAL], FAMILIES["mixture"]
+    others = [family for family in _USUAL if family not in asked and sample.failures >= _FEWEST_TO_CHOOSE]
+    for families, shared in (
+        (own, not defective),
+        (others, False),
+        (others, True),
+        ([] if mixture in asked and not defective else [mixture], False),
+    ):
+        if best := _ranking(list(map(with_share, families)) if shared else families, sample, method, levels).best:
+            change = " --defective (in Python, defective=True)" if shared else ", without --defective" * defective
+            why = f"It seems that only {best.parameters['share']:.3g} of the units can fail. " if shared else ""
+            return f"{why}Try --law {best.name}{change}: it gives {best}."
+    return ""
+
+
+def _notes(ranking: Ranking) -> Iterator[str]:
+    fits, best = ranking.fits, ranking.best
     first, sample = fits[0], fits[0].sample
+    defective = first._family.of_defective is not None
     if best is None:
+        asked = [FAMILIES[name] for name in (*(each.name for each in fits), *ranking.left_out)]
+        advice = _what_fits(asked, defective, sample, first.method, (first.confidence, first.significance))
         yield (
             f"{'No law fits: each' if len(fits) > 1 else 'The law does not fit: it'} is rejected at the level "
             f"{first.significance:g}. The closest, {first}, misses the empirical P(t) by up to "
-            f"{first.goodness.distance:.2g}. Look for several kinds of failure in the data"
-            f"{'' if any(each.name == 'mixture' for each in fits) else ', or try the law mixture'}."
+            f"{first.goodness.distance:.2g}. {advice or 'Look for several kinds of failure in the data.'}"
         )
+    if sample._first_entry:
+        yield f"No unit was watched before the age {sample._first_entry:.6g}. Up to there the law is extrapolated."
+    if defective:
+        yield (
+            "The units that are not defective are taken never to fail, so the MTTF is infinite. "
+            f"The data cannot show that beyond the age {sample._start[-1]:.6g}."
+        )
+    if best is None:
         return
     if best is not first:
         yield f"The {first.name} law has the lowest AICc, but is rejected at the level {first.significance:g}."
@@ -237,6 +305,10 @@ def _notes(fits: list[Fit], best: Fit | None) -> Iterable[str]:
         yield f"The fit of the {best.name} law is not tested: there are too few failures or bins, or intervals overlap."
     if close := [each.name for each in fits if each is not best and each.aicc < best.aicc + 2 and not each.rejected]:
         yield f"The data hardly tells {best.name} from {listed(close)}. They may differ much outside its range."
+    if defective:
+        whole = _ranking(_USUAL, sample, best.method, (best.confidence, best.significance)).best
+        if whole and whole.aicc < best.aicc + 2:
+            yield f"The data does not show that some units never fail: {whole}, by which all do, fits about as well."
     if sample.failures < _FEW:
         yield f"With {counted(sample.failures, 'failure')} the limits are rough, and likely too narrow."
     if best.name == "normal" and (start := best.reliability(0)[0]) < 0.999:
@@ -247,37 +319,53 @@ def _family(name: object) -> Family:
     return FAMILIES[choice("life law", name, list(FAMILIES))]
 
 
-def _checked(data: Sample | ArrayLike, method: str) -> Sample:
+def _checked(data: Sample | ArrayLike, method: str, defective: bool) -> Sample:
     sample = sample_of(data)
-    total = float(sample._count @ sample._middles)
-    if not total:
-        raise InputError("All the times are 0. Give the age of each unit when it failed or was last seen.")
+    if (total := sample._time_watched) <= 0:
+        raise InputError(
+            f"All the times are {'those of entry' if sample.late_entries else 0}. "
+            "Give the age of each unit when it failed or was last seen."
+        )
     if not sample.failures:
         raise InputError(
             f"There are no failures, so no law can be fitted. If the rate is constant, a total time of {total:.6g} "
             f"without one shows an MTTF above {2 * total / chi2_above(0.1, 2):.6g} with confidence 0.9: "
             "see `rbd test-plan life`."
         )
+    if defective and method == "moments":
+        raise InputError("The method of moments cannot find a defective share. Fit it by maximum likelihood.")
+    if defective and sample.failures == sample.units:
+        raise InputError(
+            "Every unit has failed, so all were defective. Add those that still work, or leave out --defective."
+        )
     if method == "moments":
         sample.moments()
     return sample
 
 
-def _reachable(family: Family, sample: Sample) -> str:
-    if family.name != "exponential" and (top := maximise(FAMILIES["exponential"], sample)):
-        return f"Give more data, or name another law: the exponential has rate={math.exp(top.free[0]):.6g}."
+def _reachable(family: Family, sample: Sample, defective: bool) -> str:
+    if (family.name != "exponential" or defective) and (top := maximise(FAMILIES["exponential"], sample)):
+        change = "leave out --defective and name a law" if defective else "name another law"
+        return f"Give more data, or {change}: the exponential has rate={math.exp(top.free[0]):.6g}."
     return "Give more data, with units that are known to have worked for some time."
 
 
 def _estimate(family: Family, sample: Sample, method: str) -> Maximum:
+    if family.name == "mixture" and family.of_defective:
+        raise InputError("it has two shares already, and takes no third")
     needed = 2 * len(family.keys) if family.name == "mixture" else len(family.keys)
     if sample.failures < needed:
         raise InputError(f"it takes {needed} failures or more, and the sample has {sample.failures}")
+    if family.of_defective and sample.failures == sample.units:
+        raise InputError("every unit has failed")
     if not family.from_zero and sample._end.min() == 0:
         raise InputError("it allows no failure at time 0")
     if len(family.keys) > 1 and sample._start[-1] <= sample._end.min():
         raise InputError("all the failures may have come at one time, so it has no spread to find")
     top = _by_moments(family, sample) if method == "moments" else maximise(family, sample)
+    whole = maximise(family.of_defective, sample) if family.of_defective else None
+    if whole and (top is None or top.log_likelihood <= whole.log_likelihood):
+        raise InputError("its likelihood has no peak at a share below 1, so the data does not show one")
     if top is None:
         raise InputError("the fit does not converge, as the likelihood has no peak within the law's range")
     if family.name == "mixture" and top.free[2] > top.free[4]:  # the earlier part comes first

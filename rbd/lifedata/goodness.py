@@ -2,7 +2,7 @@
 
 Grouped data gets Pearson's chi-square. Single times get the Cramér-von Mises test on the total time
 on test: let E(t) be the failures that the law expects up to t among the units then at risk. If the
-law is right, E at each failure, over E at the end, is uniform, whatever the suspensions.
+law is right, E at each failure, over E at the end, is uniform, whatever the suspensions and the entries.
 """
 
 import math
@@ -13,10 +13,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.lifedata.arguments import numeric_law
-from rbd.lifedata.empirical import kaplan_meier, life_table, overlaps
+from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, watched_since
 from rbd.lifedata.families import Family
 from rbd.lifedata.likelihood import log_survival
-from rbd.lifedata.sample import Sample, sample_of
+from rbd.lifedata.sample import Sample, sample_of, spent_by
+from rbd.model.errors import InputError
 from rbd.model.law import Array, curves
 
 _FEWEST = 5  # failures in a cell, and in a sample that is tested
@@ -60,28 +61,33 @@ def kolmogorov(data: Sample | ArrayLike, law: object) -> Kolmogorov:
     False
     """
     sample, given = sample_of(data), numeric_law("law", law)
+    if sample.late_entries:
+        raise InputError("Kolmogorov's rule does not hold with late entry. Fit the law, and see its goodness.")
     gap = _distance(lambda times: np.where(times > 0, curves([given], times)[0, 0], 1), sample)
     return Kolmogorov(gap, gap * sample.units**0.5, gap * sample.units**0.5 <= 1)
 
 
 def _distance(survival: Callable[[Array], Array], sample: Sample) -> float:
+    """Where the data starts at a later age than 0, the law gives the empirical P its start."""
     if sample._bins is not None:
         table = life_table(sample)
-        times, p = np.append(table.start[0], table.end), np.append(1, table.reliability)
+        times = np.append(table.start[0], table.end)
+        p = np.append(1, table.reliability) * survival(np.append(sample._first_entry, table.given))
         return float(np.nanmax(abs(survival(times) - p)))
     steps = kaplan_meier(sample)
-    law = survival(np.append(steps.time, sample._start[-1]))
-    return float(
-        max(abs(law[:-1] - steps.reliability).max(initial=0), abs(law - np.append(1, steps.reliability)).max())
-    )
+    times = np.append(steps.time, sample._start[-1])
+    given = watched_since(sample, times)
+    law, start = survival(times), survival(given)
+    before = just_before(np.append(steps.reliability, 0), given)
+    return float(max(abs(law[:-1] - start[:-1] * steps.reliability).max(initial=0), abs(law - start * before).max()))
 
 
 def _pearson(family: Family, free: Array, sample: Sample) -> Goodness:
     from scipy.special import chdtrc
 
     table = life_table(sample)
-    log_p = log_survival(family, free, np.append(0, table.end))  # the first bin is open below
-    if (sample._suspended[0] < table.end[-1]).any():  # each bin is then a trial of those at risk in it
+    log_p = log_survival(family, free, np.append(sample._first_entry, table.end))  # the first bin is open below
+    if sample.late_entries or (sample._suspended[0] < table.end[-1]).any():  # each bin is a trial of those at risk
         chance = -np.expm1(np.diff(log_p))
         cells = _cells(table.failures)
         gaps = np.add.reduceat(table.failures - table.at_risk * chance, cells)
@@ -114,14 +120,14 @@ def _cramer_von_mises(family: Family, free: Array, covariance: Array, sample: Sa
     if sample.failures < max(_FEWEST, 2 * len(free)) or len(times) <= len(free):
         return Goodness()
     knots = np.unique(np.append(times[np.linspace(0, len(times) - 1, 200).astype(int)], sample._start[-1]))
+    if (entries := sample._entered[0]).size:
+        knots = np.union1d(knots, entries[np.linspace(0, len(entries) - 1, 200).astype(int)])
     knots = knots[knots > 0]
     between = np.interp(np.arange(8 * len(knots) - 7) / 8, np.arange(len(knots)), knots)
     grid = np.concatenate([knots[0] * np.geomspace(1e-12, 0.97, 120), between])
 
     def expected(x: Array, at: Array) -> Array:
-        spent = np.append(0, np.cumsum(sample._count * -log_survival(family, x, sample._start)))
-        before: Array = spent[np.searchsorted(sample._start, at)]
-        return before - sample._beyond(at) * log_survival(family, x, at)
+        return spent_by(sample, at, lambda ages: -log_survival(family, x, ages))
 
     on_grid, at_failures = np.split(expected(free, np.append(grid, times)), [len(grid)])
     share = at_failures / on_grid[-1]

@@ -1,4 +1,4 @@
-"""Maximum likelihood for censored samples.
+"""Maximum likelihood for censored samples. A unit that entered late counts given that it worked at its entry.
 
 A simplex search on a condensed sample finds the neighbourhood of the maximum. Newton's method on
 the whole sample then finds the maximum, proves that it is one, and gives the information matrix. Its
@@ -19,6 +19,7 @@ from rbd.model.law import Array
 _CONDENSED = 400  # records of each kind
 _WIDEST = 30.0  # a standard error of a logarithm beyond which the data says nothing of the parameter
 _STEEPEST = 50.0  # a part of a mixture with a larger shape is a spike on a few failures
+_UNLIKELIEST = 1e6  # -ln P at an entry, beyond which rounding swamps what happened after it
 
 
 class Maximum(NamedTuple):
@@ -41,6 +42,9 @@ def log_likelihood(family: Family, free: Array, sample: Sample) -> float:
         if counts.size:
             before, after = log_survival(family, free, start), log_survival(family, free, end)
             total += (counts * (before + np.log(-np.expm1(after - before)))).sum()
+        if sample.late_entries:
+            at_entry = log_survival(family, free, sample._entered[0])
+            total -= (sample._entered[1] * at_entry).sum() if at_entry[-1] > -_UNLIKELIEST else math.inf
     return float(total) if math.isfinite(total) else -math.inf
 
 
@@ -86,30 +90,48 @@ def _starts(family: Family, sample: Sample) -> Iterator[Array]:
             first, second = ((min(shape, 10), scale) for shape, scale in parts)
             yield family.free((share * sample.failures / sample.units, *first, *second))
         return
-    exposure = sample._count @ sample._middles / sample.failures
-    guesses = [moments(counts), (float(exposure), 0.7 * float(exposure))]
+    if own := family.of_defective:
+        least, (mean, sd) = sample.failures / sample.units, moments(counts)
+        yield family.free((least, *own.from_moments(mean, sd)))
+        for share, later in ((least, 1), (least**0.5, 2), ((1 + least) / 2, 3)):  # more may be yet to fail
+            yield family.free((share, *own.from_moments(later * mean, later * min(sd, 0.7 * mean))))
+        return
+    exposure = float(sample._count @ sample._middles / sample.failures)
+    guesses = [moments(counts), (exposure, 0.7 * exposure)]
+    if sample.late_entries:  # the short lives are missing, so the law may be much earlier and wider than the failures
+        guesses += [(mean, 0.7 * mean) for mean in (sample._time_watched / sample.failures, guesses[0][0]) if mean > 0]
     starts = [family.free(family.from_moments(*guess)) for guess in guesses]
-    yield max(starts, key=lambda start: log_likelihood(family, start, sample))
+    starts.sort(key=lambda start: -log_likelihood(family, start, sample))
+    yield from starts[: 2 if sample.late_entries else 1]
 
 
 def _condensed(sample: Sample) -> Sample:
     """Neighbouring records of one kind are merged at their mean, so that a search costs the same at any size."""
-    if len(sample._count) <= 3 * _CONDENSED:
+    if max(len(sample._count), len(sample._entered[0])) <= 3 * _CONDENSED:
         return sample
-    parts = []
-    start, end, between = sample._between
-    left = start == 0
-    for low, high, count in (
-        (sample._seen[0], *sample._seen),
-        (sample._suspended[0], np.full(len(sample._suspended[0]), np.inf), sample._suspended[1]),
-        (start[left], end[left], between[left]),
-        (start[~left], end[~left], between[~left]),
-    ):
-        if count.size:  # the groups are smallest in the two tails
-            first = np.unique((len(count) * np.sin(np.linspace(0, np.pi / 2, _CONDENSED)[:-1]) ** 2).astype(int))
-            total = np.add.reduceat(count, first)
-            parts.append([*(np.add.reduceat(side * count, first) / total for side in (low, high)), total])
-    return Sample.intervals(*np.concatenate(parts, axis=1))
+    start, end, count, entry = _paired(sample)
+    seen, suspended, parts = start == end, np.isinf(end), []
+    between = ~seen & ~suspended
+    for rows in (seen, suspended, between & (start == 0), between & (start > 0)):
+        if rows.any():  # the groups are smallest in the two tails
+            first = np.unique((rows.sum() * np.sin(np.linspace(0, np.pi / 2, _CONDENSED)[:-1]) ** 2).astype(int))
+            total = np.add.reduceat(count[rows], first)
+            means = (np.add.reduceat((side * count)[rows], first) / total for side in (start, end, entry))
+            parts.append([*means, total])
+    start, end, entry, count = np.concatenate(parts, axis=1)
+    return Sample.intervals(start, np.maximum(start, end), count, entry=np.minimum(entry, np.nextafter(start, 0)))
+
+
+def _paired(sample: Sample) -> tuple[Array, Array, Array, Array]:
+    """The start, end, count and entry of records in which the first to enter is the first to leave.
+
+    That leaves the likelihood as it is, and makes neighbours in one age neighbours in the other.
+    """
+    ages, counts = sample._entered
+    left, entered = np.cumsum(sample._count), np.cumsum(np.append(sample.units - sample.late_entries, counts))
+    ranks = np.union1d(left, np.minimum(entered[entered > 0], left[-1]))
+    record, entry = np.searchsorted(left, ranks), np.searchsorted(entered[:-1], ranks)
+    return sample._start[record], sample._end[record], np.diff(ranks, prepend=0), np.append(0, ages)[entry]
 
 
 def _newton(family: Family, sample: Sample, free: Array, axes: Array | None) -> Maximum | None:

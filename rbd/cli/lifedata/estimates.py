@@ -8,7 +8,7 @@ from rbd.cli import options
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, short, show
 from rbd.cli.planning.shared import option, refuse, require
-from rbd.model.errors import InputError
+from rbd.model.errors import InputError, names
 from rbd.model.quantities import HOURS
 
 Failures = Annotated[int | None, option("--failures", "N", "The number of failures.")]
@@ -38,31 +38,38 @@ def life(
     """Estimate the failure rate and the MTTF from a life test.
 
     Give the failures and the total time; or the units, when each failed, and how the test ended.
-    A FILE holds those times, and may hold suspensions, as for `rbd fit`.
+    A FILE holds those times, and may hold suspensions and late entries, as for `rbd fit`.
 
     \b
     Examples:
       rbd test-plan life --failures 5 --total-time 1000 --one-sided
       rbd test-plan life --units 10 --duration 400 --failed-at 100 --failed-at 250 --time 50
     """
-    import numpy as np
-
-    from rbd import lifedata, load_failures
+    from rbd import lifedata
 
     level, notes, unit = levels(confidence, one_sided), [], HOURS
     times: Any = [number("--failed-at", text, "time") for text in failed_at] if failed_at else None
     total = number("--total-time", total_time, "time")
     if file is not None:
         refuse("with a file", {"--failed-at": failed_at, "--total-time": total, "--failures": failures})
-        sample = load_failures(file, sheet=sheet, encoding=encoding)
+        from rbd.formats.life_tables import read_failures
+        from rbd.formats.records import failure_times
+
+        sample, *others = (samples := read_failures(file, sheet=sheet, encoding=encoding)).values()
+        if others:
+            raise InputError(
+                f"{file}: it has the blocks {names(samples)}. Keep one, or use `rbd fit --law exponential`."
+            )
         notes, unit = list(sample.notes), sample.time_unit
         if sample._between[2].size:
             raise InputError(f"{file}: its failures are known only to intervals. Use `rbd fit --law exponential`.")
-        if sample.failures < sample.units:
-            refuse("with a log of suspensions", {"--units": units, "--duration": duration, "--replaced": replaced})
-            failures, total = sample.failures, float(sample._count @ sample._start)
+        if sample.failures < sample.units or sample.late_entries:
+            idle = {"--units": units, "--duration": duration, "--replaced": replaced}
+            idle["--shape"] = number("--shape", shape) != 1
+            refuse(f"with a log of {'late entries' if sample.late_entries else 'suspensions'}", idle)
+            failures, total = sample.failures, sample._time_watched
         else:
-            times = np.repeat(sample._start, sample._count.astype(int))
+            times = failure_times(sample, file)
     test = lifedata.life_test(
         failures,
         total_time=total,

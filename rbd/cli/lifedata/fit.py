@@ -12,7 +12,7 @@ from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import Answer, number
 from rbd.cli.planning.shared import option, refuse
 from rbd.formats.files import TABLE_FORMATS, choose_format, protect_inputs, shown, write_whole
-from rbd.model.errors import InputError, did_you_mean, names, quoted
+from rbd.model.errors import MOST_ERRORS, InputError, did_you_mean, names, quoted
 
 if TYPE_CHECKING:
     from rbd.lifedata import Fit, Sample
@@ -28,6 +28,9 @@ def fit(
     ],
     law: Annotated[list[str] | None, option("--law", "NAME", "Fit this law. May be repeated.  [default: all]")] = None,
     method: Annotated[str, option("--method", "likelihood|moments", "How to fit.")] = "likelihood",
+    defective: Annotated[
+        bool, typer.Option("--defective", help="Only a share of the units ever fails. Fit that share too.")
+    ] = False,
     time: answers.At = None,
     life: Annotated[list[str] | None, option("--life", "P", "Give the life at this P.  [default: 0.9]")] = None,
     confidence: answers.Confidence = "0.9",
@@ -51,6 +54,12 @@ def fit(
     grouped: Annotated[bool, typer.Option("--grouped", help="The times are the ends of bins.")] = False,
     units: Annotated[int | None, option("--units", "N", "On test; those not listed outlived the last time.")] = None,
     until: Annotated[str | None, option("--until", "DATE", "The date of the log, for units still in service.")] = None,
+    entry: Annotated[
+        str | None, option("--entry", "HEADER", 'The column of the ages or dates of late entry; "" for none.')
+    ] = None,
+    since: Annotated[
+        str | None, option("--since", "DATE", "When the records began. Units installed earlier entered late.")
+    ] = None,
     time_unit: answers.TimeUnit = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
@@ -58,9 +67,9 @@ def fit(
 ) -> None:
     """Fit life laws to failure data, and rank them.
 
-    The best is printed as DOT takes it. The columns are time, and perhaps status (F or S), count and block; or
-    start, end and failures for grouped data. The laws are exponential, weibull, lognormal, gamma, normal,
-    truncated_normal and rayleigh, and on request mixture, of two Weibull laws.
+    The best is printed as DOT takes it. The columns are time, and perhaps status (F or S), count, block, and entry
+    for the age from which a unit was watched; or start, end and failures for grouped data. The laws are exponential,
+    weibull, lognormal, gamma, normal, truncated_normal and rayleigh, and on request mixture, of two Weibull laws.
 
     \b
     Example:
@@ -77,15 +86,18 @@ def fit(
     refuse("without --plot", {"--of": None if plot else what})
     what = choice("plot", what or "probability", PLOTS)
     how: Answer = {"until": until, "time_unit": time_unit, "sheet": sheet, "encoding": encoding}
+    how |= {"entry": entry, "since": since}
     samples = _chosen(read_failures(file, by=by, column=column, grouped=grouped, units=units, **how), block, file)
     unit, level = next(iter(samples.values())).time_unit, number("--confidence", confidence)
     notes = list(dict.fromkeys(note for sample in samples.values() for note in sample.notes))
     if flow is not None:
         refuse("with --flow", {"--law": law, "--plot": plot, "-o": path, "--time": time, "--life": life})
+        refuse("with --flow", {"--defective": defective})
         _flow(file, samples, flow, bins, level, notes, json)
         return
     times, lives = options.times_of(time, unit), [number("--life", text) for text in life or ["0.9"]]
     fitting: Answer = {"method": method, "confidence": level, "significance": number("--significance", significance)}
+    fitting["defective"] = defective
     rankings, refused = {}, {}
     for name, sample in samples.items():
         try:
@@ -102,9 +114,11 @@ def fit(
         tables = _empirical(sample, bins, hazard, level, wanted) if wanted or json else {}
         blocks.append({"block": name or None, **_answer(sample, rankings.get(name), times, lives), **tables})
     taken = {name: ranking.best or ranking.fits[0] for name, ranking in rankings.items()}
-    if path and len(law or ()) != 1 and (unfit := [name or file for name, each in rankings.items() if not each.best]):
+    if path and len(law or ()) != 1 and (unfit := [name for name, each in rankings.items() if not each.best]):
         raise InputError(
-            f"No law fits {names(unfit)}, so nothing is saved. Look at it with --plot, then name one --law."
+            f"No law fits {names(name or file for name in unfit)}, so nothing is saved. "
+            "Look at it with --plot, then name one --law.\n"
+            + "\n".join(_of(name, rankings[name].notes[0]) for name in unfit[:MOST_ERRORS])
         )
     if plot and taken:
         write_whole(plot, _picture(taken, what, choose_format(plot, None, PICTURES, "")))
@@ -143,7 +157,8 @@ def _answer(sample: "Sample", ranking: "Ranking | None", times: list[float], liv
     return {
         "units": sample.units,
         "failures": sample.failures,
-        "moments": sample.moments() if sample.failures == sample.units else None,
+        "late_entries": sample.late_entries,
+        "moments": sample.moments() if sample.failures == sample.units and not sample.late_entries else None,
         "best": best and str(best),
         "fits": [_fit(each, times, lives, is_best=each is best) for each in fits],
         "left_out": ranking.left_out if ranking else {},
@@ -198,9 +213,13 @@ def _line(answer: Answer) -> Answer:
 def _print(answer: Answer, fitting: Answer) -> None:
     if answer.get("life_table"):
         answers.print_pairs(answer["moments"]._asdict() if answer["moments"] else {})
-        answers.print_rows(answer["life_table"])
+        late = any(row["given"] for row in (*answer["life_table"], *answer["kaplan_meier"]))
+        hidden = {} if late else {"given": None}
+        answers.print_rows([row | hidden for row in answer["life_table"]])
         print("\nKaplan-Meier:")
-        answers.print_rows(answer["kaplan_meier"])
+        answers.print_rows([row | hidden for row in answer["kaplan_meier"]])
+        if late:
+            print('\nP is that of a unit which worked at the age "given". Just before it, no unit was watched.')
     if not (fits := answer["fits"]):
         return
     rows = [

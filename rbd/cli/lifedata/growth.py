@@ -8,7 +8,7 @@ from rbd.cli import options
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, show
 from rbd.cli.planning.shared import option, refuse
-from rbd.model.errors import InputError, counted
+from rbd.model.errors import counted
 
 if TYPE_CHECKING:
     from rbd.formats.tables import Table
@@ -41,11 +41,12 @@ def growth(
       rbd growth models/data/prototype.csv --duration 3000 --target 600
     """
     from rbd.formats.life_tables import HEADERS
+    from rbd.formats.log_columns import column_of_units
     from rbd.formats.records import TRIALS
     from rbd.formats.tables import read_table
 
     table = read_table(file, sheet=sheet, encoding=encoding, expect=[*TRIALS, *HEADERS])
-    if table.has(*TRIALS):
+    if table.has(*TRIALS) and column_of_units(table) is None:
         refuse(
             "with stages",
             {"--duration": duration, "--target": target, "--confidence": confidence, "--one-sided": one_sided},
@@ -67,6 +68,8 @@ def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: l
         trials, failures, model, inherent=inherent, weight=number("--weight", weight or "0.5")
     )
     refuse(f"with the {found.model} model", {"--weight": None if found.model == "smoothing" else weight})
+    if inherent is not None and found.model != "trinomial":
+        table.notes.append(f"{table.file}: the {found.model} model does not tell inherent failures from the others.")
     rows = [{"stage": i, **row} for i, row in enumerate(answers.rows_of(found, "observed", "reliability"), 1)]
     for stage in (number("--forecast", text) for text in forecast):
         rows.append({"stage": int(stage), "observed": None, "reliability": found.forecast(stage)})
@@ -85,19 +88,11 @@ def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: l
 def _by_time(
     table: "Table", duration: str | None, target: str | None, forecast: list[str], level: answers.Answer, json: bool
 ) -> None:
-    import numpy as np
-
     from rbd import lifedata
-    from rbd.formats.life_tables import samples_of
+    from rbd.formats.records import read_growth_times
 
-    sample, *others = samples_of(table).values()
-    if others or sample._seen[1].sum() < sample.units:
-        raise InputError(
-            f"{table.file}: growth takes the failure times of one system, and nothing else. Leave the rest out."
-        )
-    unit, times = sample.time_unit, np.repeat(sample._start, sample._count.astype(int))
+    times, unit, notes = read_growth_times(table)
     found = lifedata.time_growth(times, number("--duration", duration, "time", unit), **level)
-    notes = list(sample.notes)
     if found.trend_p_value > 0.1:
         notes.append("A constant rate could well have given these times, so the trend is not shown.")
     answer = {

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 from scipy import special
 
-from rbd.lifedata.empirical import kaplan_meier, life_table, overlaps, turnbull
+from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, turnbull, watched_since
 from rbd.lifedata.fitting import Fit
-from rbd.lifedata.sample import Sample
+from rbd.lifedata.likelihood import log_survival
 from rbd.model.errors import TooLargeError
 from rbd.model.law import Array, curves
 from rbd.present.plots.chart import Chart, Series
@@ -91,10 +91,13 @@ def _finish(fit: Fit, chart: Chart, ax: Axes, corner: Any) -> None:
 
 def _on_paper(fit: Fit, ax: Axes) -> None:
     name, height, chance, log_time = _paper(fit)
-    times, q = _positions(fit.sample)
+    times, q = _positions(fit)
     shown = (q > 0) & (q < 1 - 0.01 / fit.sample.units) & ((times > 0) | (not log_time))
     times, q = times[shown], q[shown]
-    ends = np.array([times.min(), times.max()] if len(times) else [fit.life(level).value for level in (0.9, 0.1)])
+    most = fit.parameters["share"] if fit._family.of_defective else 1
+    ends = np.array([times.min(), times.max()] if len(times) else [fit.life(1 - most * x).value for x in (0.1, 0.9)])
+    if fit._family.of_defective:  # the line levels off where the survivors are
+        ends[1] = max(ends[1], fit.sample._start[-1])
     if log_time:
         margin = max(ends[1] / ends[0], 1.01 if ends[1] > ends[0] else 1e3) ** 0.07
         grid = np.geomspace(ends[0] / margin, ends[1] * margin, 200)
@@ -105,7 +108,7 @@ def _on_paper(fit: Fit, ax: Axes) -> None:
     chart = _chart(fit, f"Failed (%), on {name} paper", grid, line, (lower, upper))
     chart.log_x = log_time
     kept = _thinned(height(q))
-    ax.scatter(times[kept], q[kept], s=16 if len(kept) < 100 else 7, color=_DATA, zorder=3, label="data")
+    ax.scatter(times[kept], q[kept], s=16 if len(kept) < 100 else 7, color=_DATA, zorder=3, label=_label(fit, "data"))
     _finish(fit, chart, ax, "upper left")
     ax.set_yscale("function", functions=(lambda y: height(np.clip(y, 1e-15, 1 - 1e-15)), chance))
     heights = height(q if len(q) > 1 else line)
@@ -137,7 +140,7 @@ def _round(values: Array) -> list[float]:
 
 
 def _paper(fit: Fit) -> Paper:
-    """The scales on which the law is a straight line; for a mixture and a truncated law, those of their kin."""
+    """The scales on which the law is a straight line; for a mixture, a share or a truncated law, those of its kin."""
     if "normal" in fit.name:
         log_time = fit.name == "lognormal"
         return "lognormal" if log_time else "normal", special.ndtri, special.ndtr, log_time
@@ -152,14 +155,28 @@ def _paper(fit: Fit) -> Paper:
     return "Weibull", lambda q: np.log(-np.log1p(-q)), lambda y: -np.expm1(-np.exp(y)), True
 
 
-def _positions(sample: Sample) -> tuple[Array, Array]:
+def _positions(fit: Fit) -> tuple[Array, Array]:
     """The share that has failed: at a failure, halfway up Kaplan and Meier's step; at a bin's end, all of it."""
-    if overlaps(sample):
-        times, p = turnbull(sample)
-        return times, 1 - p
-    steps = kaplan_meier(sample)
-    p = steps.reliability
-    return steps.time, 1 - (p if sample._bins is not None else (p + np.append(1, p[:-1])) / 2)
+    times, p, given = _steps(fit)
+    return times, 1 - _at_entry(fit, given) * (p if fit.sample._between[2].size else (p + just_before(p, given)) / 2)
+
+
+def _steps(fit: Fit) -> tuple[Array, Array, Array]:
+    """The times at which the empirical P falls, P after each, and the age from which it counts."""
+    if overlaps(fit.sample):
+        times, p = turnbull(fit.sample)
+        return times, p, watched_since(fit.sample, times)
+    steps = kaplan_meier(fit.sample)
+    return steps.time, steps.reliability, steps.given
+
+
+def _at_entry(fit: Fit, given: Array) -> Array:
+    """Where the data starts at a later age than 0, the law gives the empirical P its start."""
+    return np.exp(log_survival(fit._family, fit._free, given))
+
+
+def _label(fit: Fit, name: str) -> str:
+    return name + ", from the law's P at entry" * bool(watched_since(fit.sample, fit.sample._start[-1:]).any())
 
 
 def _thinned(heights: Array) -> Any:
@@ -174,22 +191,22 @@ def _in_time(fit: Fit, what: str, ax: Axes, unit: str) -> None:
     last = max(sample._start[-1], sample._end[np.isfinite(sample._end)].max())
     grid = np.linspace(0, last, 300)
     if what == "reliability":
-        if overlaps(sample):
-            label, (times, p) = "Turnbull", turnbull(sample)
-        else:
-            label, times, p = "Kaplan-Meier", (steps := kaplan_meier(sample)).time, steps.reliability
+        label, (times, p, given) = _label(fit, "Turnbull" if overlaps(sample) else "Kaplan-Meier"), _steps(fit)
+        p = p * _at_entry(fit, given)
         kept = _thinned(p)
-        if sample._between[2].size:
+        if sample._between[2].size or np.ptp(given):
             ax.scatter(times[kept], p[kept], s=16, color=_DATA, zorder=3, label=label)
         else:
-            ax.stairs([1, *p[kept]], [0, *times[kept], last], baseline=None, color=_DATA, lw=1.3, zorder=3, label=label)
+            heights, edges = [*_at_entry(fit, given[:1]), *p[kept]], [given[0], *times[kept], last]
+            ax.stairs(heights, edges, baseline=None, color=_DATA, lw=1.3, zorder=3, label=label)
         line, lower, upper = fit.reliability(grid)
         _finish(fit, _chart(fit, axis_label(what, unit), grid, line, (lower, upper)), ax, "best")
         return
     table = life_table(sample)
-    bars = np.nan_to_num(getattr(table, what))
+    bars = np.nan_to_num(table.hazard if what == "hazard" else table.density * _at_entry(fit, table.given))
+    label = "data" if what == "hazard" else _label(fit, "data")
     ax.bar(
-        table.start, bars, table.end - table.start, align="edge", color=(_DATA, 0.35), edgecolor="white", label="data"
+        table.start, bars, table.end - table.start, align="edge", color=(_DATA, 0.35), edgecolor="white", label=label
     )
     grid = np.linspace(0, table.end[-1], 300)[1:]
     p, _, f = curves([fit.law], grid)[:, 0]
