@@ -111,7 +111,7 @@ def _rates(table: Table, *, required: bool) -> Array:
             side[:] = amounts(column, "rate", blank=math.nan)
     if lives is not None:
         life = amounts(lives, "time", blank=math.nan)
-        refuse_rows(table, life == 0, f"the {quoted(lives.header)} is 0")
+        refuse_rows(table, life < 1e-100, f"the {quoted(lives.header)} is 0")
         refuse_rows(
             table, abs(life * found[0] - 1) > 0.01, f"the rate and the {quoted(lives.header)} differ", "Keep one"
         )

@@ -27,7 +27,10 @@ def falling(estimate: Estimate, function: Callable[[Any], Any]) -> Estimate:
 
 def span(key: str, given: object, domain: Domain = POSITIVE) -> float:
     """A length of time. Text with a unit is converted to hours."""
-    return quantity_of(key, given, "time", domain=domain)
+    time = quantity_of(key, given, "time", domain=domain)
+    if time and not 1e-140 <= time <= 1e140:  # so that the ratio and the product of two stay floats
+        raise InputError(f"{key}={time:g} is too {'short' if time < 1 else 'long'} to work with. Check its exponent.")
+    return time
 
 
 def numeric_law(key: str, given: object) -> Law:

@@ -268,7 +268,7 @@ def _what_fits(asked: list[Family], defective: bool, sample: Sample, method: str
     for families, shared in (
         (own, not defective),
         (others, False),
-        (others, True),
+        ([family for family in others if family.name == "weibull"], True),
         ([] if mixture in asked and not defective else [mixture], False),
     ):
         if best := _ranking(list(map(with_share, families)) if shared else families, sample, method, levels).best:
@@ -363,7 +363,7 @@ def _estimate(family: Family, sample: Sample, method: str) -> Maximum:
     if len(family.keys) > 1 and sample._start[-1] <= sample._end.min():
         raise InputError("all the failures may have come at one time, so it has no spread to find")
     top = _by_moments(family, sample) if method == "moments" else maximise(family, sample)
-    whole = maximise(family.of_defective, sample) if family.of_defective else None
+    whole = family.of_defective and maximise(family.of_defective, sample)
     if whole and (top is None or top.log_likelihood <= whole.log_likelihood):
         raise InputError("its likelihood has no peak at a share below 1, so the data does not show one")
     if top is None:

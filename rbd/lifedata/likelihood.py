@@ -19,6 +19,7 @@ from rbd.model.law import Array
 _CONDENSED = 400  # records of each kind
 _WIDEST = 30.0  # a standard error of a logarithm beyond which the data says nothing of the parameter
 _STEEPEST = 50.0  # a part of a mixture with a larger shape is a spike on a few failures
+_ALL = 14.0  # the log-odds of a defective share that the search has driven to 1
 _UNLIKELIEST = 1e6  # -ln P at an entry, beyond which rounding swamps what happened after it
 
 
@@ -65,6 +66,8 @@ def maximise(family: Family, sample: Sample) -> Maximum | None:
             simplex = np.vstack([start, start + 0.2 * np.eye(len(start))])
             settings = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-5, "maxfev": 400 * len(start)}
             near = minimize(lambda x: -log_likelihood(family, x, small), start, method="Nelder-Mead", options=settings)
+            if any(abs(near.x - top.free).max() < 1e-2 for top in found) or (family.of_defective and near.x[0] > _ALL):
+                continue
             top = _newton(family, small, near.x, None)
             if top and not (family.name == "mixture" and np.exp(top.free[[1, 3]]).max() > _STEEPEST):
                 found.append(top)

@@ -201,9 +201,10 @@ class Sample:
             )
         weights = self._count / self.units
         mean = weights @ self._middles
-        second, third, fourth = (weights @ (self._middles - mean) ** k for k in (2, 3, 4))
+        size = abs(self._middles - mean).max() or 1  # fourth powers of the times themselves may overflow
+        second, third, fourth = (weights @ ((self._middles - mean) / size) ** k for k in (2, 3, 4))
         with np.errstate(all="ignore"):
-            sd = np.sqrt(second if self._between[2].size else second * self.units / (self.units - 1))
+            sd = size * np.sqrt(second if self._between[2].size else second * self.units / (self.units - 1))
             return Moments(*map(float, (mean, sd, sd / self.units**0.5, third / second**1.5, fourth / second**2 - 3)))
 
     def _summary(self) -> str:

@@ -67,4 +67,4 @@ def sample_size(
     if cv is None:
         return least(lambda n: 2 * n <= (1 + share) * chi2_below(tail, 2 * n))
     spread = number_of("cv", cv, POSITIVE)
-    return least(lambda n: -stdtrit(n - 1, tail) * spread <= share * math.sqrt(n), 2)
+    return least(lambda n: -float(stdtrit(n - 1, tail)) * spread <= share * math.sqrt(n), 2)
