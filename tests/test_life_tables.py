@@ -223,6 +223,8 @@ def test_what_is_assumed_is_said(table, text, note):
         ("start,end,failed|0,10,1|30,,1", "log.csv:3: .* no end"),
         ("start,time,status|10,50,F|20,70,S", '"start" is not read'),
         ("hours at entry to study,time|10,50|20,70", "give that age under"),
+        ("entry,time|#REF!,50|20,70|30,90", "log.csv:2: .* not a number"),
+        ("installed,removed|44259,44300", "format the cells as dates"),
         ("entry,time|1,50|2,70|3,90", "may only number them"),
         ("late entry,time|1,50|0,70", "which units entered late"),
         ("entry,time|60,50|20,70", "log.csv:2: the unit is gone by"),

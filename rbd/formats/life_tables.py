@@ -239,13 +239,13 @@ class _Log:
 
     def _time_column(self, chosen: str | None) -> Column | None:
         table = self.table
-        if chosen or (len(table._filled()) == 1 >= sum(map(bool, table.headers))):
+        if chosen or (sum(map(bool, table.headers)) <= 1 and len(table._filled()) == 1):
             other = not chosen and table.has(*_BIN, *_SUSPENDED_AT, *SUSPENSIONS, *_SURVIVORS)
             time = None if other else table.require(chosen) if chosen else table.require(*_TIME, alone=True)
         else:
             time = table.column(*_TIME)
-            if time is None and not table.has(*_START, *INSTALLED):
-                time = table.column(*_EXIT) if self._entered is not None else None
+            if time is None and self._entered is not None and not table.has(*_START, *INSTALLED):
+                time = table.column(*_EXIT)
         if time is not None and holds_dates(time):
             raise InputError(
                 f"{table.file}: the column {quoted(time.header)} holds dates, but a fit takes ages. "
@@ -307,7 +307,7 @@ class _Log:
             marked = np.array([text.endswith("+") or text.startswith(">") for text in column.texts])
             texts = [text.strip("+> ") if mark else text for text, mark in zip(column.texts, marked, strict=True)]
             column = replace(column, texts=texts)
-        if re.search(r"(?im)[0-9] ?s$", column._joined) and re.search(r"(?m)[0-9]$", column._joined):
+        if "s\n" in f"{column._joined.lower()}\n" and re.search(r"(?m)[0-9]$", column._joined):
             doubtful = [re.search(r"(?i)[0-9] ?s$", text) is not None for text in column.texts]
             refuse_rows(column, doubtful, "the S may mean seconds, or a suspension", "Write 500 sec, or 500+")
         return self._numbers(column), marked
@@ -355,7 +355,12 @@ class _Log:
         if holds_dates(start):
             return self._service(start)
         end = table.column(*_END, *REMOVED, *FAILED_ON) or table.column(*_EXIT) or table.require(*_END)
-        if table.has(*INSTALLED) or not table.has(*_END, *REMOVED) or (table.has(*STATUS) and _is_vague(start)):
+        if table.has(*INSTALLED):
+            raise InputError(
+                f"{table.file}: {quoted(start.header)} holds no dates. Write them as 2024-03-31, or format the cells "
+                f"as dates. {_THREE_WAYS}"
+            )
+        if not table.has(*_END, *REMOVED) or (table.has(*STATUS) and _is_vague(start)):
             raise self._three_ways(start, end)
         return start, end
 

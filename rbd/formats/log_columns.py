@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import replace
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
@@ -24,7 +25,7 @@ _UNITS = ["unit", "units", "time unit", "rate unit", "unit of measure", "uom"]
 _NAMES_A_UNIT = re.compile(
     rf"(?i)\b(?:{'|'.join(sorted(_UNIT_WORDS - {'hours'}))}|fpmh|(?-i:FITs?)|million|per year)\b"
 )
-_TOTAL = re.compile(r"(?im)^(?:(?:.{1,80} )?totals?|sub[- ]?totals?\b.*|total (?:of|for) .*|sum|summe|итого|всего):?$")
+_TOTAL = re.compile(r"(?i)(?:(?:.{1,80} )?totals?|sub[- ]?totals?\b.*|total (?:of|for) .*|sum|summe|итого|всего):?")
 _STATISTIC = re.compile(r"(?i)(?:mean|average|avg|median|mttf|mtbf|mttr|std\.? ?dev\.?|standard deviation):?")
 
 
@@ -71,7 +72,8 @@ def refuse_summaries(table: Table) -> None:
     """A subtotal or a mean would count as one more item."""
     firsts = [(row[0] or next(filter(None, row))).strip() for row in table.rows]
     rows = [i for i in range(len(firsts))[-6:] if _STATISTIC.fullmatch(firsts[i]) and firsts.count(firsts[i]) == 1]
-    if _TOTAL.search("\n".join(firsts)):
+    joined = "\n".join(firsts).lower()
+    if any(word in joined for word in ("total", "sum", "итого", "всего")):  # quicker than to match each row
         rows += [i for i, text in enumerate(firsts) if _TOTAL.fullmatch(text)]
     if rows:
         what = f"the row {quoted(firsts[min(rows)])} seems to sum up others"
@@ -79,8 +81,10 @@ def refuse_summaries(table: Table) -> None:
 
 
 def is_numeric(column: Column) -> bool:
-    first = next((text for text in column.texts if text.lower() not in (*NOTHING, "new")), "")
-    return not holds_dates(column) and split_quantity(first.lstrip(">"), ".") is not None
+    """Judged by its top, where one damaged cell must not hide it."""
+    top = list(islice((text for text in column.texts if text.lower() not in (*NOTHING, "new")), 20))
+    numbers = sum(split_quantity(text.lstrip(">"), ".") is not None for text in top)
+    return not holds_dates(column) and 0 < len(top) <= 2 * numbers
 
 
 def without(table: Table, column: Column) -> Table:

@@ -13,9 +13,8 @@ from rbd.model.law import Array
 
 SERIAL = ["unit", "machine", "serial", "serial number", "serial no", "asset", "tag", "unit id", "system"]
 _OF_SURVIVORS = re.compile("(?i)surviv|risk|remain|working|running|censor|suspen")
-_OF_ENTRY = re.compile(
-    r"(?i)trunc|entry|entered|(?:initial|prior|previous|starting).(?:age|hours|time)|at.start|^start\W*"
-)
+_OF_ENTRY = {"entry", "entered", "start", "initial", "prior", "previous", "starting"}
+_OF_AGE = {"age", "time", "date", "hours", "days", "weeks", "months", "years", "cycles", "km", "miles", "late"}
 _A_TIME = re.compile(r"[<>≥(]? ?[0-9][0-9.,e ]*(?:[+*)]|[a-zA-Z])?")
 
 
@@ -50,7 +49,7 @@ def refuse_unread(table: Table, *, told: bool, all_counted: bool, seeks_entry: b
             remedy = (
                 'Give the counts of each row under "failures" and "suspensions", or all the units on test with --units'
             )
-        elif not told and not numeric and _tells_survivors(column, bool(survivors)):
+        elif not told and not numeric and _tells_survivors(column):
             remedy = 'Add a column "status" with F for a failure and S for a unit that still worked'
         elif seeks_entry and _may_be_entry(table, column):
             remedy = (
@@ -66,26 +65,28 @@ def refuse_unread(table: Table, *, told: bool, all_counted: bool, seeks_entry: b
         )
 
 
-def _tells_survivors(column: Column, by_header: bool) -> bool:
+def _tells_survivors(column: Column) -> bool:
     if folded(column.header) in map(folded, (*REMOVED, *FAILED_ON, "failed")):
         return not NOTHING.isdisjoint(map(str.lower, column.texts))
-    return by_header and len(set(column.texts)) == 2
+    return (
+        re.search("(?i)surviv|censor|suspen|still|running$|working$", column.header) is not None
+        and len(set(column.texts)) == 2
+    )
 
 
 def _may_be_entry(table: Table, column: Column) -> bool:
-    found = _OF_ENTRY.search(column.header)
-    if found is None or (found[0].lower().startswith("start") and found.end() < 8 and table.has("end", "stop")):
+    words = set(re.findall(r"[^\W_]+", column.header.lower()))
+    named = words & _OF_ENTRY and (len(words) == 1 or words & _OF_AGE or column.unit in ("h", "d"))
+    if not (named or "trunc" in column.header.lower()) or ("start" in words and table.has("end", "end time", "stop")):
         return False
     if holds_dates(column):
-        return table.has(*INSTALLED) and not column.header.lower().startswith("start")
+        return table.has(*INSTALLED) and "start" not in words
     if {"yes", "true", "y"} & {text.lower() for text in set(column.texts)}:
         return True
     return is_numeric(column) and re.search("[1-9]", "".join(column.texts)) is not None
 
 
 def note_repeated_units(table: Table) -> None:
-    for column in untaken(table):
-        if folded(column.header) in map(folded, SERIAL) and len(set(filled := [*filter(None, column.texts)])) < len(
-            filled
-        ):
+    for column in filter(None, (table.peek(word) for word in SERIAL if table.index(word) not in table._taken)):
+        if len(set(filled := [*filter(None, column.texts)])) < len(filled):
             note(table, f"some rows have the same {quoted(column.header)}, but each is read as a life of its own.")

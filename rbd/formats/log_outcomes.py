@@ -18,6 +18,7 @@ FAILURES = ["failures", "failed", "failure", "number failed", "number of failure
 SUSPENSIONS = ["suspensions", "suspended", "censored", "right censored", "withdrawn"]
 STATUS = ["status", "state", "outcome", "result", "f/s", "delta", "observed", "состояние"]
 _PLURAL = ["failures", "numberfailed", "numberoffailures", "отказы", "suspensions"]  # headers of counts
+_ON_TEST = ["n", "units", "number", "numberofunits", "noofunits"]  # these may be all the units of a batch
 _UNCLEAR = ["censor", "censoring", "cens"]  # programs differ on what a 1 under these means
 
 _FAILED = "f fail failed failure broken dead died event отказ".split()
@@ -52,8 +53,9 @@ def outcomes(table: Table, layout: Layout | None) -> Outcomes:
         status = unnamed_status(table)
     if status is not None and (other := yes or no) is not None:
         raise InputError(f"{table.file}: {names([status.header, other.header])} each say what failed. Keep one.")
+    on_test = sizes is not None and size.max() > 1 and folded(sizes.header) in _ON_TEST
     for column in filter(None, (yes, no)):
-        if sizes is not None and (not _is_flag(column) or (_may_count(column) and size.max() > 1)):
+        if sizes is not None and (not _is_flag(column) or (_may_count(column) and on_test)):
             raise InputError(
                 f"{table.file}: {names([sizes.header, column.header])} each count units. Give the counts under "
                 '"failures" and "suspensions" alone, or under "count" beside a "status" of F or S.'
@@ -71,7 +73,7 @@ def outcomes(table: Table, layout: Layout | None) -> Outcomes:
         return Outcomes(failed, 0 * size, True)
     if flags is yes and folded(flags.header) in _PLURAL and not failed.all():
         note(table, f"a row with 0 under {quoted(flags.header)} is read as a suspension.")
-    if flags is not status and sizes is not None and size.max() > 1 and folded(sizes.header) in ("n", "units"):
+    if flags is not status and sizes is not None and (on_test or _may_count(flags)):
         note(table, f"{quoted(flags.header)} is read as a yes or no for all the {quoted(sizes.header)} of its row.")
     return Outcomes(size * failed, size * (1 - failed), True, True)
 

@@ -60,7 +60,7 @@ def maximise(family: Family, sample: Sample) -> Maximum | None:
     from scipy.optimize import minimize
 
     small = _condensed(sample)
-    found = []
+    found: list[Maximum] = []
     with np.errstate(all="ignore"):
         for start in _starts(family, small):
             simplex = np.vstack([start, start + 0.2 * np.eye(len(start))])

@@ -109,7 +109,7 @@ def _on_paper(fit: Fit, ax: Axes) -> None:
     chart.log_x = log_time
     kept = _thinned(height(q))
     ax.scatter(times[kept], q[kept], s=16 if len(kept) < 100 else 7, color=_DATA, zorder=3, label=_label(fit, "data"))
-    _finish(fit, chart, ax, "upper left")
+    _finish(fit, chart, ax, "lower right" if fit._family.of_defective else "upper left")
     ax.set_yscale("function", functions=(lambda y: height(np.clip(y, 1e-15, 1 - 1e-15)), chance))
     heights = height(q if len(q) > 1 else line)
     low, high = heights.min() - 0.12 * np.ptp(heights), heights.max() + 0.12 * np.ptp(heights)
