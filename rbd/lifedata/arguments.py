@@ -14,7 +14,8 @@ from rbd.model.values import POSITIVE, Domain, number_of
 
 LEVEL = Domain(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.9")
 RISK = Domain(lambda x: 0 < x < 0.5, "a number between 0 and 0.5, such as 0.1")
-_WHOLE = Domain(lambda x: x.is_integer() and 0 <= x <= 1e15, "a whole number that is 0 or more")
+MOST_COUNTED = 1e15
+_WHOLE = Domain(lambda x: x.is_integer() and 0 <= x <= MOST_COUNTED, "a whole number that is 0 or more")
 
 
 def falling(estimate: Estimate, function: Callable[[Any], Any]) -> Estimate:
@@ -26,7 +27,10 @@ def falling(estimate: Estimate, function: Callable[[Any], Any]) -> Estimate:
 
 def span(key: str, given: object, domain: Domain = POSITIVE) -> float:
     """A length of time. Text with a unit is converted to hours."""
-    return quantity_of(key, given, "time", domain=domain)
+    time = quantity_of(key, given, "time", domain=domain)
+    if time and not 1e-140 <= time <= 1e140:  # so that the ratio and the product of two stay floats
+        raise InputError(f"{key}={time:g} is too {'short' if time < 1 else 'long'} to work with. Check its exponent.")
+    return time
 
 
 def numeric_law(key: str, given: object) -> Law:
@@ -62,7 +66,7 @@ def amounts(key: str, given: Any, *, counts: bool = False, endless: bool = False
     try:
         values: Array = np.atleast_1d(np.asarray(given, dtype=float)) + 0.0
         timed = np.asarray(given).dtype.kind in "mM"
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{key}={quoted(given)} is not a list of numbers. Give one.") from None
     if values.ndim != 1 or timed:
         raise InputError(f"{key} is not a plain list of numbers. Give one number for each record.")
@@ -74,6 +78,8 @@ def amounts(key: str, given: Any, *, counts: bool = False, endless: bool = False
         raise InputError(
             f"{key}[{place}] is {values[place]:g}. Give {'whole' if counts else 'finite'} numbers that are 0 or more."
         )
+    if counts and values.max(initial=0) > MOST_COUNTED:
+        raise InputError(f"{key}[{values.argmax()}] is {values.max():g}, which is too many. Give 1e15 at most.")
     return values
 
 
