@@ -141,3 +141,88 @@ def random_model(seed, rich=True):
     if rich and kind is not states:
         graph.graph.update(rng.choice([{}, {"crews": 2}, {"stop_when_down": "true", "time_reserve": 0.5}]))
     return {diagram: rbd.Diagram, tree: rbd.FaultTree, states: rbd.StateGraph}[kind](graph)
+
+
+HOURS_IN = {"h": 1, "years": 8760, "days": 24, "min": 1 / 60}
+
+
+def _drawn(rng, mean, name):
+    """A number or a wide distribution, whose draws may be out of range. One of this name is always the same."""
+    if rng.random() < 0.2:
+        rng, prefix = random.Random(name), f"{name} ~ "
+    elif rng.random() < 0.3:
+        return mean * rng.uniform(0.5, 1.5)
+    else:
+        prefix = ""
+    mean *= rng.uniform(0.5, 1.5)
+    return prefix + rng.choice(
+        [
+            f"lognormal(mean={mean}, error_factor=5)",
+            f"lognormal(median={mean / 2}, error_factor=3)",
+            f"normal({mean}, {mean / 2})",
+            f"uniform({mean / 10}, {mean * 1.9})",
+            f"gamma(1.5, {1.5 / mean})",
+            *[f"beta(1, {1 / mean - 1})"] * (mean < 0.5),
+        ]
+    )
+
+
+def _mixed_block(rng, unit, plain):
+    """Data that makes a failure likely within a few units of time. If `plain`, a common cause can split it."""
+    means = {"rate": 0.1, "mu": 0.4, "life": 10, "mdt": 3, "chance": 0.3, "fit": 1e8}
+    rate, mu, life, mdt, chance, fit = (_drawn(rng, mean, f"{key}_1") for key, mean in means.items())
+    shape = rng.choice([0.7, 2, "uniform(0.5, 3)", "shape_1 ~ lognormal(median=1.5, error_factor=2)"])
+    constant = rng.choice(
+        [{"rate": rate}, {"rate": rate}, {"mttf": life}, {"fit": fit} if unit == "h" else {"rate": 0}]
+    )
+    repaired = constant | rng.choice([{"mttr": mdt}, {"repair_rate": mu}])
+    laws = [
+        f"weibull({shape}, {life})",
+        f"rayleigh({life})",
+        f"shifted_weibull({shape}, {life}, {mdt})",
+        f"glm({chance}, {rate}, {mu})",
+        f"periodic_test({rate}, 2.3, {mdt})",
+        f"0.25*exponential({rate}) + 0.75*weibull({shape}, {life})",
+        "periodic_test_repair(0.2, 0.5, 1.7, 0.4)",
+        f"periodic_test_full({rng.choice([0, 0.2])}, 0.3, 0.5, 1.7, 0.4, 0.05, {rng.choice([0, 0.2])}, 1, 0.9, 0.05)",
+    ]
+    ways = [constant, repaired, repaired, {"q": chance}, {"p": chance}, *({"life": rng.choice(laws)} for _ in "abc")]
+    return rng.choice(ways + [repaired | {"initial": "down"}] * 2 * (not plain))
+
+
+def mixed_model(seed):
+    """Groups, common causes, repair, tests, a unit of time and uncertain values, all of which Open-PSA can hold."""
+    rng = random.Random(seed)
+    unit = rng.choice(UNITS)
+    graph, branches = nx.DiGraph(time_unit=unit), []
+    for part in rng.sample(["a", "насос", "pump 1", "G1", "system_fails"], rng.randint(1, 3)):
+        size = rng.choice([1, 1, 2, 3])
+        caused = size > 1 or rng.random() < 0.3
+        data = _mixed_block(rng, unit, caused)
+        if (size == 1 and caused) or rng.random() < 0.3:
+            data |= {"units": 3, "need": rng.randint(1, 2)}
+        if caused:
+            factors = [{"ccf_beta": 0.2}, {"ccf_mgl": 0.3}, {"ccf_alpha": "0.8 0.2"}, {"ccf_phi": "0.7 0.3"}]
+            data |= {"ccf": f"G{len(branches) + 1}"} | rng.choice(
+                [*factors, {"ccf_beta": 1}][: 1 if "units" in data else 5]
+            )
+            if rng.random() < 0.3 and data.keys().isdisjoint({"mttr", "repair_rate"}):
+                data["ccf_split"] = "probability"
+        branches.append([f"{part}{'+' * i}" for i in range(size)])
+        graph.add_nodes_from(branches[-1], **data)
+    last = ["in"]
+    for branch in branches:
+        beside = last != ["in"] and rng.random() < 0.5
+        graph.add_edges_from((tail, head) for tail in (["in"] if beside else last) for head in branch)
+        last = last * beside + branch
+    graph.add_edges_from((tail, "out") for tail in last)
+    return rbd.Diagram(graph)
+
+
+def is_uncertain(model):
+    return any(word in str(dict(model.blocks)) for word in ("normal(", "uniform(", "gamma(", "beta("))
+
+
+def moments(samples):
+    """The mean and the mean square, each with its standard error."""
+    return [(x.mean(), x.std() / len(x) ** 0.5) for x in (samples, samples**2)]

@@ -27,7 +27,7 @@ def to_fault_tree(model: Any, *, budget: float | None = None) -> FaultTree:
 def to_diagram(model: Any, *, top: str | None = None) -> Diagram:
     """A block diagram that fails when this tree's top event occurs. The tree must have no negation."""
     read = model_of(model)
-    return read if isinstance(read, Diagram) else conversion.to_diagram(read, top)
+    return read if isinstance(read, Diagram) else conversion.to_diagram(read._in_own_words(), top)
 
 
 def to_state_graph(model: Any, *, top: str | None = None, lump: bool = True, budget: float | None = None) -> StateGraph:

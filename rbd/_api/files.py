@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from rbd.analysis.solution import Solution
 from rbd.formats.dot_writer import write_dot
 from rbd.formats.files import STANDARD_INPUT, PathLike, choose_format, without_sheet, write_whole
 from rbd.formats.model_files import Reading, read_model, read_parts
+from rbd.model.deviates import for_a_graph
 from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError
 from rbd.model.fault_tree import FaultTree
@@ -68,19 +70,27 @@ def load(
 
 
 def save(model: Any, path: PathLike) -> None:
-    """Writes a model, whole or not at all: as .dot or .gv, .graphml, .gml, .json, or an Open-PSA fault tree, .xml."""
+    """Writes a model, whole or not at all: as .dot or .gv, .graphml, .gml, .json, or an Open-PSA fault tree, .xml.
+
+    A warning names the events of a fault tree whose uncertainty the format cannot hold.
+    """
     format, read = choose_format(path, None, MODEL_FORMATS, "dot"), model_of(model)
-    if format == "dot":
-        write_whole(path, write_dot(read._structure))
-    elif format == "open-psa":
+    if format == "open-psa":
         from rbd.formats.open_psa_writer import write_open_psa
 
         tree = read if isinstance(read, FaultTree) else conversion.to_fault_tree(read, Budget(None))
         write_whole(path, write_open_psa(tree._structure))
+        return
+    structure, losses = for_a_graph(read._structure) if isinstance(read, FaultTree) else (read._structure, [])
+    if format == "dot":
+        text = write_dot(structure)
     else:
         from rbd.formats.graph_writer import write_graph
 
-        write_whole(path, write_graph(read._structure, format))
+        text = write_graph(structure, format)
+    for loss in losses:
+        warnings.warn(loss, stacklevel=2)
+    write_whole(path, text)
 
 
 def _utf8(graph: Any) -> bytes:

@@ -12,7 +12,8 @@ from rbd.model.expression import BUILT_INS, OPERATIONS, PARAMETER, TIME
 from rbd.model.names import plain_name
 from rbd.model.tree import KINDS
 
-OWN_NAME = "rbd-name"  # the attribute that holds a name which the format does not allow
+# The attributes that hold what the format does not allow: a name, the label of a group's member, and a unit.
+OWN_NAME, OWN_LABEL, OWN_UNIT = "rbd-name", "rbd-label", "rbd-unit"
 
 _EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
@@ -55,6 +56,7 @@ class Definition:
     name: str  # in our model: a private one goes by its full path
     members: list["Definition"] = field(default_factory=list)  # of a common-cause group
     grouped: bool = False
+    label: str = ""
 
 
 class Namespace:
@@ -67,6 +69,7 @@ class Namespace:
     def define(self, kind: str, element: Element, scope: str, private: bool, own_name: str | None) -> Definition:
         name = plain_name(element.attribute("name"))
         definition = Definition(kind, element, scope, own_name or (scope + name if private else name))
+        definition.label = label_of(element)
         for table, key in (
             (self._by_path, scope + name),
             (self.all, definition.name),
@@ -107,6 +110,11 @@ def body(element: Element) -> list[Element]:
     return [child for child in element.children() if child.tag not in _REMARKS]
 
 
+def label_of(element: Element) -> str:
+    label = element.node.find("{*}label")
+    return "" if label is None else " ".join((label.text or "").split())
+
+
 def remark(element: Element, key: str) -> str | None:
     """The value of one of its <attributes>."""
     for child in element.children():
@@ -127,6 +135,7 @@ class Definitions:
         )
         self.name, self.has_remarks = "", False
         self.files: list[Path] = []
+        self.labels: dict[tuple[str, str], str] = {}  # of the model and its containers
 
     def read(self, path: PathLike, root: Element, scope: str = "", private: bool = False) -> None:
         if Path(path).resolve() in self.files:
@@ -137,9 +146,16 @@ class Definitions:
             root.fail(
                 f"it begins with <{root.tag}>, so it is no Open-PSA model. Give one with <opsa-mef> or <graphml>."
             )
-        self.has_remarks |= any(not a.get("name", "").startswith(OWN_NAME) for a in root.node.iter("attribute"))
-        self.name = self.name or root.node.get("name", "")
+        self.has_remarks |= any(
+            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT)) for a in root.node.iter("attribute")
+        )
+        self.name = self.name or remark(root, OWN_NAME) or root.node.get("name", "")
+        self._keep_label("model", "", root)
         self._container(root, Path(path), scope, private)
+
+    def _keep_label(self, kind: str, name: str, element: Element) -> None:
+        if label := label_of(element):
+            self.labels.setdefault((kind, name), label)
 
     def _container(self, container: Element, path: Path, scope: str, private: bool) -> None:
         for element in body(container):
@@ -165,6 +181,7 @@ class Definitions:
             element.check("name", "role")
         elif tag == "define-parameter":
             self.parameters.define("parameter", element, scope, hidden, own_name)
+            element.check("name", "role", "unit")
         elif tag == "define-CCF-group":
             group = self.groups.define(tag, element, scope, hidden, own_name)
             for i, member in enumerate(
@@ -174,10 +191,12 @@ class Definitions:
                     self.events.define("basic-event", member, scope, hidden, remark(element, f"{OWN_NAME}-{i}"))
                 )
                 group.members[-1].grouped = True
+                group.members[-1].label = remark(element, f"{OWN_LABEL}-{i}") or ""
         elif tag in _CONTAINERS:
-            self._container(
-                element, path, scope if tag == "model-data" else f"{scope}{element.attribute('name')}.", hidden
-            )
+            if tag != "model-data":
+                scope = f"{scope}{element.attribute('name')}."
+                self._keep_label("container", scope, element)
+            self._container(element, path, scope, hidden)
         elif tag == "include":
             self._include(element, path, scope, private)
         else:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from rbd.formats.files import PathLike, shown
-from rbd.formats.open_psa_definitions import Definition, Definitions, body, unknown
+from rbd.formats.open_psa_definitions import OWN_UNIT, Definition, Definitions, body, remark, unknown
 from rbd.formats.xml_files import Element
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
 from rbd.model.common_cause import CommonCause, make_cause
+from rbd.model.deviates import LEAST
 from rbd.model.errors import InputError, counted, names, quoted, refuse_all
 from rbd.model.expression import (
     DEEPEST,
@@ -29,6 +30,8 @@ from rbd.model.values import REAL, count_of, number_of, truth_of
 
 DEFAULT_TIME = 8760.0  # hours
 CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+_PLAIN_UNITS = ("hours", "hours-1", "bool", "int", "float", "demands")  # in which a value is right as it stands
+UNITS = (*_PLAIN_UNITS, "years", "years-1", "fit")
 _REFERENCES = ("event", "gate", "basic-event", "house-event")
 
 
@@ -80,8 +83,8 @@ class _Reader:
         for name, event in self.definitions.events.all.items():
             if not event.grouped:
                 self.going_on(self.event, event)
-            if len(event.element.node) and (first := next(event.element.children())).tag == "label":
-                styles[name] = {"label": " ".join((first.node.text or "").split()).replace("\\", "\\\\")}
+            if event.label:
+                styles[name] = {"label": event.label.replace("\\", "\\\\")}
         causes = tuple(self.going_on(self.cause, group) for group in self.definitions.groups.all.values())
         gates, tops = self.going_on(in_order, self.gates, self.where) or ({}, ())
         refuse_all(self.definitions.errors, self.definitions.notes)
@@ -98,6 +101,9 @@ class _Reader:
             styles=styles,
             expressions=self.expressions,
             factor_expressions=self.factors,
+            parameters={parameter.name: x for parameter, x in self.parameters.items()},
+            homes={name: event.scope for name, event in self.definitions.events.all.items() if name in gates},
+            labels=self.labels(),
             name=self.definitions.name,
             notes=self.notes(),
             default_time=DEFAULT_TIME,
@@ -105,6 +111,11 @@ class _Reader:
             block_where=self.where,
             files=tuple(map(str, self.definitions.files)),
         )
+
+    def labels(self) -> dict[tuple[str, str], str]:
+        kinds = {"parameter": self.definitions.parameters, "group": self.definitions.groups}
+        own = {(kind, name): x.label for kind, space in kinds.items() for name, x in space.all.items() if x.label}
+        return self.definitions.labels | own
 
     def going_on(self, read: Callable[..., Any], *arguments: object) -> Any:
         try:
@@ -128,7 +139,10 @@ class _Reader:
         if self.unset:
             notes.append(f"House events without a <constant> are false: {names(self.unset)}.")
         if self.other_units:
-            notes.append(f"Units are not converted, and times are in hours. Check {names(self.other_units)}.")
+            notes.append(
+                f"Units are not converted, and times are in hours. Check {names(self.other_units)}: "
+                "each is taken as the bare number that it is."
+            )
         return tuple(notes)
 
     def only_child(self, element: Element, what: str, *, optional: bool = False) -> Element | None:
@@ -212,11 +226,14 @@ class _Reader:
             self.open_parameters.append(parameter)
             child = self.only_child(element, "expression")
             assert child is not None
-            value, unit = self.expression(child, parameter.scope, depth + 1), element.node.get("unit", "").lower()
+            value, unit = (
+                self.expression(child, parameter.scope, depth + 1),
+                _unit(element) or remark(element, OWN_UNIT),
+            )
             with _At(element):
-                self.parameters[parameter] = replace(apply(PARAMETER, [value]), name=parameter.name, unit=unit)
+                self.parameters[parameter] = replace(apply(PARAMETER, [value]), name=parameter.name, unit=unit or "")
             self.open_parameters.pop()
-            self.other_units += [parameter.name] * (unit in ("years", "years-1", "fit"))
+            self.other_units += [parameter.name] * (not _is_plain(unit))
         return self.parameters[parameter]
 
     def expression(self, element: Element, scope: str, depth: int) -> Expression:
@@ -229,19 +246,14 @@ class _Reader:
         if tag == "bool":
             return Expression(NUMBER, value=float(self.truth(element)))
         if tag == TIME:
-            if element.node.get("unit", "hours").lower() != "hours":
+            element.check("unit")
+            if _unit(element) not in ("", "hours"):
                 element.fail("the mission time is in hours. Remove this unit, and convert with <div>.")
             return Expression(TIME)
         if depth > DEEPEST:
             element.fail(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
         if tag == PARAMETER:
-            found, unit = (
-                self.parameter(self.definitions.parameters.find(element, scope), depth),
-                element.node.get("unit", "").lower(),
-            )
-            if unit and found.unit and unit != found.unit:
-                element.fail(f"{quoted(found.name)} is in {found.unit}, and not in {unit}. Make the units alike.")
-            return found
+            return self.reference(element, scope, depth)
         if not is_operation(tag):
             raise unknown(
                 element, "expression", [*OPERATIONS, "float", "exponential", "Weibull", "GLM", "periodic-test"]
@@ -256,8 +268,27 @@ class _Reader:
             if paired and len(child.node) != 2:
                 child.fail(f"<{child.tag}> holds {counted(len(child.node), 'expression')}. Give it two.")
             arguments += [self.expression(x, scope, depth + 1) for x in (child.children() if paired else [child])]
+        if tag in ("GLM", "periodic-test"):
+            arguments = [_without_floor(x, tag, i, len(arguments)) for i, x in enumerate(arguments)]
         with _At(element):
             return apply(tag, arguments)
+
+    def reference(self, element: Element, scope: str, depth: int) -> Expression:
+        element.check("name", "unit")
+        if len(element.node):
+            element.fail("<parameter> refers to a parameter, and holds nothing. Give its value in <define-parameter>.")
+        found, unit = self.parameter(self.definitions.parameters.find(element, scope), depth), _unit(element)
+        if unit and found.unit and unit != found.unit:
+            element.fail(
+                f"{quoted(found.name)} is in {found.unit}, and not in {unit}. "
+                "Units are not converted: give its value in hours or for each hour, and take both units off."
+            )
+        if not (found.unit or _is_plain(unit)):
+            element.fail(
+                f"{quoted(found.name)} is asked for in {unit}, but is defined without a unit. "
+                "Units are not converted: give its value in hours or for each hour, and take this unit off."
+            )
+        return found
 
     def cause(self, group: Definition) -> CommonCause:
         element = group.element
@@ -301,3 +332,17 @@ class _Reader:
         with _At(element):
             members = [member.name for member in group.members]
             return make_cause(group.name, members, model, [x.value for x in ordered], "probability", self.blocks)
+
+
+def _unit(element: Element) -> str:
+    return str(element.node.get("unit", "")).strip().lower()
+
+
+def _is_plain(unit: str | None) -> bool:
+    return not unit or unit in (*_PLAIN_UNITS, "h", "1/h", "/h", "h-1", "hour")
+
+
+def _without_floor(x: Expression, law: str, place: int, count: int) -> Expression:
+    """Other tools take no 0 for these laws' rate or the duration of a test, so rbd writes the least number above it."""
+    floored = place == (law == "GLM") or (place, count) == (6, 11)
+    return x.arguments[1] if floored and x.op == "max" and [y.value for y in x.arguments] == [LEAST, 0] else x

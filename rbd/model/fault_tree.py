@@ -6,13 +6,13 @@ from types import MappingProxyType
 from typing import Any
 
 from rbd.model.base import Model
-from rbd.model.block import Block
 from rbd.model.common_cause import make_cause
+from rbd.model.deviates import for_a_graph, with_distributions, with_life
 from rbd.model.errors import InputError, counted, located, names, quoted
-from rbd.model.expression import PARAMETER, Expression, law_of_expression
+from rbd.model.expression import NUMBER, PARAMETER, Expression, apply, law_of_expression
 from rbd.model.gates import Gate, tree_of
 from rbd.model.sketch import from_networkx
-from rbd.model.tree import Tree
+from rbd.model.tree import Tree, rewriter
 from rbd.model.tree_rules import interpret_tree
 from rbd.model.values import REAL, number_of, truth_of
 
@@ -51,6 +51,16 @@ class FaultTree(Model[Tree]):
         """Whether each has occurred. `bind` sets them."""
         tree = self._structure
         return MappingProxyType({name: state for name, state in tree.houses.items() if name not in tree.constants})
+
+    @property
+    def graph(self) -> Any:
+        """A new networkx graph of the model. Edit it and solve it: the model stays as it is."""
+        return super(FaultTree, self._with(for_a_graph(self._structure)[0])).graph
+
+    def _in_own_words(self) -> "FaultTree":
+        """Without Open-PSA's expressions: their deviates are distributions, or else a note says that they are lost."""
+        tree, notes = with_distributions(self._structure)
+        return self._with(replace(tree, notes=(*tree.notes, *notes)))
 
     def _defined(self) -> list[str]:
         """The Open-PSA parameters that something uses."""
@@ -91,14 +101,29 @@ class FaultTree(Model[Tree]):
 
 
 def _with_parameters(tree: Tree, values: Mapping[str, float]) -> Tree:
-    new: dict[Expression, Expression] = {x: x.bound(values) for x in tree.expressions.values()}
-    expressions = {name: new[old] for name, old in tree.expressions.items()}
-    blocks = {**tree.blocks, **{name: Block._of(name, law_of_expression(x, name)) for name, x in expressions.items()}}
-    factors = {name: [x.bound(values) for x in given] for name, given in tree.factor_expressions.items()}
+    def set_one(x: Expression) -> Expression:
+        if x.op != PARAMETER or x.name not in values:
+            return x
+        return replace(apply(PARAMETER, [Expression(NUMBER, value=values[x.name])]), name=x.name, unit=x.unit)
+
+    new = rewriter(set_one)
+    expressions = {name: new(x) for name, x in tree.expressions.items()}
+    blocks = {
+        name: with_life(block, law_of_expression(expressions[name], name)) if name in expressions else block
+        for name, block in tree.blocks.items()
+    }
+    factors = {name: list(map(new, given)) for name, given in tree.factor_expressions.items()}
     causes = [
         make_cause(c.name, c.members, c.model, [x.value for x in factors[c.name]], c.split, blocks)
         if c.name in factors
         else c
         for c in tree.causes
     ]
-    return replace(tree, blocks=blocks, causes=tuple(causes), expressions=expressions, factor_expressions=factors)
+    return replace(
+        tree,
+        blocks=blocks,
+        causes=tuple(causes),
+        expressions=expressions,
+        factor_expressions=factors,
+        parameters={name: new(x) for name, x in tree.parameters.items()},
+    )

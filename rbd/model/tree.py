@@ -1,16 +1,16 @@
 """The checked contents of a fault tree."""
 
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from rbd.model.common_cause import CommonCause
 from rbd.model.contents import Attributed, Contents
 from rbd.model.coupling import coupled_sets
 from rbd.model.errors import InputError, counted, did_you_mean, located, names, quoted
-from rbd.model.expression import Expression
+from rbd.model.expression import Expression, apply
 from rbd.model.laws import Fixed
 from rbd.model.sketch import Attributes
 from rbd.model.values import Domain, number_of
@@ -41,6 +41,16 @@ class Tree(Contents):
     # Open-PSA's own wording of an event's probability, and of a common-cause group's factors.
     expressions: Mapping[str, Expression] = field(default_factory=dict)
     factor_expressions: Mapping[str, Sequence[Expression]] = field(default_factory=dict)
+    parameters: Mapping[str, Expression] = field(default_factory=dict)  # all that the file defines
+    homes: Mapping[str, str] = field(default_factory=dict)  # each gate's fault tree and components, as "FT.pumps."
+    labels: Mapping[tuple[str, str], str] = field(default_factory=dict)  # of what is no event, by kind and name
+
+    def __post_init__(self) -> None:
+        """A group that has been given other factors loses the wording of its old ones."""
+        factors = {cause.name: list(cause.factors) for cause in self.causes}
+        given = self.factor_expressions.items()
+        kept = {name: own for name, own in given if [x.value for x in own] == factors.get(name)}
+        object.__setattr__(self, "factor_expressions", kept)
 
     def top(self, wanted: object) -> str:
         if wanted is None:
@@ -115,6 +125,17 @@ class Tree(Contents):
         for name, style in self.styles.items():
             nodes[name].update(style)
         return nodes, [(name, x, {}) for name in reversed(list(self.gates)) for x in self.gates[name].inputs]
+
+
+def rewriter(change: Callable[[Expression], Expression]) -> Callable[[Expression], Expression]:
+    """Applies `change` to each part, after its arguments. A part that expressions share stays one, and so one draw."""
+
+    @cache
+    def rewritten(x: Expression) -> Expression:
+        arguments = tuple(map(rewritten, x.arguments))
+        return change(x if arguments == x.arguments else replace(apply(x.op, arguments), name=x.name, unit=x.unit))
+
+    return rewritten
 
 
 def make_gate(
