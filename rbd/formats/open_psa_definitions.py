@@ -10,7 +10,7 @@ from rbd.formats.xml_files import Element, parse, to_usual_case
 from rbd.model.errors import MOST_ERRORS, InputError, did_you_mean, quoted, refuse_all
 from rbd.model.expression import BUILT_INS, OPERATIONS, PARAMETER, TIME
 from rbd.model.names import plain_name
-from rbd.model.tree import KINDS
+from rbd.model.tree import KINDS, unsupported_gate
 
 # The attributes that hold what the format does not allow: a name, the label of a group's member, and a unit.
 OWN_NAME, OWN_LABEL, OWN_UNIT = "rbd-name", "rbd-label", "rbd-unit"
@@ -98,6 +98,8 @@ class Namespace:
 def unknown(element: Element, what: str, known: Iterable[str]) -> InputError:
     if element.tag in _REFUSED:
         message = f"<{element.tag}> is not supported, and {_REFUSED[element.tag]} can change the answer. Take it out."
+    elif what == "gate" and (why := unsupported_gate(element.tag)):
+        message = f"{why} Do that in DOT or Python."
     else:
         message = (
             f"<{element.tag}> is no {what} of Open-PSA.{did_you_mean(element.tag, known)} Correct it, or take it out."

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
+from rbd.model.slips import TERMS, means_another_thing, slip_for
+
 MOST_ERRORS = 50  # in one message
 _MORE = "There are more errors. Mend these, and try again."
 _MOST_CANDIDATES = 2000  # for "did you mean"
@@ -80,6 +82,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def closest(name: object, known: Iterable[object], cutoff: float = 0.66) -> str | None:
+    """Never a word with another meaning. Among gates, laws, attributes and the like, only a sure slip counts."""
     import difflib
 
     by_folded = {str(other).casefold(): str(other) for other in known if other != name}
@@ -88,8 +91,12 @@ def closest(name: object, known: Iterable[object], cutoff: float = 0.66) -> str 
     if len(candidates) > _MOST_CANDIDATES:  # one slip leaves one half of a name as it is
         start, end = text[: len(text) // 2], text[len(text) // 2 + 1 :]
         candidates = [x for x in candidates if abs(len(x) - len(text)) < 2 and (x.startswith(start) or x.endswith(end))]
-    match = difflib.get_close_matches(text, candidates[:_MOST_CANDIDATES], n=1, cutoff=cutoff)
-    return by_folded[match[0]] if match else None
+    candidates = [x for x in candidates[:_MOST_CANDIDATES] if not means_another_thing(text, x)]
+    if len(TERMS.intersection([text, *by_folded])) < 2:
+        match = next(iter(difflib.get_close_matches(text, candidates, n=1, cutoff=cutoff)), None)
+    else:
+        match = slip_for(text, candidates)
+    return None if match is None else by_folded[match]
 
 
 def did_you_mean(name: object, known: Iterable[object]) -> str:

@@ -1,5 +1,6 @@
 """The checked contents of a fault tree."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -16,6 +17,31 @@ from rbd.model.sketch import Attributes
 from rbd.model.values import Domain, number_of
 
 KINDS = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_NOT_SUPPORTED = {  # the gates of dynamic fault trees and of other tools, by what to do instead
+    word: remedy
+    for remedy, words in {
+        "depends on the order of failures. Model its inputs as a state graph, and make that the life of one event": (
+            "pand por sand priority priorityand priorityor sequentialand seq sequence sequential sequenceenforcing "
+            "sequenceenforcer pandincl pandexcl porincl porexcl"
+        ),
+        "holds spares. Give one event units and spare, or use an and gate and give each spare standby_for": (
+            "spare csp wsp hsp coldspare warmspare hotspare standby coldstandby warmstandby hotstandby"
+        ),
+        "makes events depend on a trigger. Put an or gate of each such event and the trigger in the event's place": (
+            "fdep functionaldependency functionaldependence"
+        ),
+        "makes events depend on a trigger by chance. Put an or gate in the place of each such event, with the event "
+        "and an and gate of the trigger and an event for the chance": "pdep probabilisticdependency",
+        "changes the rates of other events. Give those loaded_by": "rdep ratedependency loadsharing",
+        "makes events exclude each other. Model them as a state graph, and make that the life of one event": (
+            "mutex mutualexclusion mutuallyexclusive"
+        ),
+        "has a condition. If that is an event whose order does not matter, make it an input of an and gate": (
+            "inhibit inh"
+        ),
+    }.items()
+    for word in words.split()
+}
 _COUNT = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
 
 
@@ -138,6 +164,12 @@ def rewriter(change: Callable[[Expression], Expression]) -> Callable[[Expression
     return rewritten
 
 
+def unsupported_gate(kind: object) -> str | None:
+    """Why a gate that other tools know is refused, and what to do."""
+    remedy = _NOT_SUPPORTED.get(re.sub(r"[\W_]|gate$|=.*", "", str(kind).strip().lower()))
+    return remedy and f"the gate {quoted(kind)} is not supported: it {remedy}."
+
+
 def make_gate(
     kind: object, inputs: Sequence[str], k: object = None, k_max: object = None, words: tuple[str, str] = ("k", "k_max")
 ) -> GateData:
@@ -145,7 +177,8 @@ def make_gate(
     word = str(kind).strip().lower()
     if word not in KINDS:
         raise InputError(
-            f"{quoted(kind)} is no kind of gate.{did_you_mean(kind, KINDS)} Use one of: {', '.join(KINDS)}."
+            unsupported_gate(kind)
+            or f"{quoted(kind)} is no kind of gate.{did_you_mean(kind, KINDS)} Use one of: {', '.join(KINDS)}."
         )
     distinct = tuple(dict.fromkeys(inputs))
     if len(distinct) < len(inputs) and word not in ("and", "or", "nand", "nor"):

@@ -11,7 +11,7 @@ from rbd.model.names import Names
 from rbd.model.naming import name_blocks
 from rbd.model.service import SERVICE_KEYS
 from rbd.model.sketch import Attributes, Sketch, is_blank
-from rbd.model.tree import GateData, Tree, in_order, make_gate
+from rbd.model.tree import GateData, Tree, in_order, make_gate, unsupported_gate
 from rbd.model.values import truth_of
 
 _GATE_KEYS = frozenset({"gate", "k", "k_max", "premise"})
@@ -32,6 +32,7 @@ def _tree(sketch: Sketch, checks: Checks) -> Tree:
     style, operation = checks.graph_style(), checks.operation()
     if not sketch.directed:
         raise InputError(located(sketch.where, "a fault tree needs arrows. Make it a digraph, with gate -> input."))
+    _refuse_unsupported(sketch, checks)
     nodes = {name: _own_kind(sketch, name, checks) for name in sketch.nodes}
     faults = len(checks.errors)
     inputs = _inputs(sketch, nodes, checks)
@@ -86,6 +87,16 @@ def _tree(sketch: Sketch, checks: Checks) -> Tree:
         time_unit=sketch.time_unit,
         **operation,
     )
+
+
+def _refuse_unsupported(sketch: Sketch, checks: Checks) -> None:
+    """Before all else, since the attributes and edges of such gates follow other rules."""
+    kinds = {name: item.own.get("gate", item.inherited.get("gate")) for name, item in sketch.nodes.items()}
+    refused = {name: why for name, kind in kinds.items() if kind is not None and (why := unsupported_gate(kind))}
+    for name, why in refused.items():
+        checks.complain(sketch.nodes[name], f"gate {quoted(name)}", why, "gate")
+    if refused:
+        checks.stop_if_faulty()
 
 
 def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
