@@ -13,11 +13,13 @@ from typing import Any
 
 from rbd.formats.limits import MOST_ATTRIBUTES
 from rbd.formats.xml_files import Element
+from rbd.model.arrowheads import GRAPHICS, follow_arrowheads
 from rbd.model.errors import InputError, did_you_mean, names, printable, quoted
 from rbd.model.names import Names, plain_name
-from rbd.model.sketch import Html, Item, Sketch, attribute_name, is_blank, plain_value
+from rbd.model.sketch import Html, Item, Sketch, attribute_name, is_blank, plain_value, without_defaults
 
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
+_YED = "{http://www.yworks.com/xml/graphml}"
 _SERIAL = re.compile(r"n?[0-9]+(?:::n[0-9]+)*")
 RESERVED = {"id", "key", "source", "target", "name", "label", "directed", "multigraph", "node", "edge"}
 KEPT, KEPT_HTML = "dot_", "dot_html_"  # before a drawing attribute that these formats would take for their own
@@ -75,9 +77,11 @@ def read_graphml(root: Element) -> Sketch:
     links = []
     for tail, head, number, said in sorted(read.edges(keys=True, data=True), key=lambda edge: edge[2]):
         two_way = {"dir": "both"} if sketch.directed and not arrows[number] else {}
+        if (heads := edges[number].find(f"{_GRAPHML}data/*/{_YED}Arrows")) is not None:
+            said[GRAPHICS] = {f"{end}Arrow": heads.get(end, "none") for end in _ENDS}
         links.append((tail, head, two_way | said, Element(edges[number], root.file).where))
-    own = {key: value for key, value in read.graph.items() if key not in ("node_default", "edge_default")}
-    return _filled(sketch, defaults["graph"] | own, dict(read.nodes(data=True)), links, node_where, defaults)
+    own = defaults["graph"] | read.graph | {"node_default": defaults["node"], "edge_default": defaults["edge"]}
+    return _filled(sketch, own, dict(read.nodes(data=True)), links, node_where)
 
 
 def _graphml_keys(root: Element) -> dict[str, dict[str, Any]]:
@@ -113,10 +117,8 @@ def read_gml(text: str, file: str) -> Sketch:
         read = nx.parse_gml(text, label=None)
     sketch = Sketch(read.is_directed(), where=file)
     links = [(tail, head, data, file) for tail, head, data in read.edges(data=True)]
-    for data in (*(data for _, data in read.nodes(data=True)), *(link[2] for link in links)):
-        for drawn in [key for key in data if key.lower().endswith("graphics")]:
-            del data[drawn]
-    _filled(sketch, read.graph, dict(read.nodes(data=True)), links)
+    by_yed = re.search(r'(?i)\bCreator\s+"y(?:Files|Ed)', text) is not None
+    _filled(sketch, read.graph, dict(read.nodes(data=True)), links, by_yed=by_yed)
     return sketch if is_multigraph else with_repeats_noted(sketch)
 
 
@@ -230,7 +232,7 @@ def _filled(
     nodes: dict[Hashable, dict[str, Any]],
     links: list[tuple[Hashable, Hashable, dict[str, Any], str]],
     node_where: dict[Hashable, str] | None = None,
-    defaults: dict[str, dict[str, Any]] | None = None,
+    by_yed: bool = False,
 ) -> Sketch:
     keys: dict[str, str] = {}
 
@@ -252,14 +254,21 @@ def _filled(
         made.update(pairs(data), where)
         return made
 
-    inherited = {kind: dict(pairs((defaults or {}).get(kind, {}))) for kind in ("node", "edge")}
-    own.pop(_LINE, None)
+    own, defaults = without_defaults(own)
+    for said in (own, *defaults.values()):
+        said.pop(_LINE, None)
+    own = defaults["graph"] | own
+    inherited = {kind: dict(pairs(defaults[kind])) for kind in ("node", "edge")}
     sketch.name = str(own.pop("name", ""))
     sketch.attributes = dict(pairs(own))
     named = _node_names(nodes, sketch)
     for node, data in nodes.items():
         sketch.nodes[named[node]] = item(data, "node", (node_where or {}).get(node, sketch.where))
     sketch.edges = [(named[tail], named[head], item(data, "edge", where)) for tail, head, data, where in links]
+    follow_arrowheads(sketch, by_yed=by_yed)
+    for each in (*sketch.nodes.values(), *(edge[2] for edge in sketch.edges)):
+        for drawn in [key for key in each.own if key.lower().endswith(GRAPHICS)]:
+            del each.own[drawn]
     return sketch
 
 

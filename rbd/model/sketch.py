@@ -7,9 +7,10 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from rbd.model.arrowheads import follow_arrowheads
 from rbd.model.block import Block
 from rbd.model.bulk import in_bulk
-from rbd.model.errors import InputError, located
+from rbd.model.errors import InputError, located, quoted
 from rbd.model.failure_data import LAW_KEYS
 from rbd.model.names import plain_name
 from rbd.model.quantities import HOURS, time_unit
@@ -127,26 +128,63 @@ def from_networkx(graph: Any) -> Sketch:
             + " From a list, take one item."
             * isinstance(graph, list)
         )
-    # networkx keeps the defaults of a graph that it read from DOT under these three keys.
-    scopes = {key: graph.graph.get(key) for key in ("graph", "node", "edge")}
-    defaults = {key: dict(_pairs(v)) if isinstance(v, Mapping) else {} for key, v in scopes.items()}
-    own = {key: value for key, value in graph.graph.items() if key not in scopes and key != "name"}
+    own, defaults = without_defaults(graph.graph)
+    defaults = {scope: dict(_pairs(said)) for scope, said in defaults.items()}
+    own.pop("name", None)
     sketch = Sketch(graph.is_directed(), str(graph.name), attributes=defaults["graph"] | dict(_pairs(own)))
 
     unit = sketch.time_unit
 
-    def item(attributes: Attributes, inherited: Attributes) -> Item:
+    def item(attributes: Attributes, inherited: Attributes, *ends: Hashable) -> Item:
         made = Item(inherited)
         if attributes:
             made.update(_without_gaps(_pairs(attributes), unit))
+        if type(block := made.own.get("block", inherited.get("block", ""))) is not str:
+            _refuse_a_model(
+                block, f"The block of the {['node', 'edge'][len(ends) - 1]} {' - '.join(map(quoted, ends))}"
+            )
         return made
 
+    for node in graph:
+        if type(node) not in (str, int):
+            _refuse_a_model(node, f"The node {quoted(node)}")
     sketch.nodes = {
-        node: item({"block": node, **data} if isinstance(node, Block) else data, defaults["node"])
+        node: item({"block": node, **data} if isinstance(node, Block) else data, defaults["node"], node)
         for node, data in graph.nodes(data=True)
     }
-    sketch.edges = [(u, v, item(data, defaults["edge"])) for u, v, data in graph.edges(data=True)]
+    sketch.edges = [(u, v, item(data, defaults["edge"], u, v)) for u, v, data in graph.edges(data=True)]
+    follow_arrowheads(sketch)
     return sketch
+
+
+def without_defaults(attributes: Attributes) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """A graph's own attributes; and the defaults that networkx keeps among them, from DOT and from GraphML."""
+    own, defaults = dict(attributes), {scope: dict[str, Any]() for scope in ("graph", "node", "edge")}
+    for key in ("graph", "node", "edge", "node_default", "edge_default"):
+        if isinstance(said := own.pop(key, None), Mapping):
+            # networkx reads an empty default, such as yEd writes, as the text "None".
+            defaults[key.removesuffix("_default")] |= {k: v for k, v in said.items() if str(v) != "None"}
+    return own, defaults
+
+
+def _refuse_a_model(thing: Any, place: str) -> None:
+    """It would pass for a name, and so for a block without its data."""
+    kinds = {kind.__name__ for kind in type(thing).__mro__ if kind.__module__.startswith("rbd.")}
+    if is_graph(thing):
+        said = [data for _, data in thing.nodes(data=True)]
+        kinds = {"FaultTree"} if any("gate" in data for data in said) else {"Diagram"}
+        kinds |= {"StateGraph"} if any(data.get("state") in ("up", "down") for data in said) else set()
+    join = "join the parts with rbd.series, rbd.parallel or rbd.k_of_n"
+    for kind, (noun, remedy) in {
+        "StateGraph": ("a state graph", "Name the block, and give it life=, with this as an rbd.StateGraph"),
+        "Diagram": ("a diagram", f"Put its nodes and edges in this graph, or {join}"),
+        "FaultTree": ("a fault tree", f"Put its gates in one tree with the rest; or use rbd.to_diagram, and {join}"),
+        "Gate": ("a gate", f"Make it an input of an rbd.Gate; or use rbd.to_diagram, and {join}"),
+        "HouseEvent": ("a house event", "Name the node, and give it house=True or house=False"),
+        "Solution": ("a solution", f"Take its model, and {join}"),
+    }.items():
+        if kind in kinds:
+            raise InputError(f"{place} is {noun}, which cannot stand in a graph. {remedy}.")
 
 
 def _pairs(attributes: Mapping[Any, Any]) -> list[tuple[str, Any]]:
