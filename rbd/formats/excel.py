@@ -7,47 +7,84 @@ import sys
 import unicodedata
 import warnings
 import zipfile
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
 from rbd.formats.columns import is_unit
-from rbd.formats.grids import Grid, Stored, too_large
-from rbd.formats.limits import MOST_CELLS, MOST_ROWS, MOST_UNPACKED
-from rbd.model.errors import Error, InputError, did_you_mean, names, printable, quoted
+from rbd.formats.grids import Grid, Merge, Stored, too_large
+from rbd.formats.limits import MOST_CELLS, MOST_COLUMNS, MOST_ROWS, MOST_UNPACKED
+from rbd.model.errors import Doubt, Error, InputError, did_you_mean, names, printable, quoted
 
 NO_VALUE = "#FORMULA WITH NO SAVED VALUE"
+CALCULATE = "Open it in Excel, or in LibreOffice and press Ctrl+Shift+F9, and save it."
 _SHEET_ROWS, _CELL_LENGTH = 1_048_576, 32_767  # Excel's own limits
-_UNCALCULATED = re.compile(rb"(?:</f>|<f\b[^<>]{0,200}/>)\s*(?:<v\s*/>|<v></v>|</c>)")
+_AFTER_FORMULA = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]{0,200}/>)\s*+"
+_FORMULA, _NO_VALUE, _NOT_ZERO = (
+    re.compile(_AFTER_FORMULA + value)
+    for value in (b"", rb"(?!<(?:\w+:)?v\b[^<>/]*+>[^<])", rb"<(?:\w+:)?v\b[^<>/]*+>(?!0?<)")
+)
+# A program that writes formulas without calculating them stores 0 or nothing, and asks for a calculation on opening.
+_TO_CALCULATE = re.compile(rb"""\bfullCalcOnLoad=["'](?:1|true)|\bcalc(?:OnSave|Completed)=["'](?:0|false)""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s[^<>]*?\bref=["']([^"']+)""")
+_ZEROS = (None, "", 0, "0", datetime.time(), datetime.timedelta())
 _LITERALS = re.compile(r'"[^"]*"|\\.')
 
 
 def sheets(data: bytes, file: str, sheet: str | int | None) -> Iterator[Grid]:
     """The sheet that is chosen by name or by number from 1, or else each visible one in turn."""
     with _refusing(file):
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
-                raise InputError(
-                    f"{file}: it unpacks to over {MOST_UNPACKED // 10**6} MB, the limit for a workbook. "
-                    "Save the one sheet as CSV."
-                )
-            parts = (archive.read(name) for name in archive.namelist() if name.endswith((".xml", ".rels")))
-            uncalculated = False
-            for part in parts:
-                if b"<!DOCTYPE" in part[:4096].replace(b"\0", b""):
-                    raise zipfile.BadZipFile
-                uncalculated = uncalculated or ((b"<f>" in part or b"<f " in part) and bool(_UNCALCULATED.search(part)))
+        found = _survey(data, file)
         pages = _open(data, values=True).worksheets
-        formulas = _open(data, values=False) if uncalculated else None
+        formulas = _open(data, values=False) if found.valueless or (found.formulas and found.stale) else None
     titles = [page.title for page in pages]
     chosen = [page for page in pages if page.sheet_state == "visible"]
     for page in chosen if sheet is None else [pages[_number(sheet, titles, file)]]:
         where = f"{file}[{printable(page.title)}]" if len(pages) > 1 else file
         with _refusing(file):
-            rows, lines = _rows(page, formulas[page.title] if formulas else None, where)
-        yield Grid(where, rows, lines, sheet=page.title)
+            grid = _grid(page, formulas[page.title] if formulas else None, where, found.stale)
+            grid = _with_merges(grid, found.merged.get(page._worksheet_path, []))
+        if found.formulas and not (found.not_zero or found.stale or found.valueless):  # as LibreOffice passes them on
+            note = f"{file}: every formula in it has the saved value 0, so it may never have been calculated."
+            grid = grid._replace(notes=(Doubt(f"{note} {CALCULATE}"),))
+        yield grid
+
+
+@dataclass
+class _Survey:
+    """What openpyxl does not tell of a workbook that it reads row by row."""
+
+    formulas: bool = False
+    valueless: bool = False  # some formula has no saved value
+    not_zero: bool = False  # some has one other than 0
+    stale: bool = False  # the workbook asks to be calculated
+    merged: dict[str, list[bytes]] = field(default_factory=dict)  # the ranges in each part
+
+
+def _survey(data: bytes, file: str) -> _Survey:
+    found = _Survey()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED:
+            raise InputError(
+                f"{file}: it unpacks to over {MOST_UNPACKED // 10**6} MB, the limit for a workbook. "
+                "Save the one sheet as CSV."
+            )
+        for name in (name for name in archive.namelist() if name.endswith((".xml", ".rels"))):
+            part = archive.read(name)
+            if b"<!DOCTYPE" in part[:4096].replace(b"\0", b""):
+                raise zipfile.BadZipFile
+            found.stale |= b"calcPr" in part and bool(_TO_CALCULATE.search(part))
+            cells = part[part.find(b"sheetData") : part.rfind(b"sheetData")]
+            if (b"f>" in cells or b"f " in cells) and _FORMULA.search(cells):
+                found.formulas = True
+                found.valueless |= bool(_NO_VALUE.search(cells))
+                found.not_zero |= bool(_NOT_ZERO.search(cells))
+            found.merged[name] = _MERGED.findall(part) if b"mergeCell" in part else []
+    return found
 
 
 @contextmanager
@@ -80,27 +117,60 @@ def _number(sheet: str | int, titles: list[str], file: str) -> int:
     raise InputError(f"{file}: it has no sheet {quoted(sheet)}.{did_you_mean(sheet, titles)} It has {names(titles)}.")
 
 
-def _rows(page: Any, formulas: Any, file: str) -> tuple[list[list[str]], list[int]]:
+def _grid(page: Any, formulas: Any, file: str, stale: bool) -> Grid:
+    """If the workbook is `stale`, a formula's 0 only holds the place of its value."""
     page.reset_dimensions()  # some programs state them wrongly
     twins = None
     if formulas is not None:
         formulas.reset_dimensions()
         twins = formulas.iter_rows()
-    rows, lines, cells = [], [], 0
+    rows, lines, cells, doubtful = [], [], 0, False
+    until: dict[int, int] = {}  # for a column, the last line that an array formula fills
     for line, row in enumerate(page.iter_rows(), 1):
         cells += len(row)
         if line > MOST_ROWS or cells > MOST_CELLS:
             raise too_large(file)
         texts = [_text(cell) for cell in row]
         for i, twin in enumerate(next(twins) if twins else ()):
-            if twin.data_type == "f" and row[i].value is None and row[i].data_type == "n":
-                texts[i] = NO_VALUE
+            if twin.data_type == "f" and (filled := getattr(twin.value, "ref", None)):
+                down, across = _span(filled)
+                until.update(dict.fromkeys(across, down[-1]))
+            if twin.data_type == "f" or until.get(i, 0) >= line:
+                if (row[i].value is None and row[i].data_type == "n") or (stale and row[i].value in _ZEROS):
+                    texts[i] = NO_VALUE
+                else:
+                    doubtful = stale
         while texts and not texts[-1]:
             texts.pop()
         if texts:
             rows.append(texts)
             lines.append(line)
-    return rows, lines
+    note = f"{file}: its formulas are marked as not calculated, so their saved values may be out of date. {CALCULATE}"
+    return Grid(file, rows, lines, notes=(Doubt(note),) * doubtful, sheet=page.title)
+
+
+def _span(cells: str) -> tuple[range, range]:
+    """The lines and the columns of a range such as B2:C5."""
+    from openpyxl.utils import range_boundaries
+
+    left, top, right, bottom = range_boundaries(cells)
+    return range(top or 1, (bottom or _SHEET_ROWS) + 1), range((left or 1) - 1, right or MOST_COLUMNS)
+
+
+def _with_merges(grid: Grid, ranges: list[bytes]) -> Grid:
+    """A merged cell shows what its first cell holds. The others may still hold what they did before."""
+    merges, cells = [], 0
+    for lines, columns in (_span(each.decode()) for each in ranges):
+        text = ""
+        for i in range(bisect_left(grid.lines, lines.start), bisect_left(grid.lines, lines.stop)):
+            row, first = grid.rows[i], grid.lines[i] == lines.start
+            text = row[columns.start] if first and columns.start < len(row) else text
+            hidden = range(columns.start + first, min(columns.stop, len(row)))
+            row[hidden.start : hidden.stop] = [""] * len(hidden)
+            if (cells := cells + len(columns)) > MOST_CELLS:
+                raise too_large(grid.file)
+        merges += [Merge(lines, columns, text)] * bool(text.strip())
+    return grid._replace(merged=merges)
 
 
 def _text(cell: Any) -> str:

@@ -20,6 +20,14 @@ class Stored(str):
     """A workbook's number, as text. Its point is a decimal point for certain."""
 
 
+class Merge(NamedTuple):
+    """Cells of a sheet that are shown as one."""
+
+    lines: range
+    columns: range  # counted from 0
+    text: str
+
+
 class Grid(NamedTuple):
     file: str  # with the sheet, where a workbook has several
     rows: list[list[str]]
@@ -27,6 +35,7 @@ class Grid(NamedTuple):
     separator: str = ""  # none in a workbook, or in a single column
     notes: tuple[str, ...] = ()
     sheet: str = ""
+    merged: Sequence[Merge] = ()  # the cells that these cover are empty in `rows`
 
 
 def split_csv(text: str, file: str) -> Grid:

@@ -29,6 +29,7 @@ from rbd.formats.files import (
 )
 from rbd.formats.grids import Grid, split_csv, too_large
 from rbd.formats.limits import MOST_CELLS, MOST_COLUMNS
+from rbd.formats.merged_cells import spread, spread_header
 from rbd.formats.text import decode
 from rbd.model.bulk import in_bulk
 from rbd.model.errors import InputError, counted, did_you_mean, listed, names, quoted
@@ -108,7 +109,14 @@ class Table:
     def at(self, index: int, unit: str | None = None) -> Column:
         """The column at this place in `headers`."""
         self._taken.add(index)
-        return self.peek_at(index, unit)
+        column = self.peek_at(index, unit)
+        if excel.NO_VALUE in column.texts:
+            lines = [str(self.lines[row]) for row, text in enumerate(column.texts) if text == excel.NO_VALUE]
+            raise InputError(
+                f"{self.file}:{lines[0]}: the column {quoted(column.header or index + 1)} has a formula with no saved "
+                f"value, on line{'s' * (len(lines) > 1)} {listed(lines)}: it was never calculated. " + excel.CALCULATE
+            )
+        return column
 
     def peek_at(self, index: int, unit: str | None = None) -> Column:
         header = self.headers[index]
@@ -292,6 +300,11 @@ def _table(grid: Grid, wanted: set[str]) -> Table:
     header_line = grid.lines[at or 0]
     if not rows:
         raise InputError(f"{grid.file}:{header_line}: there are no rows under the header. Add a row for each item.")
+    if at is not None:
+        spread_header(grid.merged, headers, header_line, rows)
+    if units:
+        spread(grid.merged, [units], [grid.lines[start - 1]], headers, header_line + 1, headings=False)
+    spread(grid.merged, rows, lines, headers, 0 if at is None else grid.lines[start - 1] + 1)
     width = max(map(len, rows))
     if headers and grid.separator:
         _refuse_surplus(grid, headers, rows, lines)
@@ -311,7 +324,7 @@ def _may_be_units(grid: Grid, at: int) -> bool:
 
 def _is_total(row: list[str]) -> bool:
     texts = [text for text in row if text.strip()]
-    return folded(texts[0]) in _TOTALS and all(map(_is_number, texts[1:]))
+    return folded(texts[0]) in _TOTALS and all(text == excel.NO_VALUE or _is_number(text) for text in texts[1:])
 
 
 def _refuse_surplus(grid: Grid, headers: list[str], rows: list[list[str]], lines: list[int]) -> None:
