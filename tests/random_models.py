@@ -221,8 +221,3 @@ def mixed_model(seed):
 
 def is_uncertain(model):
     return any(word in str(dict(model.blocks)) for word in ("normal(", "uniform(", "gamma(", "beta("))
-
-
-def moments(samples):
-    """The mean and the mean square, each with its standard error."""
-    return [(x.mean(), x.std() / len(x) ** 0.5) for x in (samples, samples**2)]

@@ -129,6 +129,7 @@ def test_a_model_in_several_files(dot_file, cli):
 
 GATE = '<define-gate name="top"><or><event name="a"/></or></define-gate>'
 SOUND = GATE + event("a", numbers(0.1))
+X = '<define-parameter name="x" {}><float value="0.25"/></define-parameter>'
 
 
 @pytest.mark.parametrize(
@@ -159,6 +160,11 @@ SOUND = GATE + event("a", numbers(0.1))
         (model(SOUND + '<define-house-event name="h">true</define-house-event>'), 3, "there is text"),
         (model(SOUND.replace('<event name="a"/>', '<event name="a"><not/></event>')), 3, "holds nothing"),
         (one_event(f"<uniform-deviate>{numbers(0.3, 0.1)}</uniform-deviate>"), 3, "the lower end first"),
+        (one_event('<parameter name="x" unit="fit"/>', X.format("")), 3, "asked for in fit, but is defined without"),
+        (one_event('<parameter name="x" units="fit"/>', X.format("")), 3, 'Did you mean "unit"'),
+        (one_event('<parameter name="x"/>', X.format('units="fit"')), 3, 'Did you mean "unit"'),
+        (one_event(f'<parameter name="x">{numbers(1)}</parameter>', X.format("")), 3, "holds nothing"),
+        (one_event('<system-mission-time units="years"/>'), 3, 'Did you mean "unit"'),
         ("<html/>", 1, "no Open-PSA model"),
     ],
 )
@@ -166,6 +172,14 @@ def test_bad_files(read, text, line, words):
     with pytest.raises(rbd.InputError, match=rf"model\.dot:{line}: ") as caught:
         read(text)
     assert words in str(caught.value)
+
+
+@pytest.mark.parametrize("unit, noted", [("years-1", True), ("per day", True), ("hours-1", False)])
+def test_a_unit_that_is_not_converted_gets_a_note_in_every_copy(read, tmp_path, unit, noted):
+    tree = read(one_event(f'<exponential><parameter name="x"/>{T}</exponential>', X.format(f'unit="{unit}"')))
+    rbd.save(tree, tmp_path / "again.xml")
+    for again in (tree, tmp_path / "again.xml"):
+        assert any('not converted, and times are in hours. Check "x"' in x for x in rbd.solve(again).notes) == noted
 
 
 def test_entities_are_never_expanded(read, dot_file):

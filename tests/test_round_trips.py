@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 from generators import shuffled
 from pytest import approx
-from random_models import NAMES, random_model
+from random_models import HOURS_IN, NAMES, random_model
 
 import rbd
 
@@ -40,13 +40,12 @@ def test_any_model_comes_back_whole(tmp_path, suffix):
 
 
 def test_open_psa_keeps_the_numbers_and_the_names_in_hours(tmp_path):
-    hours = {"h": 1, "years": 8760, "days": 24, "min": 1 / 60}
     for seed in range(SEEDS):
         model = random_model(seed, rich=False)
         rbd.save(model, tmp_path / "m.xml")
         again = rbd.load(tmp_path / "m.xml")
         expected = rbd.solve(model).unavailability([5, 100])
-        times = [time * hours[model.time_unit] for time in (5, 100)]
+        times = [time * HOURS_IN[model.time_unit] for time in (5, 100)]
         assert rbd.solve(again).unavailability(times) == approx(expected, rel=1e-9, abs=0), seed
         assert {name for name, block in model.blocks.items() if block.units == 1} - set(again.blocks) <= {
             member for cause in model._structure.causes for member in cause.members
