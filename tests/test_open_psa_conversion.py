@@ -163,7 +163,7 @@ def test_data_added_to_a_tree_is_written_with_its_deviates(read, through, dot_fi
 
 def test_setting_a_parameter_leaves_a_shared_draw_shared(read):
     shared = parameter("x", f'<uniform-deviate>{numbers(0)}<parameter name="high"/></uniform-deviate>')
-    tree = read(both(X, X, shared + parameter("high", numbers(0.5))))
+    tree = read(both(X, f"<mul>{numbers(1)}{X}</mul>", shared + parameter("high", numbers(0.5))))
     assert mean_of(tree.bind(high=1)) == 1 / 3
 
 

@@ -50,7 +50,7 @@ RATES = [["part", "rate"], ["fan", "=1/400"], ["pump", "=1/100"]]
     ],
 )
 def test_formulas_that_were_never_calculated_are_refused(read, book, rows, saved, lines):
-    with pytest.raises(rbd.InputError, match=rf"t\.xlsx:\d: .* no saved value, on {lines}: .* Open it in Excel"):
+    with pytest.raises(rbd.InputError, match=rf"t\.xlsx:\d: .* NO SAVED VALUE on {lines}: .* Open it in Excel"):
         read(CHAIN, data=book(rows, saved=saved))
 
 
@@ -76,7 +76,7 @@ def test_every_kind_of_table_refuses_a_stored_zero(book, cli):
         ("solve", [["from", "to", "q"], ["in", "out", "=1/10"]]),
     ):
         run = cli(command, book(rows, saved=[0]))
-        assert (run.status, "no saved value" in run.err) == (2, True), command
+        assert (run.status, "never calculated" in run.err) == (2, True), command
 
 
 @pytest.mark.parametrize(

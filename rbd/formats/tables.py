@@ -113,8 +113,8 @@ class Table:
         if excel.NO_VALUE in column.texts:
             lines = [str(self.lines[row]) for row, text in enumerate(column.texts) if text == excel.NO_VALUE]
             raise InputError(
-                f"{self.file}:{lines[0]}: the column {quoted(column.header or index + 1)} has a formula with no saved "
-                f"value, on line{'s' * (len(lines) > 1)} {listed(lines)}: it was never calculated. " + excel.CALCULATE
+                f"{self.file}:{lines[0]}: the column {quoted(column.header or index + 1)} shows {excel.NO_VALUE} "
+                f"on line{'s' * (len(lines) > 1)} {listed(lines)}: it was never calculated. {excel.CALCULATE}"
             )
         return column
 
