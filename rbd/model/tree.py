@@ -1,21 +1,47 @@
 """The checked contents of a fault tree."""
 
+import re
 from collections import Counter
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from rbd.model.common_cause import CommonCause
 from rbd.model.contents import Attributed, Contents
 from rbd.model.coupling import coupled_sets
 from rbd.model.errors import InputError, counted, did_you_mean, located, names, quoted
-from rbd.model.expression import Expression
+from rbd.model.expression import Expression, apply
 from rbd.model.laws import Fixed
 from rbd.model.sketch import Attributes
 from rbd.model.values import Domain, number_of
 
 KINDS = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
+_NOT_SUPPORTED = {  # the gates of dynamic fault trees and of other tools, by what to do instead
+    word: remedy
+    for remedy, words in {
+        "depends on the order of failures. Model its inputs as a state graph, and make that the life of one event": (
+            "pand por sand priority priorityand priorityor sequentialand seq sequence sequential sequenceenforcing "
+            "sequenceenforcer pandincl pandexcl porincl porexcl"
+        ),
+        "holds spares. Give one event units and spare, or use an and gate and give each spare standby_for": (
+            "spare csp wsp hsp coldspare warmspare hotspare standby coldstandby warmstandby hotstandby"
+        ),
+        "makes events depend on a trigger. Put an or gate of each such event and the trigger in the event's place": (
+            "fdep functionaldependency functionaldependence"
+        ),
+        "makes events depend on a trigger by chance. Put an or gate in the place of each such event, with the event "
+        "and an and gate of the trigger and an event for the chance": "pdep probabilisticdependency",
+        "changes the rates of other events. Give those loaded_by": "rdep ratedependency loadsharing",
+        "makes events exclude each other. Model them as a state graph, and make that the life of one event": (
+            "mutex mutualexclusion mutuallyexclusive"
+        ),
+        "has a condition. If that is an event whose order does not matter, make it an input of an and gate": (
+            "inhibit inh"
+        ),
+    }.items()
+    for word in words.split()
+}
 _COUNT = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
 
 
@@ -41,6 +67,16 @@ class Tree(Contents):
     # Open-PSA's own wording of an event's probability, and of a common-cause group's factors.
     expressions: Mapping[str, Expression] = field(default_factory=dict)
     factor_expressions: Mapping[str, Sequence[Expression]] = field(default_factory=dict)
+    parameters: Mapping[str, Expression] = field(default_factory=dict)  # all that the file defines
+    homes: Mapping[str, str] = field(default_factory=dict)  # each gate's fault tree and components, as "FT.pumps."
+    labels: Mapping[tuple[str, str], str] = field(default_factory=dict)  # of what is no event, by kind and name
+
+    def __post_init__(self) -> None:
+        """A group that has been given other factors loses the wording of its old ones."""
+        factors = {cause.name: list(cause.factors) for cause in self.causes}
+        given = self.factor_expressions.items()
+        kept = {name: own for name, own in given if [x.value for x in own] == factors.get(name)}
+        object.__setattr__(self, "factor_expressions", kept)
 
     def top(self, wanted: object) -> str:
         if wanted is None:
@@ -120,6 +156,23 @@ class Tree(Contents):
         return nodes, [(name, x, {}) for name in reversed(list(self.gates)) for x in self.gates[name].inputs]
 
 
+def rewriter(change: Callable[[Expression], Expression]) -> Callable[[Expression], Expression]:
+    """Applies `change` to each part, after its arguments. A part that expressions share stays one, and so one draw."""
+
+    @cache
+    def rewritten(x: Expression) -> Expression:
+        arguments = tuple(map(rewritten, x.arguments))
+        return change(x if arguments == x.arguments else replace(apply(x.op, arguments), name=x.name, unit=x.unit))
+
+    return rewritten
+
+
+def unsupported_gate(kind: object) -> str | None:
+    """Why a gate that other tools know is refused, and what to do."""
+    remedy = _NOT_SUPPORTED.get(re.sub(r"[\W_]|gate$|=.*", "", str(kind).strip().lower()))
+    return remedy and f"the gate {quoted(kind)} is not supported: it {remedy}."
+
+
 def make_gate(
     kind: object, inputs: Sequence[str], k: object = None, k_max: object = None, words: tuple[str, str] = ("k", "k_max")
 ) -> GateData:
@@ -127,7 +180,8 @@ def make_gate(
     word = str(kind).strip().lower()
     if word not in KINDS:
         raise InputError(
-            f"{quoted(kind)} is no kind of gate.{did_you_mean(kind, KINDS)} Use one of: {', '.join(KINDS)}."
+            unsupported_gate(kind)
+            or f"{quoted(kind)} is no kind of gate.{did_you_mean(kind, KINDS)} Use one of: {', '.join(KINDS)}."
         )
     distinct = tuple(dict.fromkeys(inputs))
     if len(distinct) < len(inputs) and word not in ("and", "or", "nand", "nor"):
