@@ -151,7 +151,7 @@ def _chances(block: Block, law: Law | None, sources: Sources) -> _Chances | None
     """`law` is the one that is solved for the block."""
     if law is block.life and law is not None:
         return _of_law(block, law, sources)
-    if isinstance(law, Glm):
+    if isinstance(law, Glm) and sources.owner(block) not in sources.expressions:
         rate, repair, dead = rates_of(block)
         return lambda draws, t: Glm._numeric(
             t, *(worked_out(x or 0.0, lambda value: draws.of_value(block, value)) for x in (dead, rate, repair))

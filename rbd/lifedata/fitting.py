@@ -84,7 +84,7 @@ class Fit:
 
     def reliability(self, time: ArrayLike) -> Estimate:
         """P(t), with its lower and upper limit. They are found on the scale of ln(-ln P), so stay within 0 and 1."""
-        times = times_of(time, None, needed=True)
+        times = times_of(time, None, needed=True, unit=self.sample.time_unit)
         exposure, lower, upper = self._exposure(times)
         return Estimate(*(plain(np.exp(-x)) for x in (exposure, upper, lower)))
 

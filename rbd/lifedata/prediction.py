@@ -13,7 +13,7 @@ from rbd.lifedata.arguments import falling, span, whole
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Law
 from rbd.model.laws import Exponential
-from rbd.model.quantities import quantity_of
+from rbd.model.quantities import HOURS, quantity_of
 from rbd.model.values import NOT_NEGATIVE, PROBABILITY, REAL, number_of
 
 
@@ -90,7 +90,7 @@ class Prediction:
 
     def reliability(self, time: ArrayLike | None = None) -> Estimate:
         """P(t); by default over one cycle. With phases it is exact at the end of each cycle."""
-        times = times_of(time, self.cycle, needed=True)
+        times = times_of(time, self.cycle, needed=True, unit=HOURS)
         return falling(self.rate, lambda rate: np.exp(-rate * times))
 
 

@@ -6,7 +6,7 @@ An expression is a tree of known operations. A random deviate stands for its mea
 import math
 import operator
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Self
 
@@ -116,17 +116,6 @@ class Expression:
             found.update(dict.fromkeys(fresh))
             stack += fresh
         return sorted(found, key=lambda part: part.depth)
-
-    def bound(self, values: Mapping[str, float]) -> "Expression":
-        """With numbers in place of these parameters' definitions."""
-        new: dict[Expression, Expression] = {}
-        for part in self.parts():
-            arguments = tuple(new[argument] for argument in part.arguments)
-            if part.op == PARAMETER and part.name in values:
-                arguments = (Expression(NUMBER, value=values[part.name]),)
-            changed = arguments != part.arguments
-            new[part] = replace(apply(part.op, arguments), name=part.name, unit=part.unit) if changed else part
-        return new[self]
 
 
 def domains_of(op: str, count: int) -> list[Domain]:

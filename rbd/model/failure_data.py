@@ -1,6 +1,7 @@
 """From an attribute such as `rate=1e-4` or `life="weibull(2, 900)"` to a law."""
 
 import re
+import warnings
 from collections.abc import Iterable, Mapping
 
 from rbd.model.calls import arguments_of, call_of, items_of, refuse_if_long, split
@@ -31,6 +32,12 @@ def law_of(key: str, given: object) -> Law:
     if isinstance(found := getattr(given, "law", given), Law):  # a fit or a prediction holds its law
         if current_unit() != HOURS and is_in_hours(found, found._values()):
             raise InputError(f"{key}={quoted(found)} is in hours, but the model in {current_unit()}. Give it as text.")
+        if (unit := getattr(getattr(given, "sample", None), "time_unit", HOURS)) not in (HOURS, current_unit()):
+            warnings.warn(
+                f"The fit counts time in {unit}, and its numbers are taken as they are. Give the model that "
+                "time_unit, or read the log in the model's.",
+                stacklevel=3,
+            )
         return found
     if isinstance(given, str):
         return _parse(key, given, EVENT_LAWS)
