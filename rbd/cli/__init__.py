@@ -1,14 +1,13 @@
 """The `rbd` command: parses arguments, calls the library, prints."""
 
-import errno
-import io
-import os
 import sys
 from importlib import import_module
 from typing import Annotated
 
 import typer
 
+from rbd.cli import streams
+from rbd.cli.ambiguity import Unambiguous
 from rbd.cli.file_options import with_file_options
 from rbd.model.errors import BudgetError, Error
 
@@ -64,7 +63,7 @@ def _add(app: typer.Typer, commands: dict[str, str]) -> None:
     for module, names in commands.items():
         for name in names.split():
             function = getattr(import_module(f"rbd.cli.{module}"), name.replace("-", "_"))
-            app.command(name, no_args_is_help=True)(with_file_options(function))
+            app.command(name, cls=Unambiguous, no_args_is_help=True)(with_file_options(function))
 
 
 def _show_version(wanted: bool) -> None:
@@ -93,27 +92,19 @@ def _options(
 
 def main() -> None:
     sys.set_int_max_str_digits(0)  # a count of cuts may have any number of digits
-    for name in ("stdout", "stderr"):
-        if (stream := getattr(sys, name)) is None:  # it is closed, or there is no console
-            setattr(sys, name, open(os.devnull, "w", encoding="utf-8"))  # noqa: SIM115
-        elif isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    streams.prepare()
     try:
         try:
             application(*sys.argv[1:2])(prog_name="rbd")
         finally:
             sys.stdout.flush()
     except Error as error:
-        print(error, file=sys.stderr)
+        streams.complain(error)
         sys.exit(3 if isinstance(error, BudgetError) else 2)
     except MemoryError:
-        print("The memory ran out. Free some, or split the model; --memory limits what solving takes.", file=sys.stderr)
+        streams.complain("The memory ran out. Free some, or split the model; --memory limits what solving takes.")
         sys.exit(2)
     except OSError as error:
-        if error.errno not in (errno.EPIPE, errno.ENOSPC):
+        if (status := streams.status_after(error)) is None:
             raise
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # so that nothing is flushed again
-        if error.errno == errno.EPIPE:  # the reader has seen enough
-            sys.exit(1)
-        print("The output is cut short, because the disk is full. Free some space.", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(status)

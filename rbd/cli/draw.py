@@ -35,7 +35,7 @@ def draw(
         bool,
         typer.Option("--results", help="Show the probability of each block, gate or state. --time alone does too."),
     ] = False,
-    time: options.Times = None,
+    time: options.Time = None,
     importance: Annotated[
         str | None,
         typer.Option(

@@ -12,7 +12,7 @@ from rbd.solver.budget import Budget
 
 def explain(
     files: options.Files,
-    time: options.Times = None,
+    time: options.Time = None,
     method: options.Method = "auto",
     special: options.Special = None,
     format: Annotated[

@@ -68,7 +68,8 @@ def with_file_options(command: Command) -> Command:
 
     keyword = inspect.Parameter.KEYWORD_ONLY
     more = [inspect.Parameter(name, keyword, default=None, annotation=kind) for name, kind in added.items()]
-    run.__signature__ = inspect.Signature([*own.values(), *more])  # type: ignore[attr-defined]
+    kept = [x.replace(default=None) if x.default == [] else x for x in own.values()]  # click before 8.3 takes no []
+    run.__signature__ = inspect.Signature([*kept, *more])  # type: ignore[attr-defined]
     run.__annotations__ = command.__annotations__ | added
     return run
 

@@ -18,7 +18,7 @@ def formula(
         typer.Option(
             "--of",
             metavar="FIGURE",
-            help="reliability, unreliability, availability, unavailability, steady_availability or mttf.",
+            help="reliability, availability or steady_availability, each also with un; or mttf.",
         ),
     ] = "reliability",
     form: Annotated[

@@ -8,7 +8,7 @@ import typer
 from rbd._api.files import load
 from rbd.analysis.solution import Solution
 from rbd.formats.model_files import Reading
-from rbd.model.errors import InputError, quoted
+from rbd.model.errors import Error, InputError, quoted
 from rbd.model.fault_tree import FaultTree
 from rbd.model.names import plain_name
 from rbd.model.quantities import HOURS, quantity_of
@@ -16,6 +16,19 @@ from rbd.model.reading import AnyModel
 from rbd.solver.budget import Budget
 
 DEFAULT_BUDGET = 60.0
+_TIME = "A time, as 1000 in the model's unit, or '4 years'. For Open-PSA, 8760 h by default."
+
+
+def _seconds(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        pass
+    try:
+        return quantity_of("--budget", text, "time", "s")
+    except InputError as error:  # as a ValueError, it would lose its message
+        raise Error(str(error)) from None
+
 
 Files = Annotated[
     list[str],
@@ -38,20 +51,18 @@ Method = Annotated[
         help="auto, factoring, kernel, logic or enumeration. auto factors small cores; the kernel takes large ones.",
     ),
 ]
-Seconds = Annotated[float, typer.Option("--budget", metavar="SECONDS", help="The time allowed for solving.")]
+Seconds = Annotated[
+    float,
+    typer.Option(
+        "--budget", metavar="SECONDS", parser=_seconds, help="The time allowed for solving, as 90 or '5 min'."
+    ),
+]
 Memory = Annotated[
     float | None,
     typer.Option("--memory", metavar="GIB", help="The memory allowed.  [default: 3, or half of the machine's]"),
 ]
-Times = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--time",
-        "-t",
-        metavar="T",
-        help="A time, as 1000 in the model's unit, or '4 years'. For Open-PSA, 8760 h by default.",
-    ),
-]
+Time = Annotated[str | None, typer.Option("--time", "-t", metavar="T", help=_TIME)]
+Times = Annotated[list[str] | None, typer.Option("--time", "-t", metavar="T", help=f"{_TIME} May be repeated.")]
 Top = Annotated[str | None, typer.Option("--top", metavar="GATE", help="The gate of a fault tree to take as its top.")]
 Special = Annotated[
     list[str] | None, typer.Option("--special", metavar="BLOCK", help="Factor on this block first. May be repeated.")
@@ -81,10 +92,13 @@ def times_of(texts: list[str] | None, unit: str = HOURS) -> list[float]:
     return [quantity_of("--time", text, "time", unit) for text in texts or ()]
 
 
-def one_time(texts: list[str] | None, unit: str = HOURS) -> float | None:
-    if len(times := times_of(texts, unit)) > 1:
-        raise InputError(f"--time is given {len(times)} times, but this command takes one. Keep one.")
-    return times[0] if times else None
+def one_time(text: str | None, unit: str = HOURS) -> float | None:
+    return None if text is None else quantity_of("--time", text, "time", unit)
+
+
+def figure_name(text: str | None) -> str | None:
+    """As the library spells it."""
+    return text and text.strip().lower().replace("-", "_")
 
 
 def solve_each_top(

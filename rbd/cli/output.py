@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from rbd.analysis.solution import Solution
@@ -16,6 +17,7 @@ from rbd.model.errors import printable
 from rbd.model.reading import AnyModel
 from rbd.solver.budget import Progress
 
+ON_OPTIONS: ContextVar[Sequence[str]] = ContextVar("notes", default=())  # notes on how the command line is read
 _QUIET = 0.5  # seconds of work that need no progress bar
 
 
@@ -43,7 +45,8 @@ def print_notes(notes: Iterable[str]) -> None:
 
 
 def print_json(answer: dict[str, Any]) -> None:
-    print(json.dumps(_strict(answer), indent=2, allow_nan=False))
+    notes = [*ON_OPTIONS.get(), *answer["notes"]]
+    print(json.dumps(_strict(answer | {"notes": notes}), indent=2, allow_nan=False))
 
 
 def _strict(value: Any) -> Any:

@@ -1,5 +1,6 @@
 """`rbd plot`."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -78,7 +79,7 @@ def plot(
     """
     if not paths and not json:
         raise InputError("There is nowhere to put the plot. Give a file, as in -o plot.svg or -o plot.csv.")
-    what = what and what.lower().replace("-", "_")
+    what, measure = options.figure_name(what), options.figure_name(measure)
     request = charts.Request(what, time, bounds, band, seed, _sweep(sweep), measure, limit, points, log, log_time)
     with output.progress_bar() as progress:
         designs = _designs(files, versus or [], settings or [], source, sink)
@@ -121,4 +122,12 @@ def _sweep(text: str | None) -> tuple[Any, ...] | None:
     name, _, values = (part.strip() for part in text.rpartition("="))
     if not name or values.count("..") > 1:
         raise InputError(f"--sweep {quoted(text)} cannot be read. Write NAME=FROM..TO, or NAME=A,B,C.")
-    return (name, *values.split("..")) if ".." in values else (name, values.split(","))
+    if ".." in values:
+        return (name, *values.split(".."))
+    each = values.split(";" if ";" in values else ",")
+    in_pairs = len(each) % 2 == 0 and len(set(each)) < len(each)  # as 0,1,0,2
+    if ";" not in values and (in_pairs or any(re.match("0[0-9]", value) for value in each)):
+        raise InputError(
+            f"--sweep {quoted(text)} is ambiguous: a comma may be part of a number. Write A;B;C, with semicolons."
+        )
+    return name, each

@@ -42,7 +42,7 @@ def _command(noun: str, meaning: str) -> Callable[..., None]:
         by: Annotated[
             str, typer.Option("--by", metavar="order|probability", help="Smallest first, or likeliest first.")
         ] = "order",
-        time: options.Times = None,
+        time: options.Time = None,
         top: options.Top = None,
         settings: options.Settings = None,
         source: options.Source = None,
@@ -55,8 +55,8 @@ def _command(noun: str, meaning: str) -> Callable[..., None]:
         with output.progress_bar() as progress:
             limits = Budget(budget, memory, progress)
             model = options.model_of(files, settings, source, sink)
-            at, times = options.one_time(time, model.time_unit), options.times_of(time, model.time_unit)
-            solution = Solution(model, "auto", limits, top=top, times=times)
+            at = options.one_time(time, model.time_unit)
+            solution = Solution(model, "auto", limits, top=top, times=[] if at is None else [at])
             at = solution.model._structure.default_time if at is None else at
             sets = MinimalSets(solution, limits, paths=noun == "path", by=by, time=at, max_order=max_order, limit=most)
             answer = _answer(solution, sets, at, noun, count)

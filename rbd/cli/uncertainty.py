@@ -52,6 +52,7 @@ def uncertainty(
     model = options.model_of(files, settings, source, sink)
     times = options.times_of(time, model.time_unit)
     count: Any = samples
+    of = options.figure_name(of)
     with output.progress_bar() as progress:
         found = sampling.uncertainty(
             model, times or None, of=of, samples=count, seed=seed, top=top, budget=budget, progress=progress

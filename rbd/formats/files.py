@@ -1,6 +1,7 @@
 """The one place where files are read and written."""
 
 import contextlib
+import errno
 import os
 import re
 import shutil
@@ -65,7 +66,9 @@ def read_bytes(path: PathLike) -> bytes:
             f"{shown(path)}: there is no such file.{did_you_mean(file.name, beside)} Check the path."
         ) from None
     except (OSError, ValueError) as error:
-        raise InputError(f"{shown(path)}: it cannot be read ({_reason(error)}). Give a file that can.") from None
+        held = _is_held(error) and os.path.isfile(file) and os.access(file, os.R_OK)
+        remedy = "If another program has it open, close it there." if held else "Give a file that can."
+        raise InputError(f"{shown(path)}: it cannot be read ({_reason(error)}). {remedy}") from None
     if len(data) > MOST_BYTES:
         raise InputError(f"{shown(path)}: it is over {MOST_BYTES // 10**6} MB, the limit for a file. Split it.")
     return data
@@ -87,25 +90,38 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
     """Writes all of it or nothing: a file that was there stays until the new one is complete."""
     protect_inputs(path, _INPUTS.get() or ())
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    remedy = "Give a file in a folder that you can write to."
     try:
         if Path(path).exists() and not Path(path).is_file():  # a device or a pipe is not replaced
             Path(path).write_bytes(data)
             return
         target = Path(os.path.realpath(path))
+        if target.exists() and not os.access(target, os.W_OK):
+            remedy = "Make it writable, or write to another file."
+            raise PermissionError("it is read-only")
         draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
         try:
-            if target.exists() and not os.access(target, os.W_OK):
-                raise PermissionError("it is read-only")
             draft.write_bytes(data)
             if target.exists():
                 shutil.copymode(target, draft)
-            draft.replace(target)
+            try:
+                draft.replace(target)
+            except OSError as error:
+                if _is_held(error):
+                    remedy = "Another program seems to have it open. Close it there, or write to another file."
+                raise
         finally:
-            draft.unlink(missing_ok=True)
+            with contextlib.suppress(OSError):
+                draft.unlink()
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"{shown(path)}: it cannot be written ({_reason(error)}). Give a file in a folder that you can write to."
-        ) from None
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+            remedy = "Free some space, or write to another disk."
+        raise InputError(f"{shown(path)}: it cannot be written ({_reason(error)}). {remedy}") from None
+
+
+def _is_held(error: Exception) -> bool:
+    """Windows refuses access to a file that is open elsewhere. The caller rules out a lack of rights."""
+    return getattr(error, "errno", None) in (errno.EACCES, errno.EBUSY)
 
 
 def write_all(path: PathLike, content: str | bytes, pictures: Mapping[Path, bytes]) -> None:

@@ -11,7 +11,7 @@ from rbd.cli.planning.shared import option
 def allocate(
     files: options.Files,
     target: shared.Target = None,
-    time: options.Times = None,
+    time: options.Time = None,
     of: shared.Of = "reliability",
     method: Annotated[
         str | None, option("--method", "NAME", "See above.  [default: equal, or weights if given]")

@@ -15,7 +15,6 @@ from rbd.formats.model_files import Part, Reading, is_table_of_other_things, rea
 from rbd.model.errors import InputError, counted, names, printable, quoted
 from rbd.model.quantities import HOURS
 from rbd.model.reading import AnyModel, as_model
-from rbd.model.sketch import Sketch
 
 if TYPE_CHECKING:
     from rbd.planning import FaultTable, Search
@@ -29,7 +28,7 @@ def diagnose(
     read_as: Annotated[
         str, option("--as", "flow|diagram", "Whether a node of a DOT file needs all of its inputs, or any one.")
     ] = "flow",
-    time: options.Times = None,
+    time: options.Time = None,
     check: Annotated[list[str] | None, option("--check", "NAME", "Only it can be made. May be repeated.")] = None,
     cost: Annotated[list[str] | None, option("--cost", "CHECK=VALUE", "Its cost or time. May be repeated.")] = None,
     q: Annotated[list[str] | None, option("--q", "BLOCK=Q", "Its probability of having failed.")] = None,
@@ -116,12 +115,11 @@ def diagnose(
 
 def _model(parts: list[Part], how: Reading, read_as: str, settings: list[str] | None) -> tuple[AnyModel, bool]:
     """And whether it is a signal-flow graph."""
-    from rbd.model.tree_rules import is_tree
-    from rbd.planning.signal_flow import signal_flow
+    from rbd.planning.signal_flow import is_flow, signal_flow
     from rbd.planning.subjects import choice_of
 
     read = read_model(parts, how)
-    if choice_of("--as", read_as, ("flow", "diagram")) == "flow" and isinstance(read, Sketch) and not is_tree(read):
+    if choice_of("--as", read_as, ("flow", "diagram")) == "flow" and is_flow(read):
         return options.with_settings(signal_flow(read), settings), True
     return options.with_settings(as_model(read), settings), False
 

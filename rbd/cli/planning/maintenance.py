@@ -8,9 +8,10 @@ import typer
 from rbd.cli import options, output
 from rbd.cli.planning import shared
 from rbd.cli.planning.shared import option
-from rbd.model.builders import series
+from rbd.model.block import Block
 from rbd.model.errors import InputError
 from rbd.model.reading import AnyModel
+from rbd.model.service import Service
 
 
 def maintenance(
@@ -27,7 +28,7 @@ def maintenance(
     ] = None,
     horizon: Annotated[str | None, option("--horizon", "T", "Inspection: the time of the last check.")] = None,
     time: Annotated[
-        list[str] | None, typer.Option("--time", "-t", metavar="T", help="Renewals: count them up to this time.")
+        str | None, typer.Option("--time", "-t", metavar="T", help="Renewals: count them up to this time.")
     ] = None,
     mttr: Annotated[str | None, option("--mttr", "T", "Renewals: the mean time of one, for the downtime.")] = None,
     cycle: Annotated[
@@ -84,7 +85,7 @@ def maintenance(
         )
         answer["inspections"] = asdict(plan)
     if counting and model:
-        shared.require("A count of renewals", {"--time": time or None})
+        shared.require("A count of renewals", {"--time": time})
         answer["renewals"] = asdict(
             planning.expected_renewals(model, options.one_time(time, model.time_unit) or 0, mttr=text["mttr"])
         )
@@ -96,14 +97,13 @@ def maintenance(
 
 
 def _one_unit(model: AnyModel, name: str) -> AnyModel:
-    from dataclasses import replace
-
-    from rbd.model.block import Block
-    from rbd.planning.subjects import known_names
+    """With all the ways in which it fails, and its repair time."""
+    from rbd.planning.subjects import known_names, one_block
 
     known_names([name], model.blocks, "--block")
-    unit = series(Block(name, life=model.blocks[name].life))
-    return unit._with(replace(unit._structure, time_unit=model.time_unit))
+    block = model.blocks[name]
+    own = Service(**{key: getattr(block._service, key) for key in ("repair", "short_rate", "short_q", "modes")})
+    return one_block(Block._of(name, block.life, service=own), model.time_unit)
 
 
 def _print(answer: dict[str, Any], *, gap: bool) -> None:

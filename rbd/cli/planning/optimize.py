@@ -22,7 +22,7 @@ def optimize(
     files: options.Files = [],  # noqa: B006
     target: shared.Target = None,
     spend: Annotated[str | None, option("--spend", "MONEY", "The most that the spares may cost.")] = None,
-    time: options.Times = None,
+    time: options.Time = None,
     of: shared.Of = "reliability",
     cost: shared.Costs = None,
     block: Annotated[list[str] | None, option("--block", "NAME", "Only it may get spares. May be repeated.")] = None,

@@ -15,7 +15,7 @@ from rbd.model.values import count_of
 def spares(
     files: options.Files = [],  # noqa: B006
     time: Annotated[
-        list[str] | None, typer.Option("--time", "-t", metavar="T", help="The working time that the stock must last.")
+        str | None, typer.Option("--time", "-t", metavar="T", help="The working time that the stock must last.")
     ] = None,
     resupply: Annotated[str | None, option("--resupply", "T", "The working time that an order takes.")] = None,
     confidence: Annotated[str, option("--confidence", "P", "The chance that a part does not run out.")] = "0.95",
