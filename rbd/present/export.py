@@ -4,7 +4,7 @@ from rbd.analysis.solution import Solution
 from rbd.formats.files import PathLike, choose_format, protect_inputs, write_whole
 from rbd.model.block import Block
 from rbd.model.common_cause import Share
-from rbd.model.errors import InputError, printable, quoted
+from rbd.model.errors import InputError, did_you_mean, listed, printable, quoted
 from rbd.model.values import Expr
 
 FORMATS = {
@@ -18,6 +18,10 @@ FORMATS = {
 }
 BINARY = ("word", "excel")
 FORMS = ("auto", "nested", "expanded", "equations")
+FIGURES = (
+    *("reliability", "unreliability", "availability", "unavailability"),
+    *("steady_availability", "steady_unavailability", "mttf"),
+)
 _READABLE = 150  # blocks written in one expression
 
 Equations = list[tuple[Expr, Expr]]
@@ -37,13 +41,17 @@ def export(
     protect_inputs(path, solution.model._structure.files)
     if form not in FORMS:
         raise InputError(f"There is no form {quoted(form)}. Use auto, nested, expanded or equations.")
+    of = str(of).strip().lower().replace("-", "_")
+    if of not in FIGURES:
+        raise InputError(
+            f"There is no formula of {quoted(of)}.{did_you_mean(of, FIGURES)} Use one of {listed(FIGURES, most=20)}."
+        )
     content: str | bytes
     if chosen in ("python", "excel"):
         if of == "mttf" or form == "expanded":
             raise InputError(
                 f"The {chosen} export gives P and Q, nested so that they keep their digits. Use another format."
             )
-        solution._terms(of)
         if chosen == "python":
             from rbd.present.python_module import python_module
 
@@ -67,6 +75,8 @@ def equations_of(solution: Solution, of: str, in_time: bool, form: str) -> tuple
     import sympy
 
     t = sympy.Symbol("t") if in_time else None
+    if of == "steady_unavailability":
+        t, of, in_time = sympy.oo, "unavailability", False
     whole = sympy.Symbol(solution._letter(of))
     if of == "mttf" or form == "equations" or (form == "auto" and not _readable(solution, of)):
         equations = [equation.args for equation in solution.equations(t, of=of)]

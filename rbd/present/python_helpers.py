@@ -2,6 +2,10 @@
 
 # Each law gives the pair (P, Q). A helper is written out only if its name is used.
 HELPERS = {
+    "_sum": """
+def _sum(*parts):
+    return sum(parts)
+""",
     "_any": """
 def _any(*chances):
     with _np.errstate(divide="ignore"):
@@ -75,8 +79,8 @@ def _gamma(t, shape, rate):
     return _np.vectorize(tails, otypes=[float, float])(shape, rate * t)
 """,
     "_states": """
-def _states(t, up, start, arrows, *rates):
-    def chances(time, *rates):  # by uniformisation and squaring, which subtract nothing
+def _states(t, up, start, arrows, rates):
+    def chances(time, start, rates):  # by uniformisation and squaring, which subtract nothing
         moves = _np.zeros((len(up), len(up)))
         for (tail, head), rate in zip(arrows, rates):
             moves[tail, head] += rate
@@ -91,9 +95,14 @@ def _states(t, up, start, arrows, *rates):
         for _ in range(halvings):
             total = total / total.sum(axis=1, keepdims=True)
             total = total @ total
-        found = _np.array(start) @ (total / total.sum(axis=1, keepdims=True))
+        found = start @ (total / total.sum(axis=1, keepdims=True))
         return found[_np.array(up)].sum(), found[~_np.array(up)].sum()
 
-    return _np.vectorize(chances, otypes=[float, float])(t, *rates)
+    given = _np.stack(_np.broadcast_arrays(t, *start, *rates), axis=-1)
+    both = _np.empty((2, *given.shape[:-1]))
+    for place in _np.ndindex(given.shape[:-1]):
+        row = given[place]
+        both[(slice(None), *place)] = chances(float(row[0]), row[1 : 1 + len(up)], row[1 + len(up) :])
+    return both
 """,
 }

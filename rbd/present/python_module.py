@@ -76,7 +76,10 @@ class _Writer:
 
     def value(self, value: Rate) -> str:
         if isinstance(value, Operation):
-            return f"({self.value(value.left)} {value.sign} {self.value(value.right)})"
+            left = self.value(value.left)
+            if isinstance(value.left, Operation) and (value.left.sign in "*/" or value.sign in "+-"):
+                left = left[1:-1]  # Python takes only 200 levels of brackets
+            return f"({left} {value.sign} {self.value(value.right)})"
         return self.keywords[value.name] if isinstance(value, Parameter) else repr(value)
 
     def law(self, life: Law, block: str, t: str = "t") -> str:
@@ -91,14 +94,16 @@ class _Writer:
                 return self.value(life._value)
             return f"(1 - {self.value(life._value)})" if life._parameters() else repr(life._other)
         if isinstance(life, Mixture):
-            return f"({' + '.join(f'{self.value(share)} * {self.law(law, block)}' for share, law in life.parts)})"
+            parts = (f"{self.value(share)} * {self.law(law, block)}" for share, law in life.parts)
+            return self.call("_sum", *parts)  # a long row of + is too deep for Python to compile
         if isinstance(life, Competing):
             causes = [self.law(cause, block, t) for cause in life._causes]
-            return self.any_of(causes) if self.failure else f"({self.all_of(causes)})"
+            return self.any_of(causes) if self.failure else f"_math.prod([{', '.join(causes)}])"
         if isinstance(life, ChainLaw) and life._reserve == 0 and len((graph := life._graph)._up) <= _MOST_STATES:
             start = ", ".join(self.value(graph._initial.get(state, 0.0)) for state in range(len(graph._up)))
-            arrows, rates = graph._arrows[:, :2].tolist(), (self.value(rate) for *_, rate in graph._transitions())
-            return f"{self.call('_states', t, graph._up.tolist(), f'[{start}]', arrows, *rates)}[{self.failure:d}]"
+            arrows, rates = graph._arrows[:, :2].tolist(), ", ".join(self.value(x) for *_, x in graph._transitions())
+            both = self.call("_states", t, graph._up.tolist(), f"[{start}]", arrows, f"[{rates}]")
+            return f"{both}[{self.failure:d}]"
         if not isinstance(life, NamedLaw) or not (isinstance(life, ConstantRate) or f"_{life._keyword}" in HELPERS):
             raise InputError(
                 f"block {quoted(block)}: {life!r} cannot be written with numpy alone. "

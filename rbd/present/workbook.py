@@ -19,6 +19,7 @@ from rbd.model.laws import Fixed, Mixture
 from rbd.model.values import Parameter, Value
 
 _MOST_ROWS = 200_000
+_SHEET_ROWS = 2**20  # the most that Excel opens
 _FIRST_TIME = 1000  # where the model names none; it is an input like any other
 
 # The integral of the hazard, or else the pair P and Q, in the law's parameters and the time.
@@ -60,6 +61,8 @@ def workbook(solution: Solution) -> bytes:
 
 def _append(sheet: Any, texts: Sequence[str], *rest: object) -> None:
     """A row that begins with texts. They stay text, even where one begins with =."""
+    if sheet._current_row >= _SHEET_ROWS:
+        raise TooLargeError(f"A sheet would have over {_SHEET_ROWS:,} rows. Export the Python module instead.")
     sheet.append([*map(printable, texts), *rest])
     for column in range(len(texts)):
         cell = sheet.cell(sheet._current_row, column + 1)
@@ -126,10 +129,12 @@ class _Book:
             cell = self.input(name, key, value)
             return (cell, f"1-{cell}") if key == "p" else (f"1-{cell}", cell)
         if isinstance(life, Mixture):
-            parts = [(self.input(name, "share", share), self.law(law, name, t)) for share, law in life.parts]
-            return "+".join(f"{share}*({p})" for share, (p, _) in parts), "+".join(
-                f"{share}*({q})" for share, (_, q) in parts
-            )
+            rows = []  # one for each part, as a cell holds only 8,192 characters of formula
+            for i, (given, law) in enumerate(life.parts, 1):
+                share, (p, q) = self.input(name, "share", given), self.law(law, name, t)
+                rows.append(self.pair(f"{name}, part {i} times its share", f"{share}*({p})", f"{share}*({q})"))
+            p, q = (f"SUM({first}:{last.partition('!')[2]})" for first, last in zip(rows[0], rows[-1], strict=True))
+            return p, q
         if isinstance(life, Share):
             share = self.input(name, f"share of {life._split}", life._share)
             if life._split == "rate":

@@ -24,7 +24,8 @@ def convert(tmp_path):
 
 def test_workbooks(tmp_path, convert):
     cases = []
-    for i, model in enumerate(MODELS.values()):
+    mixture = rbd.Mixture([(1 / 40, rbd.Weibull(1 + i / 10, 900 + 50 * i)) for i in range(40)])
+    for i, model in enumerate([*MODELS.values(), rbd.Block("mixed", life=mixture, units=3, need=2)]):
         solution = rbd.solve(model)
         rbd.export(solution, path := tmp_path / f"{i}.xlsx")
         book = openpyxl.load_workbook(path)
