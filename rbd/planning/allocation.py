@@ -20,7 +20,8 @@ from rbd.model.reading import AnyModel
 from rbd.model.values import POSITIVE, Domain
 from rbd.planning.exposures import LEAST, MOST, Exposures
 from rbd.planning.goal import Goal, Pair, badness
-from rbd.planning.subjects import choice_of, known_names, model_of, numbers_by_name
+from rbd.planning.independence import mended
+from rbd.planning.subjects import choice_of, known_names, model_of, numbers_by_name, top_of
 from rbd.solver.budget import Budget, Progress
 
 METHODS = ("equal", "weights", "rates", "importance", "least-effort")
@@ -101,7 +102,7 @@ def allocate(
     >>> round(allocate(pair, 0.99).blocks["a"].reliability, 12)
     0.9
     """
-    model = model_of(model)
+    model, top = model_of(model), top_of(model, top)
     method = choice_of("method", method or ("equal" if weights is None else "weights"), METHODS)
     if weights is not None and method in ("equal", "rates"):
         raise InputError(f"The {method} method takes no weights. Leave them out, or use the weights method.")
@@ -167,7 +168,7 @@ def _scaled(exposures: Exposures, target: Pair, shape: Array, ceiling: Array | N
 
     def at(log_scale: float) -> Array:
         with np.errstate(over="ignore", divide="ignore"):
-            x = np.where(shape > 0, np.clip(np.exp(np.log(shape) + log_scale), LEAST, MOST), 0)
+            x = np.where(shape > 0, np.clip(np.exp(np.log(shape) + log_scale), LEAST, exposures.most), 0)
         return x if ceiling is None else np.minimum(x, ceiling)
 
     def excess(log_scale: float) -> float:
@@ -189,10 +190,18 @@ def _scaled(exposures: Exposures, target: Pair, shape: Array, ceiling: Array | N
 def _out_of_reach(exposures: Exposures, target: Pair, x: Array, *, too_high: bool) -> InputError:
     goal = exposures.goal
     reached = f"the {goal.words} is {goal.text(exposures.pair(x))}"
+    repaired, blocks = set(mended(exposures.model)), exposures.model.blocks
+    lost = [name for group in exposures.groups for name in group if name not in repaired]
+    if too_high and lost and goal.of.startswith("steady"):
+        return InputError(
+            f"The target {goal.text(target)} cannot be met: at any failure rate {reached}, as there is no repair of "
+            f"{names(lost)}. Give each an mttr, or aim at a figure at a time."
+        )
     if too_high:
+        fixed = [*exposures.kept, *(name for name, block in blocks.items() if block._service.initial == "down")]
         return InputError(
             f"The target {goal.text(target)} cannot be met: even with the other blocks perfect, {reached}, "
-            f"because of {names(exposures.kept) or 'the structure'}. Lower the target, or let that change."
+            f"because of {names(dict.fromkeys(fixed)) or 'the structure'}. Lower the target, or let that change."
         )
     return InputError(
         f"There is nothing to allocate: even with these blocks failed, {reached}, which meets the target "
@@ -205,6 +214,12 @@ def _fatality(exposures: Exposures, target: Pair) -> Array:
     x = _scaled(exposures, target, np.ones(len(exposures.groups))) if exposures.lacking else exposures.present
     solution = exposures.goal.solve(exposures.model_at(x))
     time = math.inf if exposures.goal.of.startswith("steady") else exposures.span
+    alone = {block.name for block, *others in solution._system.sources if not others}
+    if tied := [name for group in exposures.groups for name in group if name not in alone]:
+        raise InputError(
+            f"The importance method needs each block's own importance, and there is none for {names(tied)}: blocks "
+            "that depend on each other are solved as one. Use the equal, rates or least-effort method, or keep these."
+        )
     measures, total = importance(solution, time), solution.unavailability(time)
     chances = [max(measures[name].raw * total for name in group) for group in exposures.groups]
     return np.clip(np.nan_to_num(chances, nan=1), LEAST, 1)
@@ -227,7 +242,7 @@ def _least_effort(exposures: Exposures, target: Pair, weights: Array) -> Array:
     pace = 0.5
     for _ in range(500):
         with np.errstate(all="ignore"):
-            pull = np.log(weights / x / np.maximum(exposures.slopes(x), 1e-300))
+            pull = np.log(weights / x) - np.log(np.maximum(exposures.slopes(x), 1e-300))
         pull = np.where(free, np.clip(pull - np.median(pull[x < present]), -10, 10), 0)
         while effort(moved := _scaled(exposures, target, x * np.exp(pace * pull), present)) > effort(x):
             if (pace := pace / 2) < 1e-4:

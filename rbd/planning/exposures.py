@@ -57,6 +57,10 @@ class Exposures:
         if self.span is None and any(law and law._timed for law in self._laws):
             raise InputError("The model changes with time. Give the time of the target, as in --time 1000.")
         self.present = np.array([self._exposure(law) for law in self._laws])
+        services = [model.blocks[group[0]]._service for group in self.groups]
+        # A unit that has shorted cannot also open.
+        shorts = [x.short_q if x.modes == "exclusive" and isinstance(x.short_q, float) else 0 for x in services]
+        self.most = np.array([-math.log(short) if short else MOST for short in shorts])
         self.lacking = [
             name for group, x in zip(self.groups, self.present, strict=True) if math.isnan(x) for name in group
         ]

@@ -5,15 +5,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from rbd.analysis.chains.law import ChainLaw
 from rbd.model.block import Block
 from rbd.model.errors import InputError, names, quoted
 from rbd.model.law import Law
 from rbd.model.laws import ConstantRate, Exponential
+from rbd.model.markov import Markov
 from rbd.model.quantities import quantity_of
 from rbd.model.reading import AnyModel
+from rbd.model.uncertain import Uncertain
 from rbd.model.values import POSITIVE
 from rbd.planning.renewal import WITH_A_RATE, mean_of, moments_of, rate_of, renewal_function
 from rbd.planning.subjects import model_of, require_numbers
+from rbd.solver.budget import Budget
 
 
 @dataclass(frozen=True)
@@ -112,6 +116,11 @@ _LEFT_OUT: list[tuple[Callable[[Block], object], str]] = [
         "A failed unit is replaced at once, so {} always wait. What they work during repairs is not counted.",
     ),
     (lambda x: x._service.switched, "The failures of the switches of {} are not counted."),
+    (lambda x: x._service.initial == "down", "The units of {} that are down at the start are not counted."),
+    (
+        lambda x: Uncertain in map(type, x._values()),
+        "Uncertain values are taken at their means, so the count varies more than is shown: those of {}.",
+    ),
 ]
 
 
@@ -126,6 +135,8 @@ def _units(block: Block) -> list[tuple[Law, int]]:
             f"block {quoted(block.name)} is a state graph with repair, which does not say when a unit is replaced. "
             "Give it a rate or a life law."
         )
+    if isinstance(graph := law, Markov):
+        law = ChainLaw(f"the state graph of {quoted(block.name)}", build=lambda: graph, budget=Budget(None))
     if isinstance(short := service.short_rate, float):
         law = Exponential(rate_of(law) + short) if isinstance(law, ConstantRate) else law * Exponential(short)
     working = block.units if service.spare == "hot" else block.need if service.standby_for is None else 0

@@ -11,7 +11,7 @@ import numpy as np
 
 from rbd.analysis.solution import Solution
 from rbd.analysis.times import times_of
-from rbd.model.errors import InputError
+from rbd.model.errors import InputError, names
 from rbd.model.event_laws import FullPeriodicTest, PeriodicTest
 from rbd.model.quantities import exact_quantity, quantity_of
 from rbd.model.reading import AnyModel
@@ -37,6 +37,10 @@ def figure_name(of: str, time: float | None = None) -> str:
     return words if time is None else f"{words} at {time:.10g}"
 
 
+def _tested(model: AnyModel) -> list[str]:
+    return [name for name, block in model.blocks.items() if isinstance(block.life, PeriodicTest | FullPeriodicTest)]
+
+
 @dataclass(frozen=True)
 class Goal:
     of: str
@@ -46,7 +50,7 @@ class Goal:
 
     @classmethod
     def of_model(cls, model: AnyModel, of: str, time: Any, top: str | None, budget: Budget) -> Self:
-        of = choice_of("of", str(of).replace("_", "-"), MEASURES)
+        of = choice_of("of", of, MEASURES)
         if of == "mttf" or of.startswith("steady"):
             if time is not None:
                 raise InputError(f"The {of} belongs to no time. Leave the time out.")
@@ -90,7 +94,13 @@ class Goal:
             return mean, 1.0
         if self.of.endswith("reliability"):
             return solution.reliability(self.time), solution.unreliability(self.time)
-        return up_and_down(solution, math.inf if self.of.startswith("steady") else self.time)
+        pair = up_and_down(solution, math.inf if self.of.startswith("steady") else self.time)
+        if math.isnan(sum(pair)):
+            cause = names(_tested(solution.model)) or "a block"
+            raise InputError(
+                f"The availability does not settle, as that of {cause} keeps changing. Aim at the availability at a time."
+            )
+        return pair
 
     def moment(self, model: AnyModel) -> float | None:
         """The time at which the figure is the circuit's value for independent blocks. None if it is no such thing."""
@@ -98,8 +108,7 @@ class Goal:
             return None
         if not self.of.startswith("steady"):
             return float(times_of(self.time, None, needed=False))
-        periodic = any(isinstance(block.life, PeriodicTest | FullPeriodicTest) for block in model.blocks.values())
-        return None if periodic else math.inf
+        return None if _tested(model) else math.inf
 
     def misread(self, target: Pair) -> list[str]:
         """A note for a target that looks like a probability of failure."""

@@ -19,6 +19,7 @@ from rbd.model.builders import series
 from rbd.model.coupling import coupled_sets
 from rbd.model.errors import names
 from rbd.model.law import Array
+from rbd.model.markov import Markov
 from rbd.model.reading import AnyModel
 from rbd.solver.budget import Budget
 
@@ -50,7 +51,7 @@ def bare(model: AnyModel) -> AnyModel:
 
 def chances_of(blocks: Sequence[Block], time: float) -> Array:
     """[(P, Q), block]: of being up and down, each on its own. At an infinite time, in the long run."""
-    direct = np.array([block._service.plain for block in blocks], dtype=bool)
+    direct = np.array([block._service.plain and not isinstance(block.life, Markov) for block in blocks], dtype=bool)
     chances = np.empty((2, len(blocks)))
     if direct.any():
         numbers = Numbers.for_blocks([block for block, plain in zip(blocks, direct, strict=True) if plain])

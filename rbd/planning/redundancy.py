@@ -18,13 +18,23 @@ from rbd.model.common_cause import expand
 from rbd.model.errors import Error, InputError, names, quoted
 from rbd.model.quantities import quantity_of
 from rbd.model.reading import AnyModel, with_blocks
+from rbd.model.state_graph import StateGraph
 from rbd.model.values import NOT_NEGATIVE, POSITIVE, Domain, number_of
 from rbd.planning.design_search import Designs, Task, by_solving
 from rbd.planning.front_search import Core, circuit_front
 from rbd.planning.fronts import ROUNDING, Front, front_of, log_odds, thinned
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of
-from rbd.planning.subjects import choice_of, costs_in, known_names, model_of, numbers_by_name, require_a_say
+from rbd.planning.subjects import (
+    choice_of,
+    costs_in,
+    known_names,
+    model_of,
+    numbers_by_name,
+    one_block,
+    require_a_say,
+    top_of,
+)
 from rbd.solver.budget import Budget, Exhausted, Progress
 
 _SPARES = 20  # for one block, unless it has more units than that already
@@ -106,7 +116,7 @@ def optimize(
     >>> best.spares, round(best.value, 7), best.optimal
     ({'a': 2, 'b': 1, 'c': 1}, 0.9796248, True)
     """
-    model = model_of(model)
+    model, top = model_of(model), top_of(model, top)
     goal = Goal.of_model(model, of, time, top, Budget(budget, memory, progress))
     if target is None and spend is None:
         raise InputError("Say what is wanted: a target to meet, with --target; or the money there is, with --spend.")
@@ -131,15 +141,18 @@ def optimize(
         return block._replace(units=block.units + more, **changes)
 
     def improved(design: Iterable[int]) -> AnyModel:
-        return with_blocks(model, {x: grown(model.blocks[x], int(n)) for x, n in zip(prices, design, strict=True) if n})
+        changed = {x: grown(model.blocks[x], int(n)) for x, n in zip(prices, design, strict=True) if n}
+        if changed and isinstance(model, StateGraph):
+            return one_block(next(iter(changed.values())), model.time_unit)
+        return with_blocks(model, changed)
 
     task = Task(np.array(list(prices.values())), np.array(list(limits.values())), wanted, cap, goal.budget)
-    moment = goal.moment(model) if layout._coherent else None
     with within_budget("searching designs"):
         if task.met(before):
             found = Designs(np.zeros((1, len(prices)), dtype=np.intp), np.array([[0.0, *before]]).T, proven=True)
             notes.append("The model meets the target as it is.")
-        elif moment is None:
+        # Crews that are enough for the present units may have to be shared once there are more.
+        elif not layout._coherent or (moment := goal.moment(improved(map(task.most, range(len(prices)))))) is None:
             found = by_solving(task, lambda design: goal.pair(goal.solve(improved(design))))
         else:
             found = _by_fronts(task, model, layout, list(prices), grown, moment)
@@ -180,10 +193,15 @@ def _prices(
         given = dict.fromkeys(chosen, 1.0)
         notes.append("No block has a cost, so each spare costs 1.")
     tied = {member for cause in model._structure.causes if cause.model != "beta" for member in cause.members}
+    services = {name: model.blocks[name]._service for name in chosen}
     for why, left_out in (
         ("have no cost", [name for name in chosen if name not in given]),
         ("are in a common-cause group whose factors hold for its present size", [x for x in chosen if x in tied]),
-        ("have load factors for their present size", [x for x in chosen if model.blocks[x]._service.load_factors]),
+        ("have load factors for their present size", [x for x in chosen if services[x].load_factors]),
+        (
+            "stand by behind a switch for one unit",
+            [x for x in chosen if services[x].standby_for is not None and services[x].switched],
+        ),
     ):
         if left_out and only is not None:
             raise InputError(f"Blocks that {why} can get no spares: {names(left_out)}. Change that, or leave them out.")
@@ -191,9 +209,8 @@ def _prices(
             notes.append(f"Blocks that {why} get no spares: {names(left_out)}.")
             chosen = [name for name in chosen if name not in set(left_out)]
     if not chosen:
-        raise InputError(
-            "No block can get spares. Give a cost to one that is in no common-cause group, or in a beta one."
-        )
+        reasons = "".join(f" {note}" for note in notes if " get no spares: " in note)
+        raise InputError(f"No block can get spares.{reasons} Change that for one of them.")
     return {name: number_of(f"block {quoted(name)}: cost", given[name], POSITIVE) for name in chosen}
 
 

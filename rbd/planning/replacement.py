@@ -59,7 +59,7 @@ def replacement_age(
     """
     from scipy.optimize import brentq
 
-    choice_of("method", method, ("long-run", "per-cycle"))
+    method = choice_of("method", method, ("long-run", "per-cycle"))
     solution = solution_of(model, top)
     planned = quantity_of("planned", planned, "time", solution.model.time_unit, POSITIVE)
     failure = quantity_of("failure", failure, "time", solution.model.time_unit, POSITIVE)

@@ -79,7 +79,7 @@ def fault_search(table: Any, method: str = "least-cost", *, confirm: bool = Fals
     >>> search.steps[0].check, search.mean_checks, search.optimal
     ('b', 2.0, True)
     """
-    choice_of("method", method, METHODS)
+    method = choice_of("method", method, METHODS)
     table = table if isinstance(table, FaultTable) else fault_table(table)
     if confirm and method != "time-probability":
         raise InputError("Only the time-probability method can confirm the last block. Leave confirm out.")

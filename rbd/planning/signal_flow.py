@@ -4,11 +4,12 @@ A value is an integer with a bit for each single fault, so that one pass finds a
 """
 
 import operator
+import os
 from collections import Counter, deque
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from rbd.analysis.times import times_of
 from rbd.model.block import Block
@@ -17,8 +18,10 @@ from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, located, names, quoted
 from rbd.model.laws import ConstantRate
 from rbd.model.names import Names
+from rbd.model.quantities import quantity_of
 from rbd.model.reading import AnyModel, as_model
 from rbd.model.sketch import Attributes, Item, Sketch, from_networkx, is_graph
+from rbd.model.state_rules import has_states, is_state_graph
 from rbd.model.structure import Structure
 from rbd.model.terminals import find_terminals
 from rbd.model.tree import GateData, Tree
@@ -27,7 +30,7 @@ from rbd.model.values import truth_of
 from rbd.planning.independence import chances_of, tie_in
 from rbd.planning.renewal import rate_of
 from rbd.planning.signatures import FaultTable
-from rbd.planning.subjects import known_names, members, model_of, require_numbers
+from rbd.planning.subjects import as_written, known_names, members, model_of, require_numbers
 from rbd.solver.structure_function import _at_least
 
 
@@ -49,10 +52,10 @@ def fault_table(
 
     Parameters
     ----------
-    graph : networkx digraph, Diagram or FaultTree
-        A digraph is a signal-flow graph: a node's output is good if the node and all of its inputs
-        are, or `k` of them. In a `Diagram` one good input is enough. In a tree the checks are the
-        gates and the events.
+    graph : networkx digraph, Diagram, FaultTree or path
+        A digraph is a signal-flow graph, also in a file: a node's output is good if the node and all
+        of its inputs are, or `k` of them. In a `Diagram`, such as `rbd.load` gives, one good input is
+        enough. In a tree the checks are the gates and the events.
     time : float, optional
         At which the blocks' failure data gives their probabilities. Constant rates need none.
     checks : optional
@@ -66,10 +69,16 @@ def fault_table(
     >>> fault_table(nx.DiGraph(["ab", "bc", "cb"])).indistinguishable
     (('b', 'c'),)
     """
-    sketch = from_networkx(graph) if is_graph(graph) else None
-    flow = sketch is not None and not is_tree(sketch)
-    model = signal_flow(sketch) if sketch and flow else model_of(graph)
+    read: Any = from_networkx(graph) if is_graph(graph) else graph
+    read = as_written(read) if isinstance(read, str | os.PathLike) else read
+    flow = is_flow(read)
+    model = signal_flow(read) if flow else model_of(read)
     return table_of(model, time, flow=flow, checks=checks, q=q, weights=weights, costs=costs)
+
+
+def is_flow(read: object) -> TypeGuard[Sketch]:
+    """Whether it can be taken for a signal-flow graph."""
+    return isinstance(read, Sketch) and not is_tree(read) and not (has_states(read) and is_state_graph(read))
 
 
 def signal_flow(sketch: Sketch) -> Diagram:
@@ -96,6 +105,7 @@ def table_of(
     costs: Mapping[Any, Any] | None,
 ) -> FaultTable:
     structure, notes = model._structure, list(model._structure.notes)
+    time = structure.default_time if time is None else quantity_of("time", time, "time", model.time_unit)
     blocks, common = expand(structure.blocks, structure.causes)
     faults = list(blocks)
     bit = {name: 1 << i for i, name in enumerate(faults)}
@@ -127,7 +137,7 @@ def table_of(
                 f"The chance of each single fault does not follow from the failure data, since {tie}. "
                 "Give every block's share of the faults, with --weight or --table."
             )
-        q, weights = _from_data(blocks.values(), structure.default_time if time is None else time)
+        q, weights = _from_data(blocks.values(), time)
     given = dict(
         zip(known_names(q or weights or (), bit, "the probabilities"), (q or weights or {}).values(), strict=True)
     )

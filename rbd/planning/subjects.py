@@ -2,14 +2,19 @@
 
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
+from rbd.model.builders import series
+from rbd.model.diagram import Diagram
 from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
 from rbd.model.law import Law
-from rbd.model.quantities import Kind, quantity_of
-from rbd.model.reading import AnyModel, as_model
+from rbd.model.quantities import HOURS, Kind, quantity_of
+from rbd.model.reading import AnyModel
+from rbd.model.sketch import Sketch
+from rbd.model.tree import Tree
 from rbd.model.values import Domain
 from rbd.solver.budget import Budget
 
@@ -17,14 +22,28 @@ INSIDE = Domain(lambda x: 0 < x < 1, "a probability between 0 and 1, such as 0.9
 
 
 def model_of(subject: Any) -> AnyModel:
-    """A life law, or a fit, stands for one block, named "unit"."""
-    if isinstance(subject, str | os.PathLike):
-        raise InputError(
-            f"{quoted(subject)} is no model. Read a file with rbd.load, or give a law such as rbd.Weibull."
-        )
+    """Whatever `rbd.solve` takes. A life law, or a fit, stands for one block, named "unit"."""
+    from rbd._api import files
+
     if isinstance(law := getattr(subject, "law", subject), Law) or hasattr(subject, "sf"):
-        subject = Block("unit", life=law)
-    return as_model(subject.model if isinstance(subject, Solution) else subject)
+        return one_block(Block("unit", life=law), getattr(getattr(subject, "sample", None), "time_unit", HOURS))
+    return files.model_of(subject)
+
+
+def one_block(block: Block, time_unit: str) -> Diagram:
+    diagram = series(block)
+    return diagram._with(replace(diagram._structure, time_unit=time_unit))
+
+
+def as_written(path: str | os.PathLike[str]) -> Sketch | Tree:
+    from rbd.formats.model_files import Reading, read_model, read_parts
+
+    return read_model(read_parts([path]), Reading())
+
+
+def top_of(subject: Any, top: str | None) -> str | None:
+    """A solution is that of one gate."""
+    return subject.top if top is None and isinstance(subject, Solution) else top
 
 
 def solution_of(subject: Any, top: str | None = None) -> Solution:
@@ -83,12 +102,14 @@ def numbers_by_name(
 
 
 def choice_of(key: str, given: object, choices: Collection[str]) -> str:
-    if not isinstance(given, str) or given not in choices:
+    """In any letter case, and with _ for -."""
+    word = given.strip().lower().replace("_", "-") if isinstance(given, str) else None
+    if word is None or word not in choices:
         raise InputError(
             f"{key}={quoted(given)} is not known.{did_you_mean(given, choices)} "
             f"The choices are {listed(list(choices), most=20)}."
         )
-    return given
+    return word
 
 
 def require_numbers(block: Block) -> None:
