@@ -98,7 +98,7 @@ class Goal:
         if math.isnan(sum(pair)):
             cause = names(_tested(solution.model)) or "a block"
             raise InputError(
-                f"The availability does not settle, as that of {cause} keeps changing. Aim at the availability at a time."
+                f"The availability does not settle, as that of {cause} keeps changing. Aim at its value at a time."
             )
         return pair
 
