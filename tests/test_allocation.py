@@ -59,6 +59,7 @@ def test_least_effort():
     assert each(allocate(chain("p", (0.7, 0.8, 0.9)), 0.5, method="least-effort"), "improvement") == [1, 1, 1]
 
 
+@pytest.mark.filterwarnings("ignore:Values in x were outside bounds")  # the minimiser's own, in scipy 1.13
 @pytest.mark.parametrize("seed", range(8))
 def test_least_effort_against_a_general_minimiser(seed):
     top, q, truth = random_tree(seed, most_events=7, kinds=COHERENT)
