@@ -93,6 +93,12 @@ def test_the_python_module_has_one_keyword_for_each_symbol(bridge):
     assert module["LEGEND"]["p_c_2"] == "c"
 
 
+def test_the_legend_of_a_repaired_part_with_a_block_that_has_no_data():
+    pair = rbd.parallel(rbd.Block("a", rate=0.1, mttr=2), rbd.Block("b"))
+    lines = rbd.export(rbd.series(pair, rbd.Block("c", rate=0.5)), in_time=True).splitlines()
+    assert (lines[0], lines[-1].split(maxsplit=1)[1]) == ("P(t) = p_a_b*exp(-0.5*t)", "p_a_b  a + b")
+
+
 def test_a_power_of_the_gamma_law_survives_lambdify():
     solution = rbd.solve(rbd.series(rbd.Block(name, life="gamma(2.5, 0.002)") for name in "ab"))
     assert sympy.lambdify(rbd.t, solution.formula(rbd.t))(1000.0) == approx(solution.reliability(1000))

@@ -84,7 +84,8 @@ def equations_of(solution: Solution, of: str, in_time: bool, form: str) -> tuple
         equations = [(whole, solution._formula(t, of).expanded() if form == "expanded" else solution.formula(t, of=of))]
     if in_time and of not in ("mttf", "steady_availability"):
         equations[-1] = sympy.Function(equations[-1][0].name)(t), equations[-1][1]
-    blocks = {block.name: block for block in solution._blocks}
+    written = solution._life if in_time and of.endswith("reliability") else solution  # which may join blocks
+    blocks = {block.name: block for block in written._blocks}
     return equations, {symbol: blocks[name] for symbol, name in solution.legend(t, of=of).items()}
 
 
