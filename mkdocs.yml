@@ -66,4 +66,5 @@ nav:
       - methods.md
       - limits.md
       - performance.md
+      - upgrading.md
   - development.md

@@ -19,6 +19,7 @@ from unittest import mock
 import generators
 from conftest import ROOT
 from random_models import random_model
+from reference.generator import case_of
 
 import rbd
 from rbd.cli import main
@@ -26,7 +27,6 @@ from rbd.cli import main
 MODELS = sorted(path for path in (ROOT / "models").rglob("*") if path.suffix in (".dot", ".xml"))
 MODELS.append(ROOT / "models" / "tables" / "links.csv")
 WITHOUT_BUDGET = ("check", "effectiveness", "spares", "diagnose")
-TOO_LONG = {("ring_network.dot", "states --formulas")}  # an equation for each of 36,864 states
 FIGURES = ("unreliability -t 100", "availability -t 100", "steady-availability")
 
 # BLOCK stands for one of the model's blocks, and OUT for a file to write.
@@ -100,7 +100,13 @@ def mesh(seed):
     return as_dot(rng.choice([*graphs, generators.node_bridges(2, 0.9), generators.deep(12, 0.9)[0]]))
 
 
+def mixed(seed):
+    with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        return as_dot(case_of(seed).build(Path(folder)))
+
+
 SOURCES = {
+    "mixed": mixed,
     "plain": lambda seed: as_dot(random_model(seed, rich=False)),
     "rich": lambda seed: as_dot(random_model(seed)),
     "mesh": mesh,
@@ -137,7 +143,7 @@ def faults(path, folder, seed=0, lines=LINES):
     except rbd.Error:
         blocks, symbols = ["none"], ()
     found = []
-    for line in (line for line in lines if (path.name, line) not in TOO_LONG):
+    for line in lines:
         command, *words = shlex.split(line)
         block = rng.choice(blocks)
         words = [word.replace("OUT", str(folder / "out")).replace("BLOCK", block) for word in words]

@@ -29,4 +29,4 @@ def test_every_pair_of_features_is_generated():
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_route_agrees_or_refuses(seed, tmp_path):
-    assert {"dot", "minimal_cuts"} <= Check(seed, tmp_path).run().answered
+    assert {"auto", "minimal_cuts"} <= Check(seed, tmp_path).run().answered

@@ -153,7 +153,7 @@ def with_named_draws(model: AnyModel) -> AnyModel:
                 given[key] = taken.unique(f"of_{words[name]}")
             new[value.key] = value.named(given[key])
         changed[name] = block._bind(new)
-    return with_blocks(model, changed) if given else model
+    return with_blocks(model, changed) if given and not isinstance(model, StateGraph) else model
 
 
 def to_state_graph(solution: Solution, lump: bool) -> StateGraph:

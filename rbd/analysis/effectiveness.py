@@ -55,8 +55,8 @@ class Working(frozenset[str]):
     def difference(self, *others: Iterable[object]) -> "Working":
         return self.of({name: self._units[name] for name in super().difference(*others)})
 
-    __and__ = __rand__ = intersection
-    __sub__ = difference  # type: ignore[assignment]
+    __and__ = __rand__ = intersection  # type: ignore[assignment]
+    __sub__ = difference
 
 
 def _levels(block: Block) -> range:

@@ -12,10 +12,11 @@ from rbd.analysis.times import plain
 from rbd.model.block import Block
 from rbd.model.builders import series
 from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError
+from rbd.model.errors import InputError, located
 from rbd.model.laws import Fixed
 from rbd.model.reading import AnyModel, with_blocks
 from rbd.model.service import Service
+from rbd.model.state_graph import StateGraph
 from rbd.solver.budget import Budget
 
 
@@ -47,6 +48,12 @@ def _single(block: Block) -> Block:
 def without_redundancy(solution: Solution, time: Any, budget: Budget) -> Diagram:
     """The likeliest minimal path, with no spares in its groups."""
     model = solution.model
+    if isinstance(model, StateGraph):
+        raise InputError(
+            located(
+                model._structure.where, "a state graph has no spares to take away. Give a --baseline, or baseline=."
+            )
+        )
     require_coherent(model, solution.top, "Minimal paths", "Give a baseline to compare with.")
     blocks = {name: _single(block) for name, block in model.blocks.items()}
     bare: Any = replace(with_blocks(model, blocks)._structure, causes=(), stop_when_down=False, time_reserve=0.0)

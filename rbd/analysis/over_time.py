@@ -31,8 +31,9 @@ def totals(curves: Curves, times: Array, turns: Collection[Turn], aim: float) ->
         return np.array(curves(np.exp(u).ravel()).reshape(-1, *u.shape) * np.exp(u))
 
     try:
-        early = integrals(in_logarithms, np.log([[1e-200, 1e-40, 1e-16, 1e-9, 1e-5, 1e-2, 1]]) + math.log(first), aim)
         areas = _between(curves, np.append(first, ends), turns, aim)
+        edges = np.log([[1e-200, 1e-16, 1e-6, 1e-2, 1]]) + math.log(first)
+        early = integrals(in_logarithms, edges, aim, beside=areas[:, :1])
     except Rough:
         raise TooLargeError("The curve changes too roughly to be integrated. Ask for it at single times.") from None
     return np.array((early + np.cumsum(areas, axis=1))[:, place.reshape(times.shape)] * (times > 0))

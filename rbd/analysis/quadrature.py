@@ -27,11 +27,11 @@ def nodes_in(low: Array, high: Array) -> Array:
     return np.array((low + high)[:, None] / 2 + (high - low)[:, None] / 2 * NODES)
 
 
-def integrals(function: Callable[[Any, Array], Array], edges: Array, aim: float, *, shift: float = 0) -> Array:
+def integrals(function: Callable[[Any, Array], Array], edges: Array, aim: float, **more: Any) -> Array:
     """Of a function that is never negative, for each row of `edges`, from its first to its last."""
     edges = np.sort(edges, axis=1)
     row, column = np.nonzero(edges[:, 1:] > edges[:, :-1])
-    return of_panels(function, row, edges[row, column], edges[row, column + 1], aim, rows=len(edges), shift=shift)
+    return of_panels(function, row, edges[row, column], edges[row, column + 1], aim, rows=len(edges), **more)
 
 
 def of_panels(
@@ -44,11 +44,13 @@ def of_panels(
     rows: int = 0,
     check_ends: bool = False,
     shift: float = 0,
+    beside: Any = 0,
 ) -> Array:
     """[..., row]: the sums over the panels of each row, which are halved until they are right.
 
     `function` is given each panel's row and its points, and may put axes before those. Gauss's rule stops short of a
-    panel's ends: with `check_ends`, a jump or a spike cannot hide there. `shift` is what `function` adds to the points.
+    panel's ends: with `check_ends`, a jump or a spike cannot hide there. `shift` is what `function` adds to the points, and
+    `beside` what the result will be added to.
     """
     rows, nodes = rows or int(row.max()) + 1, np.append(NODES, _ENDS) if check_ends else NODES
     done = blurred = np.zeros(rows)
@@ -71,7 +73,7 @@ def of_panels(
             parts.append([half[some] * (inner @ WEIGHTS), half[some] * error, np.ptp(values, axis=-1)])
         areas, errors, spans = np.concatenate(parts, axis=-1)
         noise = spans * 4 * np.spacing(abs(high) + shift)  # the points are rounded, and no rule can do better than that
-        wanted = aim * (done + by_row(areas))[..., row] + noise + 1e-290
+        wanted = aim * (beside + done + by_row(areas))[..., row] + noise + 1e-290
         coarse = (errors > wanted).reshape(-1, len(row)).any(axis=0) & (half > 1e-14 * abs(high))
         done, blurred = (
             x + by_row(np.where(coarse, 0, y)) for x, y in ((done, areas), (blurred, np.fmin(noise, errors)))

@@ -136,6 +136,25 @@ def _too_large() -> TooLargeError:
     )
 
 
+def fits(circuit: Circuit, root: Node, most: int) -> bool:
+    """Whether it has at most so many branches. This is known without writing them out."""
+    size = 0
+    for node in circuit.below([root]):
+        kind, number, inputs = circuit.gates[node]
+        if kind == Kind.CORE:
+            try:
+                size += len(circuit.parts[number].branches(most - size, lambda done: None)[0])
+            except kernel.NoRoom:
+                return False
+        elif kind == Kind.AT_LEAST:
+            size += number * (len(inputs) - number + 1)
+        elif inputs:
+            size += 1 if kind in (Kind.BRANCH, Kind.NOT) else len(inputs) - 1
+        if size > most:
+            return False
+    return True
+
+
 def lowered(circuit: Circuit, root: Node, blocks: int, *, keep_votes: bool = False) -> tuple[Circuit, Node]:
     """The same function, with k-of-n nodes and cores written out as factoring."""
     plain = Circuit(blocks)

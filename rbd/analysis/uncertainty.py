@@ -88,6 +88,7 @@ class Uncertainty:
 
 
 def uncertainty(solution: Solution, time: Any, of: str | None, samples: Any, seed: Any, budget: Budget) -> Uncertainty:
+    of = of and of.lower().replace("-", "_")
     of = of or ("unavailability" if solution._no_life else "unreliability")
     if of not in FIGURES:
         raise InputError(f"There is no figure {quoted(of)}.{did_you_mean(of, FIGURES)} Use {listed(FIGURES, most=9)}.")

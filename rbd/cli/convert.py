@@ -1,5 +1,6 @@
 """`rbd convert`."""
 
+import warnings
 from typing import Annotated
 
 import typer
@@ -56,8 +57,9 @@ def convert(
         model = converting.to_state_graph(model, top=top, lump=lump, budget=budget)
     elif to == "tree" or as_xml:
         model = converting.to_fault_tree(model, budget=budget)
-    save(model, path)
-    notes = notes_on(model)
+    with warnings.catch_warnings(record=True, action="always") as losses:
+        save(model, path)
+    notes = [*notes_on(model), *(str(loss.message) for loss in losses)]
     if not as_xml and isinstance(before, Tree) and any(x.arguments for x in before.expressions.values()):
         notes.append("The file holds the values of the parameters and expressions, and not their wording.")
     if isinstance(before, Tree) and before.has_remarks:

@@ -18,6 +18,7 @@ from rbd.cli import options
 from rbd.formats.files import TABLE_FORMATS, choose_format, keeping_inputs, protect_inputs
 from rbd.formats.model_files import Reading
 from rbd.model.errors import InputError
+from rbd.solver.budget import Budget
 
 Command = Callable[..., None]
 
@@ -60,7 +61,7 @@ def with_file_options(command: Command) -> Command:
             how = Reading(**said)
             given["files"] = options.ModelFiles(given["files"] or (), how)
             protect_inputs(path, [*given["files"], *how.data])
-        with keeping_inputs():
+        with keeping_inputs(), Budget(given.get("budget"), given.get("memory")).holding("working out the answer"):
             if path is None:
                 command(**given)
             else:

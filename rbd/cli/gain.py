@@ -10,8 +10,7 @@ from rbd._api.files import load
 from rbd.analysis.solution import Solution
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.errors import InputError, names
-from rbd.model.state_graph import StateGraph
+from rbd.model.errors import names
 from rbd.solver.budget import Budget
 
 
@@ -40,8 +39,6 @@ def gain(
       rbd gain models/repair/cold_standby.dot --time 1000
     """
     model = options.model_of(files, settings, source, sink)
-    if isinstance(model, StateGraph) and baseline is None:
-        raise InputError(f"{model._structure.where}: a state graph has no spares to take away. Give a --baseline FILE.")
     times = options.times_of(time, model.time_unit)
     other = None if baseline is None else load(baseline, time_unit=options.reading_of(files).time_unit)
     if other is not None:

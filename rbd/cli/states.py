@@ -11,7 +11,7 @@ from rbd.cli import options, output
 from rbd.cli.output import figure
 from rbd.model.errors import TooLargeError, counted
 from rbd.model.state_graph import StateGraph
-from rbd.solver.budget import Budget
+from rbd.solver.budget import Budget, interrupted
 
 _MOST_SHOWN = 200
 
@@ -81,7 +81,8 @@ def _formulas(graph: StateGraph, solution: Solution, notes: list[str]) -> tuple[
     from rbd.present.printing import Order, TextPrinter
 
     show = TextPrinter(Order({})).doprint
-    equations = [f"d{show(line.lhs.expr)}/dt = {show(line.rhs)}" for line in graph.equations()]
+    with interrupted("writing the equations"):
+        equations = [f"d{show(line.lhs.expr)}/dt = {show(line.rhs)}" for line in graph.equations()]
     try:
         solved = []
         for at, text in ((sympy.Symbol("t"), "t"), (sympy.oo, "inf")):

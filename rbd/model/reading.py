@@ -48,7 +48,8 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
 
 def with_blocks(model: AnyModel, changed: Mapping[str, Block]) -> AnyModel:
     if changed and isinstance(model, StateGraph):
-        return series(*changed.values())
+        one = series(*changed.values())
+        return one._with(replace(one._structure, time_unit=model.time_unit, where=model._structure.where))
     structure: Any = replace(model._structure, blocks={**model.blocks, **changed})
     if isinstance(structure, Tree):  # or `bind` and Open-PSA would bring the old data back
         kept = {name: x for name, x in structure.expressions.items() if name not in changed}

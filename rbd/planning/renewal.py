@@ -34,7 +34,7 @@ def moments_of(law: Law) -> Moments:
         p, q, _ = curves([law], times)[:, 0]
         return p, q
 
-    return moments(survival)
+    return moments(survival, turns=law._turns())
 
 
 def mean_of(law: Law) -> float:

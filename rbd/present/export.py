@@ -6,6 +6,7 @@ from rbd.model.block import Block
 from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, did_you_mean, listed, printable, quoted
 from rbd.model.values import Expr
+from rbd.solver.budget import interrupted
 
 FORMATS = {
     ".txt": "text",
@@ -46,8 +47,18 @@ def export(
         raise InputError(
             f"There is no formula of {quoted(of)}.{did_you_mean(of, FIGURES)} Use one of {listed(FIGURES, most=20)}."
         )
+    with interrupted("writing the formula"):
+        content = _content(solution, chosen, of, in_time, form, document)
+    if path is not None:
+        write_whole(path, content)
+    return content
+
+
+def _content(solution: Solution, chosen: str, of: str, in_time: bool, form: str, document: bool) -> str | bytes:
     content: str | bytes
     if chosen in ("python", "excel"):
+        if in_time or chosen == "excel":
+            solution._require_laws()
         if of == "mttf" or form == "expanded":
             raise InputError(
                 f"The {chosen} export gives P and Q, nested so that they keep their digits. Use another format."
@@ -66,8 +77,6 @@ def export(
             content = _text(solution._summary(), equations, legend)
         else:
             content = _typeset(solution._summary(), equations, legend, chosen, narrow=form != "nested", whole=document)
-    if path is not None:
-        write_whole(path, content)
     return content
 
 

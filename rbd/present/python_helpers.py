@@ -30,6 +30,11 @@ def _weibull(t, shape, scale):
 def _shifted_weibull(t, shape, scale, shift):
     return _weibull(_np.maximum(t - shift, 0), shape, scale)
 """,
+    "_duty_cycle": """
+def _duty_cycle(t, starts, exposures):
+    cycles, since = _np.divmod(t, starts[-1])
+    return _exponential(cycles * exposures[-1] + _np.interp(since, starts, exposures), 1.0)
+""",
     "_glm": """
 def _glm(t, gamma, rate, repair_rate):
     (fresh, mixed), total = _exponential(t, rate + repair_rate), _np.maximum(rate + repair_rate, 1e-300)

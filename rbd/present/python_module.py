@@ -9,7 +9,7 @@ from rbd.analysis.chains.law import ChainLaw
 from rbd.analysis.solution import Solution
 from rbd.analysis.symbols import identifiers
 from rbd.model.arithmetic import Operation, Rate
-from rbd.model.combined_laws import Competing
+from rbd.model.combined_laws import Competing, DutyCycle
 from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, quoted
 from rbd.model.law import Law, NamedLaw
@@ -96,6 +96,8 @@ class _Writer:
         if isinstance(life, Mixture):
             parts = (f"{self.value(share)} * {self.law(law, block)}" for share, law in life.parts)
             return self.call("_sum", *parts)  # a long row of + is too deep for Python to compile
+        if isinstance(life, DutyCycle):
+            return f"{self.call('_duty_cycle', t, life._starts.tolist(), life._exposures.tolist())}[{self.failure:d}]"
         if isinstance(life, Competing):
             causes = [self.law(cause, block, t) for cause in life._causes]
             return self.any_of(causes) if self.failure else f"_math.prod([{', '.join(causes)}])"

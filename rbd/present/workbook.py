@@ -3,6 +3,7 @@
 P and Q are worked out side by side, each by sums of positive products, so that a tiny one keeps its digits.
 """
 
+import functools
 import io
 from collections.abc import Sequence
 from typing import Any
@@ -12,13 +13,14 @@ from openpyxl.styles import Font, PatternFill
 
 from rbd.analysis.solution import Solution
 from rbd.model.block import Block
+from rbd.model.combined_laws import DutyCycle
 from rbd.model.common_cause import Share
 from rbd.model.errors import InputError, TooLargeError, printable, quoted
 from rbd.model.law import Law, NamedLaw
 from rbd.model.laws import Fixed, Mixture
 from rbd.model.values import Parameter, Value
 
-_MOST_ROWS = 200_000
+_MOST_ROWS, _MOST_PHASES = 200_000, 12
 _SHEET_ROWS = 2**20  # the most that Excel opens
 _FIRST_TIME = 1000  # where the model names none; it is an input like any other
 
@@ -57,6 +59,10 @@ def workbook(solution: Solution) -> bytes:
     _append(book.result, ["model", solution._summary()])
     book.file.save(buffer := io.BytesIO())
     return buffer.getvalue()
+
+
+def _of_exposure(x: str) -> tuple[str, str]:
+    return f"EXP(-{x})", f"IF({x}<0.001,{x}*(1-{x}/2*(1-{x}/3*(1-{x}/4))),1-EXP(-{x}))"
 
 
 def _append(sheet: Any, texts: Sequence[str], *rest: object) -> None:
@@ -141,14 +147,22 @@ class _Book:
                 return self.law(life._law, name, t, f"{share}*")
             p, q = self.law(life._law, name, t)
             return f"1-{share}+{share}*({p})", f"{share}*({q})"
+        if isinstance(life, DutyCycle) and len(life._phases) <= _MOST_PHASES:
+            phases = [(self.input(name, "duration", d), self.input(name, "rate", r)) for d, r in life._phases]
+            cycle = f"({'+'.join(d for d, _ in phases)})"
+            cycles = f"INT({t}/{cycle})"
+            since = f"{t}-{cycles}*{cycle}"
+            starts = ("".join(f"-{d}" for d, _ in phases[:i]) for i in range(len(phases)))
+            spent = (f"{r}*({cycles}*{d}+MIN(MAX({since}{x},0),{d}))" for (d, r), x in zip(phases, starts, strict=True))
+            rows = [self.pair(f"{name}, spared by phase {i}", *_of_exposure(f"({x})")) for i, x in enumerate(spent, 1)]
+            return functools.reduce(lambda a, b: (f"{a[0]}*{b[0]}", f"{a[1]}+{a[0]}*{b[1]}"), rows)
         if not isinstance(life, NamedLaw) or life._keyword not in _EXPOSURES | _PAIRS:
             raise InputError(f"block {quoted(name)}: a workbook has no formula for {life}. Choose another format.")
         cells = {key: self.input(name, key, value) for key, value in zip(life._domains, life._values(), strict=True)}
         if life._keyword in _PAIRS:
             p, q = _PAIRS[life._keyword]
             return p.format(t=t, **cells), q.format(t=t, **cells)
-        x = f"({pace}{_EXPOSURES[life._keyword].format(t=t, **cells)})"
-        p, q = f"EXP(-{x})", f"IF({x}<0.001,{x}*(1-{x}/2*(1-{x}/3*(1-{x}/4))),1-EXP(-{x}))"
+        p, q = _of_exposure(f"({pace}{_EXPOSURES[life._keyword].format(t=t, **cells)})")
         if life._keyword != "glm":
             return p, q
         gamma, rate, repair = cells.values()

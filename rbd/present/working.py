@@ -13,7 +13,7 @@ from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import structure_function
 from rbd.analysis.solution import Solution
 from rbd.analysis.symbols import identifiers
-from rbd.analysis.terms import flattened
+from rbd.analysis.terms import fits, flattened
 from rbd.model.block import Block
 from rbd.model.errors import TooLargeError, counted, listed
 from rbd.model.fault_tree import FaultTree
@@ -299,7 +299,7 @@ class _Narrator:
         self.items.append(Heading("Result"))
         of = "unavailability" if self.tree else "availability"
         try:
-            if solution.exact and solution._terms(of).extent()[0] <= 200:
+            if solution.exact and fits(self.circuit, self.root, 400) and solution._terms(of).extent()[0] <= 200:
                 wholes = [Block._of(block.name, None) for block in solution._blocks]  # a group is one symbol here
                 formula = Formula(solution._terms(of), wholes, (), None, "PQ"[self.tree]).nested()
                 self.items.append(Display(self.setter.equation(sympy.Symbol(self.letter.upper()), formula)))

@@ -31,6 +31,7 @@ class Check:
         self.symbols = {name: self.case.symbols[name] for name in self.open.parameters}
         self.model = self.open.bind(**self.symbols)
         self.solution = rbd.solve(self.model)
+        self.numerical = any("digits" in note for note in self.solution.notes)
         self.answered, self.refused = set(), set()
 
     def run(self):
@@ -42,7 +43,7 @@ class Check:
 
     def same(self, found, expected, error=0.0):
         """To the digits of the equations, or of a numerical method where the solution says that it used one."""
-        digits = 2e-5 if any("digits" in note for note in self.solution.notes) else 1e-7
+        digits = 2e-5 if self.numerical else 1e-7
         allowed = digits * np.abs(expected) + 1e-9 + SIGMAS * np.asarray(error)
         with np.errstate(invalid="ignore"):
             assert np.all((found == expected) | (np.abs(found - np.asarray(expected)) <= allowed)), (found, expected)
@@ -88,6 +89,10 @@ class Check:
             except rbd.Error as error:
                 pytest.fail(f"With the seed {self.seed}, this advice fails: {message}\n{error}")
 
+    def some(self, *choices):
+        """All; or only one, where each would repeat a slow numerical method."""
+        return [choices[self.seed % len(choices)]] if self.numerical else choices
+
     def running(self):
         (graph := self.model.graph).graph.pop("stop_when_down")
         return graph
@@ -104,7 +109,7 @@ class Check:
 
     def by_each_method(self):
         self.curves("auto", lambda: self.solution, IN_TIME)
-        for method in ("factoring", "kernel", "logic", "enumeration"):
+        for method in self.some("factoring", "kernel", "logic", "enumeration"):
             self.curves(method, lambda method=method: rbd.solve(self.model, method=method))
         self.curves("special", lambda: rbd.solve(self.model, special=list(self.model.blocks)[-1:]))
         for note in self.solution.notes:
@@ -245,7 +250,7 @@ class Check:
             self.same(np.array([found[figure], 1 - found[figure[2:]]]), *self.figures[figure][:, 2])
 
     def by_files(self):
-        for suffix in ("dot", "graphml", "gml", "json"):
+        for suffix in self.some("dot", "graphml", "gml", "json"):
             self.curves(suffix, lambda suffix=suffix: rbd.solve(self.saved(self.open, suffix).bind(**self.symbols)))
         hours = 24 if "units" in self.case.features else 1
         self.curves("xml", lambda: rbd.solve(self.saved(self.model, "xml")), IN_TIME[:1], hours)
@@ -287,7 +292,7 @@ class Check:
                     self.saved(self.model, suffix) if suffix else self.model,
                     TIMES[2] * (hours if suffix == "xml" else 1),
                 )
-                quick = not suffix or "digits" not in " ".join(self.solution.notes)
+                quick = not self.numerical
                 count = 150
                 if quick:
                     found = rbd.uncertainty(model, time, of="unavailability", samples=count, seed=1)

@@ -36,6 +36,9 @@ def results_of(content, inputs):
         value = book[sheet][place].value
         if not (isinstance(value, str) and value.startswith("=")):
             return value
+        value = re.sub(
+            r"SUM\((\w+)!\$(\w)\$(\d+):\$\w\$(\d+)\)", r"sum(cell('\1', f'\2{i}') for i in range(\3, \4 + 1))", value
+        )
         text = re.sub(r"(\w+)!\$(\w)\$(\d+)", r"cell('\1', '\2\3')", value[1:]).replace("^", "**")
         return eval(text, {"cell": cell, **_FUNCTIONS})
 

@@ -49,7 +49,7 @@ class AtTimes:
         self.model, self.top, self._budget, self._coherent = model, prepared.top, budget, prepared.coherent
         self.exact, self.method = prepared.solved.program.exact, prepared.solved.method
         self._arrange(prepared.solved, prepared.methods)
-        self.notes = (*prepared.notes, *self._notes_on_methods())
+        self.notes = (*prepared.notes, *self._notes_on_methods(), *never_repaired(self._sources))
 
     def _arrange(self, given: Solved, methods: Methods) -> None:
         self._given, self._methods = given, methods
@@ -148,7 +148,7 @@ class AtTimes:
         return self._lasting or self
 
     def _notes_on_methods(self) -> list[str]:
-        notes = notes_on_methods(self._system) + never_repaired(self._sources)
+        notes = notes_on_methods(self._system)
         if self._no_reliability:
             return [*notes, self._no_reliability]
         if self._no_life:

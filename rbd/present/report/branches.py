@@ -2,27 +2,7 @@
 
 from rbd.analysis.solution import Solution
 from rbd.analysis.terms import lowered
-from rbd.solver import kernel
 from rbd.solver.circuit import FAILED, WORKING, Kind, Node
-
-
-def fits(solution: Solution, most: int) -> bool:
-    """Whether it has at most so many branches. This is known without writing them out."""
-    circuit, size = solution._solved.circuit, 0
-    for node in circuit.below([solution._solved.root]):
-        kind, number, inputs = circuit.gates[node]
-        if kind == Kind.CORE:
-            try:
-                size += len(circuit.parts[number].branches(most - size, lambda done: None)[0])
-            except kernel.NoRoom:
-                return False
-        elif kind == Kind.AT_LEAST:
-            size += number * (len(inputs) - number + 1)
-        elif inputs:
-            size += 1 if kind in (Kind.BRANCH, Kind.NOT) else len(inputs) - 1
-        if size > most:
-            return False
-    return True
 
 
 def branches(solution: Solution) -> tuple[list[Node], Node]:

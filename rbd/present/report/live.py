@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.numbers import Numbers
+from rbd.analysis.terms import fits
 from rbd.model.block import Block
 from rbd.model.common_cause import Share, expand
 from rbd.model.errors import TooLargeError, names, printable
@@ -18,7 +19,7 @@ from rbd.model.service import Service
 from rbd.model.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
 from rbd.present.plots import time_axis
 from rbd.present.plots.figures import axis_label
-from rbd.present.report.branches import branches, fits
+from rbd.present.report.branches import branches
 from rbd.present.report.findings import Findings
 from rbd.present.report.inputs import FAILURE, REPAIR, input_columns, listed_blocks
 
@@ -109,7 +110,7 @@ def _require_live(found: Findings) -> None:
         raise Static("a state graph cannot be solved in a page")
     if not solution.exact:
         raise Static("the model was not solved exactly")
-    if len(solution._blocks) > MOST_BLOCKS or not fits(solution, MOST_BRANCHES):
+    if len(solution._blocks) > MOST_BLOCKS or not fits(solution._solved.circuit, solution._solved.root, MOST_BRANCHES):
         raise Static("the model's circuit is too large to be recomputed in a page")
 
 

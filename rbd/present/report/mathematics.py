@@ -6,6 +6,7 @@ from itertools import takewhile
 import sympy
 
 from rbd.analysis.solution import Solution
+from rbd.analysis.terms import fits
 from rbd.model.block import Block
 from rbd.model.errors import Error
 from rbd.model.fault_tree import FaultTree
@@ -14,7 +15,6 @@ from rbd.present.document import Display, Heading, Item, Paragraph, Table
 from rbd.present.export import Equations, equations_of, meaning
 from rbd.present.notation import Typesetter, narrowed
 from rbd.present.plots.figures import probabilities
-from rbd.present.report.branches import fits
 from rbd.present.report.findings import Findings
 from rbd.present.working import working
 from rbd.solver.budget import interrupted
@@ -43,7 +43,7 @@ def formula_section(found: Findings, line: float) -> list[Item]:
 
 def formula(solution: Solution, line: float, longest: int, *, in_time: bool = False) -> list[Item]:
     """Q for a tree, and otherwise P; nothing if it has none so short. The legend has only what needs one."""
-    if not solution.exact or not fits(solution, longest // _LEAST_EACH):
+    if not solution.exact or not fits(solution._solved.circuit, solution._solved.root, longest // _LEAST_EACH):
         return []
     try:
         of = probabilities([solution])[isinstance(solution.model, FaultTree)]

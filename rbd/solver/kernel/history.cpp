@@ -68,6 +68,7 @@ void History::start(double horizon, double done) {
   signals_.reset();
   for (Queue& queue : queues_) queue.busy = 0, queue.waiting.clear();
   for (std::size_t g = 0; g < blocks_.size(); ++g) begin(static_cast<int>(g));
+  while (next_time() == 0 && next_->first()->kind == Agenda::kFailed) apply(next_->take());
   settle();
 }
 
@@ -272,10 +273,17 @@ double History::next_time() {
   return next_time_;
 }
 
+// Events of one kind at one moment are one change, with no state of the system between them.
 void History::step() {
   const Event event = next_->take();
   if (plant_.stop_when_down && !sound_) stopped_ += next_time_ - now_;
   now_ = next_time_;
+  apply(event);
+  while (next_time() == now_ && next_->first()->kind == event.kind) apply(next_->take());
+  settle();
+}
+
+void History::apply(const Event& event) {
   switch (event.kind) {
     case Agenda::kMended:
       mend(event.subject);
@@ -295,7 +303,6 @@ void History::step() {
     case Agenda::kSystemOverrun:
       up_ = false;
   }
-  settle();
 }
 
 }  // namespace rbd

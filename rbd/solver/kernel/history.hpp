@@ -64,6 +64,7 @@ class History {
   void jump(int group);
   void report(int group, bool sound);
   void show(int group, bool up);
+  void apply(const Event& event);
   void settle();
 
   const Plant& plant_;
