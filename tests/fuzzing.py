@@ -15,7 +15,7 @@ import openpyxl
 from random_models import random_model
 
 import rbd
-from rbd.model.sketch import MEANINGFUL
+from rbd.model.sketch.sketch import MEANINGFUL
 
 MODELS = Path(__file__).parents[1] / "models"
 PIECES = [

@@ -3,7 +3,7 @@
 import pytest
 
 import rbd
-from rbd.solver import budget
+from rbd.base import budget
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from pytest import approx
 from scipy import stats
 
 import rbd
-from rbd.formats.dot_reader import read_dot
+from rbd.formats.dot.reader import read_dot
 
 N = "node [p=0.9];"
 

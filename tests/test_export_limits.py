@@ -12,7 +12,7 @@ from pytest import approx
 from test_formula import module_of
 
 import rbd
-from rbd.present import workbook
+from rbd.present.exports import workbook
 
 
 def stages(rates):

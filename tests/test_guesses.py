@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 
 import rbd
-from rbd.model.errors import closest
-from rbd.model.failure_data import LAWS
-from rbd.model.sketch import MEANINGFUL
-from rbd.model.tree import KINDS
+from rbd.base.errors import closest
+from rbd.laws.parse import LAWS
+from rbd.model.sketch.sketch import MEANINGFUL
+from rbd.model.trees.data import KINDS
 
 A, B = rbd.Event("a", rate=1), rbd.Event("b", rate=1)
 DYNAMIC = "pand POR seq spare csp wsp hsp fdep pdep mutex priority-and Priority_AND inhibit cold-spare pand-gate"

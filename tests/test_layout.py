@@ -12,11 +12,11 @@ from pictures import Picture, read_tree
 from random_trees import random_tree
 
 import rbd
-from rbd.model.sketch import Cluster
+from rbd.model.sketch.sketch import Cluster
 from rbd.present.drawing import render
+from rbd.present.drawing.layout.figure import Figure
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.sheets import sheet
-from rbd.present.layout.figure import Figure
 
 WORDS = ["pump", "emergency diesel generator", "X", "насос подпитки", "very_long_name_without_any_space_in_it"]
 

@@ -19,7 +19,7 @@ from conftest import ROOT
 
 import rbd
 from rbd.cli import application
-from rbd.model.sketch import FOR_FAULT_SEARCH, MEANINGFUL, OF_THE_GRAPH
+from rbd.model.sketch.sketch import FOR_FAULT_SEARCH, MEANINGFUL, OF_THE_GRAPH
 
 PINNED, SAVED = ROOT / "tests" / "public_surface.txt", ROOT / "tests" / "format_1"
 MADE_BY_RBD = {"Bounds", "Fit", "MinimalSets", "Solution"}  # their constructors are private, as are those of results

@@ -3,7 +3,7 @@
 import pytest
 
 import rbd
-from rbd.model.quantities import read_quantity
+from rbd.base.units import read_quantity
 
 
 @pytest.mark.parametrize(

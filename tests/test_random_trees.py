@@ -12,7 +12,7 @@ from pytest import approx
 from random_trees import COHERENT, random_tree, table_of_diagram, upside_down
 
 import rbd
-from rbd.solver.trees import tree_logic
+from rbd.solver.gates.solve import tree_logic
 
 METHODS = ("auto", "factoring", "kernel")
 

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import rbd
-from rbd.formats.tables import read_table, write_table
+from rbd.formats.tables.table import read_table, write_table
 
 NAME, MTBF = ["name", "block"], ["mtbf", "mean time between failures"]
 

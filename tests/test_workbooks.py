@@ -10,7 +10,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 from pytest import approx
 
 import rbd
-from rbd.formats.tables import read_table
+from rbd.formats.tables.table import read_table
 
 CHAIN = "digraph { in -> fan -> pump -> out }"
 

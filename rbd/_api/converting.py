@@ -8,14 +8,14 @@ from rbd._api.files import model_of
 from rbd.analysis import conversion
 from rbd.analysis.preparing import is_coherent
 from rbd.analysis.solution import Solution
-from rbd.formats.logic_text import failure_of
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, did_you_mean, quoted
+from rbd.formats.boolean_text import failure_of
 from rbd.model.block import Block
-from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError, did_you_mean, quoted
-from rbd.model.fault_tree import FaultTree
-from rbd.model.gates import check_event
-from rbd.model.state_graph import StateGraph
-from rbd.solver.budget import Budget
+from rbd.model.diagrams.diagram import Diagram
+from rbd.model.states.state_graph import StateGraph
+from rbd.model.trees.builders import check_event
+from rbd.model.trees.fault_tree import FaultTree
 
 
 def to_fault_tree(model: Any, *, budget: float | None = None) -> FaultTree:
@@ -51,7 +51,7 @@ def to_logic(model: Any, *, form: str = "minimal", top: str | None = None) -> An
     `form` is "minimal", for each module's minimal sum of products; or "disjoint", in which the
     terms of every sum are disjoint or have no variable in common.
     """
-    from rbd.analysis.boolean import boolean
+    from rbd.analysis.symbolic.boolean import boolean
 
     top = model.top if isinstance(model, Solution) and top is None else top
     return boolean(Solution(model_of(model), "logic", Budget(None), top=top, working=True), form)

@@ -6,11 +6,11 @@ from typing import Any
 from rbd._api.files import model_of
 from rbd._api.solving import solution_of
 from rbd.analysis.solution import Solution
-from rbd.formats.files import PathLike
-from rbd.model.quantities import quantity_of
-from rbd.present import export as formula_export
-from rbd.present.explain import explain as write_working
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
+from rbd.base.units import quantity_of
+from rbd.formats.paths import PathLike
+from rbd.present.exports import export as formula_export
+from rbd.present.working.explain import explain as write_working
 
 
 def explain(

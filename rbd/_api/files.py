@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from rbd.analysis import conversion
 from rbd.analysis.solution import Solution
-from rbd.formats.dot_writer import write_dot
-from rbd.formats.files import STANDARD_INPUT, PathLike, choose_format, without_sheet, write_whole
-from rbd.formats.model_files import Reading, read_model, read_parts
-from rbd.model.deviates import for_a_graph
-from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError
-from rbd.model.fault_tree import FaultTree
-from rbd.model.reading import as_model
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError
+from rbd.formats.dot.writer import write_dot
+from rbd.formats.load import Reading, read_model, read_parts
+from rbd.formats.paths import STANDARD_INPUT, PathLike, choose_format, without_sheet, write_whole
+from rbd.model.as_model import as_model
+from rbd.model.diagrams.diagram import Diagram
+from rbd.model.trees.deviates import for_a_graph
+from rbd.model.trees.fault_tree import FaultTree
 
 if TYPE_CHECKING:
     import pydot
@@ -76,7 +76,7 @@ def save(model: Any, path: PathLike) -> None:
     """
     format, read = choose_format(path, None, MODEL_FORMATS, "dot"), model_of(model)
     if format == "open-psa":
-        from rbd.formats.open_psa_writer import write_open_psa
+        from rbd.formats.open_psa.writer import write_open_psa
 
         tree = read if isinstance(read, FaultTree) else conversion.to_fault_tree(read, Budget(None))
         write_whole(path, write_open_psa(tree._structure))

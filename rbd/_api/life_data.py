@@ -3,8 +3,8 @@
 import warnings
 from typing import TYPE_CHECKING, Any
 
-from rbd.formats.files import PathLike, choose_format, write_whole
-from rbd.model.errors import InputError, names, quoted
+from rbd.base.errors import InputError, names, quoted
+from rbd.formats.paths import PathLike, choose_format, write_whole
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -58,7 +58,7 @@ def load_failures(
     >>> load_failures("models/data/failures.xlsx", by="block")["pump"]
     <Sample of 40 units: 23 failures, 17 suspensions>
     """
-    from rbd.formats.life_tables import read_failures
+    from rbd.lifedata.readers.failure_logs import read_failures
 
     how: dict[str, Any] = {"time_unit": time_unit, "sheet": sheet, "encoding": encoding}
     how |= {"entry": entry, "since": since}
@@ -88,7 +88,7 @@ def load_parts(
     rates, factors : path, optional
         Tables of base rates by type, and of stress factors by type, load and temperature.
     """
-    from rbd.formats.parts_lists import read_parts
+    from rbd.lifedata.readers.parts_lists import read_parts
 
     parts, notes = read_parts(path, rates=rates, factors=factors, by=by or "", sheet=sheet, encoding=encoding)
     for note in notes:

@@ -9,7 +9,7 @@ from rbd.analysis.simulation import run
 from rbd.analysis.simulation.run import Simulation
 from rbd.analysis.solution import Solution
 from rbd.analysis.uncertainty import Uncertainty
-from rbd.solver.budget import Budget, Progress
+from rbd.base.budget import Budget, Progress
 
 
 def simulate(

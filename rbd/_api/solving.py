@@ -5,7 +5,7 @@ from typing import Any
 
 from rbd._api.files import model_of
 from rbd.analysis.solution import Solution
-from rbd.solver.budget import Budget, Progress
+from rbd.base.budget import Budget, Progress
 
 
 def solve(

@@ -13,7 +13,7 @@ from rbd.analysis.importance import Importance
 from rbd.analysis.importance import importance as measures
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.solution import Solution
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
 
 
 def minimal_cuts(

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from rbd.analysis.derived import SIMULATE
+from rbd.base.errors import located, quoted
+from rbd.dependence.derived_laws import SIMULATE
+from rbd.laws.markov import Markov
+from rbd.laws.open_psa_expressions import TimeExpression
+from rbd.laws.tested import FullPeriodicTest
 from rbd.model.block import Block
 from rbd.model.common_cause import Share
 from rbd.model.contents import Contents
-from rbd.model.errors import located, quoted
-from rbd.model.event_laws import FullPeriodicTest
-from rbd.model.expression import TimeExpression
-from rbd.model.markov import Markov
 
 
 def _obstacle(model: Contents, blocks: Iterable[Block]) -> tuple[str, str] | None:

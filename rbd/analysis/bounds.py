@@ -19,13 +19,13 @@ import numpy as np
 from rbd.analysis.disjoint_sets import disjoint_sets
 from rbd.analysis.families import Family
 from rbd.analysis.minimal_sets import MinimalSets
-from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import require_coherent, structure_function
 from rbd.analysis.solution import Solution
-from rbd.model.errors import BudgetError, InputError, TooLargeError, counted
-from rbd.model.reading import AnyModel
-from rbd.model.values import Expr
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
+from rbd.base.errors import BudgetError, InputError, TooLargeError, counted
+from rbd.base.values import Expr
+from rbd.dependence.evaluation import Numbers
+from rbd.model.as_model import AnyModel
 from rbd.solver.circuit import Circuit
 
 _MOST_LISTED = 200_000  # blocks in all the sets of one side

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.preparing import require_coherent
 from rbd.analysis.solution import Solution
-from rbd.model.errors import TooLargeError
-from rbd.model.values import Expr
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
+from rbd.base.errors import TooLargeError
+from rbd.base.values import Expr
 
 _MOST_WORK = 2 * 10**10  # terms times blocks squared
 

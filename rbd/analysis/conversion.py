@@ -7,32 +7,32 @@ from typing import Any
 
 from rbd.analysis.notes import not_modelled
 from rbd.analysis.solution import Solution
-from rbd.analysis.symbols import identifiers
-from rbd.analysis.terms import flattened, lowered
-from rbd.model.arithmetic import values_in, worked_out
+from rbd.analysis.symbolic.symbols import identifiers
+from rbd.base.arithmetic import values_in, worked_out
+from rbd.base.budget import Budget, Exhausted
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import InputError, TooLargeError, located, names, quoted
+from rbd.base.names import Names
+from rbd.base.values import Parameter
+from rbd.laws.markov import Markov
+from rbd.model.as_model import AnyModel, with_blocks
 from rbd.model.block import Block
-from rbd.model.builders import k_of_n, parallel, series
 from rbd.model.contents import Contents
-from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError, TooLargeError, located, names, quoted
-from rbd.model.fault_tree import FaultTree
-from rbd.model.gates import check_event
-from rbd.model.markov import Markov
-from rbd.model.names import Names
-from rbd.model.reading import AnyModel, with_blocks
-from rbd.model.state_graph import StateGraph
-from rbd.model.state_rules import States
-from rbd.model.structure import Edge, Node, Structure
-from rbd.model.tree import GateData, Tree, in_order, make_gate
-from rbd.model.uncertain import Uncertain
-from rbd.model.values import Parameter
-from rbd.solver.budget import Budget, Exhausted
+from rbd.model.diagrams.builders import k_of_n, parallel, series
+from rbd.model.diagrams.data import Edge, Node, Structure
+from rbd.model.diagrams.diagram import Diagram
+from rbd.model.states.rules import States
+from rbd.model.states.state_graph import StateGraph
+from rbd.model.trees.builders import check_event
+from rbd.model.trees.data import GateData, Tree, in_order, make_gate
+from rbd.model.trees.fault_tree import FaultTree
 from rbd.solver.circuit import FAILED, Kind
-from rbd.solver.cores import Cores
-from rbd.solver.diagram_logic import unshared
-from rbd.solver.logic import TRUE, Literal, Logic
-from rbd.solver.solve import places_of
-from rbd.solver.trees import tree_logic
+from rbd.solver.gates.logic import TRUE, Literal, Logic
+from rbd.solver.gates.solve import tree_logic
+from rbd.solver.networks.as_gates import unshared
+from rbd.solver.networks.cores import Cores
+from rbd.solver.networks.solve import places_of
+from rbd.solver.terms import flattened, lowered
 
 _DRAWN = ("blocks", "directed", "style", "clusters")  # what belongs to one kind of picture
 _MOST_PLACES = 1000  # in a diagram of nested groups, where a shared gate is drawn once for each use

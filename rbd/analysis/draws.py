@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from rbd.model.block import Block
-from rbd.model.common_cause import CommonCause, Share, expand
-from rbd.model.contents import Contents
-from rbd.model.errors import InputError, quoted
-from rbd.model.expression import (
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import InputError, quoted
+from rbd.base.values import Value
+from rbd.laws.law import Array, Law
+from rbd.laws.open_psa_expressions import (
     DEVIATES,
     NUMBER,
     OPERATIONS,
@@ -23,10 +23,10 @@ from rbd.model.expression import (
     domains_of,
     law_of_expression,
 )
-from rbd.model.law import Array, Law
-from rbd.model.tree import Tree
-from rbd.model.uncertain import Uncertain
-from rbd.model.values import Value
+from rbd.model.block import Block
+from rbd.model.common_cause import CommonCause, Share, expand
+from rbd.model.contents import Contents
+from rbd.model.trees.data import Tree
 
 
 def _drawn(op: str, arguments: Sequence[Any], random: Generator, count: int) -> Array:

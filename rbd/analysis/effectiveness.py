@@ -9,21 +9,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.advice import remedy
-from rbd.analysis.chains.generation import obstacle
-from rbd.analysis.effective import Methods
 from rbd.analysis.notes import missing_numbers
-from rbd.analysis.numbers import Numbers
-from rbd.analysis.over_time import totals
 from rbd.analysis.repair import turns_of
 from rbd.analysis.times import plain, times_in
+from rbd.base.budget import pulse
+from rbd.base.errors import InputError, TooLargeError, did_you_mean, names, quoted
+from rbd.base.values import REAL, number_of
+from rbd.dependence.chains.generation import obstacle
+from rbd.dependence.choose import Methods
+from rbd.dependence.evaluation import Numbers
+from rbd.laws.law import Array
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.contents import Contents
 from rbd.model.coupling import coupled_sets
-from rbd.model.errors import InputError, TooLargeError, did_you_mean, names, quoted
-from rbd.model.law import Array
-from rbd.model.values import REAL, number_of
-from rbd.solver.budget import pulse
+from rbd.numerics.over_time import totals
 
 Worth: TypeAlias = Mapping[Any, float] | Callable[[frozenset[str]], float]
 MOST_BLOCKS = 20  # where every state is visited

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.model.law import Array
+from rbd.laws.law import Array
 
 
 class Family:

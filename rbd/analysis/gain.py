@@ -9,15 +9,15 @@ from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.preparing import require_coherent
 from rbd.analysis.solution import Solution
 from rbd.analysis.times import plain
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, located
+from rbd.laws.named import Fixed
+from rbd.model.as_model import AnyModel, with_blocks
 from rbd.model.block import Block
-from rbd.model.builders import series
-from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError, located
-from rbd.model.laws import Fixed
-from rbd.model.reading import AnyModel, with_blocks
+from rbd.model.diagrams.builders import series
+from rbd.model.diagrams.diagram import Diagram
 from rbd.model.service import Service
-from rbd.model.state_graph import StateGraph
-from rbd.solver.budget import Budget
+from rbd.model.states.state_graph import StateGraph
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbd.analysis.numbers import Numbers
 from rbd.analysis.solution import Solution
-from rbd.model.errors import InputError, TooLargeError
-from rbd.model.law import Array
+from rbd.base.budget import within_budget
+from rbd.base.errors import InputError, TooLargeError
+from rbd.dependence.evaluation import Numbers
+from rbd.laws.law import Array
 from rbd.solver import kernel
-from rbd.solver.budget import within_budget
 from rbd.solver.circuit import Poll, Program
 
 _CANCELLED = 1e-3  # of Q: a conditional result below it is found again

@@ -8,10 +8,10 @@ from itertools import islice
 from rbd.analysis.families import Family
 from rbd.analysis.importance import block_chances
 from rbd.analysis.solution import Solution
-from rbd.model.errors import BudgetError, InputError, TooLargeError, counted, quoted
-from rbd.model.values import Domain, number_of
+from rbd.base.budget import Budget, Exhausted
+from rbd.base.errors import BudgetError, InputError, TooLargeError, counted, quoted
+from rbd.base.values import Domain, number_of
 from rbd.solver import kernel
-from rbd.solver.budget import Budget, Exhausted
 
 _WHOLE = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
 

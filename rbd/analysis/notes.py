@@ -5,22 +5,22 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
-from rbd.analysis.rates import is_mended, rate_of
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
+from rbd.dependence.rates import is_mended, rate_of
+from rbd.laws.from_scipy import ScipyLaw
+from rbd.laws.law import curves
+from rbd.laws.named import Mixture, Normal
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
 from rbd.model.contents import Contents
-from rbd.model.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
-from rbd.model.law import curves
-from rbd.model.laws import Mixture, Normal
-from rbd.model.reading import AnyModel
-from rbd.model.scipy_law import ScipyLaw
-from rbd.model.spelling import NOT_READ
-from rbd.model.structure import Structure
-from rbd.model.tree import Tree
-from rbd.model.uncertain import Uncertain
+from rbd.model.diagrams.data import Structure
+from rbd.model.sketch.spelling import NOT_READ
+from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Circuit
-from rbd.solver.network import Network, Vertex
-from rbd.solver.solve import places_of
-from rbd.solver.splitting import prune
+from rbd.solver.networks.network import Network, Vertex
+from rbd.solver.networks.solve import places_of
+from rbd.solver.networks.splitting import prune
 
 _VISIBLE = 1e-6  # a chance of having failed before time 0 that is worth a note
 _MOST_GUESSES = 5

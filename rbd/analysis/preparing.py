@@ -5,27 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.analysis.effective import Methods
 from rbd.analysis.notes import survey, survey_tree
-from rbd.analysis.numbers import Numbers
+from rbd.base.budget import RAN_OUT, Budget
+from rbd.base.bulk import in_bulk
+from rbd.base.errors import InputError, did_you_mean, listed, located, names, quoted
+from rbd.dependence.choose import Methods
+from rbd.dependence.evaluation import Numbers
+from rbd.laws.law import Array
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.bulk import in_bulk
 from rbd.model.common_cause import expand
 from rbd.model.coupling import check_couplings
-from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
-from rbd.model.law import Array
-from rbd.model.reading import AnyModel
-from rbd.model.tree import Tree
-from rbd.solver.budget import RAN_OUT, Budget
+from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Circuit, Node, Poll, Program
 from rbd.solver.enumeration import enumerate_states
-from rbd.solver.network import Network
-from rbd.solver.solve import METHODS, Solved, places_of, solve_network
-from rbd.solver.solve import solved as solved_by
+from rbd.solver.gates.solve import solve_logic, tree_logic
+from rbd.solver.networks.network import Network
+from rbd.solver.networks.solve import METHODS, Solved, places_of, solve_network
+from rbd.solver.networks.solve import solved as solved_by
 from rbd.solver.special_elements import MOST_NAMED
+from rbd.solver.steps import Remainder
 from rbd.solver.structure_function import OfDiagram, OfGates, StructureFunction
-from rbd.solver.trees import solve_logic, tree_logic
-from rbd.solver.working import Remainder
 
 
 class Prepared(NamedTuple):

@@ -5,15 +5,15 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from rbd.analysis.chains.law import ChainLaw
-from rbd.analysis.convolution.renewal import Renewal
-from rbd.analysis.derived import NoMethod, Unsolved
-from rbd.model.arithmetic import worked_out
+from rbd.base.arithmetic import worked_out
+from rbd.base.errors import InputError
+from rbd.dependence.chains.law import ChainLaw
+from rbd.dependence.derived_laws import NoMethod, Unsolved
+from rbd.dependence.renewal.renewal import Renewal
+from rbd.laws.law import Array, Law, Turn, curves
+from rbd.laws.named import Fixed
 from rbd.model.block import Block
 from rbd.model.common_cause import Share
-from rbd.model.errors import InputError
-from rbd.model.law import Array, Law, Turn, curves
-from rbd.model.laws import Fixed
 
 
 def whole_law(law: Law | None) -> Law | None:

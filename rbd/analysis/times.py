@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import as_written, quantity_of
+from rbd.laws.law import Array
 from rbd.model.contents import Contents
-from rbd.model.errors import InputError, quoted
-from rbd.model.law import Array
-from rbd.model.quantities import as_written, quantity_of
 
 
 def times_of(time: Any, default: float | None, *, needed: bool, unit: str = "") -> Array:

@@ -8,23 +8,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.draws import Draws, Sources
-from rbd.analysis.numbers import Numbers, hot_groups
-from rbd.analysis.rates import rates_of
 from rbd.analysis.simulation.run import seed_of
 from rbd.analysis.solution import Solution
 from rbd.analysis.times import array_of, plain
-from rbd.model.arithmetic import worked_out
+from rbd.base.arithmetic import worked_out
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
+from rbd.base.values import PROBABILITY, Domain, count_of, number_of
+from rbd.dependence.evaluation import Numbers, hot_groups
+from rbd.dependence.rates import rates_of
+from rbd.laws.law import Array, Law, NamedLaw
+from rbd.laws.named import Fixed
+from rbd.laws.open_psa_expressions import BUILT_INS, TIME, Expression, without_parameters
+from rbd.laws.tested import FullPeriodicTest, Glm, ShiftedWeibull
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
 from rbd.model.common_cause import Share
-from rbd.model.errors import InputError, did_you_mean, listed, names, quoted
-from rbd.model.event_laws import FullPeriodicTest, Glm, ShiftedWeibull
-from rbd.model.expression import BUILT_INS, TIME, Expression, without_parameters
-from rbd.model.law import Array, Law, NamedLaw
-from rbd.model.laws import Fixed
-from rbd.model.reading import AnyModel
-from rbd.model.tree import Tree
-from rbd.model.values import PROBABILITY, Domain, count_of, number_of
-from rbd.solver.budget import Budget
+from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Poll
 
 FIGURES = (

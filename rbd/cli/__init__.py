@@ -6,10 +6,10 @@ from typing import Annotated
 
 import typer
 
+from rbd.base.errors import BudgetError, Error
 from rbd.cli import streams
 from rbd.cli.ambiguity import Unambiguous
 from rbd.cli.file_options import with_file_options
-from rbd.model.errors import BudgetError, Error
 
 _COMMANDS = {  # by the module that has them, in the order of the help
     "solve": "solve",

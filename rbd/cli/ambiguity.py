@@ -6,9 +6,9 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+from rbd.base.errors import InputError, listed, quoted
+from rbd.base.units import split_quantity
 from rbd.cli import output
-from rbd.model.errors import InputError, listed, quoted
-from rbd.model.quantities import split_quantity
 
 # What the help calls the values that are no numbers.
 _WORDS = {"A,B", "ADDRESS", "BLOCK", "BLOCKS", "CHECK", "CLASS", "COLUMN", "DATE", "FILE", "FROM..TO", "GATE", "HEADER"}

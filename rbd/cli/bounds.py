@@ -6,11 +6,11 @@ import typer
 
 from rbd.analysis.bounds import Bounds, PathCutBounds
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import BudgetError, InputError
 from rbd.cli import options, output
 from rbd.cli.output import between, figure
-from rbd.model.errors import BudgetError, InputError
-from rbd.present.export import export
-from rbd.solver.budget import Budget
+from rbd.present.exports.export import export
 
 _KEYS = ("time", "lower", "upper", "unreliability_lower", "unreliability_upper", "lower_from", "upper_from")
 

@@ -3,9 +3,9 @@
 from collections import Counter
 
 from rbd.analysis.notes import notes_on
+from rbd.base.errors import names
 from rbd.cli import options, output
-from rbd.model.errors import names
-from rbd.model.fault_tree import FaultTree
+from rbd.model.trees.fault_tree import FaultTree
 
 
 def check(

@@ -2,9 +2,9 @@
 
 from rbd.analysis import classification
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, TooLargeError
 from rbd.cli import options, output
-from rbd.model.errors import InputError, TooLargeError
-from rbd.solver.budget import Budget
 
 
 def classify(

@@ -8,11 +8,11 @@ import typer
 from rbd._api import converting
 from rbd._api.files import MODEL_FORMATS, save
 from rbd.analysis.notes import notes_on
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import HOURS
 from rbd.cli import options, output
-from rbd.formats.files import choose_format, protect_inputs
-from rbd.model.errors import InputError, quoted
-from rbd.model.quantities import HOURS
-from rbd.model.tree import Tree
+from rbd.formats.paths import choose_format, protect_inputs
+from rbd.model.trees.data import Tree
 
 
 def convert(

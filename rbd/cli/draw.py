@@ -6,11 +6,12 @@ from typing import Annotated
 
 import typer
 
-from rbd._api import converting, drawing
+from rbd._api import converting
 from rbd.analysis.notes import notes_on
 from rbd.cli import options, output
-from rbd.formats.files import choose_format
+from rbd.formats.paths import choose_format
 from rbd.present.drawing import FORMATS
+from rbd.present.drawing import draw as drawing
 from rbd.present.drawing.options import LIMIT
 
 

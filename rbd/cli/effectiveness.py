@@ -5,8 +5,8 @@ from typing import Annotated, Any
 import typer
 
 from rbd._api import structure
+from rbd.base.errors import InputError, quoted
 from rbd.cli import options, output
-from rbd.model.errors import InputError, quoted
 
 
 def effectiveness(

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
 from rbd.cli import options, output
-from rbd.present.explain import explain as write
-from rbd.solver.budget import Budget
+from rbd.present.working.explain import explain as write
 
 
 def explain(

@@ -14,11 +14,11 @@ from typing import Annotated, Any, get_args
 
 import typer
 
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError
 from rbd.cli import options
-from rbd.formats.files import TABLE_FORMATS, choose_format, keeping_inputs, protect_inputs
-from rbd.formats.model_files import Reading
-from rbd.model.errors import InputError
-from rbd.solver.budget import Budget
+from rbd.formats.load import Reading
+from rbd.formats.paths import TABLE_FORMATS, choose_format, keeping_inputs, protect_inputs
 
 Command = Callable[..., None]
 
@@ -88,7 +88,7 @@ def _flags(annotation: object) -> list[str]:
 def _into_table(command: Command, given: dict[str, Any], path: str) -> None:
     """The table is the JSON answer laid flat, so that the two always hold the same figures."""
     from rbd.cli.flattening import table_of
-    from rbd.formats.tables import write_table
+    from rbd.formats.tables.table import write_table
 
     choose_format(path, None, TABLE_FORMATS, "csv")
     status = 0

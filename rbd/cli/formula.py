@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from rbd._api import documents, solving
+from rbd.base.errors import InputError
 from rbd.cli import options, output
-from rbd.model.errors import InputError
-from rbd.present.export import BINARY
+from rbd.present.exports.export import BINARY
 
 
 def formula(

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from rbd._api import redundancy
 from rbd._api.files import load
+from rbd.analysis import standby_builder as redundancy
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import names
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.errors import names
-from rbd.solver.budget import Budget
 
 
 def gain(

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from rbd.analysis.importance import importance as measures
+from rbd.base.budget import Budget
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.solver.budget import Budget
 
 _COLUMNS = {
     "birnbaum": "Birnbaum",

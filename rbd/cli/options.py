@@ -7,13 +7,13 @@ import typer
 
 from rbd._api.files import load
 from rbd.analysis.solution import Solution
-from rbd.formats.model_files import Reading
-from rbd.model.errors import Error, InputError, quoted
-from rbd.model.fault_tree import FaultTree
-from rbd.model.names import plain_name
-from rbd.model.quantities import HOURS, quantity_of
-from rbd.model.reading import AnyModel
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
+from rbd.base.errors import Error, InputError, quoted
+from rbd.base.names import plain_name
+from rbd.base.units import HOURS, quantity_of
+from rbd.formats.load import Reading
+from rbd.model.as_model import AnyModel
+from rbd.model.trees.fault_tree import FaultTree
 
 DEFAULT_BUDGET = 60.0
 _TIME = "A time, as 1000 in the model's unit, or '4 years'. For Open-PSA, 8760 h by default."

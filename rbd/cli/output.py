@@ -12,10 +12,10 @@ from contextvars import ContextVar
 from typing import Any
 
 from rbd.analysis.solution import Solution
-from rbd.model.diagram import Diagram
-from rbd.model.errors import printable
-from rbd.model.reading import AnyModel
-from rbd.solver.budget import Progress
+from rbd.base.budget import Progress
+from rbd.base.errors import printable
+from rbd.model.as_model import AnyModel
+from rbd.model.diagrams.diagram import Diagram
 
 ON_OPTIONS: ContextVar[Sequence[str]] = ContextVar("notes", default=())  # notes on how the command line is read
 _QUIET = 0.5  # seconds of work that need no progress bar

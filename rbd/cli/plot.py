@@ -6,12 +6,13 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd._api import charts, plots
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, quoted
 from rbd.cli import options, output
-from rbd.model.errors import InputError, quoted
-from rbd.model.reading import AnyModel
+from rbd.model.as_model import AnyModel
+from rbd.present.plots import charts
+from rbd.present.plots import plot as plots
 from rbd.present.plots.figures import IN_TIME, OVERALL
-from rbd.solver.budget import Budget
 
 
 def plot(

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from rbd._api.reports import LISTED, write_report
+from rbd.base.budget import Budget
 from rbd.cli import options, output
-from rbd.solver.budget import Budget
+from rbd.present.report.report import LISTED, write_report
 
 
 def report(

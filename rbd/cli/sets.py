@@ -7,10 +7,10 @@ import typer
 
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, counted
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.errors import InputError, counted
-from rbd.solver.budget import Budget
 
 _IN_A_TABLE, _IN_JSON = 100, 100_000
 _HELP = """Count and list the minimal {noun}s.

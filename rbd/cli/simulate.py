@@ -8,9 +8,9 @@ import typer
 
 from rbd._api import sampling
 from rbd.analysis.simulation.run import IN_TIME, Simulation
+from rbd.base.errors import InputError, quoted
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.errors import InputError, quoted
 
 
 def simulate(

@@ -7,20 +7,20 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from rbd.analysis.chains.law import ChainLaw
-from rbd.analysis.derived import NoMethod
-from rbd.analysis.effective import unsolved
-from rbd.analysis.moments import NoIntegral
 from rbd.analysis.solution import Solution
 from rbd.analysis.solution.at_times import hazard_of
+from rbd.base.budget import Budget
+from rbd.base.errors import Error, InputError
+from rbd.base.units import quantity_of
+from rbd.base.values import Domain, number_of
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.errors import Error, InputError
-from rbd.model.law import Law
-from rbd.model.quantities import quantity_of
-from rbd.model.state_graph import StateGraph
-from rbd.model.values import Domain, number_of
-from rbd.solver.budget import Budget
+from rbd.dependence.chains.law import ChainLaw
+from rbd.dependence.choose import unsolved
+from rbd.dependence.derived_laws import NoMethod
+from rbd.laws.law import Law
+from rbd.model.states.state_graph import StateGraph
+from rbd.numerics.life_moments import NoIntegral
 
 _LEVEL = Domain(lambda x: 0 < x < 1, "a reliability between 0 and 1, such as 0.9")
 _LEAST_SECONDS = 2.0  # for the life figures, however little of the budget is left

@@ -7,11 +7,11 @@ import typer
 
 from rbd._api.converting import to_state_graph
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget, interrupted
+from rbd.base.errors import TooLargeError, counted
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.errors import TooLargeError, counted
-from rbd.model.state_graph import StateGraph
-from rbd.solver.budget import Budget, interrupted
+from rbd.model.states.state_graph import StateGraph
 
 _MOST_SHOWN = 200
 
@@ -78,7 +78,7 @@ def states(
 def _formulas(graph: StateGraph, solution: Solution, notes: list[str]) -> tuple[list[str], list[str] | None]:
     import sympy
 
-    from rbd.present.printing import Order, TextPrinter
+    from rbd.present.documents.sympy_order import Order, TextPrinter
 
     show = TextPrinter(Order({})).doprint
     with interrupted("writing the equations"):

@@ -7,9 +7,9 @@ import typer
 
 from rbd._api import sampling
 from rbd.analysis.uncertainty import Uncertainty
+from rbd.base.values import PROBABILITY, number_of
 from rbd.cli import options, output
 from rbd.cli.output import figure
-from rbd.model.values import PROBABILITY, number_of
 
 _BAR = 40
 

@@ -11,12 +11,12 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from rbd.base.errors import InputError, did_you_mean, names, printable, quoted
+from rbd.base.names import Names, plain_name
 from rbd.formats.limits import MOST_ATTRIBUTES
-from rbd.formats.xml_files import Element
-from rbd.model.arrowheads import GRAPHICS, follow_arrowheads
-from rbd.model.errors import InputError, did_you_mean, names, printable, quoted
-from rbd.model.names import Names, plain_name
-from rbd.model.sketch import Html, Item, Sketch, attribute_name, is_blank, plain_value, without_defaults
+from rbd.formats.xml import Element
+from rbd.model.sketch.arrowheads import GRAPHICS, follow_arrowheads
+from rbd.model.sketch.sketch import Html, Item, Sketch, attribute_name, is_blank, plain_value, without_defaults
 
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
 _YED = "{http://www.yworks.com/xml/graphml}"

@@ -6,11 +6,11 @@ import math
 import numbers
 from typing import Any
 
-from rbd.formats.dot_writer import spelt_out
+from rbd.base.errors import InputError
+from rbd.formats.dot.writer import spelt_out
 from rbd.formats.graph_files import KEPT, KEPT_HTML, RESERVED
 from rbd.model.contents import Contents
-from rbd.model.errors import InputError
-from rbd.model.sketch import Html
+from rbd.model.sketch.sketch import Html
 
 
 def write_graph(structure: Contents, format: str) -> str:

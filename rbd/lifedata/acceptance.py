@@ -7,9 +7,9 @@ consumer's that of accepting the bad. A sample is a whole number, so a plan's re
 import math
 from dataclasses import dataclass
 
+from rbd.base.errors import InputError, TooLargeError
+from rbd.base.values import POSITIVE, PROBABILITY, complement, number_of
 from rbd.lifedata.arguments import LEVEL, RISK, chi2_above, chi2_below, least, normal_above, span
-from rbd.model.errors import InputError, TooLargeError
-from rbd.model.values import POSITIVE, PROBABILITY, complement, number_of
 
 _MOST_ALLOWED = 20_000  # failures in a pass/fail plan
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.model.errors import InputError, did_you_mean, listed, quoted
-from rbd.model.failure_data import law_of
-from rbd.model.law import Array, Law
-from rbd.model.quantities import quantity_of
-from rbd.model.values import POSITIVE, Domain, number_of
+from rbd.base.errors import InputError, did_you_mean, listed, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import POSITIVE, Domain, number_of
+from rbd.laws.law import Array, Law
+from rbd.laws.parse import law_of
 
 LEVEL = Domain(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.9")
 RISK = Domain(lambda x: 0 < x < 0.5, "a number between 0 and 0.5, such as 0.1")

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.base.errors import InputError
+from rbd.base.values import count_of
+from rbd.laws.law import Array
 from rbd.lifedata.arguments import amounts, choice, normal_above, poisson_limits, tail_of
 from rbd.lifedata.sample import Sample, from_age, sample_of, spent_by
-from rbd.model.errors import InputError
-from rbd.model.law import Array
-from rbd.model.values import count_of
 
 
 @dataclass(frozen=True, eq=False)

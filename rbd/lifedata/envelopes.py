@@ -10,9 +10,9 @@ from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 
-from rbd.model.errors import InputError
-from rbd.model.law import Array, Curves, Law
-from rbd.model.values import Expr, Value
+from rbd.base.errors import InputError
+from rbd.base.values import Expr, Value
+from rbd.laws.law import Array, Curves, Law
 
 Sides: TypeAlias = tuple[Any, Any]
 Shapes: TypeAlias = tuple[float, float]  # the class H(r, s): L / t**r never falls, and L / t**s never rises

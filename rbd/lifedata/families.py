@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rbd.model.law import Array, Law
-from rbd.model.laws import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
+from rbd.laws.law import Array, Law
+from rbd.laws.named import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
 
 _LOG_ROOT = math.log(2 * math.pi) / 2
 

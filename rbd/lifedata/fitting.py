@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.analysis.life import life_at
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.times import plain, times_of
+from rbd.base.errors import InputError, counted, listed
+from rbd.base.values import number_of
+from rbd.laws.law import Array, Law
 from rbd.lifedata.arguments import LEVEL, chi2_above, choice, normal_above, tail_of
 from rbd.lifedata.families import FAMILIES, Family, with_share
 from rbd.lifedata.goodness import Goodness, goodness
 from rbd.lifedata.likelihood import Maximum, log_likelihood, maximise
 from rbd.lifedata.sample import Sample, sample_of
-from rbd.model.errors import InputError, counted, listed
-from rbd.model.law import Array, Law
-from rbd.model.values import number_of
+from rbd.numerics.bisection import life_at
 
 _FEWEST_TO_CHOOSE = 3
 _FEW = 10  # failures, below which the limits are rough

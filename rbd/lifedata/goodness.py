@@ -12,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.base.errors import InputError
+from rbd.laws.law import Array, curves
 from rbd.lifedata.arguments import numeric_law
 from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, watched_since
 from rbd.lifedata.families import Family
 from rbd.lifedata.likelihood import log_survival
 from rbd.lifedata.sample import Sample, sample_of, spent_by
-from rbd.model.errors import InputError
-from rbd.model.law import Array, curves
 
 _FEWEST = 5  # failures in a cell, and in a sample that is tested
 _CELLS = 60  # on which the null distribution of Cramér-von Mises is found

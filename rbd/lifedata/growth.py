@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
+from rbd.base.errors import InputError, counted
+from rbd.base.values import Domain, count_of, number_of
+from rbd.laws.law import Array, Law
+from rbd.laws.named import Exponential, Fixed
 from rbd.lifedata.arguments import amounts, chi2_above, chi2_below, choice, falling, same_length, span, tail_of
-from rbd.model.errors import InputError, counted
-from rbd.model.law import Array, Law
-from rbd.model.laws import Exponential, Fixed
-from rbd.model.values import Domain, count_of, number_of
 
 _WEIGHT = Domain(lambda x: 0 < x <= 1, "a number above 0, up to 1")
 _NEAR = 1e-9  # how near a fitted probability may come to 0 and 1

@@ -15,14 +15,14 @@ from numpy.typing import ArrayLike
 from rbd.analysis.notes import PARTLY_KNOWN
 from rbd.analysis.preparing import require_coherent
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, did_you_mean, names, quoted
+from rbd.laws.law import Law
 from rbd.lifedata.envelopes import Envelope
 from rbd.lifedata.partial import Partial, PartialRepair, Range
+from rbd.model.as_model import AnyModel, as_model, with_blocks
 from rbd.model.block import Block
-from rbd.model.errors import InputError, did_you_mean, names, quoted
-from rbd.model.law import Law
-from rbd.model.reading import AnyModel, as_model, with_blocks
 from rbd.model.service import PLAIN
-from rbd.solver.budget import Budget
 
 _WORST, _BEST = 0, 1
 

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from rbd.base.errors import InputError
+from rbd.base.values import NUMBER, REAL, count_of, number_of
+from rbd.laws.from_scipy import ScipyLaw
+from rbd.laws.law import Array, Law, curves
+from rbd.laws.named import Fixed, Mixture, Normal
 from rbd.lifedata.arguments import normal_above, numeric_law
-from rbd.model.errors import InputError
-from rbd.model.law import Array, Law, curves
-from rbd.model.laws import Fixed, Mixture, Normal
-from rbd.model.scipy_law import ScipyLaw
-from rbd.model.values import NUMBER, REAL, count_of, number_of
 
 _SCORES = np.arange(-37, 37.1, 0.25)
 

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.times import times_of
+from rbd.base.errors import InputError, counted
+from rbd.base.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, count_of, number_of
+from rbd.laws.law import Array, Law
+from rbd.laws.named import Exponential, Fixed, Weibull
 from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, same_length, span, tail_of, whole
-from rbd.model.errors import InputError, counted
-from rbd.model.law import Array, Law
-from rbd.model.laws import Exponential, Fixed, Weibull
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, count_of, number_of
 
 
 @dataclass(frozen=True)

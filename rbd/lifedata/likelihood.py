@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rbd.laws.law import Array
 from rbd.lifedata.families import FAMILIES, Family
 from rbd.lifedata.sample import Sample
-from rbd.model.law import Array
 
 _CONDENSED = 400  # records of each kind
 _WIDEST = 30.0  # a standard error of a logarithm beyond which the data says nothing of the parameter

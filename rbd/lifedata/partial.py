@@ -9,15 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.analysis.moments import moments
 from rbd.analysis.times import plain, times_of
+from rbd.base.errors import InputError, quoted
+from rbd.base.values import NOT_NEGATIVE, PROBABILITY, Domain, complement, number_of
+from rbd.laws.law import Array, Law
+from rbd.laws.named import Fixed
 from rbd.lifedata import envelopes
 from rbd.lifedata.arguments import choice, span
 from rbd.lifedata.envelopes import ANY, Envelope, Shapes, Sides
-from rbd.model.errors import InputError, quoted
-from rbd.model.law import Array, Law
-from rbd.model.laws import Fixed
-from rbd.model.values import NOT_NEGATIVE, PROBABILITY, Domain, complement, number_of
+from rbd.numerics.life_moments import moments
 
 _CLASSES: dict[str, Shapes] = {"ifr": (1, math.inf), "ifra": (1, math.inf), "dfr": (0, 1), "dfra": (0, 1)}
 _SHAPE = Domain(lambda x: x == 0 or x >= 0.05, "0, or a shape from 0.05 up")

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.times import times_of
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import HOURS, quantity_of
+from rbd.base.values import NOT_NEGATIVE, PROBABILITY, REAL, number_of
+from rbd.laws.law import Law
+from rbd.laws.named import Exponential
 from rbd.lifedata.arguments import falling, span, whole
-from rbd.model.errors import InputError, quoted
-from rbd.model.law import Law
-from rbd.model.laws import Exponential
-from rbd.model.quantities import HOURS, quantity_of
-from rbd.model.values import NOT_NEGATIVE, PROBABILITY, REAL, number_of
 
 
 @dataclass(frozen=True)

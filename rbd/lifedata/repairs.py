@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.times import times_of
+from rbd.base.errors import InputError
+from rbd.base.values import NOT_NEGATIVE, count_of
+from rbd.laws.law import Law
+from rbd.laws.named import Exponential, Fixed, Normal
 from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, span, tail_of
-from rbd.model.errors import InputError
-from rbd.model.law import Law
-from rbd.model.laws import Exponential, Fixed, Normal
-from rbd.model.values import NOT_NEGATIVE, count_of
 
 
 @dataclass(frozen=True)

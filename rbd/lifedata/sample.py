@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.base.errors import InputError, counted, quoted
+from rbd.base.units import HOURS
+from rbd.laws.law import Array
 from rbd.lifedata.arguments import amounts, same_length
-from rbd.model.errors import InputError, counted, quoted
-from rbd.model.law import Array
-from rbd.model.quantities import HOURS
 
 
 class Moments(NamedTuple):

@@ -2,9 +2,9 @@
 
 import math
 
+from rbd.base.errors import InputError
+from rbd.base.values import POSITIVE, Domain, complement, number_of
 from rbd.lifedata.arguments import LEVEL, chi2_above, chi2_below, least, span, tail_of, whole
-from rbd.model.errors import InputError
-from rbd.model.values import POSITIVE, Domain, complement, number_of
 
 _ABOVE_ONE = Domain(lambda x: x > 1, "a number above 1")
 

@@ -10,11 +10,11 @@ from functools import lru_cache
 
 import numpy as np
 
+from rbd.base.errors import TooLargeError
+from rbd.base.values import NOT_NEGATIVE, count_of
+from rbd.laws.law import Array
 from rbd.lifedata.acceptance import Plan, ordered, risks_of
 from rbd.lifedata.arguments import span, whole
-from rbd.model.errors import TooLargeError
-from rbd.model.law import Array
-from rbd.model.values import NOT_NEGATIVE, count_of
 
 _WIDEST = 120  # failures between the two lines
 

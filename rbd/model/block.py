@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
-from rbd.model.errors import InputError, did_you_mean, listed, quoted
-from rbd.model.failure_data import LAW_KEYS, is_in_hours, law_of
-from rbd.model.law import Law
-from rbd.model.markov import Markov
-from rbd.model.quantities import HOURS
+from rbd.base.errors import InputError, did_you_mean, listed, quoted
+from rbd.base.units import HOURS
+from rbd.base.values import Parameter, Value, as_attribute, as_text, count_of
+from rbd.laws.law import Law
+from rbd.laws.markov import Markov
+from rbd.laws.parse import LAW_KEYS, is_in_hours, law_of
 from rbd.model.service import PLAIN, REPAIR_KEYS, SERVICE_KEYS, Service, service_of
-from rbd.model.values import Parameter, Value, as_attribute, as_text, count_of
 
 
 class _Unsaid(int):

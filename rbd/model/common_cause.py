@@ -13,16 +13,16 @@ from typing import Any, Self
 
 import numpy as np
 
+from rbd.base.errors import InputError, counted, did_you_mean, names, quoted
+from rbd.base.names import Names
+from rbd.base.values import PROBABILITY, Expr, Value, as_expr, as_text, numbers_of
+from rbd.laws.combined import DutyCycle
+from rbd.laws.law import Array, Curves, Law, Turn, curves
+from rbd.laws.markov import Markov
+from rbd.laws.named import ConstantRate, Rayleigh, Weibull
 from rbd.model.block import Block, prefixed
-from rbd.model.combined_laws import DutyCycle
-from rbd.model.conditions import vote
-from rbd.model.errors import InputError, counted, did_you_mean, names, quoted
-from rbd.model.law import Array, Curves, Law, Turn, curves
-from rbd.model.laws import ConstantRate, Rayleigh, Weibull
-from rbd.model.markov import Markov
-from rbd.model.names import Names
 from rbd.model.service import Service
-from rbd.model.values import PROBABILITY, Expr, Value, as_expr, as_text, numbers_of
+from rbd.model.standby_conditions import vote
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 MOST_EVENTS = 10_000  # of one group

@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from rbd.base.units import HOURS
 from rbd.model.block import Block
 from rbd.model.common_cause import CommonCause
-from rbd.model.quantities import HOURS
-from rbd.model.sketch import Attributes, Cluster
-from rbd.model.spelling import NOT_READ
+from rbd.model.sketch.sketch import Attributes, Cluster
+from rbd.model.sketch.spelling import NOT_READ
 
 FORMAT_VERSION = 1
 

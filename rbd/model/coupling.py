@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
+from rbd.base.errors import InputError, did_you_mean, located, names, quoted
 from rbd.model.block import Block
-from rbd.model.conditions import names_in
-from rbd.model.errors import InputError, did_you_mean, located, names, quoted
+from rbd.model.standby_conditions import names_in
 
 T = TypeVar("T")
 

@@ -5,14 +5,9 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
-from rbd.model.calls import items_of, name_of, split
-from rbd.model.conditions import Condition, condition_of, condition_text, names_in, renamed
-from rbd.model.errors import InputError, did_you_mean, listed, quoted
-from rbd.model.failure_data import repair_of
-from rbd.model.law import Law
-from rbd.model.laws import ConstantRate, Exponential, Fixed, MeanLife
-from rbd.model.markov import Markov
-from rbd.model.values import (
+from rbd.base.errors import InputError, did_you_mean, listed, quoted
+from rbd.base.value_grammar import items_of, name_of, split
+from rbd.base.values import (
     NOT_NEGATIVE,
     POSITIVE,
     PROBABILITY,
@@ -27,6 +22,11 @@ from rbd.model.values import (
     numbers_of,
     value_of,
 )
+from rbd.laws.law import Law
+from rbd.laws.markov import Markov
+from rbd.laws.named import ConstantRate, Exponential, Fixed, MeanLife
+from rbd.laws.parse import repair_of
+from rbd.model.standby_conditions import Condition, condition_of, condition_text, names_in, renamed
 
 REPAIR_KEYS = frozenset({"mttr", "repair_rate", "repair"})
 DOMAINS = {

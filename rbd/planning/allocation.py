@@ -14,15 +14,15 @@ import numpy as np
 
 from rbd.analysis.importance import importance
 from rbd.analysis.preparing import require_coherent
-from rbd.model.errors import Error, InputError, names
-from rbd.model.law import Array
-from rbd.model.reading import AnyModel
-from rbd.model.values import POSITIVE, Domain
+from rbd.base.budget import Budget, Progress, within_budget
+from rbd.base.errors import Error, InputError, names
+from rbd.base.values import POSITIVE, Domain
+from rbd.laws.law import Array
+from rbd.model.as_model import AnyModel
 from rbd.planning.exposures import LEAST, MOST, Exposures
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import mended
 from rbd.planning.subjects import choice_of, known_names, model_of, numbers_by_name, top_of
-from rbd.solver.budget import Budget, Progress, within_budget
 
 METHODS = ("equal", "weights", "rates", "importance", "least-effort")
 _SHARE = Domain(lambda x: 0 < x <= 1, "a share above 0, and up to 1")

@@ -10,12 +10,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rbd.model.errors import BudgetError
-from rbd.model.law import Array
+from rbd.base.budget import Budget, Exhausted
+from rbd.base.errors import BudgetError
+from rbd.laws.law import Array
 from rbd.planning.front_search import searching
 from rbd.planning.fronts import ROUNDING, Indices, unbeaten
 from rbd.planning.goal import Pair, badness
-from rbd.solver.budget import Budget, Exhausted
 
 _MOST_SOLVED = 3000  # designs, for the exchanges and again for the proof
 _WEIGHED = 10  # of the most promising blocks, and as many others, at each greedy step

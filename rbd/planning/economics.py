@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rbd.model.errors import InputError
-from rbd.model.quantities import quantity_of
-from rbd.model.values import POSITIVE, Domain, count_of, number_of
+from rbd.base.errors import InputError
+from rbd.base.units import quantity_of
+from rbd.base.values import POSITIVE, Domain, count_of, number_of
 from rbd.planning.subjects import INSIDE
 
 _MOST_SECTIONS = 10**6

@@ -8,14 +8,14 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from rbd.base.errors import InputError, names
+from rbd.laws.law import Array, Law, curves
+from rbd.laws.markov import Markov
+from rbd.laws.named import ConstantRate, Exponential, Fixed, Weibull
+from rbd.model.as_model import AnyModel, with_blocks
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
 from rbd.model.coupling import coupled_sets
-from rbd.model.errors import InputError, names
-from rbd.model.law import Array, Law, curves
-from rbd.model.laws import ConstantRate, Exponential, Fixed, Weibull
-from rbd.model.markov import Markov
-from rbd.model.reading import AnyModel, with_blocks
 from rbd.planning.front_search import birnbaum
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import bare, chances_of

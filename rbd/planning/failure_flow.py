@@ -5,19 +5,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rbd.analysis.chains.law import ChainLaw
+from rbd.base.budget import Budget
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import InputError, names, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import POSITIVE
+from rbd.dependence.chains.law import ChainLaw
+from rbd.laws.law import Law
+from rbd.laws.markov import Markov
+from rbd.laws.named import ConstantRate, Exponential
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.errors import InputError, names, quoted
-from rbd.model.law import Law
-from rbd.model.laws import ConstantRate, Exponential
-from rbd.model.markov import Markov
-from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.uncertain import Uncertain
-from rbd.model.values import POSITIVE
 from rbd.planning.renewal import WITH_A_RATE, mean_of, moments_of, rate_of, renewal_function
 from rbd.planning.subjects import model_of, require_numbers
-from rbd.solver.budget import Budget
 
 
 @dataclass(frozen=True)

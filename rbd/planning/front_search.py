@@ -10,11 +10,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from rbd.model.errors import TooLargeError
-from rbd.model.law import Array
+from rbd.base.budget import Budget
+from rbd.base.errors import TooLargeError
+from rbd.laws.law import Array
 from rbd.planning.fronts import ROUNDING, Front, Indices, joined, log_odds, unbeaten
 from rbd.solver import kernel
-from rbd.solver.budget import Budget
 from rbd.solver.circuit import WORKING, Circuit, Kind, Node, Poll, Program
 
 _WORK = 4e8  # nodes times designs, for each of the two stages, shared among the cores

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.model.law import Array
+from rbd.laws.law import Array
 from rbd.solver.circuit import Poll
 
 Indices: TypeAlias = NDArray[np.intp]

@@ -11,15 +11,15 @@ import numpy as np
 
 from rbd.analysis.solution import Solution
 from rbd.analysis.times import times_of
-from rbd.model.errors import InputError, names
-from rbd.model.event_laws import FullPeriodicTest, PeriodicTest
-from rbd.model.quantities import exact_quantity, quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.values import POSITIVE, complement
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, names
+from rbd.base.units import exact_quantity, quantity_of
+from rbd.base.values import POSITIVE, complement
+from rbd.laws.tested import FullPeriodicTest, PeriodicTest
+from rbd.model.as_model import AnyModel
 from rbd.planning.fronts import log_odds
 from rbd.planning.independence import mended, tie_in, up_and_down
 from rbd.planning.subjects import INSIDE, choice_of
-from rbd.solver.budget import Budget
 
 MEASURES = (
     *("reliability", "unreliability", "availability", "unavailability"),

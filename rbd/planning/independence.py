@@ -11,17 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from rbd.analysis.numbers import Numbers
-from rbd.analysis.rates import is_mended
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import names
+from rbd.dependence.evaluation import Numbers
+from rbd.dependence.rates import is_mended
+from rbd.laws.law import Array
+from rbd.laws.markov import Markov
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.builders import series
 from rbd.model.coupling import coupled_sets
-from rbd.model.errors import names
-from rbd.model.law import Array
-from rbd.model.markov import Markov
-from rbd.model.reading import AnyModel
-from rbd.solver.budget import Budget
+from rbd.model.diagrams.builders import series
 
 
 def tie_in(model: AnyModel) -> str | None:

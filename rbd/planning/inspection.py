@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.solution import Solution
-from rbd.model.errors import InputError, TooLargeError
-from rbd.model.law import Array
-from rbd.model.quantities import HOURS, quantity_of
-from rbd.model.values import POSITIVE, number_of
+from rbd.base.errors import InputError, TooLargeError
+from rbd.base.units import HOURS, quantity_of
+from rbd.base.values import POSITIVE, number_of
+from rbd.laws.law import Array
 from rbd.planning.replacement import areas, mean_life, notes_on, telling_ages
 from rbd.planning.subjects import solution_of
 

@@ -12,13 +12,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget, Exhausted, Progress, within_budget
+from rbd.base.errors import Error, InputError, names, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import NOT_NEGATIVE, POSITIVE, Domain, number_of
+from rbd.model.as_model import AnyModel, with_blocks
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
-from rbd.model.errors import Error, InputError, names, quoted
-from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel, with_blocks
-from rbd.model.state_graph import StateGraph
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, Domain, number_of
+from rbd.model.states.state_graph import StateGraph
 from rbd.planning.design_search import Designs, Task, by_solving
 from rbd.planning.front_search import Core, circuit_front
 from rbd.planning.fronts import ROUNDING, Front, front_of, log_odds, thinned
@@ -34,7 +35,6 @@ from rbd.planning.subjects import (
     require_a_say,
     top_of,
 )
-from rbd.solver.budget import Budget, Exhausted, Progress, within_budget
 
 _SPARES = 20  # for one block, unless it has more units than that already
 _COUNT = Domain(lambda x: x.is_integer() and 0 <= x <= 1000, "a whole number from 0 to 1,000")

@@ -10,12 +10,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from rbd.analysis.moments import Moments, moments
-from rbd.model.errors import TooLargeError
-from rbd.model.event_laws import FullPeriodicTest, Glm, PeriodicTest
-from rbd.model.law import Array, Law, curves
-from rbd.model.laws import ConstantRate
-from rbd.model.repair_laws import Constant
+from rbd.base.errors import TooLargeError
+from rbd.laws.law import Array, Law, curves
+from rbd.laws.named import ConstantRate
+from rbd.laws.repair_times import Constant
+from rbd.laws.tested import FullPeriodicTest, Glm, PeriodicTest
+from rbd.numerics.life_moments import Moments, moments
 
 WITH_A_RATE = Glm | PeriodicTest | FullPeriodicTest  # laws of availability, with a constant rate of failure inside
 _AIM, _ACCEPTED = 1e-7, 1e-4  # between two lattices, relative to the largest figure

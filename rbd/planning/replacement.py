@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.solution import Solution
-from rbd.model.errors import InputError, names
-from rbd.model.law import Array
-from rbd.model.quantities import quantity_of
-from rbd.model.values import POSITIVE
+from rbd.base.errors import InputError, names
+from rbd.base.units import quantity_of
+from rbd.base.values import POSITIVE
+from rbd.laws.law import Array
 from rbd.planning.independence import mended
 from rbd.planning.subjects import choice_of, solution_of
 

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
-from rbd.model.errors import InputError, names
+from rbd.base.errors import InputError, names
 from rbd.planning.signal_flow import fault_table
 from rbd.planning.signatures import FaultTable
 from rbd.planning.subjects import choice_of, members

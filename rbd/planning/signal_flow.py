@@ -12,21 +12,21 @@ from functools import reduce
 from typing import Any, NamedTuple, TypeGuard
 
 from rbd.analysis.times import times_of
+from rbd.base.errors import InputError, located, names, quoted
+from rbd.base.names import Names
+from rbd.base.units import quantity_of
+from rbd.base.values import truth_of
+from rbd.laws.named import ConstantRate
+from rbd.model.as_model import AnyModel, as_model
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
-from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError, located, names, quoted
-from rbd.model.laws import ConstantRate
-from rbd.model.names import Names
-from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel, as_model
-from rbd.model.sketch import Attributes, Item, Sketch, from_networkx, is_graph
-from rbd.model.state_rules import has_states, is_state_graph
-from rbd.model.structure import Structure
-from rbd.model.terminals import find_terminals
-from rbd.model.tree import GateData, Tree
-from rbd.model.tree_rules import is_tree
-from rbd.model.values import truth_of
+from rbd.model.diagrams.data import Structure
+from rbd.model.diagrams.diagram import Diagram
+from rbd.model.diagrams.terminals import find_terminals
+from rbd.model.sketch.sketch import Attributes, Item, Sketch, from_networkx, is_graph
+from rbd.model.states.rules import has_states, is_state_graph
+from rbd.model.trees.data import GateData, Tree
+from rbd.model.trees.rules import is_tree
 from rbd.planning.independence import chances_of, tie_in
 from rbd.planning.renewal import rate_of
 from rbd.planning.signatures import FaultTable

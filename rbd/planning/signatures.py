@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from rbd.model.errors import InputError, quoted
-from rbd.model.values import NOT_NEGATIVE, PROBABILITY, Domain, number_of
+from rbd.base.errors import InputError, quoted
+from rbd.base.values import NOT_NEGATIVE, PROBABILITY, Domain, number_of
 from rbd.planning.subjects import known_names, numbers_by_name
 
 _BELOW_ONE = Domain(lambda x: 0 <= x < 1, "a probability that is 0 or more, and below 1")

@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from rbd.model.errors import InputError, TooLargeError, names, quoted
-from rbd.model.law import Array, Law
-from rbd.model.laws import ConstantRate
-from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.values import POSITIVE, Domain, count_of
+from rbd.base.errors import InputError, TooLargeError, names, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import POSITIVE, Domain, count_of
+from rbd.laws.law import Array, Law
+from rbd.laws.named import ConstantRate
+from rbd.model.as_model import AnyModel
 from rbd.planning.failure_flow import working_units
 from rbd.planning.fronts import front_of, joined
 from rbd.planning.renewal import rate_of, renewal_counts

@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, did_you_mean, listed, located, names, quoted
+from rbd.base.units import HOURS, Kind, quantity_of
+from rbd.base.values import Domain
+from rbd.laws.law import Law
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.builders import series
-from rbd.model.diagram import Diagram
-from rbd.model.errors import InputError, did_you_mean, listed, located, names, quoted
-from rbd.model.law import Law
-from rbd.model.quantities import HOURS, Kind, quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.sketch import Sketch
-from rbd.model.tree import Tree
-from rbd.model.values import Domain
-from rbd.solver.budget import Budget
+from rbd.model.diagrams.builders import series
+from rbd.model.diagrams.diagram import Diagram
+from rbd.model.sketch.sketch import Sketch
+from rbd.model.trees.data import Tree
 
 INSIDE = Domain(lambda x: 0 < x < 1, "a probability between 0 and 1, such as 0.95")
 
@@ -36,7 +36,7 @@ def one_block(block: Block, time_unit: str) -> Diagram:
 
 
 def as_written(path: str | os.PathLike[str]) -> Sketch | Tree:
-    from rbd.formats.model_files import Reading, read_model, read_parts
+    from rbd.formats.load import Reading, read_model, read_parts
 
     return read_model(read_parts([path]), Reading())
 

@@ -1,15 +1,15 @@
 """How a model and a solution show in a notebook. Whatever would be slow or long is left out."""
 
 from rbd.analysis.solution import Solution
-from rbd.model.errors import Error
-from rbd.model.reading import AnyModel
-from rbd.present.document import Bullets, Item, Paragraph, Table, between, figure
+from rbd.base.budget import Budget
+from rbd.base.errors import Error
+from rbd.model.as_model import AnyModel
+from rbd.present.documents.document import Bullets, Item, Paragraph, Table, between, figure
 from rbd.present.drawing import picture
 from rbd.present.plots.figures import axis_label, is_timed, probabilities
 from rbd.present.report.findings import life_figures, steady_figures
 from rbd.present.report.mathematics import formula
 from rbd.present.report.page import LINE, as_fragment
-from rbd.solver.budget import Budget
 
 _LONGEST, _SECONDS = 800, 2.0  # characters of a formula; for the life figures
 

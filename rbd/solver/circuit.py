@@ -11,9 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rbd.model.law import Array
+from rbd.laws.law import Array
 from rbd.solver import kernel
-from rbd.solver.working import Step
+from rbd.solver.steps import Step
 
 Node: TypeAlias = int
 Poll: TypeAlias = Callable[[float], None]

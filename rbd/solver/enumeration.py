@@ -1,6 +1,6 @@
 """State enumeration: list the 2^n states, and add up those in which the system works."""
 
-from rbd.model.errors import TooLargeError
+from rbd.base.errors import TooLargeError
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
 from rbd.solver.structure_function import StructureFunction
 

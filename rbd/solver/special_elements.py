@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
-from rbd.solver.working import Condition, Remainder, Split
+from rbd.solver.steps import Condition, Remainder, Split
 
 MOST_NAMED = 12
 

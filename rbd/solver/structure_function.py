@@ -8,8 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
-from rbd.solver.logic import TRUE, Literal, Logic
-from rbd.solver.network import SINK, SOURCE, Edge
+from rbd.solver.gates.logic import TRUE, Literal, Logic
+from rbd.solver.networks.network import SINK, SOURCE, Edge
 
 
 class StructureFunction(Protocol):

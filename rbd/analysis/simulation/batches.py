@@ -13,9 +13,9 @@ import numpy as np
 
 from rbd.analysis.simulation.plant import EXPONENTIAL, UNIFORM, Plant
 from rbd.analysis.simulation.sampling import times_from
-from rbd.model.law import Array
+from rbd.base.budget import Exhausted
+from rbd.laws.law import Array
 from rbd.solver import kernel
-from rbd.solver.budget import Exhausted
 
 _SMALLEST, _LARGEST = 250, 250_000
 _IN_FLIGHT = 64  # on an executor of unknown size

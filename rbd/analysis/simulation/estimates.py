@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.model.law import Array
+from rbd.laws.law import Array
 
 
 class Estimate(NamedTuple):

@@ -6,24 +6,24 @@ from typing import Any, NamedTuple
 
 from rbd.analysis.advice import cannot_simulate, remedy
 from rbd.analysis.notes import missing_numbers
-from rbd.analysis.rates import is_mended, rates_of
-from rbd.model.arithmetic import worked_out
+from rbd.base.arithmetic import worked_out
+from rbd.base.errors import InputError, TooLargeError
+from rbd.dependence.rates import is_mended, rates_of
+from rbd.laws.law import Law
+from rbd.laws.markov import Markov
+from rbd.laws.tested import FullPeriodicTest, PeriodicTest, RepairedPeriodicTest
 from rbd.model.block import Block
 from rbd.model.common_cause import Share, expand
-from rbd.model.conditions import Condition
 from rbd.model.coupling import check_couplings, coupled_sets, queues, waking_order
-from rbd.model.errors import InputError, TooLargeError
-from rbd.model.event_laws import FullPeriodicTest, PeriodicTest, RepairedPeriodicTest
-from rbd.model.law import Law
-from rbd.model.markov import Markov
-from rbd.model.structure import Structure
-from rbd.model.tree import Tree
+from rbd.model.diagrams.data import Structure
+from rbd.model.standby_conditions import Condition
+from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Circuit
-from rbd.solver.diagram_logic import Gated
-from rbd.solver.logic import FALSE, TRUE, Literal, Logic, leaf
-from rbd.solver.network import SINK, SOURCE
-from rbd.solver.solve import places_of
-from rbd.solver.trees import tree_logic
+from rbd.solver.gates.logic import FALSE, TRUE, Literal, Logic, leaf
+from rbd.solver.gates.solve import tree_logic
+from rbd.solver.networks.as_gates import Gated
+from rbd.solver.networks.network import SINK, SOURCE
+from rbd.solver.networks.solve import places_of
 
 UNIFORM, EXPONENTIAL, _NONE = 0, 1, -1  # streams of random numbers; those after them are `Plant.sources`
 _Duration = tuple[int, float]

@@ -14,12 +14,12 @@ from rbd.analysis.simulation.batches import Job, Sums, batches
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.simulation.plant import Plant
 from rbd.analysis.times import plain, times_in
-from rbd.model.errors import BudgetError, InputError, located
-from rbd.model.law import Array
-from rbd.model.reading import AnyModel
-from rbd.model.tree import Tree
-from rbd.model.values import Domain, count_of, number_of
-from rbd.solver.budget import Budget
+from rbd.base.budget import Budget
+from rbd.base.errors import BudgetError, InputError, located
+from rbd.base.values import Domain, count_of, number_of
+from rbd.laws.law import Array
+from rbd.model.as_model import AnyModel
+from rbd.model.trees.data import Tree
 
 HISTORIES, MOST_HISTORIES = 10_000, 10**12
 IN_TIME = (

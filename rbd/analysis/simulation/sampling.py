@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from rbd.analysis.modes import two_modes
+from rbd.dependence.open_and_short import two_modes
+from rbd.laws.combined import Competing, DutyCycle
+from rbd.laws.from_scipy import ScipyLaw
+from rbd.laws.law import Array, Law, curves
+from rbd.laws.named import ConstantRate, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
+from rbd.laws.repair_times import Constant, Uniform
+from rbd.laws.tested import ShiftedWeibull
 from rbd.model.block import Block
-from rbd.model.combined_laws import Competing, DutyCycle
 from rbd.model.common_cause import Share
-from rbd.model.event_laws import ShiftedWeibull
-from rbd.model.law import Array, Law, curves
-from rbd.model.laws import ConstantRate, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
-from rbd.model.repair_laws import Constant, Uniform
-from rbd.model.scipy_law import ScipyLaw
 
 
 def times_from(source: Law | Block, random: Generator, count: int) -> Array:

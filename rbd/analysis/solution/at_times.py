@@ -9,23 +9,24 @@ from typing import Any, Self, cast, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.analysis import moments, repair
+from rbd.analysis import repair
 from rbd.analysis.advice import remedy
-from rbd.analysis.derived import SIMULATE, NoMethod
-from rbd.analysis.effective import Methods, System, comes_back, notes_on_methods, unsolved
 from rbd.analysis.notes import missing_numbers, never_repaired
-from rbd.analysis.numbers import Numbers
 from rbd.analysis.preparing import prepare
 from rbd.analysis.times import plain, times_in
+from rbd.base.budget import GIB, RAN_OUT, Budget
+from rbd.base.errors import BudgetError, Error, InputError
+from rbd.base.values import Expr, as_expr
+from rbd.dependence.choose import Methods, System, comes_back, notes_on_methods, unsolved
+from rbd.dependence.derived_laws import SIMULATE, NoMethod
+from rbd.dependence.evaluation import Numbers
+from rbd.laws.law import Array, Law, Turn
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.errors import BudgetError, Error, InputError
-from rbd.model.fault_tree import FaultTree
-from rbd.model.law import Array, Law, Turn
-from rbd.model.reading import AnyModel
-from rbd.model.values import Expr, as_expr
-from rbd.solver.budget import GIB, RAN_OUT, Budget
+from rbd.model.trees.fault_tree import FaultTree
+from rbd.numerics import life_moments as moments
 from rbd.solver.circuit import Circuit, Kind
-from rbd.solver.solve import Solved, solved
+from rbd.solver.networks.solve import Solved, solved
 
 P, Q, F = range(3)
 _ROUNDING = 1e-11  # relative; bounds are widened by it, so that rounding cannot break them

@@ -4,18 +4,18 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from rbd.analysis.chains.law import ChainLaw
-from rbd.analysis.derived import NoMethod
-from rbd.analysis.effective import unsolved
 from rbd.analysis.notes import not_modelled
 from rbd.analysis.solution.at_times import AtTimes, as_time
-from rbd.analysis.terms import Terms
-from rbd.model.errors import InputError, quoted
-from rbd.model.quantities import quantity_of
-from rbd.model.values import Expr, as_expr
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import Expr, as_expr
+from rbd.dependence.chains.law import ChainLaw
+from rbd.dependence.choose import unsolved
+from rbd.dependence.derived_laws import NoMethod
+from rbd.solver.terms import Terms
 
 if TYPE_CHECKING:
-    from rbd.analysis.formula import Formula
+    from rbd.analysis.symbolic.formula import Formula
 
 
 class Formulas(AtTimes):
@@ -36,7 +36,7 @@ class Formulas(AtTimes):
             If one expression would be too long or too deep. `equations` still works.
         """
         if (of := _spelt(of)) == "mttf":
-            from rbd.analysis.mttf_formula import mttf_formula
+            from rbd.analysis.symbolic.mttf import mttf_formula
 
             life = self._life
             life._require_laws()
@@ -89,7 +89,7 @@ class Formulas(AtTimes):
         return Terms(self._solved.circuit, self._solved.root, len(self._blocks), failure=True)
 
     def _formula(self, time: Expr, of: str) -> "Formula":
-        from rbd.analysis.formula import Formula
+        from rbd.analysis.symbolic.formula import Formula
 
         if time is not None and of.endswith("reliability") and self._no_life:
             return self._life._formula(time, of)

@@ -7,14 +7,14 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from rbd.analysis import moments
-from rbd.analysis.derived import Derived
-from rbd.analysis.life import life_at
 from rbd.analysis.solution.at_times import AtTimes
 from rbd.analysis.times import array_of, plain
-from rbd.model.errors import Error, InputError, quoted
-from rbd.model.law import Array
-from rbd.solver.budget import pulse
+from rbd.base.budget import pulse
+from rbd.base.errors import Error, InputError, quoted
+from rbd.dependence.derived_laws import Derived
+from rbd.laws.law import Array
+from rbd.numerics import life_moments as moments
+from rbd.numerics.bisection import life_at
 
 
 class LifeFigures(AtTimes):

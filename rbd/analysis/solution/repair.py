@@ -9,20 +9,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis import repair
-from rbd.analysis.chains.law import ChainLaw
-from rbd.analysis.convolution.renewal import Renewal
-from rbd.analysis.derived import NoMethod
 from rbd.analysis.notes import missing_numbers
-from rbd.analysis.over_time import totals
-from rbd.analysis.rates import is_mended
 from rbd.analysis.solution.at_times import AtTimes, F, P, Q, as_time
 from rbd.analysis.times import plain
-from rbd.model.errors import InputError
-from rbd.model.event_laws import FullPeriodicTest, PeriodicTest
-from rbd.model.expression import TimeExpression
-from rbd.model.law import Array
-from rbd.model.state_graph import StateGraph
-from rbd.solver.budget import interrupted
+from rbd.base.budget import interrupted
+from rbd.base.errors import InputError
+from rbd.dependence.chains.law import ChainLaw
+from rbd.dependence.derived_laws import NoMethod
+from rbd.dependence.rates import is_mended
+from rbd.dependence.renewal.renewal import Renewal
+from rbd.laws.law import Array
+from rbd.laws.open_psa_expressions import TimeExpression
+from rbd.laws.tested import FullPeriodicTest, PeriodicTest
+from rbd.model.states.state_graph import StateGraph
+from rbd.numerics.over_time import totals
 
 
 class RepairFigures(AtTimes):
@@ -100,7 +100,7 @@ class RepairFigures(AtTimes):
             raise InputError("Only a state graph has states. Make one with rbd.to_state_graph, and solve that.")
         graph, law = self.model._structure.law, self._blocks[0].life
         if hasattr(time, "free_symbols") or self.model.parameters:
-            from rbd.analysis.chains.symbolic import Symbolic
+            from rbd.dependence.chains.symbolic import Symbolic
 
             at = time if hasattr(time, "free_symbols") else as_time(float(self._times(time)))
             each = [[state] for state in range(len(graph._states))]

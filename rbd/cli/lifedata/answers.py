@@ -5,13 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import HOURS, Kind, quantity_of
+from rbd.base.values import as_text
 from rbd.cli import output
 from rbd.cli.planning.shared import option
-from rbd.model.errors import InputError, quoted
-from rbd.model.law import Law
-from rbd.model.laws import Exponential, Fixed, Weibull
-from rbd.model.quantities import HOURS, Kind, quantity_of
-from rbd.model.values import as_text
+from rbd.laws.law import Law
+from rbd.laws.named import Exponential, Fixed, Weibull
 
 Answer = dict[str, Any]
 

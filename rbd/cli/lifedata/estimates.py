@@ -4,12 +4,12 @@ from typing import Annotated, Any
 
 import typer
 
+from rbd.base.errors import InputError, names
+from rbd.base.units import HOURS
 from rbd.cli import options
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, short, show
 from rbd.cli.planning.shared import option, refuse, require
-from rbd.model.errors import InputError, names
-from rbd.model.quantities import HOURS
 
 Failures = Annotated[int | None, option("--failures", "N", "The number of failures.")]
 Log = Annotated[str | None, typer.Argument(metavar="[FILE]", help="A CSV or Excel log, in place of the totals.")]
@@ -52,8 +52,8 @@ def life(
     total = number("--total-time", total_time, "time")
     if file is not None:
         refuse("with a file", {"--failed-at": failed_at, "--total-time": total, "--failures": failures})
-        from rbd.formats.life_tables import read_failures
-        from rbd.formats.records import failure_times
+        from rbd.lifedata.readers.failure_logs import read_failures
+        from rbd.lifedata.readers.records import failure_times
 
         sample, *others = (samples := read_failures(file, sheet=sheet, encoding=encoding)).values()
         if others:
@@ -231,7 +231,7 @@ def availability(
 
 
 def _log(file: str | None, totals: answers.Answer, **how: Any) -> Any:
-    from rbd.formats.records import read_repairs
+    from rbd.lifedata.readers.records import read_repairs
 
     if file is None:
         require("Without a file, this", totals)

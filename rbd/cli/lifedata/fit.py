@@ -7,12 +7,12 @@ import typer
 
 from rbd._api.life_data import PICTURES, PLOTS
 from rbd.analysis.simulation.estimates import Estimate
+from rbd.base.errors import MOST_ERRORS, InputError, did_you_mean, names, quoted
 from rbd.cli import options, output
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import Answer, number
 from rbd.cli.planning.shared import option, refuse
-from rbd.formats.files import TABLE_FORMATS, choose_format, protect_inputs, shown, write_whole
-from rbd.model.errors import MOST_ERRORS, InputError, did_you_mean, names, quoted
+from rbd.formats.paths import TABLE_FORMATS, choose_format, protect_inputs, shown, write_whole
 
 if TYPE_CHECKING:
     from rbd.lifedata import Fit, Sample
@@ -76,9 +76,9 @@ def fit(
       rbd fit models/data/failures.xlsx --block pump --time 1000 --plot pump.svg
     """
     from rbd import lifedata
-    from rbd.formats.life_tables import read_failures
-    from rbd.formats.tables import write_table
+    from rbd.formats.tables.table import write_table
     from rbd.lifedata.arguments import choice
+    from rbd.lifedata.readers.failure_logs import read_failures
 
     for target, formats in ((path, TABLE_FORMATS), (plot, PICTURES)):
         choose_format(target, None, formats, "")

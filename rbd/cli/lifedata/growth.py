@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rbd.base.errors import counted
 from rbd.cli import options
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, show
 from rbd.cli.planning.shared import option, refuse
-from rbd.model.errors import counted
 
 if TYPE_CHECKING:
-    from rbd.formats.tables import Table
+    from rbd.formats.tables.table import Table
 
 
 def growth(
@@ -40,10 +40,10 @@ def growth(
       rbd growth models/data/stages.csv --model trinomial
       rbd growth models/data/prototype.csv --duration 3000 --target 600
     """
-    from rbd.formats.life_tables import HEADERS
-    from rbd.formats.log_columns import column_of_units
-    from rbd.formats.records import TRIALS
-    from rbd.formats.tables import read_table
+    from rbd.formats.tables.table import read_table
+    from rbd.lifedata.readers.failure_logs import HEADERS
+    from rbd.lifedata.readers.log_columns import column_of_units
+    from rbd.lifedata.readers.records import TRIALS
 
     table = read_table(file, sheet=sheet, encoding=encoding, expect=[*TRIALS, *HEADERS])
     if table.has(*TRIALS) and column_of_units(table) is None:
@@ -59,8 +59,8 @@ def growth(
 
 def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: list[str], json: bool) -> None:
     from rbd import lifedata
-    from rbd.formats.log_columns import unread
-    from rbd.formats.records import read_stages
+    from rbd.lifedata.readers.log_columns import unread
+    from rbd.lifedata.readers.records import read_stages
 
     trials, failures, inherent = read_stages(table)
     model = model or ("hyperbolic" if inherent is None else "trinomial")
@@ -89,7 +89,7 @@ def _by_time(
     table: "Table", duration: str | None, target: str | None, forecast: list[str], level: answers.Answer, json: bool
 ) -> None:
     from rbd import lifedata
-    from rbd.formats.records import read_growth_times
+    from rbd.lifedata.readers.records import read_growth_times
 
     times, unit, notes = read_growth_times(table)
     found = lifedata.time_growth(times, number("--duration", duration, "time", unit), **level)

@@ -2,14 +2,14 @@
 
 from typing import TYPE_CHECKING, Annotated, Any
 
-from rbd.analysis.moments import NoIntegral
+from rbd.base.budget import Budget
+from rbd.base.errors import BudgetError, InputError, names
+from rbd.base.units import HOURS
 from rbd.cli import options, output
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import number
 from rbd.cli.planning.shared import given, option, refuse, require
-from rbd.model.errors import BudgetError, InputError, names
-from rbd.model.quantities import HOURS
-from rbd.solver.budget import Budget
+from rbd.numerics.life_moments import NoIntegral
 
 if TYPE_CHECKING:
     from rbd.lifedata.partial import Partial
@@ -48,8 +48,8 @@ def guarantee(
       rbd guarantee --mttf 100 --mean 2 --sd 2 --time-reserve 3
       rbd guarantee models/pump_station.dot --block pump_a --block pump_b --mean 8000 --ageing ifr --time 1000
     """
-    from rbd.formats.records import knowledge_of, read_knowledge
     from rbd.lifedata.guarantee import guarantee_of
+    from rbd.lifedata.readers.records import knowledge_of, read_knowledge
 
     model = options.model_of(files, settings, source, sink) if files else None
     unit = model.time_unit if model else HOURS

@@ -3,12 +3,12 @@
 import math
 from typing import Annotated, Any
 
+from rbd.base.errors import InputError, counted
+from rbd.base.units import HOURS, Kind
 from rbd.cli import options
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import cell, number, show
 from rbd.cli.planning.shared import given, option, refuse, require
-from rbd.model.errors import InputError, counted
-from rbd.model.quantities import HOURS, Kind
 
 Good = Annotated[str, option("--good", "VALUE", "The figure that is to be accepted.")]
 Bad = Annotated[str, option("--bad", "VALUE", "The figure that is to be rejected.")]

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from rbd.base.errors import counted
 from rbd.cli import options
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import number
 from rbd.cli.planning.shared import option
-from rbd.formats.files import protect_inputs, shown
-from rbd.model.errors import counted
+from rbd.formats.paths import protect_inputs, shown
 
 if TYPE_CHECKING:
     from rbd.lifedata.prediction import Prediction
@@ -44,8 +44,8 @@ def predict(
       rbd predict models/data/parts.csv --factor 2 --phase 8=1 --phase 16=0.1 --time "1 year"
     """
     from rbd import lifedata
-    from rbd.formats.parts_lists import read_parts
-    from rbd.formats.tables import write_table
+    from rbd.formats.tables.table import write_table
+    from rbd.lifedata.readers.parts_lists import read_parts
 
     protect_inputs(path, filter(None, [file, rates, factors]))
     scale = math.prod(number("--factor", text) for text in factor or ())

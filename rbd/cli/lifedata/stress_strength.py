@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
+from rbd.base.errors import counted
 from rbd.cli import options
 from rbd.cli.lifedata.answers import attribute, show
 from rbd.cli.planning.shared import option
-from rbd.model.errors import counted
 
 
 def stress_strength(

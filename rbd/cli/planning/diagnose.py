@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rbd.base.errors import InputError, counted, names, printable, quoted
+from rbd.base.units import HOURS
 from rbd.cli import options, output
 from rbd.cli.output import figure
 from rbd.cli.planning import shared
 from rbd.cli.planning.shared import option
-from rbd.formats.files import protect_inputs
-from rbd.formats.model_files import Part, Reading, is_table_of_other_things, read_model, read_parts
-from rbd.model.errors import InputError, counted, names, printable, quoted
-from rbd.model.quantities import HOURS
-from rbd.model.reading import AnyModel, as_model
+from rbd.formats.load import Part, Reading, is_table_of_other_things, read_model, read_parts
+from rbd.formats.paths import protect_inputs
+from rbd.model.as_model import AnyModel, as_model
 
 if TYPE_CHECKING:
     from rbd.planning import FaultTable, Search
@@ -127,7 +127,7 @@ def _model(parts: list[Part], how: Reading, read_as: str, settings: list[str] | 
 def _from_checks(
     part: Part, sheet: str | None, encoding: str | None, notes: list[str], *, checks: Any, costs: Any, **chances: Any
 ) -> "FaultTable":
-    from rbd.formats.tables import table_of
+    from rbd.formats.tables.table import table_of
     from rbd.planning import FaultTable
     from rbd.planning.subjects import known_names
 

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
+from rbd.base.errors import InputError
 from rbd.cli import options, output
 from rbd.cli.planning import shared
 from rbd.cli.planning.shared import option
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.errors import InputError
-from rbd.model.reading import AnyModel
 from rbd.model.service import Service
 
 

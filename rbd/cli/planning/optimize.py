@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from rbd.base.errors import InputError, listed
 from rbd.cli import options, output
 from rbd.cli.output import figure
 from rbd.cli.planning import shared
 from rbd.cli.planning.shared import option
-from rbd.model.errors import InputError, listed
-from rbd.model.reading import AnyModel
+from rbd.model.as_model import AnyModel
 
 if TYPE_CHECKING:
     from rbd.planning import Optimum
@@ -68,8 +68,8 @@ def optimize(
       rbd optimize --lifetime --price 1000 --reliability 0.9 --failure-cost 5000 --missions 20
     """
     from rbd import planning, plot
-    from rbd.formats.files import TABLE_FORMATS
-    from rbd.formats.tables import write_table
+    from rbd.formats.paths import TABLE_FORMATS
+    from rbd.formats.tables.table import write_table
     from rbd.planning.goal import figure_name
 
     modes = shared.given({"--sections": sections, "--payback": payback, "--lifetime": lifetime})

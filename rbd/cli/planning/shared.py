@@ -6,15 +6,15 @@ from typing import Annotated, Any
 import typer
 
 from rbd._api.files import MODEL_FORMATS, save
+from rbd.base.errors import InputError, listed, names, quoted
+from rbd.base.names import plain_name
+from rbd.base.units import HOURS, quantity_of
+from rbd.base.values import POSITIVE
 from rbd.cli import options, output
-from rbd.formats.files import choose_format, protect_inputs
+from rbd.formats.paths import choose_format, protect_inputs
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.builders import series
-from rbd.model.errors import InputError, listed, names, quoted
-from rbd.model.names import plain_name
-from rbd.model.quantities import HOURS, quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.values import POSITIVE
+from rbd.model.diagrams.builders import series
 
 
 def option(name: str, metavar: str, help: str) -> Any:
@@ -62,7 +62,7 @@ def block_table(
     """For each key, the filled cells of its column, by block. With a model, each row must name one of its blocks."""
     if path is None:
         return [{} for _ in keys]
-    from rbd.formats.tables import read_table
+    from rbd.formats.tables.table import read_table
     from rbd.planning.subjects import known_names
 
     table = read_table(

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
+from rbd.base.errors import InputError
+from rbd.base.values import count_of
 from rbd.cli import options
 from rbd.cli.planning import shared
 from rbd.cli.planning.shared import option
-from rbd.model.errors import InputError
-from rbd.model.values import count_of
 
 
 def spares(

@@ -4,16 +4,16 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from rbd.analysis.numbers import Numbers
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import Error
+from rbd.dependence.evaluation import Numbers
+from rbd.laws.markov import Markov
 from rbd.model.block import Block
 from rbd.model.contents import Contents
 from rbd.model.coupling import coupled_sets, merged_sets
-from rbd.model.diagram import Diagram
-from rbd.model.errors import Error
-from rbd.model.markov import Markov
-from rbd.model.structure import Node, Structure
-from rbd.solver.budget import Budget
+from rbd.model.diagrams.data import Node, Structure
+from rbd.model.diagrams.diagram import Diagram
 
 
 def block_figures(

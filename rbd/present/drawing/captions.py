@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
+from rbd.base.errors import counted
 from rbd.model.block import Block
-from rbd.model.errors import counted
-from rbd.model.sketch import Attributes
-from rbd.model.structure import Structure
-from rbd.model.tree import Tree
+from rbd.model.diagrams.data import Structure
+from rbd.model.sketch.sketch import Attributes
+from rbd.model.trees.data import Tree
 from rbd.present.drawing import wording
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.styles import SMALL, own_label

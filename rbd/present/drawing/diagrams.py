@@ -5,17 +5,17 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from rbd.model.sketch import Attributes
-from rbd.model.structure import Edge, Node, Structure
+from rbd.model.diagrams.data import Edge, Node, Structure
+from rbd.model.sketch.sketch import Attributes
 from rbd.present.drawing import redundancy, styles, wording
 from rbd.present.drawing.captions import Captions, common_size
+from rbd.present.drawing.layout import groups
+from rbd.present.drawing.layout.arcs import Arcs, Piece, Vertex, shared_clusters
+from rbd.present.drawing.layout.diagram import lay_out
+from rbd.present.drawing.layout.figure import Figure, Shape, alone
+from rbd.present.drawing.layout.routes import with_route
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, size_of, wrapped
-from rbd.present.layout import groups
-from rbd.present.layout.arcs import Arcs, Piece, Vertex, shared_clusters
-from rbd.present.layout.diagram import lay_out
-from rbd.present.layout.figure import Figure, Shape, alone
-from rbd.present.layout.routes import with_route
 
 _TEXT_WIDTH = 132
 _MOST_UNITS = 5  # of a group that is drawn unit by unit

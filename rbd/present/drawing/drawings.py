@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from rbd.analysis.solution import Solution
-from rbd.model.errors import InputError, TooLargeError, located
-from rbd.model.reading import AnyModel
-from rbd.model.state_rules import States
-from rbd.model.structure import Structure
-from rbd.model.tree import Tree
-from rbd.model.values import count_of
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, TooLargeError, located
+from rbd.base.values import count_of
+from rbd.model.as_model import AnyModel
+from rbd.model.diagrams.data import Structure
+from rbd.model.states.rules import States
+from rbd.model.trees.data import Tree
 from rbd.present.drawing.diagrams import diagram_figure
 from rbd.present.drawing.findings import Findings
 from rbd.present.drawing.marks import Marks
@@ -18,7 +19,6 @@ from rbd.present.drawing.sheets import sheet
 from rbd.present.drawing.states import state_figure, state_legend
 from rbd.present.drawing.transfers import depths
 from rbd.present.drawing.trees import tree_figures
-from rbd.solver.budget import Budget
 
 
 def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:

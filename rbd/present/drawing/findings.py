@@ -13,18 +13,18 @@ from rbd.analysis.importance import Importance, importance
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.preparing import structure_function
 from rbd.analysis.solution import Solution
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, counted, did_you_mean, listed, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import count_of
+from rbd.laws.named import Fixed
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
 from rbd.model.common_cause import expand
-from rbd.model.errors import InputError, counted, did_you_mean, listed, quoted
-from rbd.model.laws import Fixed
-from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.tree import GateData, Tree
-from rbd.model.values import count_of
+from rbd.model.trees.data import GateData, Tree
 from rbd.present.drawing.block_figures import block_figures
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.wording import between, number, working
-from rbd.solver.budget import Budget
 
 _MEASURES = {field.name: field.name for field in fields(Importance)} | {
     "birnbaum": "Birnbaum",

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from rbd.model.tree import GateData
+from rbd.model.trees.data import GateData
+from rbd.present.drawing.layout.figure import Look, Point, Shape
+from rbd.present.drawing.layout.joints import ROUND, straight
 from rbd.present.drawing.styles import UNSEEN
 from rbd.present.drawing.text import Line, label, size_of
-from rbd.present.layout.figure import Look, Point, Shape
-from rbd.present.layout.joints import ROUND, straight
 
 HEIGHT = 36.0  # of a gate
 _BUBBLE = 3.0  # the radius of a negation's ring

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
-from rbd.model.errors import Error
+from rbd.base.errors import Error
 
 
 @contextlib.contextmanager

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
+from rbd.present.drawing.layout import groups
+from rbd.present.drawing.layout.figure import PLAIN, Figure, Look, Shape, alone
+from rbd.present.drawing.layout.joints import straight
 from rbd.present.drawing.styles import UNSEEN
 from rbd.present.drawing.text import Line, label, size_of
-from rbd.present.layout import groups
-from rbd.present.layout.figure import PLAIN, Figure, Look, Shape, alone
-from rbd.present.layout.joints import straight
 
 _SWITCH, _LEAD = 22.0, 10.0  # its length, and that of the wire from it to its unit
 

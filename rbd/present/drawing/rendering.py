@@ -7,7 +7,7 @@ from typing import Any
 
 import pydot
 
-from rbd.model.errors import names
+from rbd.base.errors import names
 from rbd.present.drawing.graphviz import graph_of, letters_without_font
 from rbd.present.drawing.styles import FONT, INK
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import pydot
 
-from rbd.model.errors import TooLargeError
+from rbd.base.errors import TooLargeError
 from rbd.planning import Search, SearchStep
 from rbd.present.drawing.rendering import Drawing, new_drawing
 from rbd.present.drawing.styles import SMALL, TINT

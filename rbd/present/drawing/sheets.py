@@ -8,13 +8,13 @@ from typing import Any
 
 import pydot
 
-from rbd.model.sketch import Attributes
+from rbd.model.sketch.sketch import Attributes
 from rbd.present.drawing import styles
+from rbd.present.drawing.layout.figure import Box, Figure, Look, Point, Shape, around
+from rbd.present.drawing.layout.joints import joints, runs
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.rendering import CORNERS, Drawing, new_drawing
 from rbd.present.drawing.text import Line, label, size_of, wrapped
-from rbd.present.layout.figure import Box, Figure, Look, Point, Shape, around
-from rbd.present.layout.joints import joints, runs
 
 _A4 = 842.0, 595.0
 _MARGIN, _PAGE_MARGIN, _APART = 10.0, 30.0, 14.0

@@ -3,15 +3,15 @@
 import math
 from collections import Counter, defaultdict
 
-from rbd.model.arithmetic import rate_text
-from rbd.model.sketch import Attributes
-from rbd.model.state_rules import States
+from rbd.base.arithmetic import rate_text
+from rbd.model.sketch.sketch import Attributes
+from rbd.model.states.rules import States
 from rbd.present.drawing import styles, wording
 from rbd.present.drawing.captions import Captions
+from rbd.present.drawing.layout.figure import Figure, Shape
+from rbd.present.drawing.layout.states import State, Transition, lay_out_states
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, wrapped
-from rbd.present.layout.figure import Figure, Shape
-from rbd.present.layout.states import State, Transition, lay_out_states
 
 _TEXT_WIDTH, _RATE_WIDTH = 72, 120
 _DOWN = "#d9dee4"

@@ -7,12 +7,12 @@ import re
 from collections.abc import Sequence
 
 from rbd.model.contents import Contents
-from rbd.model.naming import label_text
-from rbd.model.sketch import Attributes
+from rbd.model.sketch.blocks import label_text
+from rbd.model.sketch.sketch import Attributes
 from rbd.present.drawing.graphviz import is_dark
+from rbd.present.drawing.layout.figure import PLAIN, Look, Shape
+from rbd.present.drawing.layout.frames import Frames
 from rbd.present.drawing.text import Line, label, size_of, wrapped
-from rbd.present.layout.figure import PLAIN, Look, Shape
-from rbd.present.layout.frames import Frames
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"  # the first three have the same widths
 INK, FAINT, TINT = "#1f2933", "#52606d", "#eef2f6"

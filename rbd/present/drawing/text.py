@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from rbd.model.errors import printable
+from rbd.base.errors import printable
 
 _MOST_LINES, _MOST_LETTERS = 8, 1000
 _LEADING = 1.25

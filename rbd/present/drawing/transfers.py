@@ -4,8 +4,8 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from rbd.model.tree import Tree
-from rbd.present.layout.tree import Branch, extent
+from rbd.model.trees.data import Tree
+from rbd.present.drawing.layout.tree import Branch, extent
 
 
 class Room(NamedTuple):

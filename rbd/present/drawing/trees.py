@@ -5,18 +5,18 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
 
-from rbd.model.errors import counted
-from rbd.model.tree import Tree
+from rbd.base.errors import counted
+from rbd.model.trees.data import Tree
 from rbd.present.drawing import gate_symbols, styles, transfers
 from rbd.present.drawing.captions import Captions, common_size
+from rbd.present.drawing.layout import shelves
+from rbd.present.drawing.layout.figure import Box, Figure, Frame, Look, Shape
+from rbd.present.drawing.layout.frames import PAD
+from rbd.present.drawing.layout.joints import straight
+from rbd.present.drawing.layout.tree import GAP, Branch, Placed, placed
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, size_of
 from rbd.present.drawing.transfers import Key
-from rbd.present.layout import shelves
-from rbd.present.layout.figure import Box, Figure, Frame, Look, Shape
-from rbd.present.layout.frames import PAD
-from rbd.present.layout.joints import straight
-from rbd.present.layout.tree import GAP, Branch, Placed, placed
 
 _TEXT_WIDTH = 112
 _STEM, _DROP = 8.0, 12.0  # from a box to its symbol; from a gate to its rail, and on to the inputs

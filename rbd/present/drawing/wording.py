@@ -4,14 +4,14 @@ import math
 import re
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import counted
+from rbd.laws.law import Law
+from rbd.laws.markov import Markov
+from rbd.laws.named import Fixed, Mixture
 from rbd.model.block import Block
-from rbd.model.conditions import condition_text
-from rbd.model.errors import counted
-from rbd.model.law import Law
-from rbd.model.laws import Fixed, Mixture
-from rbd.model.markov import Markov
 from rbd.model.service import Service
-from rbd.model.uncertain import Uncertain
+from rbd.model.standby_conditions import condition_text
 
 _DATA_DIGITS = 9
 _DECIMAL = re.compile(r"(?<![\w.])\d+(\.\d+(e-?\d+)?|e-?\d+)")

@@ -7,11 +7,11 @@ import numpy as np
 
 from rbd.analysis.bounds import Bounds, PathCutBounds
 from rbd.analysis.solution import Solution
-from rbd.model.errors import InputError
-from rbd.model.law import Array
+from rbd.base.budget import Budget, within_budget
+from rbd.base.errors import InputError
+from rbd.laws.law import Array
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import DOWN, LOGARITHMIC, OF_LIFE, UP, axis_label, series_of
-from rbd.solver.budget import Budget, within_budget
 
 
 def curves(

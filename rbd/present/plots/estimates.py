@@ -6,7 +6,7 @@ import numpy as np
 
 from rbd.analysis.simulation.run import IN_TIME, Simulation
 from rbd.analysis.uncertainty import Uncertainty
-from rbd.model.errors import InputError, listed
+from rbd.base.errors import InputError, listed
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import LOGARITHMIC, axis_label
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from rbd.analysis.solution import Solution
-from rbd.model.errors import InputError
-from rbd.model.law import Array
+from rbd.base.budget import Budget, within_budget
+from rbd.base.errors import InputError
+from rbd.laws.law import Array
 from rbd.present.plots.chart import Series
-from rbd.solver.budget import Budget, within_budget
 
 UP, DOWN = ("reliability", "availability"), ("unreliability", "unavailability")
 OF_LIFE = ("reliability", "unreliability", "density", "hazard")  # these end with the first failure

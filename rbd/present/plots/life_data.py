@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 from scipy import special
 
+from rbd.base.errors import TooLargeError
+from rbd.laws.law import Array, curves
 from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, turnbull, watched_since
 from rbd.lifedata.fitting import Fit
 from rbd.lifedata.likelihood import log_survival
-from rbd.model.errors import TooLargeError
-from rbd.model.law import Array, curves
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import axis_label
 from rbd.present.plots.painting import _fonts_for, _Plain, _text, new_axes, paint, plain_style

@@ -14,8 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogFormatterSciNotation, MaxNLocator
 
-from rbd.model.errors import printable
-from rbd.model.law import Array
+from rbd.base.errors import printable
+from rbd.laws.law import Array
 from rbd.present.plots.chart import Chart, Series
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Dashes and hatches do the same in black and white.

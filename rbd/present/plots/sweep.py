@@ -8,12 +8,13 @@ import numpy as np
 
 from rbd.analysis.solution import Solution
 from rbd.analysis.times import times_of
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, did_you_mean, names, quoted
+from rbd.base.units import quantity_of
+from rbd.base.values import REAL
+from rbd.laws.law import Law, NamedLaw
+from rbd.model.as_model import AnyModel
 from rbd.model.block import Block
-from rbd.model.errors import InputError, did_you_mean, names, quoted
-from rbd.model.law import Law, NamedLaw
-from rbd.model.quantities import quantity_of
-from rbd.model.reading import AnyModel
-from rbd.model.values import REAL
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import (
     CERTAIN,
@@ -26,7 +27,6 @@ from rbd.present.plots.figures import (
     probabilities,
     series_of,
 )
-from rbd.solver.budget import Budget
 
 POINTS = 25
 _COUNTS = ("units", "need", "crews")

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from rbd.analysis.solution import Solution
+from rbd.laws.law import Array
 from rbd.model.common_cause import Share
-from rbd.model.law import Array
 from rbd.present.plots.figures import OF_LIFE
 
 POINTS = 201

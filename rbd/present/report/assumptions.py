@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Iterator
 
-from rbd.analysis.rates import is_mended
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import counted, names, quoted
+from rbd.base.values import as_text
+from rbd.dependence.rates import is_mended
+from rbd.laws.named import Fixed
 from rbd.model.block import Block
 from rbd.model.coupling import coupled_sets, queues
-from rbd.model.errors import counted, names, quoted
-from rbd.model.laws import Fixed
-from rbd.model.state_rules import States
-from rbd.model.structure import Structure
-from rbd.model.tree import Tree
-from rbd.model.uncertain import Uncertain
-from rbd.model.values import as_text
+from rbd.model.diagrams.data import Structure
+from rbd.model.states.rules import States
+from rbd.model.trees.data import Tree
 from rbd.present.report.findings import Findings
 
 # What holds for a block, and the words that then lead into its name.

@@ -1,8 +1,8 @@
 """A circuit with one kind of node, "if x works ... else ...", which a few lines of script can evaluate."""
 
 from rbd.analysis.solution import Solution
-from rbd.analysis.terms import lowered
 from rbd.solver.circuit import FAILED, WORKING, Kind, Node
+from rbd.solver.terms import lowered
 
 
 def branches(solution: Solution) -> tuple[list[Node], Node]:

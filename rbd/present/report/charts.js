@@ -3,7 +3,7 @@
 const WIDTH = 450, HEIGHT = 240, LEFT = 70, RIGHT = 24, TOP = 12, BOTTOM = 44;
 const BARS_WIDTH = 640, BAR = 22;
 
-// A number for a reader, as `figure` in rbd/present/document.py writes it.
+// A number for a reader, as `figure` in rbd/present/documents/document.py writes it.
 function figure(value, digits = 8) {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "-" : "infinite";
   let short = Number(value.toPrecision(digits));

@@ -6,9 +6,9 @@ from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
-from rbd.model.errors import listed
-from rbd.model.naming import label_text
-from rbd.present.document import Bullets, Document, Heading, Item, Picture
+from rbd.base.errors import listed
+from rbd.model.sketch.blocks import label_text
+from rbd.present.documents.document import Bullets, Document, Heading, Item, Picture
 from rbd.present.report.assumptions import assumptions
 from rbd.present.report.drawings import drawing_of
 from rbd.present.report.findings import Findings

@@ -4,9 +4,9 @@ import re
 from functools import cache, partial
 from typing import Any
 
-from rbd.model.errors import TooLargeError, counted
-from rbd.model.state_graph import StateGraph
-from rbd.present.document import Item, Paragraph, Picture
+from rbd.base.errors import TooLargeError, counted
+from rbd.model.states.state_graph import StateGraph
+from rbd.present.documents.document import Item, Paragraph, Picture
 from rbd.present.drawing import render
 from rbd.present.drawing.drawings import drawings
 from rbd.present.drawing.options import Options

@@ -9,15 +9,15 @@ from rbd.analysis.importance import Importance, importance
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.notes import missing_numbers
 from rbd.analysis.solution import Solution
-from rbd.model.errors import Error
-from rbd.model.law import Array
-from rbd.model.state_rules import States
-from rbd.model.tree import Tree
+from rbd.base.budget import Budget
+from rbd.base.errors import Error
+from rbd.laws.law import Array
+from rbd.model.states.rules import States
+from rbd.model.trees.data import Tree
 from rbd.present.plots import time_axis
 from rbd.present.plots.chart import Chart
 from rbd.present.plots.curves import curves
 from rbd.present.plots.figures import at_time, is_timed, probabilities
-from rbd.solver.budget import Budget
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ import numbers
 from collections.abc import Mapping
 from typing import Any
 
-from rbd.model.law import Law
-from rbd.model.values import as_text
+from rbd.base.values import as_text
+from rbd.laws.law import Law
 
 
 def fingerprint(model: Any) -> str:

@@ -3,17 +3,17 @@
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
-from rbd.model.arithmetic import rate_text
+from rbd.base.arithmetic import rate_text
+from rbd.base.errors import listed, names, quoted
+from rbd.base.values import as_text
+from rbd.laws.markov import Markov
 from rbd.model.block import Block
-from rbd.model.errors import listed, names, quoted
-from rbd.model.markov import Markov
-from rbd.model.naming import label_text
+from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.service import REPAIR_KEYS
-from rbd.model.state_rules import States
-from rbd.model.structure import Edge, Node, Structure
-from rbd.model.tree import Tree
-from rbd.model.values import as_text
-from rbd.present.document import Heading, Item, Paragraph, Table, figure
+from rbd.model.sketch.blocks import label_text
+from rbd.model.states.rules import States
+from rbd.model.trees.data import Tree
+from rbd.present.documents.document import Heading, Item, Paragraph, Table, figure
 from rbd.present.report.findings import Findings
 
 MOST_INPUTS, MOST_STATES = 2000, 200

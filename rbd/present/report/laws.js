@@ -1,4 +1,4 @@
-// The life laws, as in rbd/model/laws.py and event_laws.py. Each gives [P, Q, density], and finds
+// The life laws, as in rbd/laws/named.py and event_laws.py. Each gives [P, Q, density], and finds
 // P and Q each on its own, so that the smaller keeps its digits. With repair, the third is the failure frequency.
 
 const PRECISION = 1e-16;

@@ -7,21 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from rbd.analysis.numbers import Numbers
-from rbd.analysis.terms import fits
+from rbd.base.errors import TooLargeError, names, printable
+from rbd.base.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
+from rbd.dependence.evaluation import Numbers
+from rbd.laws.law import Law, NamedLaw
+from rbd.laws.named import NAMED, ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.laws.tested import Glm, PeriodicTest, ShiftedWeibull
 from rbd.model.block import Block
 from rbd.model.common_cause import Share, expand
-from rbd.model.errors import TooLargeError, names, printable
-from rbd.model.event_laws import Glm, PeriodicTest, ShiftedWeibull
-from rbd.model.law import Law, NamedLaw
-from rbd.model.laws import NAMED, ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.model.service import Service
-from rbd.model.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
 from rbd.present.plots import time_axis
 from rbd.present.plots.figures import axis_label
 from rbd.present.report.branches import branches
 from rbd.present.report.findings import Findings
 from rbd.present.report.inputs import FAILURE, REPAIR, input_columns, listed_blocks
+from rbd.solver.terms import fits
 
 MOST_BRANCHES, MOST_BLOCKS, MOST_TABLES = 100_000, 5000, 200
 _MOST_UNITS = 200

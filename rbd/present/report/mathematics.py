@@ -6,18 +6,18 @@ from itertools import takewhile
 import sympy
 
 from rbd.analysis.solution import Solution
-from rbd.analysis.terms import fits
+from rbd.base.budget import interrupted
+from rbd.base.errors import Error
+from rbd.base.values import Expr
 from rbd.model.block import Block
-from rbd.model.errors import Error
-from rbd.model.fault_tree import FaultTree
-from rbd.model.values import Expr
-from rbd.present.document import Display, Heading, Item, Paragraph, Table
-from rbd.present.export import Equations, equations_of, meaning
-from rbd.present.notation import Typesetter, narrowed
+from rbd.model.trees.fault_tree import FaultTree
+from rbd.present.documents.document import Display, Heading, Item, Paragraph, Table
+from rbd.present.documents.notation import Typesetter, narrowed
+from rbd.present.exports.export import Equations, equations_of, meaning
 from rbd.present.plots.figures import probabilities
 from rbd.present.report.findings import Findings
-from rbd.present.working import working
-from rbd.solver.budget import interrupted
+from rbd.present.working.steps import working
+from rbd.solver.terms import fits
 
 _LONGEST, _LONGEST_IN_TIME = 9000, 700  # characters
 _LEAST_EACH = 6  # characters that a branch of the circuit takes, at the least

@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from importlib.resources import files
 from typing import Any
 
-from rbd.model.errors import printable
-from rbd.present.document import Bullets, Display, Document, Heading, Item, Paragraph, Picture, Table
-from rbd.present.mathml import element
-from rbd.present.notation import Box, lines
+from rbd.base.errors import printable
+from rbd.present.documents.document import Bullets, Display, Document, Heading, Item, Paragraph, Picture, Table
+from rbd.present.documents.mathml import element
+from rbd.present.documents.notation import Box, lines
 
 LINE = 80  # characters
 _SCRIPTS = ("laws.js", "circuit.js", "charts.js", "page.js")

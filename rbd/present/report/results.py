@@ -6,9 +6,9 @@ from itertools import islice
 
 import numpy as np
 
-from rbd.model.law import Array
-from rbd.model.state_graph import StateGraph
-from rbd.present.document import Heading, Item, Paragraph, Picture, Table, between, figure
+from rbd.laws.law import Array
+from rbd.model.states.state_graph import StateGraph
+from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, between, figure
 from rbd.present.plots.chart import Chart
 from rbd.present.plots.figures import axis_label
 from rbd.present.plots.painting import picture

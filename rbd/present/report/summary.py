@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from rbd.base.errors import counted, names, quoted
 from rbd.model.block import Block
-from rbd.model.errors import counted, names, quoted
-from rbd.present.document import Bullets, Heading, Item, Paragraph, between, figure
+from rbd.present.documents.document import Bullets, Heading, Item, Paragraph, between, figure
 from rbd.present.report.findings import Findings
 
 

@@ -8,8 +8,8 @@ from itertools import islice
 import numpy as np
 
 from rbd.analysis.importance import block_chances
-from rbd.model.errors import counted, listed
-from rbd.present.document import Heading, Item, Paragraph, Picture, Table, figure
+from rbd.base.errors import counted, listed
+from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, figure
 from rbd.present.plots.painting import picture
 from rbd.present.plots.ranking import ranking
 from rbd.present.report.findings import Findings

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from rbd.formats.files import PathLike, write_all, write_whole
-from rbd.present import latex, markdown
+from rbd.formats.paths import PathLike, write_all, write_whole
+from rbd.present.documents import latex, markdown
 from rbd.present.report import page
 from rbd.present.report.contents import contents
 from rbd.present.report.findings import Findings
@@ -29,7 +29,7 @@ def write(found: Findings, path: PathLike | None, format: str, title: str | None
             content = page.as_page(document, str(reason))
             notes.append(f"The page is static, because {reason}.")
     elif format == "word":
-        from rbd.present import word
+        from rbd.present.documents import word
 
         content = word.as_word(contents(found, title, word.LINE), whole=True)
     else:

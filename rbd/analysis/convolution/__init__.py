@@ -1,1 +1,0 @@
-"""Spares and repair with laws that are not exponential, by numerical convolution."""

@@ -1,0 +1,1 @@
+"""Errors, names, units, values and the budget: what every other package speaks in."""

@@ -1,0 +1,210 @@
+"""Numbers and symbols in failure data. Text is matched against patterns, and never evaluated."""
+
+import math
+import numbers
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, replace
+from decimal import Context, Decimal
+from typing import Any, TypeAlias
+
+from rbd.base.distributions import Uncertain, uncertain_of
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import HOURS, Kind, as_written, exact_quantity, split_quantity
+from rbd.base.value_grammar import call_of
+
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,6})?"
+_NUMBER = re.compile(NUMBER)
+_NOT_NUMBERS = {"nan", "inf", "infinity", "none", "null", "true", "false"}
+_DECIMALS = Context(prec=400)
+_UNIT: ContextVar[str | None] = ContextVar("unit", default=None)
+
+Expr: TypeAlias = Any  # a sympy expression; sympy is imported only where one is built
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A symbol in place of a number. A caller's own sympy symbol is kept, with its assumptions."""
+
+    name: str
+    symbol: Expr = field(default=None, compare=False, repr=False)
+
+    @property
+    def key(self) -> str:
+        """Under which `bound` looks for its value."""
+        return self.name
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Value: TypeAlias = float | Parameter
+
+
+@dataclass(frozen=True)
+class Domain:
+    holds: Callable[[float], bool]
+    remedy: str
+    kind: Kind = field(default="number", compare=False)  # which units its text may have
+
+
+PROBABILITY = Domain(lambda x: 0 <= x <= 1, "a probability from 0 to 1")
+POSITIVE = Domain(lambda x: x > 0, "a number above 0")
+NOT_NEGATIVE = Domain(lambda x: x >= 0, "a number that is 0 or more")
+REAL = Domain(lambda x: True, "a finite number")
+TIME, POSITIVE_TIME = replace(NOT_NEGATIVE, kind="time"), replace(POSITIVE, kind="time")
+RATE, POSITIVE_RATE = replace(NOT_NEGATIVE, kind="rate"), replace(POSITIVE, kind="rate")
+
+
+class InHours(float):
+    """Read from text with a unit before it was part of a model. A model in another unit must not take it."""
+
+    __slots__ = ()
+
+
+@contextmanager
+def times_in(unit: str) -> Iterator[None]:
+    """Within it, text with a unit is converted to this one, however deep in a law it stands. Outside, to hours."""
+    token = _UNIT.set(unit)
+    try:
+        yield
+    finally:
+        _UNIT.reset(token)
+
+
+def current_unit() -> str:
+    return _UNIT.get() or HOURS
+
+
+def value_of(key: str, given: object, domain: Domain) -> Value:
+    """The number, the symbol or the distribution that `given` stands for."""
+    if isinstance(given, Parameter):
+        return given
+    is_symbol = getattr(given, "is_Symbol", False)
+    text = str(given).strip()
+    if is_symbol or (isinstance(given, str) and text.isidentifier() and text.lower() not in _NOT_NUMBERS):
+        if text == "t":
+            raise InputError(f"{key}=t cannot be used, because t is the time. Give the symbol another name.")
+        if not text.isidentifier():
+            raise InputError(f"{key}={quoted(text)} is no plain name. Use letters, digits and _ in a symbol.")
+        return Parameter(text, given if is_symbol else None)
+    drawn = given if isinstance(given, Uncertain) else _uncertain(text, domain.kind)
+    if drawn is None:
+        return number_of(key, given, domain, ", or the name of a symbol")
+    if not domain.holds(float(drawn)):
+        raise InputError(
+            f"{key}={quoted(drawn.text)} has the mean {drawn:g}, which is out of range. Give {domain.remedy}."
+        )
+    return drawn
+
+
+def _uncertain(text: str, kind: Kind) -> Uncertain | None:
+    def number(key: str, given: str) -> float:
+        return number_of(
+            key, given, replace(REAL, kind=kind) if key in ("mean", "median", "sd", "low", "high") else REAL
+        )
+
+    return uncertain_of(text, number) if text.endswith(")") else None
+
+
+def number_of(key: str, given: object, domain: Domain, alternative: str = "") -> float:
+    number = _as_float(given := as_written(given))
+    if isinstance(given, str) and math.isnan(number):
+        number = _spelt(key, given, domain.kind)
+    if not math.isfinite(number):
+        raise InputError(f"{key}={quoted(given)} is not a number. Give {domain.remedy}{alternative}.")
+    if not domain.holds(number):
+        raise InputError(f"{key}={quoted(str(given).strip())[1:-1]} is out of range. Give {domain.remedy}.")
+    return number if isinstance(number, InHours) and number else number + 0.0  # no minus zero
+
+
+def _spelt(key: str, text: str, kind: Kind) -> float:
+    """With a decimal comma, a power of ten, a per cent sign or a unit; NaN if it begins with no number."""
+    try:
+        if (found := split_quantity(text)) is None:
+            return math.nan
+        number = float(exact_quantity(text, kind, current_unit()))
+    except InputError as error:
+        raise InputError(f"{key}={error}") from None
+    return InHours(number) if found[1] and _UNIT.get() is None and kind != "number" else number
+
+
+def numbers_of(key: str, given: Any, domain: Domain) -> list[float]:
+    """From a number, a sequence, or text with spaces, semicolons or a comma and a space between the numbers."""
+    if isinstance(given, str):
+        given = re.split(r"\s*;\s*|,?\s+|(?<=[0-9]),(?=0?\.[0-9])", re.sub(r"(?<=[0-9])\s%", "%", given.strip()))
+    return [number_of(key, x, domain) for x in (given if isinstance(given, Iterable) else [given])]
+
+
+def _as_float(given: Any) -> float:
+    if getattr(given, "shape", None) == ():  # numpy's
+        given = given.item()
+    if isinstance(given, InHours):
+        return given
+    if isinstance(given, str):
+        return float(given) if _NUMBER.fullmatch(given.strip()) else math.nan
+    if isinstance(given, bool) or not (isinstance(given, numbers.Real | Decimal) or hasattr(given, "evalf")):
+        return math.nan
+    try:
+        return float(given)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+def truth_of(key: str, given: object) -> bool:
+    text = str(given).strip().lower()
+    if text not in ("true", "false", "1", "0"):
+        raise InputError(f"{key}={quoted(given)} is neither true nor false. Give one of them.")
+    return text in ("true", "1")
+
+
+def count_of(key: str, given: object, most: int = 10**6) -> int:
+    whole = Domain(lambda x: x.is_integer() and 1 <= x <= most, f"a whole number from 1 to {most:,}")
+    return int(number_of(key, given, whole))
+
+
+def complement(given: object) -> float:
+    """1 - x for the decimal digits of x, so that p=0.999999999999 gives q=1e-12 and no noise."""
+    if isinstance(given, numbers.Rational):
+        return (int(given.denominator) - int(given.numerator)) / int(given.denominator)
+    if isinstance(given, str) and not _NUMBER.fullmatch(given.strip()):
+        given = exact_quantity(given)
+    digits = given if isinstance(given, str | Decimal) else repr(_as_float(given))
+    return float(_DECIMALS.subtract(1, Decimal(digits)))
+
+
+def bound(value: Value, values: Mapping[str, object]) -> object:
+    """A distribution that is given to a symbol takes its name, and so is drawn once for all its uses."""
+    if isinstance(value, Uncertain):
+        return values.get(value.key, value)
+    if not isinstance(value, Parameter):
+        return value
+    given = values.get(value.name, value)
+    if isinstance(given, str) and given.strip().endswith(")") and call_of(given):
+        return f"{value.name} ~ {given}"
+    return given.named(value.name) if isinstance(given, Uncertain) else given
+
+
+def as_attribute(value: object) -> object:
+    """As it stands in a graph: a symbol by its name, and a distribution as its text."""
+    if isinstance(value, Parameter):
+        return value.name if value.symbol is None else value.symbol
+    return value.text if isinstance(value, Uncertain) else float(value) if isinstance(value, InHours) else value
+
+
+def as_text(value: Value) -> str:
+    """The shortest text that reads back as the same value."""
+    if isinstance(value, Uncertain):
+        return value.text
+    text = str(value)
+    return text if isinstance(value, Parameter) else re.sub(r"e\+?(-?)0*", r"e\1", text.removesuffix(".0"))
+
+
+def as_expr(value: Value) -> Expr:
+    import sympy
+
+    if isinstance(value, Parameter):
+        return sympy.Symbol(value.name) if value.symbol is None else value.symbol
+    return sympy.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sympy.Float(float(value))

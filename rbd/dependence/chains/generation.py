@@ -1,0 +1,225 @@
+"""The state graph of a circuit: from the start, every state that failures and repairs lead to."""
+
+import math
+from array import array
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rbd.base.arithmetic import Rate, product, total
+from rbd.base.budget import make_room, pulse
+from rbd.base.errors import quoted
+from rbd.base.names import Names
+from rbd.dependence.chains.cluster import Cluster, State
+from rbd.dependence.rates import rates_of
+from rbd.laws.markov import MOST_STATES, Markov, too_many_states
+from rbd.model.block import Block
+from rbd.model.coupling import coupled_sets, queues
+from rbd.solver.circuit import Circuit, Kind, Node
+from rbd.solver.terms import flattened
+
+# What follows a state in which the system is down: all that can happen, only repairs, nothing, or
+# nothing with all such states made one.
+Down: TypeAlias = Literal["runs", "stops", "ends", "merged"]
+_Ids: TypeAlias = tuple[int, ...]  # of each cluster's state
+_MOST_CELLS = 2**22
+_STATE, _MEMBER, _ARROW = 400, 100, 200  # bytes that each takes, as measured
+
+
+def obstacle(blocks: Collection[Block], *, stop_when_down: bool = False) -> str | None:
+    """What keeps these blocks, which have data, from a state graph."""
+    named = {name for block in blocks for name in block._service.others()}
+    for block in blocks:
+        rates, name = rates_of(block), quoted(block.name)
+        if isinstance(block.life, Markov):
+            if stop_when_down:
+                return f"the state graph of {name}, which cannot be stopped"
+            if block.units > 1 and block.name in named:
+                return f"a block that depends on the several state graphs of {name}"
+        elif rates.failure is None:
+            return f"the law of {name}, which is not exponential"
+        elif rates.repair is None:
+            return f"the repair time of {name}, which is not exponential"
+        elif block._service.time_reserve != 0:
+            return f"the time reserve of {name}"
+        elif block._service.shorts:
+            return f"the two failure modes of {name}"
+    return None
+
+
+def _alike(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> list[list[int]]:
+    """Like units that are inputs of the same gates, each of which only counts its inputs."""
+    gates: dict[Node, list[object]] = {root: [None]}  # a block that is the root is like no other
+    for node, inputs in flattened(circuit, root):
+        counts = circuit.gates[node].kind in (Kind.SERIES, Kind.PARALLEL, Kind.AT_LEAST)
+        for x in inputs:
+            gates.setdefault(x, []).append(node if counts else (node, x))
+    named = {name for block in blocks.values() for name in block._service.others()}
+    found: dict[object, list[int]] = {}
+    for number, block in sorted(blocks.items()):
+        service = block._service
+        free = replace(service, repair=None, crews=None, crew_pool=None).plain and not isinstance(block.life, Markov)
+        key = rates_of(block), service.crew_pool, *gates.get(circuit.block(number), ())
+        found.setdefault(key if free and block.units == 1 and block.name not in named else number, []).append(number)
+    return list(found.values())
+
+
+def _members(like: Sequence[Block], fresh: Names) -> list[Block]:
+    first = like[0]
+    if len(like) > 1:
+        crews = max(block._service.crews or 0 for block in like) if first._service.crew_pool else 0
+        service = replace(first._service, crews=crews or None)
+        return [Block._of(fresh.unique("/".join(block.name for block in like)), first.life, len(like), 0, service)]
+    if isinstance(first.life, Markov) and first.units > 1:
+        return [Block._of(fresh.unique(f"{first.name} {i + 1}"), first.life) for i in range(first.units)]
+    return [first]
+
+
+class _Part:
+    """A cluster, with its states numbered as they are met."""
+
+    def __init__(self, blocks: Sequence[Block], rates: dict[Rate, int]) -> None:
+        self.cluster, self._rates = Cluster(blocks), rates
+        self.states: list[State] = []
+        self.working = array("q")  # for each state, of each member
+        self._ids: dict[State, int] = {}
+        self.moves = {ageing: _Moves(self, ageing) for ageing in (False, True)}
+
+    def id_of(self, state: State) -> int:
+        if (known := self._ids.setdefault(state, len(self.states))) == len(self.states):
+            self.states.append(state)
+            self.working.extend(units.working for units in state.members)
+        return known
+
+
+class _Moves(dict[int, list[tuple[int, _Ids]]]):
+    def __init__(self, part: _Part, ageing: bool) -> None:
+        self._part, self._ageing = part, ageing
+
+    def __missing__(self, key: int) -> list[tuple[int, _Ids]]:
+        part, rates = self._part, self._part._rates
+        moves = part.cluster.moves(part.states[key], ageing=self._ageing)
+        return self.setdefault(key, [(rates.setdefault(rate, len(rates)), (part.id_of(x),)) for rate, x in moves])
+
+
+class Generator:
+    def __init__(self, circuit: Circuit, root: Node, blocks: Mapping[int, Block], *, lump: bool = True) -> None:
+        """`blocks` holds, by number, those under the root and any that they depend on."""
+        self._program, self._blocks = circuit.program([root]), blocks
+        self._alike = _alike(circuit, root, blocks) if lump else [[number] for number in sorted(blocks)]
+        members: dict[str, Block] = {}
+        fresh = Names(block.name for block in blocks.values())
+        # A block is up while so many units of these members work.
+        self._reading: dict[int, tuple[int, list[str]]] = {}
+        for numbers in self._alike:
+            own = _members([blocks[number] for number in numbers], fresh)
+            members.update((block.name, block) for block in own)
+            for i, number in enumerate(numbers):
+                self._reading[number] = blocks[number].need + i, [block.name for block in own]
+        self._members = members
+        self._rates: dict[Rate, int] = {}
+
+    @cached_property
+    def _parts(self) -> list[_Part]:
+        home = {name: i for i, names in enumerate(coupled_sets(self._members)) for name in names}
+        clusters: dict[object, list[Block]] = {}
+        for name, block in self._members.items():
+            clusters.setdefault(home.get(name, name), []).append(block)
+        return [_Part(own, self._rates) for own in clusters.values()]
+
+    def is_too_large(self, down: Down) -> bool:
+        """From the patterns of blocks that can fail in any order, each of which takes a state, up to lumping."""
+        free, halvings = set(), 0.0
+        for numbers in self._alike:
+            block, service = self._blocks[numbers[0]], self._blocks[numbers[0]]._service
+            cold = service.standby_for is not None and service.spare != "hot" and service.dormant_rate == 0
+            if rates_of(block).failure not in (None, 0) and not cold:
+                free.update(numbers)
+                halvings += len(numbers) - math.log2(math.comb(len(numbers), len(numbers) // 2))
+        if down == "runs":  # failed units may also wait for a crew in any order
+            for crews, members in queues(self._members.values()):
+                sizes = [block.units for block in members if rates_of(block).failure != 0]
+                orders = math.lgamma(sum(sizes) + 1) - sum(math.lgamma(size + 1) for size in [*sizes, crews])
+                halvings = max(halvings, orders / math.log(2))
+        q = np.array([0.5 * (number in free) for number in self._program.blocks])[:, None]
+        share = 1.0 if down == "runs" else self._program.evaluate(range(len(q)), np.array([1 - q, q]), pulse)[0, 0, 0]
+        return bool(share > 0 and math.log2(share) + halvings > math.log2(MOST_STATES))
+
+    def _are_up(self, states: Sequence[_Ids]) -> list[bool]:
+        found: list[bool] = []
+        step = max(_MOST_CELLS // max(len(self._blocks), 1), 1)
+        for first in range(0, len(states), step):
+            ids = np.array(states[first : first + step], dtype=np.int64)
+            working: dict[str, NDArray[np.int64]] = {}
+            for part, column in zip(self._parts, ids.T, strict=True):
+                table = np.frombuffer(part.working, dtype=np.int64).reshape(len(part.states), -1)[column]
+                working.update(zip((block.name for block in part.cluster.blocks), table.T, strict=True))
+            readings = map(self._reading.__getitem__, self._program.blocks)
+            p = np.array([sum(working[x] for x in names) >= need for need, names in readings], dtype=np.float64)
+            p = p.reshape(len(self._program.blocks), len(ids))
+            found += (self._program.evaluate(range(len(p)), np.array([p, 1 - p]), pulse)[0, :, 0] > 0.5).tolist()
+        return found
+
+    def _starts(self) -> list[tuple[Rate, _Ids]]:
+        starts: list[tuple[Rate, _Ids]] = [(1.0, ())]
+        for part in self._parts:
+            own = [(chance, part.id_of(state)) for chance, state in part.cluster.start()]
+            if len(starts) * len(own) > MOST_STATES:
+                raise too_many_states("The state graph")
+            starts = [(product(a, b), (*ids, one)) for a, ids in starts for b, one in own]
+        return starts
+
+    def graph(self, down: Down, *, named: bool = False) -> Markov:
+        if self.is_too_large(down):
+            raise too_many_states("The state graph")
+        starts = self._starts()
+        number = {ids: i for i, (_, ids) in enumerate(starts)}
+        level, up, arrows = list(number), list[bool](), array("q")
+        tables = {ageing: list(enumerate(part.moves[ageing] for part in self._parts)) for ageing in (False, True)}
+        while level:
+            first, fresh = len(up), []
+            up += (flags := self._are_up(level))
+            for tail, (ids, is_up) in enumerate(zip(level, flags, strict=True), first):
+                if not is_up and down in ("ends", "merged"):
+                    continue
+                for c, moves in tables[is_up or down == "runs"]:
+                    for rate, one in moves[ids[c]]:
+                        head = number.setdefault(after := ids[:c] + one + ids[c + 1 :], count := len(number))
+                        if head == count:
+                            fresh.append(after)
+                        arrows.extend((tail, head, rate))
+                if tail % 256 == 0:
+                    own = sum(len(part.states) * (_STATE + _MEMBER * len(part.cluster.blocks)) for part in self._parts)
+                    make_room(own + len(number) * (_STATE + 8 * len(self._parts)) + len(arrows) // 3 * _ARROW)
+                    pulse(tail / MOST_STATES)
+                if len(number) > MOST_STATES * (4 if down == "merged" else 1):
+                    raise too_many_states("The state graph")
+            level = fresh
+        if sum(up) > MOST_STATES:
+            raise too_many_states("The state graph")
+        rows, initial = np.frombuffer(arrows, dtype=np.int64).reshape(-1, 3), dict(enumerate(x for x, _ in starts))
+        if down == "merged":
+            return _with_one_down_state(np.array(up), initial, rows, list(self._rates))
+        return Markov(self._names(list(number)) if named else range(len(up)), up, initial, rows, self._rates)
+
+    def _names(self, states: Sequence[_Ids]) -> list[str]:
+        words = [[part.cluster.words(state) for state in part.states] for part in self._parts]
+        fresh = Names(())
+        texts = (", ".join(word for own, one in zip(words, ids, strict=True) for word in own[one]) for ids in states)
+        return [fresh.unique(text or "all up") for text in texts]
+
+
+def _with_one_down_state(
+    up: NDArray[np.bool_], initial: dict[int, Rate], arrows: NDArray[np.int64], rates: list[Rate]
+) -> Markov:
+    last = int(up.sum())
+    new = np.where(up, np.cumsum(up) - 1, last)
+    start = {int(new[i]): chance for i, chance in initial.items() if up[i]}
+    if dead := [chance for i, chance in initial.items() if not up[i]]:
+        start[last] = total(*dead)
+    rows = np.column_stack([new[arrows[:, :2]], arrows[:, 2]])
+    return Markov(range(last + 1), np.arange(last + 1) < last, start, rows, rates)

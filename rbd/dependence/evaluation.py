@@ -1,0 +1,84 @@
+"""P, Q and the density of a circuit, from the data of its blocks."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from rbd.dependence.derived_laws import Derived
+from rbd.laws.law import Array, Law, curves
+from rbd.laws.named import Fixed
+from rbd.model.block import Block
+from rbd.solver.circuit import Circuit, Poll, Program
+
+_MOST_CELLS = 2**22  # of one table of blocks by times
+_STAND_IN = Fixed("p", 0.9)
+
+
+class Numbers:
+    """Blocks that share a law share one row of the table that the kernel reads."""
+
+    def __init__(
+        self, program: Program, blocks: Sequence[Block] | Mapping[int, Block], *, stand_in: bool = False
+    ) -> None:
+        """With `stand_in`, a block that cannot give numbers is taken to work with 0.9."""
+        self._program = program
+        rows: dict[tuple[int, int, int], int] = {}
+        self._rows: list[int] = []
+        self._laws: list[Law] = []
+        for number in program.blocks:
+            block = blocks[number]
+            life = block.life
+            if life is None or (stand_in and (life._parameters() or (isinstance(life, Derived) and not life._ready))):
+                life = _STAND_IN
+            self._rows.append(rows.setdefault((id(life), block.units, block.need), len(rows)))
+            if len(rows) > len(self._laws):
+                self._laws.append(life)
+        self._units, self._need = np.array([key[1:] for key in rows], dtype=float).reshape(-1, 2).T
+        self.error = max((life._error for life in self._laws), default=0.0)
+        self.timed = any(life._timed for life in self._laws)
+
+    @classmethod
+    def for_blocks(cls, blocks: Sequence[Block], *, stand_in: bool = False) -> "Numbers":
+        """With the blocks themselves as the outputs, in order."""
+        circuit = Circuit(len(blocks))
+        return cls(circuit.program([circuit.block(i) for i in range(len(blocks))]), blocks, stand_in=stand_in)
+
+    def at(self, times: Array, poll: Poll, *, density: bool = False, upper: bool = False) -> Array:
+        """[output, time, (P, Q, f)]. f is 0 unless it is asked for."""
+        step = max(8, _MOST_CELLS // max(len(self._laws), 1) // 8 * 8)
+        parts = []
+        for first in range(0, max(len(times), 1), step):
+            table = self._table(times[first : first + step])
+            table = table if density and self.timed else table[:2]
+            parts.append(self._program.evaluate(self._rows, table, poll, upper=upper))
+        return np.concatenate(parts, axis=1)
+
+    def typical_time(self) -> float:
+        """About when the blocks that age have, on average, a chance of 0.05 of having failed."""
+        sample = [life for life in self._laws if life._timed and life._lasting][:1000]
+        if not sample:
+            return 0.0
+        times = np.logspace(-12, 18, 121)
+        return float(times[np.argmin(abs(curves(sample, times)[1].mean(axis=0) - 0.05))])
+
+    def of_blocks(self, times: Array) -> Array:
+        """[(P, Q, f), block, time], with the blocks in the program's order."""
+        return self._table(times)[:, self._rows]
+
+    def _table(self, times: Array) -> Array:
+        table = curves(self._laws, times)
+        if (groups := self._units > 1).any():
+            table[:, groups] = hot_groups(table[:, groups], self._units[groups, None], self._need[groups, None])
+        return table
+
+
+def hot_groups(unit: Array, units: Array | int, need: Array | int) -> Array:
+    """The binomial tails, each from the smaller of p and q, and the density of the deciding failure."""
+    from scipy.special import betainc, betaincc, betaln, xlogy
+
+    p, q, f = unit
+    fatal = units - need + 1  # failures that fail the group
+    with np.errstate(all="ignore"):
+        works = np.where(p < q, betainc(need, fatal, p), betaincc(fatal, need, q))
+        fails = np.where(p < q, betaincc(need, fatal, p), betainc(fatal, need, q))
+        return np.array([works, fails, f * np.exp(xlogy(need - 1, p) + xlogy(fatal - 1, q) - betaln(need, fatal))])

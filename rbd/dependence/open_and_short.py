@@ -1,0 +1,63 @@
+"""A group of elements that fail open or short. One mode is fatal in any element, and the other only in all."""
+
+from typing import Any
+
+import numpy as np
+
+from rbd.base.values import Expr, as_expr
+from rbd.dependence.derived_laws import Derived
+from rbd.laws.law import Array, Law, curves
+from rbd.laws.named import ConstantRate, Exponential, Fixed
+from rbd.model.block import Block
+
+
+def two_modes(block: Block) -> tuple[Law, Law]:
+    """The laws of the mode that is fatal at once, and of the mode that the others stand in for."""
+    service = block._service
+    assert block.life is not None
+    short = Fixed("q", service.short_q) if service.short_rate is None else Exponential(service.short_rate)
+    return (short, block.life) if service.wiring == "parallel" else (block.life, short)
+
+
+class Modes(Derived):
+    _laws: tuple[Law, Law]
+    _units: int
+    _exclusive: bool
+
+    def __init__(self, block: Block) -> None:
+        laws, exclusive = two_modes(block), block._service.modes == "exclusive"
+        super().__init__(block._describe(), laws=laws, units=block.units, exclusive=exclusive, timed=laws[0]._timed)
+
+    def _rates(self, leaf: Any) -> list[Any]:
+        return [law._rate(leaf(law._values()[0])) for law in self._laws if isinstance(law, ConstantRate)]
+
+    def _own_curves(self, times: Array) -> Array:
+        m = self._units
+        (spared, fatal, f_fatal), (kept, lost, f_lost) = curves(self._laws, times).transpose(1, 0, 2)
+        if self._exclusive:  # `kept` and `lost` become those of an element that is spared the fatal mode
+            sound = np.maximum(kept - fatal, 0)
+            if self._timed and (whole := sum(rates := self._rates(float))):
+                sound, failed, f = curves([Exponential(whole)], times)[:, 0]
+                (fatal, f_fatal), (lost, f_lost) = ((rate / whole * failed, rate / whole * f) for rate in rates)
+                spared = sound + lost
+            f = m * (spared ** (m - 1) * f_fatal + lost ** (m - 1) * f_lost)
+            kept, lost = (np.where(spared > 0, x / spared, 0.0) for x in (sound, lost))
+        else:
+            f = m * spared ** (m - 1) * (f_fatal * _any_of(m, kept, lost) + spared * lost ** (m - 1) * f_lost)
+        q = _any_of(m, fatal, spared) + (spared * lost) ** m
+        return np.array([spared**m * _any_of(m, kept, lost), np.minimum(q, 1), f])
+
+    def _formula(self, t: Expr) -> Expr:
+        import sympy
+
+        fatal, lost = (1 - law._formula(t) for law in self._laws)
+        if not self._exclusive:
+            return (1 - fatal) ** self._units * (1 - lost**self._units)
+        if self._timed and (whole := sum(rates := self._rates(as_expr))) != 0:
+            fatal, lost = (rate / whole * (1 - sympy.exp(-whole * t)) for rate in rates)
+        return (1 - fatal) ** self._units - lost**self._units
+
+
+def _any_of(m: int, x: Array, rest: Array) -> Array:
+    """1 - (1 - x)**m, where `rest` is 1 - x."""
+    return np.where(x < 0.5, -np.expm1(m * np.log1p(-x)), 1 - rest**m)

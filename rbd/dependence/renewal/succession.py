@@ -1,0 +1,151 @@
+"""Spares that are not repaired, with any life laws. Each is as new when it is switched in."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from rbd.base.arithmetic import worked_out
+from rbd.dependence.derived_laws import Derived, NoMethod
+from rbd.dependence.renewal.measures import ERROR, Function, Measure, Table, law_curve, quantiles
+from rbd.laws.law import Array, Law, Turn, curves
+from rbd.model.block import Block
+from rbd.numerics.quadrature import Rough
+
+MOST_SPARES = 20
+
+
+class Branch(NamedTuple):
+    curves: Function  # from times to P, Q and f, once it runs
+    chance: float  # that it starts, if it is wanted at time 0
+    decay: float  # the rate at which that chance falls
+
+
+class Endless(Exception):
+    """A unit may never fail."""
+
+
+class Succession(Derived):
+    _error = ERROR
+    _note = "by numerical convolution, to about 8 digits"
+    _ending: Callable[[], Measure]  # gives the law of the time at which the last spare is gone
+
+    @cached_property
+    def _table(self) -> tuple[float, Table]:
+        try:
+            ending = self._ending()
+            table = Table(ending.density, ending.breaks)
+            if abs(ending.atom + table.before[-1] - 1) > ERROR:
+                raise Rough
+        except Rough:
+            raise NoMethod(f"{self._data}: the laws are too rough to convolve") from None
+        except Endless:
+            raise NoMethod(f"{self._data}: a unit may never fail") from None
+        return ending.atom, table
+
+    def _turns(self) -> list[Turn]:
+        return [Turn(time) for time in self._table[1].measure(0).breaks.tolist()]
+
+    def _own_curves(self, times: Array) -> Array:
+        atom, table = self._table
+        before, p = table.sides(times)
+        q = atom + np.where(times > 0, before, 0)
+        start = table(np.array([table.earliest, table.earliest * 1e6]) * (1 + 1e-9))  # near 0, f is a power of t
+        at_zero = start[0] if math.isclose(*start, rel_tol=1e-6) else math.inf if start[0] > start[1] else 0.0
+        return np.array(
+            [np.where(q < p, 1 - q, p), np.where(q < p, q, 1 - p), np.where(times > 0, table(times), at_zero)]
+        )
+
+
+def _measure(of: Function) -> Measure:
+    breaks = quantiles(lambda t: tuple(of(t)[:2]))
+    if breaks[-1] > 1e290:
+        raise Endless
+    return Measure(float(of(np.zeros(1))[1, 0]), lambda t: of(t.ravel())[2].reshape(t.shape), breaks)
+
+
+def _of_law(law: Law) -> Measure:
+    return _measure(lambda t: curves([law], t)[:, 0])
+
+
+def _starts(chance: float, decay: float, t: Array) -> Array:
+    return chance * np.exp(-decay * t)
+
+
+def _misses(chance: float, decay: float, t: Array) -> Array:
+    return 1 - chance - chance * np.expm1(-decay * t)
+
+
+def of_branches(branches: Sequence[Branch]) -> Measure:
+    """Unlike units or subsystems, one after another. One that does not start is passed over."""
+    wanted = _measure(branches[0].curves)
+    for own, chance, decay in branches[1:]:
+        served = wanted.weighted(partial(_starts, chance, decay)).then(_measure(own)) if chance else None
+        missed = wanted.weighted(partial(_misses, chance, decay))
+        wanted = missed if served is None else served if chance == 1 and not decay else served + missed
+    return wanted
+
+
+def takes_group(block: Block) -> bool:
+    service, spares = block._service, block.units - block.need
+    waits = service.spare != "hot" and not service.load_factors and spares <= MOST_SPARES
+    return waits and (block.need == 1 or spares == 1 or (service.dormant_rate == 0 and service.switch_rate == 0))
+
+
+def of_group(block: Block) -> Measure:
+    assert block.life is not None
+    service = block._service
+    figures = map(worked_out, (service.switch_p, service.dormant_rate, service.switch_rate))
+    if block.need == 1:
+        return _one_place(_of_law(block.life), block.units - 1, *figures)
+    return _several_places(block.life, block.need, block.units - block.need, *figures)
+
+
+def _one_place(life: Measure, spares: int, chance: float, dormant: float, switch: float) -> Measure:
+    """`ended` is when a unit fails with the switch still sound, and `wanted` when the next spare is looked at."""
+    spared, outlived = life.weighted(partial(_starts, 1, switch)), life.weighted(partial(_misses, 1, switch))
+    wanted = ended = spared
+    endings = [outlived] if switch else []
+    for left in range(spares, 0, -1):
+        if chance < 1 or dormant:
+            endings.append(ended.weighted(lambda t, n=left: 1 - chance + chance * _misses(1, dormant, t) ** n))  # type: ignore[misc]
+        if not chance:
+            return sum(endings[1:], endings[0])
+        started = wanted.weighted(partial(_starts, chance, dormant))
+        endings += [started.then(outlived)] if switch else []
+        ended = started.then(spared)
+        wanted = ended + wanted.weighted(partial(_misses, 1, dormant)) if dormant else ended
+    return sum(endings, ended)
+
+
+def _several_places(law: Law, places: int, spares: int, chance: float, dormant: float, switch: float) -> Measure:
+    """The places renew apart from each other, until they have taken all the spares between them."""
+    life, works, decay = _of_law(law), law_curve(law, 0), dormant + switch
+    scale = float(np.median(life.breaks))
+    lasts = Measure(0, lambda t: works(t) / scale, life.breaks)
+    fails, runs = [life], [lasts]  # by the spares that the place has taken
+    for _ in range(spares if chance else 0):
+        started = fails[-1].weighted(partial(_starts, chance, decay))
+        fails.append(started.then(life))
+        runs.append(started.then(lasts))
+
+    def density(t: Array) -> Array:
+        others = _power(np.array([scale * run.density(t) for run in runs]), places - 1)
+        fatal = [*[_misses(chance, decay, t)] * spares, np.ones_like(t)]
+        ways = (own.density(t) * sum(map(np.multiply, others, fatal[i:])) for i, own in enumerate(fails))
+        return places * sum(ways, np.zeros_like(t))
+
+    dead = Fraction(life.atom)
+    sound = sum(math.comb(places + j - 1, j) * (dead * Fraction(chance)) ** j for j in range(spares + 1))
+    return Measure(float(1 - (1 - dead) ** places * sound), density, np.concatenate([own.breaks for own in fails]))
+
+
+def _power(series: Array, n: int) -> Array:
+    """Of a power series with a row for each term, cut to the same length."""
+    if n == 1:
+        return series
+    a, b = (series, _power(series, n - 1)) if n % 2 else [_power(series, n // 2)] * 2
+    return np.array([(a[: k + 1] * b[k::-1]).sum(axis=0) for k in range(len(series))])

@@ -1,0 +1,193 @@
+"""Tells a model file's format by what it holds, and joins the parts of one model."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from rbd.base.bulk import in_bulk
+from rbd.base.errors import InputError, quoted
+from rbd.base.units import HOURS, time_unit
+from rbd.formats.dot.reader import read_dot
+from rbd.formats.encodings import decode
+from rbd.formats.open_psa.reader import read_open_psa
+from rbd.formats.paths import PathLike, is_workbook, read_bytes, shown, without_sheet
+from rbd.formats.xml import Element, parse
+from rbd.model.sketch.sketch import Sketch, is_blank, over
+from rbd.model.trees.data import Tree
+
+Part = tuple[PathLike, bytes]
+
+_COMMENTS = r"(?:\s|//[^\n]*+|\#[^\n]*+|/\*.*?\*/)*+"
+_BEGINNINGS = {
+    "xml": re.compile(r"\s*+<"),
+    "json": re.compile(rf'{_COMMENTS}(?:\[\s*+)?\{{\s*+["}}]'),
+    "gml": re.compile(rf'{_COMMENTS}(?:\w+\s+(?:"[^"]*"|[0-9.]+){_COMMENTS}){{0,9}}graph\s*\[', re.I | re.S),
+    "dot": re.compile(rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?![ ]*[,;|])", re.I | re.S),
+}
+_SUFFIXES = {".dot": "dot", ".gv": "dot", ".json": "json", ".gml": "gml", ".csv": "table", ".tsv": "table"}
+_OF_THE_WHOLE = ("source", "sink", "initial", "crews", "time_reserve", "stop_when_down", "rbd_format")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user may say about how files are to be read. `rbd.load` explains each."""
+
+    data: Sequence[PathLike] = ()
+    encoding: str | None = None
+    sheet: str | int | None = None
+    time_unit: str | None = None
+    directed: bool | None = None
+
+
+@dataclass
+class _Parts:
+    sketches: list[Sketch] = field(default_factory=list)
+    trees: list[tuple[PathLike, Element]] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    workbooks: int = 0
+
+
+def read_parts(paths: Iterable[PathLike]) -> list[Part]:
+    return [(path, read_bytes(without_sheet(path)[0])) for path in paths]
+
+
+def is_table_of_other_things(path: PathLike, data: bytes, encoding: str | None, sheet: str | None) -> bool:
+    """Whether it is a table, and no edge list."""
+    from rbd.formats.tables.edge_lists import has_edges
+
+    parts = _Parts()
+    if is_workbook(data) or _format(decode(data, path, encoding).text, path) == "table":
+        _read_part(path, data, Reading(encoding=encoding, sheet=sheet), parts)
+    return bool(parts.tables) and not has_edges(parts.tables[0])
+
+
+@in_bulk()
+def read_model(files: Sequence[Part], how: Reading) -> Sketch | Tree:
+    parts = _Parts()
+    for path, data in files:
+        _read_part(path, data, how, parts)
+    for path, data in read_parts(how.data):
+        parts.tables.append(_table(path, data, how, parts, edges=False))
+    where = ", ".join(shown(path) for path, _ in files)
+    if how.sheet is not None and not parts.workbooks:
+        raise InputError(f"{where}: no file is a workbook, so there is no sheet {quoted(how.sheet)}. Leave it out.")
+    if parts.tables:
+        from rbd.formats.tables import block_data as block_tables
+        from rbd.formats.tables import edge_lists
+
+        edges = [table for table in parts.tables[: len(parts.tables) - len(how.data)] if edge_lists.has_edges(table)]
+        tables = [table for table in parts.tables if all(table is not other for other in edges)]
+        if not (edges or parts.sketches or parts.trees):
+            raise edge_lists.no_edges(tables[0])
+        unit = _time_unit(parts.sketches, how)
+        parts.sketches += [edge_lists.read_edges(table, how.directed, unit) for table in edges]
+    if parts.trees and parts.sketches:
+        raise InputError(f"{where}: these mix Open-PSA with another format. Convert them to one.")
+    if parts.trees:
+        if time_unit(how.time_unit or HOURS) != HOURS:
+            raise InputError(f"{where}: Open-PSA is in hours. Leave the time unit out; --time takes any unit.")
+        tree = read_open_psa(parts.trees, parts.notes, how.encoding)
+        return block_tables.tree_with_data(tree, tables) if parts.tables else tree
+    sketch = _joined(parts.sketches, _time_unit(parts.sketches, how), parts.notes)
+    if how.directed is not None and how.directed != sketch.directed:
+        kind = "directed" if sketch.directed else "undirected"
+        raise InputError(f"{where}: the file says that it is {kind}. Leave the option out: it is for edge lists.")
+    if parts.tables:
+        block_tables.add_data(sketch, tables)
+    return sketch
+
+
+def _read_part(path: PathLike, data: bytes, how: Reading, parts: _Parts) -> None:
+    file = shown(path)
+    text, notes = ("", ()) if is_workbook(data) else decode(data, path, how.encoding)
+    if not (text.strip() or is_workbook(data)):
+        raise InputError(f"{file}: it is empty. Write a model in it, such as: digraph {{ in -> pump -> out }}")
+    format = "table" if is_workbook(data) else _format(text, path)
+    if format == "table":
+        parts.tables.append(_table(path, data, how, parts, edges=True))
+        return
+    parts.notes += notes
+    root = parse(text, file) if format == "xml" else None
+    if format == "dot":
+        parts.sketches.append(read_dot(text, file))
+    elif root is not None and root.tag.lower() != "graphml":
+        parts.trees.append((path, root))
+    else:
+        from rbd.formats import graph_files
+
+        reader = graph_files.read_gml if format == "gml" else graph_files.read_node_link
+        parts.sketches.append(reader(text, file) if root is None else graph_files.read_graphml(root))
+
+
+def _format(text: str, path: PathLike) -> str:
+    by_suffix = _SUFFIXES.get(os.path.splitext(path)[1].lower())
+    by_text = next((format for format, beginning in _BEGINNINGS.items() if beginning.match(text)), None)
+    if by_suffix == "table" and "{" not in text:
+        return by_suffix
+    return by_text or by_suffix or ("dot" if re.search(r"[{}]|->", text[:10_000]) else "table")
+
+
+def _table(path: PathLike, data: bytes, how: Reading, parts: _Parts, *, edges: bool) -> Any:
+    from rbd.formats.tables import edge_lists
+    from rbd.formats.tables import headers as row_attributes
+    from rbd.formats.tables import table as tables
+
+    parts.workbooks += is_workbook(data)
+    sheet = how.sheet if is_workbook(data) else None
+    key = [edge_lists.HEADERS, row_attributes.NAME] if edges else [row_attributes.NAME]
+    return tables.table_of(data, path, sheet=sheet, encoding=how.encoding, expect=row_attributes.HEADERS, key=key)
+
+
+def _time_unit(sketches: list[Sketch], how: Reading) -> str | None:
+    said = {time_unit(how.time_unit): "the option"} if how.time_unit else {}
+    for sketch in sketches:
+        if not is_blank(unit := sketch.attributes.get("time_unit")):
+            said.setdefault(time_unit(str(unit)), sketch.where)
+    if len(said) > 1:
+        (first, by_first), (second, by_second), *_ = said.items()
+        raise InputError(
+            f"{by_second}: its time unit is {quoted(second)}, but {by_first} says {quoted(first)}. Keep one."
+        )
+    return next(iter(said), None)
+
+
+def _joined(parts: list[Sketch], unit: str | None, notes: list[str]) -> Sketch:
+    """Nodes of one name are one node. Defaults end with their file."""
+    whole, *rest = parts
+    silent = [part.where for part in parts if is_blank(part.attributes.get("time_unit"))]
+    if unit not in (None, HOURS) and 0 < len(silent) < len(parts):
+        notes.append(f"{', '.join(silent)}: times without a unit are in {unit} here too, as in the rest of the model.")
+    for part in rest:
+        if whole.edges and part.edges and whole.directed != part.directed:
+            message = f"one of this file and {whole.where} is a graph, and one a digraph. Make them alike."
+            whole.errors.append(f"{part.edges[0][2].where}: {message}")
+        for key in _OF_THE_WHOLE:
+            if key in whole.attributes and str(whole.attributes[key]) != str(
+                part.attributes.get(key, whole.attributes[key])
+            ):
+                whole.errors.append(f"{part.where}: {key} is not as in {whole.where}. Set it in one file only.")
+        for name, item in part.nodes.items():
+            if (known := whole.nodes.setdefault(name, item)) is not item:
+                known.inherited, data = over(known.inherited, item.inherited), known.data + item.data
+                known.add((key, value, item.place(key)) for key, value in item.own.items())
+                known.data = data
+        for name, cluster in part.clusters.items():
+            if (same := whole.clusters.setdefault(name, cluster)) is not cluster:
+                same.attributes.update(cluster.attributes)
+                same.nodes += cluster.nodes
+        whole.directed = whole.directed if whole.edges else part.directed
+        whole.name, whole.where = whole.name or part.name, f"{whole.where}, {part.where}"
+        whole.is_whole &= part.is_whole
+        whole.edges += part.edges
+        whole.notes += part.notes
+        whole.errors += part.errors
+        whole.attributes |= part.attributes
+        whole.lines |= part.lines
+        whole.aliases |= part.aliases
+    whole.notes[:0] = notes
+    if unit is not None:
+        whole.attributes["time_unit"] = unit
+    return whole

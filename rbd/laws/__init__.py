@@ -1,0 +1,1 @@
+"""How one unit fails or is repaired."""

@@ -1,0 +1,384 @@
+"""The life laws. Each parameter is a number, the name of a symbol, or a sympy Symbol."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import ClassVar, Self
+
+import numpy as np
+
+from rbd.base.distributions import Uncertain
+from rbd.base.errors import InputError, quoted
+from rbd.base.values import (
+    NOT_NEGATIVE,
+    POSITIVE,
+    POSITIVE_RATE,
+    POSITIVE_TIME,
+    PROBABILITY,
+    RATE,
+    REAL,
+    TIME,
+    Domain,
+    Expr,
+    Parameter,
+    Value,
+    as_expr,
+    as_text,
+    bound,
+    complement,
+    value_of,
+)
+from rbd.laws.law import Array, Curves, Law, NamedLaw, Turn, curves, turns_around
+
+Domains = dict[str, Domain]
+
+
+class Fixed(Law):
+    """The chance of working from the start and for ever, given as `p` or as `q`."""
+
+    _timed = False
+    _key: str
+    _value: Value
+    _other: float  # 1 - _value, from its decimal digits
+
+    def __init__(self, key: str, given: object) -> None:
+        value = value_of(key, given, PROBABILITY)
+        other = math.nan
+        if not isinstance(value, Parameter):
+            other = complement(value if isinstance(value, Uncertain) else given)
+            if other < 0:
+                raise InputError(f"{key}={given} is out of range. Give {PROBABILITY.remedy}.")
+            if value > 0.5 and other != complement(value):  # more digits than a float holds
+                key, value, other = "q" if key == "p" else "p", other, value
+        self.__dict__.update(_key=key, _value=value, _other=other)
+
+    def _chances(self) -> tuple[Value, Value]:
+        return (self._value, self._other) if self._key == "p" else (self._other, self._value)
+
+    @classmethod
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        p, q = np.array([law._chances() for law in laws], dtype=float).T[:, :, None]
+        return p, q, np.zeros_like(p)
+
+    def _formula(self, t: Expr) -> Expr:
+        """A number gets the digits that it takes for 1 - p to keep all of its own."""
+        import sympy
+
+        value = as_expr(self._value)
+        if isinstance(self._value, float) and value.is_Float:
+            smaller = min(float(value), self._other)
+            value = sympy.Float(as_text(self._value + 0.0), 17 - math.floor(math.log10(smaller)))
+        return value if self._key == "p" else 1 - value
+
+    def _identity(self) -> Hashable:
+        return (self._key, self._value) if isinstance(self._value, Parameter | Uncertain) else self._chances()
+
+    def _values(self) -> Sequence[Value]:
+        return [self._value]
+
+    def _bind(self, values: Mapping[str, object]) -> Law:
+        return Fixed(self._key, bound(self._value, values))
+
+    def _attribute(self) -> tuple[str, object]:
+        return self._key, self._value
+
+    def __repr__(self) -> str:
+        return f"{self._key}={as_text(self._value)}"
+
+
+def _from_exposure(exposure: Array, hazard: Array) -> Curves:
+    """The curves of a law whose hazard, integrated from 0, is `exposure`."""
+    p = np.exp(-exposure)
+    return p, -np.expm1(-exposure), hazard * p
+
+
+class ConstantRate(NamedLaw):
+    """The exponential law, kept in the spelling that it was given in: rate, mttf or fit."""
+
+    @staticmethod
+    def _rate(value: Expr) -> Expr:
+        """The rate from the parameter, as a number, an array or in sympy."""
+        return value
+
+    @classmethod
+    def _numeric(cls, t: Array, value: Array) -> Curves:
+        rate = cls._rate(value)
+        return _from_exposure(np.where(rate > 0, rate * t, 0.0), rate)
+
+    @classmethod
+    def _symbolic(cls, t: Expr, value: Expr) -> Expr:
+        import sympy
+
+        return sympy.exp(-cls._rate(value) * t)
+
+    def _identity(self) -> Hashable:
+        (value,) = self._values()
+        plain = not isinstance(value, Parameter | Uncertain)
+        return ("exponential", self._rate(value)) if plain else (self._keyword, value)
+
+    def _attribute(self) -> tuple[str, object]:
+        return next(iter(self._domains)), self._values()[0]
+
+
+class Exponential(ConstantRate):
+    """P(t) = exp(-rate t)."""
+
+    _keyword = "exponential"
+    _domains: ClassVar[Domains] = {"rate": RATE}
+    rate: Value
+
+    def __init__(self, rate: object) -> None:
+        super().__init__(rate)
+
+
+class MeanLife(ConstantRate):
+    _keyword = "exponential_by_mttf"
+    _domains: ClassVar[Domains] = {"mttf": POSITIVE_TIME}
+
+    @staticmethod
+    def _rate(value: Expr) -> Expr:
+        return 1 / value
+
+
+class FailuresInTime(ConstantRate):
+    _keyword = "exponential_by_fit"
+    _domains: ClassVar[Domains] = {"fit": NOT_NEGATIVE}
+
+    @staticmethod
+    def _rate(value: Expr) -> Expr:
+        return value / 10**9
+
+
+class Weibull(NamedLaw):
+    """P(t) = exp(-(t / scale) ** shape)."""
+
+    _keyword = "weibull"
+    _domains: ClassVar[Domains] = {"shape": POSITIVE, "scale": POSITIVE_TIME}
+    shape: Value
+    scale: Value
+
+    def __init__(self, shape: object, scale: object) -> None:
+        super().__init__(shape, scale)
+
+    @staticmethod
+    def _numeric(t: Array, shape: Array, scale: Array) -> Curves:
+        return _from_exposure((t / scale) ** shape, shape / scale * (t / scale) ** (shape - 1))
+
+    @staticmethod
+    def _symbolic(t: Expr, shape: Expr, scale: Expr) -> Expr:
+        import sympy
+
+        return sympy.exp(-((t / scale) ** shape))
+
+    def _turns(self) -> list[Turn]:
+        shape, scale = self._numbers()
+        return turns_around(scale, scale / shape)
+
+
+class Rayleigh(NamedLaw):
+    """P(t) = exp(-t**2 / (2 sigma**2))."""
+
+    _keyword = "rayleigh"
+    _domains: ClassVar[Domains] = {"sigma": POSITIVE_TIME}
+    sigma: Value
+
+    def __init__(self, sigma: object) -> None:
+        super().__init__(sigma)
+
+    @staticmethod
+    def _numeric(t: Array, sigma: Array) -> Curves:
+        return _from_exposure((t / sigma) ** 2 / 2, t / sigma / sigma)
+
+    @staticmethod
+    def _symbolic(t: Expr, sigma: Expr) -> Expr:
+        import sympy
+
+        return sympy.exp(-(t**2) / (2 * sigma**2))
+
+
+def _bell(z: Array) -> Array:
+    return np.exp(-z * z / 2) / math.sqrt(2 * math.pi)
+
+
+def _from_score(z: Array, slope: Array) -> Curves:
+    """The curves of a law with Q = Phi(z), where z grows at the rate `slope`."""
+    from scipy.special import ndtr
+
+    return ndtr(-z), ndtr(z), _bell(z) * slope
+
+
+def _upper_tail(z: Expr) -> Expr:
+    import sympy
+
+    return sympy.erfc(z / sympy.sqrt(2), evaluate=False) / 2
+
+
+class Normal(NamedLaw):
+    """P(t) = 1 - Phi((t - mean) / sd). P(0) is below 1: see `TruncatedNormal`."""
+
+    _keyword = "normal"
+    _domains: ClassVar[Domains] = {"mean": TIME, "sd": POSITIVE_TIME}
+    mean: Value
+    sd: Value
+
+    def __init__(self, mean: object, sd: object) -> None:
+        super().__init__(mean, sd)
+
+    @staticmethod
+    def _numeric(t: Array, mean: Array, sd: Array) -> Curves:
+        return _from_score((t - mean) / sd, 1 / sd)
+
+    @staticmethod
+    def _symbolic(t: Expr, mean: Expr, sd: Expr) -> Expr:
+        return _upper_tail((t - mean) / sd)
+
+    def _turns(self) -> list[Turn]:
+        return turns_around(*self._numbers())
+
+
+class TruncatedNormal(NamedLaw):
+    """The normal law cut off at 0 and scaled so that P(0) = 1. `mean` and `sd` are before the cut."""
+
+    _keyword = "truncated_normal"
+    _domains: ClassVar[Domains] = Normal._domains
+    mean: Value
+    sd: Value
+
+    def __init__(self, mean: object, sd: object) -> None:
+        super().__init__(mean, sd)
+
+    @staticmethod
+    def _numeric(t: Array, mean: Array, sd: Array) -> Curves:
+        p, q, f = Normal._numeric(t, mean, sd)
+        kept, cut, _ = Normal._numeric(np.zeros(1), mean, sd)
+        # Soon after 0, q - cut would lose its digits, so the density is integrated instead.
+        nodes, weights = np.polynomial.legendre.leggauss(10)
+        area = sum(w * _bell((t * (x + 1) / 2 - mean) / sd) for x, w in zip(nodes, weights, strict=True))
+        early = t / sd * (1 + mean / sd) < 1
+        return p / kept, np.where(early, area * t / sd / 2, q - cut) / kept, f / kept
+
+    @staticmethod
+    def _symbolic(t: Expr, mean: Expr, sd: Expr) -> Expr:
+        return _upper_tail((t - mean) / sd) / _upper_tail(-mean / sd)
+
+    def _turns(self) -> list[Turn]:
+        return turns_around(*self._numbers())
+
+
+class Lognormal(NamedLaw):
+    """P(t) = 1 - Phi((ln t - mu) / sigma)."""
+
+    _keyword = "lognormal"
+    _domains: ClassVar[Domains] = {"mu": REAL, "sigma": POSITIVE}
+    mu: Value
+    sigma: Value
+
+    def __init__(self, mu: object, sigma: object) -> None:
+        super().__init__(mu, sigma)
+
+    @staticmethod
+    def _numeric(t: Array, mu: Array, sigma: Array) -> Curves:
+        return _from_score((np.log(t) - mu) / sigma, 1 / (sigma * t))
+
+    @staticmethod
+    def _symbolic(t: Expr, mu: Expr, sigma: Expr) -> Expr:
+        import sympy
+
+        return sympy.Integer(1) if t == 0 else _upper_tail((sympy.log(t) - mu) / sigma)
+
+    def _turns(self) -> list[Turn]:
+        mu, sigma = self._numbers()
+        return turns_around(median := math.exp(min(mu, 700)), median * sigma)
+
+
+class Gamma(NamedLaw):
+    """The gamma law, with mean shape / rate. With a whole shape it is the Erlang law."""
+
+    _keyword = "gamma"
+    _domains: ClassVar[Domains] = {"shape": POSITIVE, "rate": POSITIVE_RATE}
+    shape: Value
+    rate: Value
+
+    def __init__(self, shape: object, rate: object) -> None:
+        super().__init__(shape, rate)
+
+    @staticmethod
+    def _numeric(t: Array, shape: Array, rate: Array) -> Curves:
+        from scipy.special import gammainc, gammaincc, gammaln, xlogy
+
+        x = rate * t
+        return (gammaincc(shape, x), gammainc(shape, x), rate * np.exp(xlogy(shape - 1, x) - x - gammaln(shape)))
+
+    @staticmethod
+    def _symbolic(t: Expr, shape: Expr, rate: Expr) -> Expr:
+        import sympy
+
+        if shape.is_Integer and shape <= 10:
+            x = rate * t
+            return sympy.exp(-x) * sympy.Add(*(x**j / math.factorial(j) for j in range(int(shape))))
+        shape = sympy.Float(shape) if shape.is_Integer else shape  # or sympy writes out the sum
+        # Not uppergamma: lambdify drops the brackets round it when it is raised to a power.
+        return 1 - sympy.lowergamma(shape, rate * t) / sympy.gamma(shape)
+
+    def _turns(self) -> list[Turn]:
+        shape, rate = self._numbers()
+        return turns_around(shape / rate, math.sqrt(shape) / rate)
+
+
+class Mixture(Law):
+    """A unit drawn from several populations: pairs of a share and a law. The shares add up to 1.
+
+    >>> print(Mixture([(0.3, Exponential(0.005)), (0.7, Weibull(2, 900))]))
+    0.3*exponential(rate=0.005) + 0.7*weibull(shape=2, scale=900)
+    """
+
+    parts: tuple[tuple[Value, Law], ...]
+
+    def __init__(self, parts: Iterable[tuple[object, Law]]) -> None:
+        checked = []
+        for part in parts:
+            if not (isinstance(part, tuple | list) and len(part) == 2):
+                raise InputError(f"{quoted(part)} is no part of a mixture. Give pairs of a share and a law.")
+            if type(part[1]) not in NAMED.values():
+                raise InputError(f"{quoted(part[1])} cannot be mixed. Give laws such as rbd.Weibull(2, 900).")
+            checked.append((value_of("share", part[0], PROBABILITY), part[1]))
+            if isinstance(checked[-1][0], Uncertain):
+                raise InputError("the shares of a mixture must add up to 1, and so cannot be drawn. Give numbers.")
+        shares = [share for share, _ in checked if not isinstance(share, Parameter)]
+        total = math.fsum(shares)
+        if total > 1 + 1e-12 or (len(shares) == len(checked) and total < 1 - 1e-12):
+            raise InputError(f"the shares of the mixture add up to {total:.12g}. Make them add up to 1.")
+        self.__dict__["parts"] = tuple(checked)
+
+    @classmethod
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        parts = [[(share, part) for share, part in law.parts if share] for law in laws]
+        shares, members = zip(*(pair for pairs in parts for pair in pairs), strict=True)
+        starts = np.cumsum([0] + [len(pairs) for pairs in parts[:-1]])
+        p, q, f = np.add.reduceat(curves(members, times) * np.array(shares)[:, None], starts, axis=1)
+        return np.minimum(p, 1), np.minimum(q, 1), f
+
+    def _formula(self, t: Expr) -> Expr:
+        return sum(as_expr(share) * law._formula(t) for share, law in self.parts)
+
+    def _turns(self) -> list[Turn]:
+        return [turn for _, law in self.parts for turn in law._turns()]
+
+    def _identity(self) -> Hashable:
+        return "mixture", self.parts
+
+    def _values(self) -> Sequence[Value]:
+        return [value for share, law in self.parts for value in (share, *law._values())]
+
+    def _bind(self, values: Mapping[str, object]) -> Law:
+        return Mixture((bound(share, values), law._bind(values)) for share, law in self.parts)
+
+    def __str__(self) -> str:
+        return " + ".join(f"{as_text(share)}*{law}" for share, law in self.parts)
+
+    def __repr__(self) -> str:
+        return f"Mixture([{', '.join(f'({as_text(share)}, {law!r})' for share, law in self.parts)}])"
+
+
+NAMED: dict[str, type[NamedLaw]] = {
+    law._keyword: law for law in (Exponential, Weibull, Normal, TruncatedNormal, Lognormal, Gamma, Rayleigh)
+}

@@ -1,0 +1,1 @@
+"""Reads failure logs, outage logs and parts lists."""

@@ -1,0 +1,133 @@
+"""What users can do with a model of either kind."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any, Generic, Self, TypeVar
+
+from rbd.base.errors import InputError, did_you_mean, located, names, quoted
+from rbd.base.names import Names
+from rbd.base.values import times_in
+from rbd.model.block import Block, prefixed
+from rbd.model.common_cause import UNNAMED, check_apart, make_cause
+from rbd.model.contents import Contents
+
+C = TypeVar("C", bound=Contents)
+
+
+class Model(ABC, Generic[C]):
+    _structure: C
+
+    @abstractmethod
+    def _with(self, structure: C) -> Self: ...
+
+    @abstractmethod
+    def _summary(self) -> str: ...
+
+    @property
+    def blocks(self) -> Mapping[str, Block]:
+        """The blocks, or basic events, by name. One that stands in several places is here once."""
+        return MappingProxyType(self._structure.blocks)
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the symbols in the failure data that have no value yet."""
+        return tuple(dict.fromkeys(name for block in self.blocks.values() for name in block._parameters()))
+
+    @property
+    def time_unit(self) -> str:
+        """The unit of every time and rate in the model and in its answers: "h", unless the graph's attribute says."""
+        return self._structure.time_unit
+
+    @property
+    def graph(self) -> Any:
+        """A new networkx graph of the model. Edit it and solve it: the model stays as it is."""
+        import networkx as nx
+
+        structure = self._structure
+        nodes, edges = structure.attributed()
+        ends = tuple if structure.directed else frozenset
+        if len({ends(edge[:2]) for edge in edges}) < len(edges):
+            graph = nx.MultiDiGraph() if structure.directed else nx.MultiGraph()
+        else:
+            graph = nx.DiGraph() if structure.directed else nx.Graph()
+        graph.graph.update(structure.graph_attributes(), name=structure.name)
+        graph.add_nodes_from(nodes.items())
+        graph.add_edges_from(edges)
+        return graph
+
+    def bind(self, /, **values: object) -> Self:
+        """A model with values in place of these symbols, as in `bind(lambda_1=1e-4)`.
+
+        In a fault tree it also sets house events, and the parameters of an Open-PSA file.
+        """
+        structure, known = self._structure, self._settable()
+        for name in values:
+            if name not in known:
+                offer = f"It has {names(known)}." if known else "Write one as in rate=lambda_1."
+                message = f"the model has no symbol {quoted(name)} to set.{did_you_mean(name, known)} {offer}"
+                raise InputError(located(structure.where, message))
+        blocks = {}
+        for name, block in structure.blocks.items():
+            try:
+                with times_in(structure.time_unit):
+                    blocks[name] = block._bind(values)
+            except InputError as error:
+                used = [key for key in values if key in block._parameters()]
+                message = f"block {quoted(name)}, with {names(used)} set: {error}"
+                raise InputError(located(structure.block_where.get(name, ""), message)) from None
+        return self._with(replace(structure, blocks=blocks))
+
+    def _repr_svg_(self: Any) -> str | None:
+        from rbd.present.notebook import model_as_svg
+
+        return model_as_svg(self)
+
+    def _settable(self) -> Sequence[str]:
+        return self.parameters
+
+    def with_common_cause(
+        self,
+        members: Iterable[str | Block],
+        *,
+        beta: float | None = None,
+        mgl: Sequence[float] | None = None,
+        alpha: Sequence[float] | None = None,
+        phi: Sequence[float] | None = None,
+        name: str | None = None,
+        split: str | None = None,
+    ) -> Self:
+        """A model in which these blocks, which have the same data, can also fail together.
+
+        Parameters
+        ----------
+        beta, mgl, alpha, phi
+            The factors of one model: the beta factor; the Greek letters from beta on; or the alpha
+            or phi factors for 1, 2, ... members.
+        split : {"rate", "probability"}, optional
+            What the factors divide. By default the rate, for exponential, Weibull and Rayleigh
+            laws, and otherwise the probability.
+        """
+        structure = self._structure
+        given = [(k, v) for k, v in {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}.items() if v is not None]
+        if len(given) != 1:
+            raise InputError("A common-cause group has one model. Give one of beta, mgl, alpha and phi.")
+        named = [
+            m.name if isinstance(m, Block) else m for m in ([members] if isinstance(members, str | Block) else members)
+        ]
+        name = name or Names(cause.name for cause in structure.causes).unique(UNNAMED)
+        causes = (*structure.causes, make_cause(name, named, *given[0], split, structure.blocks))
+        check_apart(causes)
+        return self._with(replace(structure, causes=causes))
+
+    def _copied(self, prefix: str) -> C:
+        """The contents, with the blocks renamed in all that the kinds of model share."""
+        structure = self._structure
+        twins = [block.copy(prefix=prefix) for block in structure.blocks.values()]
+        return replace(
+            structure,
+            blocks={twin.name: twin for twin in twins},
+            causes=tuple(cause.copy(prefix) for cause in structure.causes),
+            block_where={prefixed(prefix, name): where for name, where in structure.block_where.items()},
+        )

@@ -1,0 +1,1 @@
+"""Quadrature and roots, to the relative precision that small probabilities need."""

@@ -1,0 +1,1 @@
+"""A document, and the formats that show one."""

@@ -1,0 +1,137 @@
+"""A document that any format can show: the formula with its legend, the working, or a report."""
+
+import decimal
+import math
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from rbd.base.errors import printable
+from rbd.base.values import as_text as shortest_text
+from rbd.formats.paths import PathLike
+from rbd.present.documents.notation import Box, plain_text
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    level: int = 1
+    key: str = ""  # by which the script of a web page finds the section
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Bullets:
+    texts: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Display:
+    math: Box
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Box]]
+    figures: int = 0  # the number of its last columns that hold numbers
+
+    def widths(self, line: float) -> list[float]:
+        """Each column's width in characters. Where a line is too short for all, the widest columns give way."""
+        needed = [
+            max(min(len(head), 14), *map(_width, head.split() or [""]), *(_width(row[i]) for row in self.rows))
+            for i, head in enumerate(self.header)
+        ]
+        room, most = line - 2.5 * len(needed), line
+        for i, width in enumerate(sorted(needed)):
+            if width > (most := room / (len(needed) - i)):
+                break
+            room -= width
+        return [min(width, most) for width in needed]
+
+
+def _width(cell: str | Box) -> float:
+    return (
+        1.3 * cell.width()
+        if isinstance(cell, Box)
+        else len(cell) + 0.4 * sum(c.isupper() or c in "mw" for c in cell) + 1
+    )
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    render: Callable[[str], bytes] | None  # gives it as "svg", "png" or "pdf"; None if it is too large
+    words: str  # what stands for it where it cannot be shown
+    scale: float = 0.6  # of its own size, on paper
+    number: int = 0  # as a figure, whose caption stands below it; otherwise the caption leads into it
+    half: bool = False  # two such figures in a row stand side by side
+
+    @property
+    def title(self) -> str:
+        return f"Figure {self.number}. {self.caption}" if self.number else f"{self.caption}:"
+
+
+Item = Heading | Paragraph | Bullets | Display | Table | Picture
+
+
+@dataclass
+class Document:
+    title: str
+    items: list[Item]
+    footer: str = ""  # for each page, beside its number
+    files: dict[int, str] = field(default_factory=dict)  # by an item's index: its picture, if one was written
+
+    def file_pictures(self, path: PathLike, format: str) -> dict[Path, bytes]:
+        """Gives each picture a file in a folder beside `path`, and returns what is to be written."""
+        folder = re.sub(r"[^A-Za-z0-9-]", "-", Path(path).stem) + "-figures"
+        pictures: dict[Path, bytes] = {}
+        for index, item in enumerate(self.items):
+            if isinstance(item, Picture) and item.render is not None:
+                self.files[index] = name = f"{folder}/{len(pictures) + 1}.{format}"
+                pictures[Path(path).parent / name] = item.render(format)
+        return pictures
+
+
+def figure(value: float, digits: int = 8, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
+    """A number for a reader. One that is just below 1 is never rounded to 1, unless it is a bound."""
+    if not math.isfinite(value):
+        return "-" if math.isnan(value) else "infinite"
+    short = float(decimal.Context(digits, rounding).create_decimal(float(value)))
+    hidden = short == 1 > value and digits >= 8 and rounding == decimal.ROUND_HALF_EVEN
+    return shortest_text(float(value) if hidden else short)
+
+
+def between(lower: float, upper: float) -> str:
+    """One figure if they are equal. Bounds are rounded outwards, so that they hold as printed."""
+    if not lower < upper:
+        return figure(lower)
+    return f"{figure(lower, 8, decimal.ROUND_FLOOR)} to {figure(upper, 8, decimal.ROUND_CEILING)}"
+
+
+def as_text(document: Document) -> str:
+    blocks = [printable(document.title)]
+    for item in document.items:
+        if isinstance(item, Heading):
+            blocks.append(f"{printable(item.text)}\n{'-' * len(item.text)}")
+        elif isinstance(item, Paragraph):
+            blocks.append(printable(item.text))
+        elif isinstance(item, Bullets):
+            blocks.append("\n".join(f"- {printable(text)}" for text in item.texts))
+        elif isinstance(item, Display):
+            blocks[-1] += f"\n    {plain_text(item.math)}"
+        elif isinstance(item, Picture):
+            blocks.append(printable(f"{item.caption}: {item.words}"))
+        else:
+            cells = [
+                [printable(c) if isinstance(c, str) else plain_text(c) for c in row]
+                for row in (item.header, *item.rows)
+            ]
+            widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+            blocks.append("\n".join("    " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in cells))
+    return "\n\n".join(blocks) + "\n"

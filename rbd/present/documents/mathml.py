@@ -1,0 +1,47 @@
+"""A formula and its legend as one element of presentation MathML."""
+
+from html import escape
+
+from rbd.base.errors import printable
+from rbd.present.documents.document import Display, Document, Table
+from rbd.present.documents.notation import Box, lines
+
+LINE = 80  # characters
+_NAMESPACE = "http://www.w3.org/1998/Math/MathML"
+_TAGS = {
+    "name": "mi",
+    "number": "mn",
+    "sign": "mo",
+    "row": "mrow",
+    "root": "msqrt",
+    "sub": "msub",
+    "sup": "msup",
+    "fraction": "mfrac",
+}
+
+
+def element(box: Box) -> str:
+    inner = escape(box.text) + "".join(map(element, box.parts))
+    if box.kind == "word":
+        return f'<mi mathvariant="normal">{inner}</mi>'
+    if box.kind == "brackets":
+        tag = "<mo>" if "<mfrac>" in inner else '<mo stretchy="false">'
+        return f"<mrow>{tag}(</mo>{inner}{tag})</mo></mrow>"
+    return f"<{_TAGS[box.kind]}>{inner or '&#x2062;'}</{_TAGS[box.kind]}>"  # an invisible times
+
+
+def as_mathml(document: Document) -> str:
+    rows = []
+    for item in document.items:
+        if isinstance(item, Display):
+            rows += [
+                f'<mspace width="{2 * bool(i)}em"/>{element(line)}' for i, line in enumerate(lines(item.math, LINE))
+            ]
+        elif isinstance(item, Table):
+            cells = (
+                [element(c) if isinstance(c, Box) else f"<mtext>: {escape(printable(c))}</mtext>" for c in row]
+                for row in item.rows
+            )
+            rows += map("".join, cells)
+    body = "".join(f"<mtr><mtd>{row}</mtd></mtr>\n" for row in rows)
+    return f'<math xmlns="{_NAMESPACE}" display="block"><mtable columnalign="left">\n{body}</mtable></math>\n'

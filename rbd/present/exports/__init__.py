@@ -1,0 +1,1 @@
+"""A formula as text, a document, a Python module or a workbook."""

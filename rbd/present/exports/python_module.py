@@ -1,0 +1,142 @@
+"""The formula as a Python module that needs only numpy, and in which a tiny Q keeps its digits."""
+
+import itertools
+import keyword
+import unicodedata
+from collections.abc import Sequence
+
+from rbd.analysis.solution import Solution
+from rbd.analysis.symbolic.symbols import identifiers
+from rbd.base.arithmetic import Operation, Rate
+from rbd.base.errors import InputError, quoted
+from rbd.base.names import Names
+from rbd.base.values import Parameter
+from rbd.dependence.chains.law import ChainLaw
+from rbd.laws.combined import Competing, DutyCycle
+from rbd.laws.law import Law, NamedLaw
+from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.model.common_cause import Share
+from rbd.present.exports.python_helpers import HELPERS
+
+_MOST_STATES = 200
+
+
+def python_module(solution: Solution, *, in_time: bool, heading: str) -> str:
+    measure = "availability" if in_time and solution._no_life else "reliability"
+    writers = [_Writer(solution, of, in_time) for of in (measure, f"un{measure}")]
+    functions = [writer.function() for writer in writers]
+    helpers: dict[str, str] = {}
+    for name in reversed(HELPERS):  # a helper uses only those before it
+        if any(name in writer.helpers for writer in writers) or any(f" {name}(" in code for code in helpers.values()):
+            helpers[name] = HELPERS[name].strip()
+    legend = {symbol: name for writer in writers for symbol, name in writer.legend.items()}
+    top = [f"# {heading}", "", "import math as _math", "", "import numpy as _np", ""]
+    top += ["# The block or the parameter that each keyword stands for.", "LEGEND = {"]
+    top += [f"    {symbol!r}: {name!r}," for symbol, name in legend.items()]
+    return "\n\n\n".join(["\n".join([*top, "}"]), *reversed(helpers.values()), *functions]) + "\n"
+
+
+class _Writer:
+    """The algebra whose values are Python source."""
+
+    def __init__(self, solution: Solution, of: str, in_time: bool) -> None:
+        self.of, self.in_time, self.failure = of, in_time, of.startswith("un")
+        self.terms, self.blocks = solution._terms(of), solution._blocks
+        self.identifiers = identifiers(self.blocks, solution.model.parameters)
+        self.helpers: set[str] = set()
+        self.legend: dict[str, str] = {}
+        self.lines: list[str] = []
+        self.names = Names([*keyword.kwlist, "t"], "{}_{}")
+        self.symbols = {n: f"{'q' if self.failure else 'p'}_{self.identifiers[n]}" for n in self.terms.blocks()}
+        self.keywords: dict[str, str] = {}
+        for number, symbol in self.symbols.items():
+            if not in_time or self.blocks[number].life is None:
+                self.legend[self.names.unique(symbol)] = self.blocks[number].name
+        for name in solution.model.parameters if in_time else ():
+            # Names that begin with an underscore are the module's own.
+            plain = unicodedata.normalize("NFKC", name)
+            plain = plain + "_" if keyword.iskeyword(plain) else "x" + plain if plain[0] == "_" else plain
+            self.keywords[name] = self.names.unique(plain)
+            self.legend[self.keywords[name]] = name
+
+    def function(self) -> str:
+        keywords = ["t"] * self.in_time + list(self.legend)
+        self.lines += [f"{word} = _np.asarray({word}, dtype=_np.float64)" for word in keywords]
+        numbers = itertools.count(1)
+        for name, value in self.terms.equations(self, lambda: f"_{next(numbers)}"):
+            if name is None:
+                self.lines.append(f"return {value}{' + _np.zeros_like(t)' * self.in_time}")
+            else:
+                self.lines.append(f"{name} = {value}")
+        return "\n    ".join([f"def {self.of}({', '.join(keywords)}):", *self.lines])
+
+    def call(self, helper: str, *arguments: object) -> str:
+        self.helpers.add(helper)
+        return f"{helper}({', '.join(map(str, arguments))})"
+
+    def value(self, value: Rate) -> str:
+        if isinstance(value, Operation):
+            left = self.value(value.left)
+            if isinstance(value.left, Operation) and (value.left.sign in "*/" or value.sign in "+-"):
+                left = left[1:-1]  # Python takes only 200 levels of brackets
+            return f"({left} {value.sign} {self.value(value.right)})"
+        return self.keywords[value.name] if isinstance(value, Parameter) else repr(value)
+
+    def law(self, life: Law, block: str, t: str = "t") -> str:
+        if isinstance(life, Share):
+            if life._split == "rate":
+                return self.law(life._law, block, f"{life._share!r} ** (1 / {self.value(life._shape())}) * t")
+            return (
+                f"({'' if self.failure else f'{1 - life._share!r} + '}{life._share!r} * {self.law(life._law, block)})"
+            )
+        if isinstance(life, Fixed):
+            if life._key == "pq"[self.failure]:
+                return self.value(life._value)
+            return f"(1 - {self.value(life._value)})" if life._parameters() else repr(life._other)
+        if isinstance(life, Mixture):
+            parts = (f"{self.value(share)} * {self.law(law, block)}" for share, law in life.parts)
+            return self.call("_sum", *parts)  # a long row of + is too deep for Python to compile
+        if isinstance(life, DutyCycle):
+            return f"{self.call('_duty_cycle', t, life._starts.tolist(), life._exposures.tolist())}[{self.failure:d}]"
+        if isinstance(life, Competing):
+            causes = [self.law(cause, block, t) for cause in life._causes]
+            return self.any_of(causes) if self.failure else f"_math.prod([{', '.join(causes)}])"
+        if isinstance(life, ChainLaw) and life._reserve == 0 and len((graph := life._graph)._up) <= _MOST_STATES:
+            start = ", ".join(self.value(graph._initial.get(state, 0.0)) for state in range(len(graph._up)))
+            arrows, rates = graph._arrows[:, :2].tolist(), ", ".join(self.value(x) for *_, x in graph._transitions())
+            both = self.call("_states", t, graph._up.tolist(), f"[{start}]", arrows, f"[{rates}]")
+            return f"{both}[{self.failure:d}]"
+        if not isinstance(life, NamedLaw) or not (isinstance(life, ConstantRate) or f"_{life._keyword}" in HELPERS):
+            raise InputError(
+                f"block {quoted(block)}: {life!r} cannot be written with numpy alone. "
+                "Export the formula in block probabilities, or as text."
+            )
+        arguments = [self.value(value) for value in life._values()]
+        if isinstance(life, ConstantRate):
+            rate = {MeanLife: "1 / {}", FailuresInTime: "{} / 1e9"}.get(type(life), "{}").format(*arguments)
+            return f"{self.call('_exponential', t, rate)}[{self.failure:d}]"
+        return f"{self.call('_' + life._keyword, t, *arguments)}[{self.failure:d}]"
+
+    def constant(self, value: int) -> str:
+        return f"{value}.0"
+
+    def block(self, number: int) -> str:
+        block, value = self.blocks[number], self.symbols[number]
+        if self.in_time and block.life is not None:
+            value = self.law(block.life, block.name)
+        if block.units > 1:
+            needed = block.units - block.need + 1 if self.failure else block.need
+            value = self.call("_at_least", needed, block.units, value)
+        if value == self.symbols[number]:
+            return value
+        self.lines.append(f"_block_{self.identifiers[number]} = {value}")
+        return f"_block_{self.identifiers[number]}"
+
+    def all_of(self, parts: Sequence[str]) -> str:
+        return " * ".join(parts)
+
+    def any_of(self, parts: Sequence[str]) -> str:
+        return self.call("_any", *parts)
+
+    def choice(self, condition: str, then: str, otherwise: str) -> str:
+        return f"({condition} * {then} + (1 - {condition}) * {otherwise})"

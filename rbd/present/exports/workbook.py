@@ -1,0 +1,201 @@
+"""The formula as an Excel workbook, whose live cells read a sheet of inputs.
+
+P and Q are worked out side by side, each by sums of positive products, so that a tiny one keeps its digits.
+"""
+
+import functools
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import openpyxl
+from openpyxl.styles import Font, PatternFill
+
+from rbd.analysis.solution import Solution
+from rbd.base.errors import InputError, TooLargeError, printable, quoted
+from rbd.base.values import Parameter, Value
+from rbd.laws.combined import DutyCycle
+from rbd.laws.law import Law, NamedLaw
+from rbd.laws.named import Fixed, Mixture
+from rbd.model.block import Block
+from rbd.model.common_cause import Share
+
+_MOST_ROWS, _MOST_PHASES = 200_000, 12
+_SHEET_ROWS = 2**20  # the most that Excel opens
+_FIRST_TIME = 1000  # where the model names none; it is an input like any other
+
+# The integral of the hazard, or else the pair P and Q, in the law's parameters and the time.
+_EXPOSURES = {
+    "exponential": "{rate}*{t}",
+    "exponential_by_mttf": "{t}/{mttf}",
+    "exponential_by_fit": "{fit}*{t}/1E9",
+    "weibull": "({t}/{scale})^{shape}",
+    "shifted_weibull": "(MAX({t}-{shift},0)/{scale})^{shape}",
+    "rayleigh": "({t}/{sigma})^2/2",
+    "glm": "({rate}+{repair_rate})*{t}",
+    "periodic_test": "{rate}*IF({t}<={first},{t},{interval}-MOD({first}-{t},{interval}))",
+}
+_PAIRS = {
+    "normal": ("NORMSDIST(({mean}-{t})/{sd})", "NORMSDIST(({t}-{mean})/{sd})"),
+    "truncated_normal": (
+        "NORMSDIST(({mean}-{t})/{sd})/NORMSDIST({mean}/{sd})",
+        "IF({t}*({sd}+{mean})<1E-5*{sd}^2,{t}*NORMDIST({t}/2,{mean},{sd},FALSE),"
+        "NORMSDIST(({t}-{mean})/{sd})-NORMSDIST(-{mean}/{sd}))/NORMSDIST({mean}/{sd})",
+    ),
+    "lognormal": ("IF({t}>0,NORMSDIST(({mu}-LN({t}))/{sigma}),1)", "IF({t}>0,NORMSDIST((LN({t})-{mu})/{sigma}),0)"),
+    "gamma": ("1-GAMMADIST({t},{shape},1/{rate},TRUE)", "GAMMADIST({t},{shape},1/{rate},TRUE)"),
+}
+
+
+def workbook(solution: Solution) -> bytes:
+    measure = "availability" if solution._no_life else "reliability"
+    sides = [solution._terms(of) for of in (measure, f"un{measure}")]
+    if sum(len(term.inputs) + 1 for term in sides[0].terms) > _MOST_ROWS:
+        raise TooLargeError(f"The workbook would have over {_MOST_ROWS:,} rows. Export the Python module instead.")
+    book = _Book(solution)
+    for terms, column in zip(sides, (0, 1), strict=True):
+        result = terms.whole(_Steps(book, column))
+        book.result.append([f"{'un' * column}{measure}", f"={result}"])
+    _append(book.result, ["model", solution._summary()])
+    book.file.save(buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _of_exposure(x: str) -> tuple[str, str]:
+    return f"EXP(-{x})", f"IF({x}<0.001,{x}*(1-{x}/2*(1-{x}/3*(1-{x}/4))),1-EXP(-{x}))"
+
+
+def _append(sheet: Any, texts: Sequence[str], *rest: object) -> None:
+    """A row that begins with texts. They stay text, even where one begins with =."""
+    if sheet._current_row >= _SHEET_ROWS:
+        raise TooLargeError(f"A sheet would have over {_SHEET_ROWS:,} rows. Export the Python module instead.")
+    sheet.append([*map(printable, texts), *rest])
+    for column in range(len(texts)):
+        cell = sheet.cell(sheet._current_row, column + 1)
+        cell.data_type, cell.quotePrefix = "s", True
+
+
+class _Book:
+    def __init__(self, solution: Solution) -> None:
+        self.file = openpyxl.Workbook()
+        self.file.remove(self.file.active)
+        self.result = self.sheet("Result", ["figure", "value"], [16, 40])
+        self.inputs = self.sheet("Inputs", ["block", "parameter", "value"], [34, 18, 16])
+        self.blocks = self.sheet("Blocks", ["block", "works", "has failed"], [34, 22, 22])
+        self.steps = [self.sheet(name, ["step", "value"], [14, 24]) for name in ("Works", "Fails")]
+        self.symbols: dict[str, str] = {}
+        timed = any(block.life is not None and block.life._timed for block in solution._blocks)
+        self.time = self.input("", "time", solution.model._structure.default_time or _FIRST_TIME) if timed else "0"
+        self.chances = {
+            number: self.block(solution._blocks[number]) for number in sorted(solution._solved.program.blocks)
+        }
+
+    def sheet(self, name: str, header: list[str], widths: list[int]) -> Any:
+        sheet = self.file.create_sheet(name)
+        sheet.append(header)
+        for cell, width in zip(sheet[1], widths, strict=True):
+            cell.font = Font(bold=True)
+            sheet.column_dimensions[cell.column_letter].width = width
+        sheet.freeze_panes = "A2"
+        return sheet
+
+    def input(self, block: str, key: str, value: Value | None) -> str:
+        """A cell to type in. One that is still empty gives #N/A, and never passes for 0."""
+        if isinstance(value, Parameter):
+            if value.name not in self.symbols:
+                self.symbols[value.name] = self.input("", value.name, None)
+            return self.symbols[value.name]
+        _append(self.inputs, [block, key], value)
+        row = self.inputs._current_row
+        self.inputs.cell(row, 3).fill = PatternFill("solid", fgColor="FFF7D6")
+        cell = f"Inputs!$C${row}"
+        return cell if value is not None else f"IF(ISNUMBER({cell}),{cell},NA())"
+
+    def pair(self, name: str, p: str, q: str) -> tuple[str, str]:
+        _append(self.blocks, [name], f"={p}", f"={q}")
+        return f"Blocks!$B${self.blocks._current_row}", f"Blocks!$C${self.blocks._current_row}"
+
+    def block(self, block: Block) -> tuple[str, str]:
+        if block.life is None:
+            q = self.input(block.name, "q", None)
+            p = f"1-{q}"
+        else:
+            p, q = self.law(block.life, block.name, self.time)
+        if block.units > 1:
+            p, q = self.pair(f"{block.name}, one unit", p, q)
+            fatal = block.units - block.need + 1
+            p, q = f"BETADIST(MIN({p},1),{block.need},{fatal})", f"BETADIST(MIN({q},1),{fatal},{block.need})"
+        return self.pair(block.name, p, q)
+
+    def law(self, life: Law, name: str, t: str, pace: str = "") -> tuple[str, str]:
+        if isinstance(life, Fixed):
+            # The smaller of the two is the input, since a cell holds only 15 digits.
+            small = not isinstance(life._value, Parameter) and life._value > 0.999
+            key, value = ("pq".replace(life._key, ""), life._other) if small else (life._key, life._value)
+            cell = self.input(name, key, value)
+            return (cell, f"1-{cell}") if key == "p" else (f"1-{cell}", cell)
+        if isinstance(life, Mixture):
+            rows = []  # one for each part, as a cell holds only 8,192 characters of formula
+            for i, (given, law) in enumerate(life.parts, 1):
+                share, (p, q) = self.input(name, "share", given), self.law(law, name, t)
+                rows.append(self.pair(f"{name}, part {i} times its share", f"{share}*({p})", f"{share}*({q})"))
+            p, q = (f"SUM({first}:{last.partition('!')[2]})" for first, last in zip(rows[0], rows[-1], strict=True))
+            return p, q
+        if isinstance(life, Share):
+            share = self.input(name, f"share of {life._split}", life._share)
+            if life._split == "rate":
+                return self.law(life._law, name, t, f"{share}*")
+            p, q = self.law(life._law, name, t)
+            return f"1-{share}+{share}*({p})", f"{share}*({q})"
+        if isinstance(life, DutyCycle) and len(life._phases) <= _MOST_PHASES:
+            phases = [(self.input(name, "duration", d), self.input(name, "rate", r)) for d, r in life._phases]
+            cycle = f"({'+'.join(d for d, _ in phases)})"
+            cycles = f"INT({t}/{cycle})"
+            since = f"{t}-{cycles}*{cycle}"
+            starts = ("".join(f"-{d}" for d, _ in phases[:i]) for i in range(len(phases)))
+            spent = (f"{r}*({cycles}*{d}+MIN(MAX({since}{x},0),{d}))" for (d, r), x in zip(phases, starts, strict=True))
+            rows = [self.pair(f"{name}, spared by phase {i}", *_of_exposure(f"({x})")) for i, x in enumerate(spent, 1)]
+            return functools.reduce(lambda a, b: (f"{a[0]}*{b[0]}", f"{a[1]}+{a[0]}*{b[1]}"), rows)
+        if not isinstance(life, NamedLaw) or life._keyword not in _EXPOSURES | _PAIRS:
+            raise InputError(f"block {quoted(name)}: a workbook has no formula for {life}. Choose another format.")
+        cells = {key: self.input(name, key, value) for key, value in zip(life._domains, life._values(), strict=True)}
+        if life._keyword in _PAIRS:
+            p, q = _PAIRS[life._keyword]
+            return p.format(t=t, **cells), q.format(t=t, **cells)
+        p, q = _of_exposure(f"({pace}{_EXPOSURES[life._keyword].format(t=t, **cells)})")
+        if life._keyword != "glm":
+            return p, q
+        gamma, rate, repair = cells.values()
+        mixed = f"{q}/MAX({rate}+{repair},1E-300)"
+        return f"(1-{gamma})*{p}+{repair}*{mixed}", f"{gamma}*{p}+{rate}*{mixed}"
+
+
+class _Steps:
+    """The algebra whose values are cells."""
+
+    def __init__(self, book: _Book, column: int) -> None:
+        self.chances, self.column, self.sheet = book.chances, column, book.steps[column]
+
+    def cell(self, step: str, formula: str) -> str:
+        self.sheet.append([step, f"={formula}"])
+        return f"{self.sheet.title}!$B${self.sheet._current_row}"
+
+    def constant(self, value: int) -> str:
+        return str(value)
+
+    def block(self, number: int) -> str:
+        return self.chances[number][self.column]
+
+    def all_of(self, parts: Sequence[str]) -> str:
+        while len(parts) > 1:
+            parts = [self.cell("all of", "*".join(parts[i : i + 50])) for i in range(0, len(parts), 50)]
+        return parts[0]
+
+    def any_of(self, parts: Sequence[str]) -> str:
+        so_far = parts[0]
+        for part in parts[1:]:
+            so_far = self.cell("either of", f"{so_far}+(1-{so_far})*{part}")
+        return so_far
+
+    def choice(self, condition: str, then: str, otherwise: str) -> str:
+        return self.cell("factoring", f"{condition}*{then}+(1-{condition})*{otherwise}")

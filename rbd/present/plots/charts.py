@@ -1,0 +1,207 @@
+"""Chooses the chart that a request for a plot means, and works out its numbers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rbd._api.files import model_of
+from rbd.analysis.importance import importance
+from rbd.analysis.simulation.run import seed_of, simulate
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import finite_times
+from rbd.analysis.uncertainty import Uncertainty, uncertainty
+from rbd.base.budget import Budget
+from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
+from rbd.base.values import count_of
+from rbd.formats.paths import PathLike, choose_format, protect_inputs
+from rbd.laws.law import Array
+from rbd.model.trees.fault_tree import FaultTree
+from rbd.present.plots import estimates, time_axis
+from rbd.present.plots import sweep as sweeps
+from rbd.present.plots.chart import Chart
+from rbd.present.plots.curves import curves
+from rbd.present.plots.estimates import Drawn
+from rbd.present.plots.figures import IN_TIME, OVERALL, is_timed, probabilities
+from rbd.present.plots.ranking import MEASURES, SHOWN, ranking
+
+KINDS = (*IN_TIME, "importance", *OVERALL)
+_Designs = dict[str, tuple[Any, str | None]]  # by label: a model, a solution or what was drawn; and its gate
+_BANDS = ("simulation", "uncertainty")
+_PICTURES = {".svg": "svg", ".png": "png", ".pdf": "pdf"}
+FORMATS = _PICTURES | dict.fromkeys((".csv", ".tsv", ".xlsx"), "table")
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of `plot` that say what is to be shown."""
+
+    what: str | None
+    time: Any
+    bounds: bool
+    band: str | None
+    seed: int | None
+    sweep: Sequence[Any] | None
+    measure: str | None
+    limit: int | None
+    points: int | None
+    log: bool | None
+    log_time: bool
+
+    def __post_init__(self) -> None:
+        choices = ("plot of", self.what, KINDS), ("measure", self.measure, (*MEASURES,)), ("band", self.band, _BANDS)
+        for word, given, known in choices:
+            if given is not None and given not in known:
+                raise InputError(
+                    f"There is no {word} {quoted(given)}.{did_you_mean(given, known)} Choose from {listed(known, 20)}."
+                )
+        if self.seed is not None and self.band is None:
+            raise InputError("A seed goes only with a band of simulation or uncertainty. Ask for one, or leave it out.")
+        if self.ranks and (self.what not in (None, "importance") or self.sweep is not None):
+            raise InputError("The importance, with its measure and limit, is a plot of its own. Ask for it alone.")
+        if (self.bounds or self.band or self.log_time) and (self.ranks or self.sweep is not None):
+            raise InputError("Bounds, a band and a logarithmic time go only with a curve in time. Leave them out.")
+
+    @property
+    def ranks(self) -> bool:
+        return self.what == "importance" or self.measure is not None or self.limit is not None
+
+    def steps(self, default: int) -> int:
+        return default if self.points is None else max(count_of("points", self.points, 100_000), 2)
+
+
+def chart_of(subject: Any, request: Request, top: str | None, budget: Budget, paths: Sequence[PathLike]) -> Chart:
+    """`paths` are checked before the work begins."""
+    designs = _designs(subject, top)
+    models = [model_of(design.model if isinstance(design, Drawn) else design) for design, _ in designs.values()]
+    for path in paths:
+        choose_format(path, None, FORMATS, "")
+        protect_inputs(path, [file for model in models for file in model._structure.files])
+    unit, *others = dict.fromkeys(model.time_unit for model in models)
+    if others:
+        raise InputError(f"The designs count time in {names([unit, *others])}. Give them one unit.")
+    times = finite_times(request.time, models[0]._structure)
+    with budget.holding("finding the curve"):
+        return _chart(designs, models, request, times, budget)
+
+
+def _chart(designs: _Designs, models: list[Any], request: Request, times: list[float], budget: Budget) -> Chart:
+    unit = models[0].time_unit
+    if request.band or any(isinstance(design, Drawn) for design, _ in designs.values()):
+        chart = _of_draws(designs, request, times, unit, budget)
+    elif request.sweep is not None:
+        sweep = sweeps.sweep_of(request.sweep, models, unit, request.steps(sweeps.POINTS))
+        unsolved = {label: (model, gate) for (label, (_, gate)), model in zip(designs.items(), models, strict=True)}
+        chart = sweeps.swept(unsolved, sweep, request.what, times, unit, budget)
+    else:
+        solutions = _solved(designs, budget)
+        chart = _of_solutions(solutions, request, times, unit, budget)
+        chart.exact = all(solution.exact for solution in solutions.values())
+        chart.notes += [note for solution in solutions.values() for note in solution.notes]
+    chart.notes = list(dict.fromkeys(chart.notes))
+    chart.log_y = chart.log_y if request.log is None else request.log
+    return chart
+
+
+def _designs(subject: Any, top: str | None) -> _Designs:
+    if isinstance(subject, list | tuple) or (isinstance(subject, Mapping) and not subject):
+        raise InputError('Give one model, or several by their labels, as in {"old": first, "new": second}.')
+    designs: _Designs = {}
+    for label, design in subject.items() if isinstance(subject, Mapping) else [("", subject)]:
+        if isinstance(design, Drawn) or (isinstance(design, Solution) and top in (None, design.top)):
+            designs[str(label)] = design, design.top
+            continue
+        model = model_of(design)
+        gates = model.tops if isinstance(model, FaultTree) and top is None else [top]
+        for gate in gates:
+            designs[f"{label}: {gate}".removeprefix(": ") if len(gates) > 1 else str(label)] = model, gate
+    return designs
+
+
+def _solved(designs: _Designs, budget: Budget) -> dict[str, Solution]:
+    solutions = {}
+    for i, (label, (design, gate)) in enumerate(designs.items()):
+        share = budget.part(0.7 / (len(designs) - i))
+        solutions[label] = design if isinstance(design, Solution) else Solution(design, "auto", share, top=gate)
+    return solutions
+
+
+def _of_draws(designs: _Designs, request: Request, times: list[float], unit: str, budget: Budget) -> Chart:
+    """Without a band, the models among them are exact curves."""
+    if request.ranks or request.bounds or request.sweep is not None:
+        raise InputError("A simulation or an uncertainty has its own band, and no bounds, importance or sweep.")
+    drawn = {label: design for label, (design, _) in designs.items() if isinstance(design, Drawn)}
+    rest = {label: pair for label, pair in designs.items() if label not in drawn}
+    if request.band and rest:
+        drawn, rest = drawn | _draws(rest, request, times, budget), {}
+    first = next(iter(drawn.values()))
+    what = request.what or estimates.own_figure(first)
+    spreads = {label: x for label, x in drawn.items() if isinstance(x, Uncertainty) and not estimates.is_curve(x)}
+    if len(spreads) == len(designs):
+        chart = estimates.distributions(spreads, what, unit, request.steps(time_axis.POINTS))
+    else:
+        series = {label: estimates.band_of(label, found, what) for label, found in drawn.items()}
+        solutions, axis = _solved(rest, budget), np.unique(first.time)
+        chart = curves(solutions, what, axis, unit, budget)
+        series |= {one.label: one for one in chart.series}
+        chart.series, chart.log_x = [series[label] for label in designs], request.log_time
+        chart.notes += [note for solution in solutions.values() for note in solution.notes]
+    chart.estimated = True
+    chart.notes += [note for found in drawn.values() for note in (*found.notes, estimates.record(found))]
+    return chart
+
+
+def _draws(designs: _Designs, request: Request, times: list[float], budget: Budget) -> dict[str, Drawn]:
+    """A simulation up to a given time needs no exact solution."""
+    seed, simulated = seed_of(request.seed), request.band == "simulation"
+    solutions = {} if simulated and times else _solved(designs, budget.part(0.5))
+    if simulated and any(one._lacks_numbers or not is_timed(one) for one in solutions.values()):
+        raise InputError("A simulated curve needs the end of its time axis. Give a time.")
+    timed = [solution for solution in solutions.values() if is_timed(solution)]
+    in_time = simulated or (timed and request.what not in OVERALL)
+    axis = _time_axis(timed, request.what or "availability", request, times) if in_time else None
+    found: dict[str, Drawn] = {}
+    for i, (label, (design, gate)) in enumerate(designs.items()):
+        share = budget.part(1 / (len(designs) - i))
+        if simulated:
+            found[label] = simulate(model_of(design), axis, share, top=gate, seed=seed, mttf=False)
+        else:
+            what = request.what or probabilities(list(solutions.values()))[1]
+            found[label] = uncertainty(solutions[label], axis, what, None, seed, share)
+    return found
+
+
+def _of_solutions(
+    designs: dict[str, Solution], request: Request, times: list[float], unit: str, budget: Budget
+) -> Chart:
+    if request.what in OVERALL:
+        raise InputError(f"The {request.what} is one number. Plot it against a parameter, with a sweep.")
+    solutions = list(designs.values())
+    timed = [solution for solution in solutions if is_timed(solution)]
+    if request.ranks or not (timed or request.what or times or request.bounds or request.log_time):
+        if len(times) > 1:
+            raise InputError("The importance is plotted at one time. Give one.")
+        time = times[0] if times else next((s.model._structure.default_time for s in timed), None)
+        found = {label: importance(solution, time) for label, solution in designs.items()}
+        limit = SHOWN if request.limit is None else count_of("limit", request.limit, 200)
+        thing = "event" if all(isinstance(solution.model, FaultTree) for solution in solutions) else "block"
+        return ranking(found, request.measure or "criticality", time, unit, limit, thing)
+    if not timed and not times:
+        raise InputError(
+            "The model has only fixed probabilities, so nothing changes with time. "
+            "Plot the importance, or sweep one of its figures."
+        )
+    what = request.what or probabilities(solutions)[0]
+    chart = curves(designs, what, _time_axis(timed, what, request, times), unit, budget, bounds=request.bounds)
+    chart.log_x = request.log_time
+    return chart
+
+
+def _time_axis(timed: list[Solution], what: str, request: Request, times: list[float]) -> Array:
+    if len(times) > 1:
+        return np.unique(times)
+    end = times[0] if times else max(time_axis.horizon(solution, what) for solution in timed)
+    if end == 0:
+        raise InputError("The time axis ends at 0. Give a later time.")
+    return time_axis.grid(timed, end, request.steps(time_axis.POINTS), log=request.log_time)

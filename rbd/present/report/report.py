@@ -1,0 +1,84 @@
+"""Reporting on a model."""
+
+from typing import TYPE_CHECKING, Any
+
+from rbd._api.files import model_of
+from rbd.analysis.solution import Solution
+from rbd.analysis.times import finite_times
+from rbd.base.budget import Budget
+from rbd.base.values import count_of
+from rbd.formats.paths import PathLike, choose_format, protect_inputs
+
+if TYPE_CHECKING:
+    from rbd.present.report.writing import Written
+
+FORMATS = {".html": "html", ".htm": "html", ".md": "markdown", ".tex": "latex", ".docx": "word"}
+LISTED = 15
+_WITH_STEPS = ("factoring", "logic", "enumeration")  # methods whose working has to be kept while they run
+
+
+def report(
+    model: Any,
+    path: PathLike | None = None,
+    *,
+    format: str | None = None,
+    time: Any = None,
+    title: str | None = None,
+    limit: int = LISTED,
+    live: bool = True,
+    top: str | None = None,
+    budget: float | None = 60.0,
+    memory: float | None = None,
+) -> Any:
+    """Writes a report, and returns its text; for Word, its bytes.
+
+    It holds the drawing, the results, the plots, the inputs, the assumptions, the formula, the leading cuts, the
+    importances, the working, and a hash of the model. A part that is out of reach says so.
+
+    Parameters
+    ----------
+    model : a model, or a Solution
+    path : path, optional
+        A Markdown or LaTeX file gets its pictures in a folder beside it.
+    format : {"html", "markdown", "latex", "word"}, optional
+        By default the one that the suffix stands for: .html, .md, .tex or .docx.
+    time : number or text, or several, optional
+        The times of the results. The cuts, the importances and the working are at the first.
+    title : str, optional
+    limit : int
+        The number of cuts, and of blocks by importance, to list.
+    live : bool
+        Whether an HTML page lets its reader change the time and the data.
+    top, budget, memory
+        As for `solve`.
+    """
+    return write_report(model, path, format, time, title, limit, top, Budget(budget, memory), live=live)[1].content
+
+
+def write_report(
+    subject: Any,
+    path: PathLike | None,
+    format: str | None,
+    time: Any,
+    title: str | None,
+    limit: int,
+    top: str | None,
+    budget: Budget,
+    *,
+    live: bool,
+) -> tuple[Solution, "Written"]:
+    from rbd.present.report.findings import Findings
+    from rbd.present.report.writing import write
+
+    chosen, model = choose_format(path, format, FORMATS, "html"), model_of(subject)
+    protect_inputs(path, model._structure.files)
+    times, most = finite_times(time, model._structure), count_of("limit", limit, 200)
+    solved = isinstance(subject, Solution) and top in (None, subject.top)
+    if solved and subject.method not in _WITH_STEPS:
+        solution = subject
+    else:
+        method = subject.method if solved and subject.method != "factoring" else "auto"
+        top = subject.top if solved else top
+        solution = Solution(model, method, budget.part(0.6), top=top, times=times, working=True)
+    with budget.holding("writing the report"):
+        return solution, write(Findings(solution, times, most, budget), path, chosen, title, live=live)

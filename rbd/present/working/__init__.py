@@ -1,0 +1,1 @@
+"""The working, step by step."""

@@ -1,0 +1,183 @@
+"""The logic-probabilistic method, for one module at a time.
+
+1. Write the condition for success as a sum of products.
+2. Minimise it. Without negation the minimal paths are the minimal form already. With it, sympy's
+   minimiser is used, which is exponential and so kept to a few variables.
+3. Expand on repeated variables until the terms are disjoint or free of repeats.
+4. Turn logic into arithmetic, which is what the circuit's nodes do.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from functools import reduce
+from operator import and_, or_
+from typing import TypeAlias
+
+from rbd.base.errors import TooLargeError
+from rbd.solver.circuit import FAILED, WORKING, Circuit, Node, Poll
+from rbd.solver.gates.logic import Literal, Logic
+from rbd.solver.networks.network import PERFECT, SINK, SOURCE, Core
+from rbd.solver.steps import SumOfProducts
+
+# A product has bit 2i set for variable i, and bit 2i + 1 for its negation. No product of a sum
+# holds another.
+Sum: TypeAlias = frozenset[int]
+_ALWAYS, _NEVER = frozenset({0}), frozenset[int]()
+MINIMISED = 8  # variables
+_MOST_VARIABLES, _MOST_PRODUCTS, _MOST_WORK = 150, 4000, 6 * 10**7
+
+
+def _bits(product: int) -> list[int]:
+    return [i for i in range(product.bit_length()) if product >> i & 1]
+
+
+class LogicMethod:
+    def __init__(self, circuit: Circuit, variables: Sequence[Node], poll: Poll) -> None:
+        self.circuit, self.variables, self.poll = circuit, variables, poll
+        self._even = sum(1 << 2 * i for i in range(len(variables)))
+        self._known: dict[Sum, Node] = {}
+        self._work = 0
+        self._spend(_MOST_WORK * 2 * (len(variables) > _MOST_VARIABLES))
+
+    def _spend(self, work: int, products: int = 0) -> None:
+        self._work += work
+        if self._work > _MOST_WORK or products > _MOST_PRODUCTS:
+            raise TooLargeError(
+                f"A module of {len(self.variables)} blocks has too many paths for logic. Use the method auto."
+            )
+        self.poll(self._work / _MOST_WORK)
+
+    def absorbed(self, products: Iterable[int]) -> Sum:
+        kept: list[int] = []
+        for product in sorted({x for x in products if not x & x >> 1 & self._even}, key=int.bit_count):
+            if not any(shorter & product == shorter for shorter in kept):
+                kept.append(product)
+            self._spend(len(kept), len(kept))
+        return frozenset(kept)
+
+    def both(self, a: Sum, b: Sum) -> Sum:
+        self._spend(10 * len(a) * len(b))
+        return self.absorbed(x | y for x in a for y in b)
+
+    def at_least(self, need: int, inputs: Sequence[Sum]) -> Sum:
+        if need == 1:
+            return self.absorbed(product for x in inputs for product in x)
+        enough = [_ALWAYS] + [_NEVER] * need
+        for i, x in enumerate(inputs):
+            for j in range(min(need, i + 1), max(need - len(inputs) + i, 0), -1):
+                enough[j] = self.absorbed(enough[j] | self.both(enough[j - 1], x))
+        return enough[need]
+
+    def paths_of(self, core: Core) -> Sum:
+        """Each vertex's minimal paths from the source, grown until none changes."""
+        vertices, edges = core.shape
+        inputs: list[list[tuple[int, int]]] = [[] for _ in vertices]
+        for tail, head, block, two_way in edges:
+            for u, v in ((tail, head), (head, tail))[: 1 + two_way]:
+                inputs[v].append((u, 0 if block == PERFECT else 1 << 2 * block))
+        paths = [_NEVER] * len(vertices)
+        paths[SOURCE] = _ALWAYS
+        changed = True
+        while changed:
+            changed = False
+            for v in [*range(SINK + 1, len(vertices)), SINK]:
+                block, need = vertices[v]
+                own = 0 if block == PERFECT else 1 << 2 * block
+                now = self.at_least(need, [frozenset(path | own | x for path in paths[u]) for u, x in inputs[v]])
+                changed, paths[v] = changed or now != paths[v], now
+        return paths[SINK]
+
+    def products_of(self, logic: Logic, root: Literal) -> Sum:
+        number = {2 * node: i for i, node in enumerate(self.variables)}
+        wanted, sums = {root}, {x ^ sign: frozenset({1 << 2 * i + sign}) for x, i in number.items() for sign in (0, 1)}
+        gates = logic.below(root)
+        for x in (x for gate in reversed(gates) for x in (gate, gate ^ 1) if x in wanted):
+            wanted.update(y ^ (x & 1) for y in logic.gates[x & ~1].inputs)
+        for x in (x for gate in gates for x in (gate, gate ^ 1) if x in wanted):
+            need, inputs = logic.gates[x & ~1]
+            sums[x] = self.at_least(len(inputs) - need + 1 if x & 1 else need, [sums[y ^ (x & 1)] for y in inputs])
+        return sums[root]
+
+    def minimised(self, products: Sum) -> Sum:
+        if len(self.variables) > MINIMISED or not any(product & ~self._even for product in products):
+            return products
+        import sympy
+
+        symbols = sympy.symbols(f"x:{len(self.variables)}")
+        literals = [literal for x in symbols for literal in (x, ~x)]
+        written = sympy.Or(*(sympy.And(*(literals[i] for i in _bits(product))) for product in products))
+        least = sympy.simplify_logic(written, form="dnf", force=True)
+        if least in (True, False):
+            return _ALWAYS if least else _NEVER
+        return frozenset(
+            sum(1 << literals.index(x) for x in sympy.And.make_args(term)) for term in sympy.Or.make_args(least)
+        )
+
+    def solve(self, products: Sum) -> Node:
+        products = self.minimised(products)
+        node = self._arithmetic(products)
+        written = [
+            sorted((self.variables[i // 2], i % 2 == 0) for i in _bits(x))
+            for x in sorted(products, key=lambda x: (x.bit_count(), _bits(x)))
+        ]
+        self.circuit.record(node, lambda: SumOfProducts(written))
+        return node
+
+    def _arithmetic(self, products: Sum) -> Node:
+        if products in (_ALWAYS, _NEVER):
+            return WORKING if products else FAILED
+        if products not in self._known:
+            self._spend(20 * len(products))
+            self._known[products] = self._free_of_repeats(products) or self._expanded(products)
+        return self._known[products]
+
+    def _literal(self, bit: int) -> Node:
+        return self.circuit.negation(self.variables[bit // 2]) if bit % 2 else self.variables[bit // 2]
+
+    def _free_of_repeats(self, products: Sum) -> Node | None:
+        """As a product, or a sum, of parts with no variable in common, if it is one."""
+        if common := reduce(and_, products):
+            rest = self._arithmetic(frozenset(x ^ common for x in products))
+            return self.circuit.series([*map(self._literal, _bits(common)), rest])
+        if len(groups := _joined(self._either_sign(x) for x in products)) > 1:
+            return self.circuit.parallel(
+                self._arithmetic(frozenset(x for x in products if x & group)) for group in groups
+            )
+        # Variables that never stand in one product belong to one factor.
+        used = reduce(or_, products)
+        apart = [used & ~reduce(or_, (x for x in products if x >> i & 1)) | 1 << i for i in _bits(used)]
+        factors = [frozenset(x & group for x in products) for group in _joined(map(self._either_sign, apart))]
+        if len(factors) > 1 and math.prod(map(len, factors)) == len(products):
+            return self.circuit.series(map(self._arithmetic, factors))
+        return None
+
+    def _either_sign(self, product: int) -> int:
+        return 3 * ((product | product >> 1) & self._even)
+
+    def _expanded(self, products: Sum) -> Node:
+        """F = x F(x true) + not(x) F(x false), whose two terms are disjoint."""
+        weight: Counter[int] = Counter()
+        for product in products:
+            # In a small sum the middle of the longest products is best; in a large one, the shortest.
+            size = product.bit_count()
+            for i in _bits(product):
+                weight[i // 2] += 100 + size if len(products) <= 12 else 2 ** (_MOST_VARIABLES - size)
+        x = max(weight, key=lambda i: (weight[i], -i))
+        yes, no = 1 << 2 * x, 2 << 2 * x
+        works, failed = (self._arithmetic(self._given(products, true, false)) for true, false in ((yes, no), (no, yes)))
+        return self.circuit.branch(self.variables[x], works, failed)
+
+    def _given(self, products: Sum, true: int, false: int) -> Sum:
+        shortened = [x ^ true for x in products if x & true]
+        others = [x for x in products if not x & (true | false)]
+        self._spend(len(shortened) * len(others))
+        return frozenset([*shortened, *(x for x in others if not any(y & x == y for y in shortened))])
+
+
+def _joined(masks: Iterable[int]) -> Collection[int]:
+    """The unions of the masks that overlap."""
+    groups: list[int] = []
+    for mask in masks:
+        groups = [g for g in groups if not g & mask] + [reduce(or_, (g for g in groups if g & mask), mask)]
+    return groups

@@ -1,0 +1,152 @@
+"""Solves cores exactly: small ones by factoring, for a short formula, and large ones in the kernel."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import TypeAlias
+
+from rbd.base.budget import Budget, Exhausted, memory_as_budget
+from rbd.base.errors import counted
+from rbd.laws.law import Array
+from rbd.solver import kernel
+from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Poll, Program
+from rbd.solver.gates.logic import Logic
+from rbd.solver.gates.reduction import LogicReduction
+from rbd.solver.logic_method import LogicMethod
+from rbd.solver.networks.as_gates import Gated
+from rbd.solver.networks.factoring import Factoring
+from rbd.solver.networks.network import PERFECT, SINK, SOURCE, Core, Network, Shape
+from rbd.solver.networks.reduction import Reduction
+
+# Evaluates a program for the cases that are likely to be asked for: [output, case, (P, Q, f)].
+Measure: TypeAlias = Callable[[Program, Poll], Array]
+
+SMALL = 14  # blocks of a core that is still factored
+_SMALL_EDGES = 60
+_SHORT_TRY = 300_000  # steps
+_HOPELESS = 1e13  # states
+_ALLOWANCE = 5000  # edges of all the remainders that are factored before the kernel takes over
+
+
+class Cores(Reduction):
+    """Raises `Exhausted` for a core that it cannot finish by the moment `until`."""
+
+    def __init__(self, circuit: Circuit, method: str, budget: Budget, until: float, measure: Measure | None) -> None:
+        """Without `measure`, a core whose levels do not fit in memory counts as unfinished."""
+        super().__init__(circuit)
+        self.budget, self.until = budget, until
+        self.sweeps: dict[Shape, kernel.Sweep] = {}  # finished or not
+        self._method, self._measure = method, measure
+        self._finished: set[Shape] = set()
+        self._templates: dict[Shape, tuple[list[tuple[Node, Gate]], Node]] = {}
+        self._allowance = _ALLOWANCE
+        self.held = 0  # bytes
+
+    def shortcut(self, core: Core) -> Node | None:
+        """Factors each small shape once, and copies the result wherever the shape comes again."""
+        if self._method in ("kernel", "logic") or len(core.blocks) > SMALL or len(core.shape.edges) > _SMALL_EDGES:
+            return None
+        if core.shape not in self._templates:
+            if self._allowance < 0:
+                return None
+            self._templates[core.shape] = self._template(core.shape, len(core.blocks))
+        if self.circuit.steps is not None:  # the same steps, taken where they can be noted
+            return Factoring(self.circuit, lambda remainder: None).reduce(Network.of(self.circuit, core))
+        steps, root = self._templates[core.shape]
+        nodes = dict(enumerate((FAILED, WORKING, *core.blocks)))
+        for node, gate in steps:
+            nodes[node] = self.circuit.rebuilt(gate, [nodes[i] for i in gate.inputs])
+        return nodes[root]
+
+    def _template(self, shape: Shape, blocks: int) -> tuple[list[tuple[Node, Gate]], Node]:
+        def tick(remainder: Core) -> None:
+            self._allowance -= len(remainder.shape.edges)
+
+        circuit = Circuit(blocks)
+        core = Core(shape, tuple(map(circuit.block, range(blocks))))
+        root = Factoring(circuit, tick).reduce(Network.of(circuit, core))
+        return [(node, circuit.gates[node]) for node in circuit.below([root]) if circuit.gates[node].inputs], root
+
+    def solve_core(self, core: Core) -> Node:
+        with memory_as_budget():
+            if self._method == "factoring":
+                return self._factor(core)
+            if self._method == "logic":
+                poll = self.budget.poll(f"expanding a core of {counted(len(core.blocks), 'block')}", self.until)
+                method = LogicMethod(self.circuit, core.blocks, poll)
+                return method.solve(method.paths_of(core))
+            node = self._as_logic(core) if core.shape not in self._finished else None
+            return self._sweep(core) if node is None else node
+
+    def _as_logic(self, core: Core) -> Node | None:
+        """Shared blocks and voters widen a sweep. Gates get a short try, and a long one if the sweep is dear."""
+        vertices, edges = core.shape
+        places = sum(block != PERFECT for block, _ in vertices) + sum(edge[2] != PERFECT for edge in edges)
+        if places == len(core.blocks) and all(need == 1 for _, need in vertices):
+            return None
+        logic = Logic(self.circuit)
+        if (root := Gated(*core.placed(), logic).as_literal()) is None:
+            return None
+        until = min(self.until, time.monotonic() + self.budget.seconds / 2)
+        reduction = LogicReduction(logic, self._method, self.budget, until, _SHORT_TRY)
+        reduction.held = self.held
+        if self._method == "auto":
+            root = reduction.reduce(root)
+        if root < 0:
+            try:
+                work = self.plan(core).work
+            except kernel.NoRoom:
+                work = math.inf
+            if work > 20 * _SHORT_TRY:
+                reduction.most_steps = work / 20
+                root = reduction.reduce(root)
+        self.held = reduction.held
+        return logic.node(root) if root >= 0 else None
+
+    def _factor(self, core: Core) -> Node:
+        poll = self.budget.poll(f"factoring a core of {counted(len(core.blocks), 'block')}", self.until)
+        edges = 0
+
+        def tick(remainder: Core) -> None:
+            nonlocal edges
+            edges += len(remainder.shape.edges)
+            if 200 * edges + 400 * len(self.circuit.gates) > self.budget.memory:  # bytes, roughly
+                raise Exhausted("memory")
+            poll(1 - len(remainder.blocks) / len(core.blocks))
+
+        return Factoring(self.circuit, tick).solve_core(core)
+
+    def plan(self, core: Core) -> kernel.Sweep:
+        """The core's sweep, with its order chosen."""
+        if core.shape not in self.sweeps:
+            vertices, edges = core.shape
+            one_way = any(not two_way and min(u, v) > SINK for u, v, _, two_way in edges)
+            directed = one_way or any(need > 1 for _, need in vertices)
+            poll = self.budget.poll(f"ordering a core of {counted(len(core.blocks), 'block')}", self.until)
+            memory = max(self.budget.memory - self.held, 0)
+            self.sweeps[core.shape] = kernel.Sweep(
+                vertices, edges, SOURCE, SINK, len(core.blocks), directed, memory, poll
+            )
+        return self.sweeps[core.shape]
+
+    def _sweep(self, core: Core) -> Node:
+        if core.shape in self.sweeps and core.shape not in self._finished:
+            raise Exhausted("time")  # it has been tried
+        sweep = self.plan(core)
+        # The guess at the work may be far too high, so even a hopeless core gets a short try.
+        until = self.until if sweep.work < _HOPELESS else min(self.until, time.monotonic() + self.budget.seconds / 5)
+        poll = self.budget.poll(f"solving a core of {counted(len(core.blocks), 'block')}", until)
+        node = self.circuit.core(sweep, core.blocks)
+        if core.shape not in self._finished:
+            try:
+                if not sweep.record(poll):
+                    if self._measure is None:
+                        raise Exhausted("memory")
+                    # The numbers flow through the rest, which shows that it fits, and are kept.
+                    self._measure(self.circuit.program([node]), poll)
+            except BaseException:
+                sweep.clear()
+                raise
+            self._finished.add(core.shape)
+            self.held += sweep.bytes
+        return node
