@@ -4,14 +4,19 @@ The names in `__all__`, here and in `lifedata` and `planning`, are the public in
 `__init__.pyi` lists them, and each is imported when it is first used.
 """
 
+from importlib import import_module as _import
+
 import lazy_loader as _lazy_loader
+
+from rbd.base import hooks as _hooks
+from rbd.base.version import VERSION as __version__  # noqa: F401
 
 _public, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)
 
 
 def __getattr__(name: str) -> object:
-    if name == "__version__":
-        from importlib.metadata import version
-
-        return version("rbd")
     return globals().setdefault(name, _public(name))
+
+
+_hooks.view = lambda thing: _import("rbd.present.notebook").view(thing)
+_hooks.load = lambda name, path: _public(name)(path)

@@ -1,32 +1,24 @@
 from . import lifedata, planning
-from ._api.converting import from_logic, to_diagram, to_fault_tree, to_logic, to_state_graph
-from ._api.documents import explain, export
-from ._api.files import load, save
-from ._api.life_data import load_failures, load_parts, plot_fit
-from ._api.sampling import simulate, uncertainty
-from ._api.solving import solve
-from ._api.structure import (
-    bounds,
-    classify,
-    effectiveness,
-    importance,
-    minimal_cuts,
-    minimal_paths,
-    reliability_polynomial,
-)
-from .analysis.bounds import Bounds
-from .analysis.classification import Classification
-from .analysis.gain import Gain
-from .analysis.importance import Importance
-from .analysis.minimal_sets import MinimalSets
+from .analysis.bounds import Bounds, bounds
+from .analysis.classification import Classification, classify, reliability_polynomial
+from .analysis.comparison import Comparison, compare
+from .analysis.conversion import from_logic, to_diagram, to_fault_tree, to_logic
+from .analysis.effectiveness import effectiveness
+from .analysis.gain import Gain, gain
+from .analysis.importance import Importance, importance
+from .analysis.minimal_sets import MinimalSets, minimal_cuts, minimal_paths
+from .analysis.saving import save
 from .analysis.simulation.estimates import Estimate
-from .analysis.simulation.run import Simulation
-from .analysis.solution import Solution
-from .analysis.standby_builder import gain, standby
+from .analysis.simulation.run import Simulation, simulate
+from .analysis.solution.solution import Solution, solve
+from .analysis.standby_builder import standby
+from .analysis.state_graphs import to_state_graph
 from .analysis.symbolic.time_symbol import t
-from .analysis.uncertainty import Uncertainty
+from .analysis.uncertainty import Uncertainty, uncertainty
 from .base.errors import BudgetError, Error, InputError, TooLargeError
+from .formats.files import load
 from .laws.named import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
+from .lifedata.readers.loading import load_failures, load_parts
 from .model.block import Block
 from .model.diagrams.builders import k_of_n, parallel, series
 from .model.diagrams.diagram import Diagram
@@ -34,14 +26,18 @@ from .model.states.state_graph import StateGraph
 from .model.trees.builders import Event, Gate, HouseEvent
 from .model.trees.fault_tree import FaultTree
 from .present.drawing.draw import draw
+from .present.exports.export import export
 from .present.plots.plot import plot
+from .present.plots.plot_fit import plot_fit
 from .present.report.report import report
+from .present.working.explain import explain
 
 __all__ = [
     "Block",
     "Bounds",
     "BudgetError",
     "Classification",
+    "Comparison",
     "Diagram",
     "Error",
     "Estimate",
@@ -68,6 +64,7 @@ __all__ = [
     "Weibull",
     "bounds",
     "classify",
+    "compare",
     "draw",
     "effectiveness",
     "explain",

@@ -19,7 +19,9 @@ from conftest import ROOT
 
 import rbd
 from rbd.cli import application
-from rbd.model.sketch.sketch import FOR_FAULT_SEARCH, MEANINGFUL, OF_THE_GRAPH
+from rbd.model.service import NEWER_KEYS
+from rbd.model.sketch.sketch import MEANINGFUL, OF_THE_GRAPH
+from rbd.model.sketch.spelling import FOR_FAULT_SEARCH
 
 PINNED, SAVED = ROOT / "tests" / "public_surface.txt", ROOT / "tests" / "format_1"
 MADE_BY_RBD = {"Bounds", "Fit", "MinimalSets", "Solution"}  # their constructors are private, as are those of results
@@ -31,6 +33,9 @@ COMMANDS = [
     *(f"{name} {PUMPS}" for name in ("explain", "bounds", "cuts", "paths", "importance", "gain", "plot")),
     *(f"{name} models/bridge.dot" for name in ("formula", "classify", "check")),
     f"solve {PUMPS} --life 0.9",
+    f"solve {PUMPS} --require 'unreliability < 0.5'",
+    f"compare {PUMPS} --failed pump_a",
+    "compare models/bridge.dot models/pump_station.dot -t 1000",
     f"states {DUPLEX}",
     f"simulate {DUPLEX} -n 10",
     "uncertainty models/repair/uncertain_pumps.dot -t 1000 -n 10",
@@ -112,7 +117,7 @@ def json_keys():
 
 
 def surface():
-    attributes = (f"attribute {key}" for key in MEANINGFUL | OF_THE_GRAPH | FOR_FAULT_SEARCH | {"state"})
+    attributes = (f"attribute {key}" for key in MEANINGFUL | NEWER_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | {"state"})
     return {*python_names(), *flags(typer.main.get_command(application()), "rbd"), *attributes, *json_keys()}
 
 

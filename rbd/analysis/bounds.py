@@ -16,16 +16,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbd.analysis.compile import compiled
 from rbd.analysis.disjoint_sets import disjoint_sets
 from rbd.analysis.families import Family
-from rbd.analysis.minimal_sets import MinimalSets
-from rbd.analysis.preparing import require_coherent, structure_function
-from rbd.analysis.solution import Solution
+from rbd.analysis.minimal_sets import MinimalSets, family_of_sets
+from rbd.analysis.reducing import Way
+from rbd.analysis.results import OfModel
+from rbd.analysis.solution.life import mttf
+from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
+from rbd.analysis.solution.view import P, Q, View
 from rbd.base.budget import Budget
 from rbd.base.errors import BudgetError, InputError, TooLargeError, counted
+from rbd.base.result import Data
 from rbd.base.values import Expr
 from rbd.dependence.evaluation import Numbers
-from rbd.model.as_model import AnyModel
+from rbd.dependence.processes import WITHIN_A_BLOCK
 from rbd.solver.circuit import Circuit
 
 _MOST_LISTED = 200_000  # blocks in all the sets of one side
@@ -36,56 +41,48 @@ _LEAST_SECONDS = 2.0
 class PathCutBounds:
     """The part that does not depend on the time."""
 
-    def __init__(
-        self, subject: AnyModel | Solution, top: str | None, budget: Budget, times: Sequence[float] = ()
-    ) -> None:
-        model, top = (subject.model, top or subject.top) if isinstance(subject, Solution) else (subject, top)
-        require_coherent(model, top, "Bounds from paths and cuts", "Use solve, which is exact or gives certain bounds.")
-        if isinstance(subject, Solution) and top == subject.top:
-            solution = subject
-        else:
-            solution = Solution(model, "auto", budget.part(0.4), top=top, times=times)
-        if solution._structural is not solution:
-            raise InputError(
-                "Bounds from paths and cuts hold for independent blocks, and some of these depend on each other. "
-                "Use solve."
-            )
-        self.solution, self._budget = solution, budget
+    def __init__(self, subject: Any, top: str | None, budget: Budget, times: Sequence[float] = ()) -> None:
+        made = compiled(model_in(subject), top := top_in(subject, top))
+        made.require_coherent("Bounds from paths and cuts", "Use solve, which is exact or gives certain bounds.")
+        self.view, self._budget = view_of(subject, top, budget.part(0.4), Way(times=times)), budget
+        if not self.view.independent:
+            what = made.unhandled(WITHIN_A_BLOCK)
+            raise InputError(f"Bounds from paths and cuts hold for independent blocks, and not for {what}. Use solve.")
         self.cuts, self.paths = self._family(paths=False), self._family(paths=True)
         self.lower, self.lower_from = self._side(self.cuts, lower=True)
         self.upper, self.upper_from = self._side(self.paths, lower=False)
 
     def _family(self, *, paths: bool) -> Family | None:
         try:
-            return MinimalSets(self.solution, self._budget.part(0.4), paths=paths)._whole
+            return family_of_sets(MinimalSets(self.view, self._budget.part(0.4), paths=paths))
         except (BudgetError, TooLargeError):
             return None
 
-    def _side(self, family: Family | None, *, lower: bool) -> tuple[Solution, str]:
-        solution = self.solution
+    def _side(self, family: Family | None, *, lower: bool) -> tuple[View, str]:
+        view = self.view
         if family is not None and family.count * max(family.largest, 1) <= _MOST_LISTED:
-            blocks = solution._solved.program.blocks
+            blocks = view.solved.program.blocks
             sets, as_cuts = [[blocks[i] for i in members] for members in family.smallest_first()], lower
             source = f"every minimal {'cut' if lower else 'path'}"
         else:
-            as_cuts, numbers = not lower, Numbers.for_blocks(solution._blocks, stand_in=True)
-            at = solution.model._structure.default_time or numbers.typical_time()
+            as_cuts, numbers = not lower, Numbers.for_blocks(view.blocks, stand_in=True)
+            at = view.contents.default_time or numbers.typical_time()
             chances = numbers.at(np.array([at]), lambda done: None)[:, 0, int(as_cuts)].tolist()
             until = clock.monotonic() + min(max(self._budget.left() / 2, _LEAST_SECONDS), 10)
-            sets = disjoint_sets(structure_function(solution.model, solution.top), chances, paths=lower, until=until)
+            sets = disjoint_sets(view.compiled.structure_function(), chances, paths=lower, until=until)
             source = f"{counted(len(sets), 'cut' if as_cuts else 'path')} with no block in common"
-        circuit = Circuit(len(solution._blocks))
+        circuit = Circuit(len(view.blocks))
         inner, outer = (circuit.parallel, circuit.series) if as_cuts else (circuit.series, circuit.parallel)
-        return solution._with_circuit(circuit, outer([inner(map(circuit.block, members)) for members in sets])), source
+        return view.with_circuit(circuit, outer([inner(map(circuit.block, members)) for members in sets])), source
 
 
-class _Figure(NamedTuple):
+class _Side(NamedTuple):
     p: float
     q: float
     source: str
 
 
-class Bounds:
+class Bounds(OfModel):
     """What `rbd.bounds` returns. The numbers are None where they need a time and none was given.
 
     Attributes
@@ -103,34 +100,36 @@ class Bounds:
         if they were independent. None if the cuts could not be found.
     """
 
-    def __init__(self, sides: PathCutBounds, time: float | None) -> None:
-        self._sides, solution = sides, sides.solution
-        self.time = solution.model._structure.default_time if time is None else float(solution._times(time))
+    def __init__(self, sides: PathCutBounds, time: Any) -> None:
+        self._sides, view = sides, sides.view
+        self.model, self.top = view.model, view.top
+        self.notes = tuple(note for note in view.notes if view.exact or "pair of certain" not in note)
+        self.time = view.contents.default_time if time is None else float(view.contents.times(time))
         self.lower_from, self.upper_from = sides.lower_from, sides.upper_from
         self.lower = self.upper = self.unreliability_lower = self.unreliability_upper = None
         self.exact = self.rare_event = self.min_cut = None
-        if self.time is None and (solution._lacks_numbers or solution._numbers.timed):
+        if self.time is None and (view.lacks_numbers or view.numbers.timed):
             return
         lower, upper = (
-            _Figure(side.availability(self.time), side.unavailability(self.time), source)
+            _Side(float((both := side.at(self.time))[P]), float(both[Q]), source)
             for side, source in ((sides.lower, sides.lower_from), (sides.upper, sides.upper_from))
         )
-        if solution.exact:
-            self.exact = solution.unavailability(self.time)
-            p, q = solution._numbers.of_blocks(np.array([self.time or 0.0]))[:2, :, 0]
+        if view.exact:
+            self.exact = float(view.at(self.time)[Q])
+            p, q = view.numbers.of_blocks(np.array([self.time or 0.0]))[:2, :, 0]
             if sides.cuts is not None:
                 self.rare_event = float(sides.cuts.power_sums(q, 1)[0])
                 if not lower.source.startswith("every"):
                     exposure, whole = _exposure(sides.cuts, q)
                     self.min_cut = -math.expm1(-exposure) if whole else None
-                    every = _Figure(math.exp(-exposure), -math.expm1(-exposure), "every minimal cut")
-                    lower = min(lower, every, key=lambda figure: figure.q)
+                    every = _Side(math.exp(-exposure), -math.expm1(-exposure), "every minimal cut")
+                    lower = min(lower, every, key=lambda side: side.q)
                 else:
                     self.min_cut = lower.q
             if sides.paths is not None and not upper.source.startswith("every"):
                 exposure, _ = _exposure(sides.paths, p)
-                every = _Figure(-math.expm1(-exposure), math.exp(-exposure), "every minimal path")
-                upper = max(upper, every, key=lambda figure: figure.q)
+                every = _Side(-math.expm1(-exposure), math.exp(-exposure), "every minimal path")
+                upper = max(upper, every, key=lambda side: side.q)
         self.lower, self.unreliability_upper, self.lower_from = lower
         self.upper, self.unreliability_lower, self.upper_from = upper
 
@@ -139,16 +138,33 @@ class Bounds:
 
         Where the sets are too many to write out, these rest on sets with no block in common.
         """
-        first, second = self._sides.lower.formula(time, of=of), self._sides.upper.formula(time, of=of)
+        first, second = (Solution(side).formula(time, of=of) for side in (self._sides.lower, self._sides.upper))
         return (second, first) if of.startswith("un") else (first, second)
 
     def mttf(self, *, budget: float | None = None) -> tuple[float, float] | None:
         """The integrals of those two formulas, which bound the MTTF. None where the model has none."""
-        lower, upper = self._sides.lower.mttf(budget=budget), self._sides.upper.mttf(budget=budget)
+        lower, upper = (mttf(side, budget) for side in (self._sides.lower, self._sides.upper))
         return None if lower is None or upper is None else (lower, upper)
+
+    def _figures(self) -> Data:
+        keys = ("time", "lower", "upper", "unreliability_lower", "unreliability_upper", "lower_from", "upper_from")
+        row = {key: getattr(self, key) for key in keys}
+        row |= {"unreliability": self.exact, "rare_event": self.rare_event, "min_cut": self.min_cut}
+        return {"top": self.top, "results": [row] * (self.lower is not None)}
 
     def __repr__(self) -> str:
         return f"<Bounds from {self.lower_from} and {self.upper_from}: {self.lower} to {self.upper}>"
+
+
+def bounds(
+    model: Any, time: Any = None, *, top: str | None = None, budget: float | None = 60.0, memory: float | None = None
+) -> Bounds:
+    """Bounds on a coherent system from its minimal paths and cuts, with the usual approximations.
+
+    Where the sets cannot be found within `budget` seconds, the bounds rest on some that share no block.
+    """
+    with (limits := Budget(budget, memory)).holding("finding the bounds"):
+        return Bounds(PathCutBounds(model if isinstance(model, Solution) else model_in(model), top, limits), time)
 
 
 def _exposure(family: Family, chances: Any) -> tuple[float, bool]:

@@ -3,19 +3,22 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from rbd.analysis.minimal_sets import MinimalSets
-from rbd.analysis.preparing import require_coherent
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
+from rbd.analysis.minimal_sets import MinimalSets, family_of_sets
+from rbd.analysis.results import OfModel, beside
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.budget import GIB, Budget
 from rbd.base.errors import TooLargeError
+from rbd.base.result import Data
 from rbd.base.values import Expr
 
 _MOST_WORK = 2 * 10**10  # terms times blocks squared
 
 
 @dataclass(frozen=True)
-class Classification:
+class Classification(OfModel):
     k_max: int
     """The most failures that the system can survive: its blocks, less its shortest path. -1 if it never works."""
     k_min: int
@@ -26,25 +29,43 @@ class Classification:
         """Whether only the number of failures matters, and not which they are."""
         return self.k_max + 1 == self.k_min
 
+    def _figures(self) -> Data:
+        found, notes = {"k_max": self.k_max, "k_min": self.k_min, "simple": self.simple}, list(self.notes)
+        try:
+            return found | {"working_states": working_states(self._view)}
+        except TooLargeError as error:
+            return found | {"working_states": None, "notes": [*notes, str(error)]}
 
-def classify(solution: Solution, budget: Budget) -> Classification:
-    require_coherent(solution.model, solution.top, "Kmax and Kmin", "Ask for the reliability polynomial instead.")
-    n = len(solution._structural._blocks)
-    path, cut = (MinimalSets(solution, budget, paths=paths)._whole.smallest for paths in (True, False))
-    return Classification(-1 if path is None else n - path, n + 1 if cut is None else cut)
+
+def classify(model: Any, *, top: str | None = None) -> Classification:
+    """Kmax, Kmin, and whether the structure is simple."""
+    view = view_of(model, top)
+    view.compiled.require_coherent("Kmax and Kmin", "Ask for the reliability polynomial instead.")
+    n = len(view.systems.variables)
+    path, cut = (
+        family_of_sets(MinimalSets(view, Budget(view.budget.seconds, view.budget.memory / GIB), paths=x)).smallest
+        for x in (True, False)
+    )
+    found = Classification(-1 if path is None else n - path, n + 1 if cut is None else cut)
+    return beside(found, model=view.model, notes=view.notes, _view=view)
+
+
+def reliability_polynomial(model: Any, *, top: str | None = None) -> Any:
+    """P in sympy, if all blocks are alike: the working states by their number of failures, in `p` and `q`."""
+    return polynomial(working_states(view_of(model, top)))
 
 
 class _Integers:
     """Polynomials in q, each held as its value at a q so large that the coefficients are its digits."""
 
     def __init__(self, q: int) -> None:
-        self._p = 1 - q
+        self._works = 1 - q
 
     def constant(self, value: int) -> int:
         return value
 
     def block(self, number: int) -> int:
-        return self._p
+        return self._works
 
     def all_of(self, parts: Sequence[int]) -> int:
         return math.prod(parts)
@@ -55,10 +76,13 @@ class _Integers:
     def choice(self, condition: int, then: int, otherwise: int) -> int:
         return otherwise + condition * (then - otherwise)
 
+    def one_of(self, parts: Sequence[int]) -> int:
+        return sum(parts)
 
-def working_states(solution: Solution) -> list[int]:
+
+def working_states(view: View) -> list[int]:
     """The number of states in which the system works, with 0, 1, 2, ... blocks failed."""
-    n, terms = len(solution._structural._blocks), solution._structural._terms("availability")
+    n, terms = len(view.systems.variables), view.structure.terms(failure=False)
     if len(terms.terms) * n**2 * max(n // 20, 1) > _MOST_WORK:
         raise TooLargeError("The model is too large for its reliability polynomial. Count its cuts by order instead.")
     base = 2 ** (2 * n + 2)  # no coefficient is beyond 3^n

@@ -1,30 +1,27 @@
-"""From a block diagram to a fault tree and back, with the same probability."""
+"""From a block diagram to a fault tree and back, and from a condition to either, with the same probability."""
 
 import warnings
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
-from rbd.analysis.notes import not_modelled
-from rbd.analysis.solution import Solution
-from rbd.analysis.symbolic.symbols import identifiers
-from rbd.base.arithmetic import values_in, worked_out
+from rbd.analysis.compile import compiled
+from rbd.analysis.reducing import Way
+from rbd.analysis.solution.solution import model_in, top_in, view_of
 from rbd.base.budget import Budget, Exhausted
-from rbd.base.distributions import Uncertain
-from rbd.base.errors import InputError, TooLargeError, located, names, quoted
+from rbd.base.errors import InputError, TooLargeError, did_you_mean, located, names, quoted
 from rbd.base.names import Names
-from rbd.base.values import Parameter
-from rbd.laws.markov import Markov
-from rbd.model.as_model import AnyModel, with_blocks
+from rbd.model.as_model import as_model, contents_of
 from rbd.model.block import Block
 from rbd.model.contents import Contents
 from rbd.model.diagrams.builders import k_of_n, parallel, series
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.diagrams.diagram import Diagram
-from rbd.model.states.rules import States
-from rbd.model.states.state_graph import StateGraph
+from rbd.model.from_logic import failure_of
 from rbd.model.trees.builders import check_event
 from rbd.model.trees.data import GateData, Tree, in_order, make_gate
+from rbd.model.trees.deviates import with_distributions
 from rbd.model.trees.fault_tree import FaultTree
 from rbd.solver.circuit import FAILED, Kind
 from rbd.solver.gates.logic import TRUE, Literal, Logic
@@ -38,9 +35,62 @@ _DRAWN = ("blocks", "directed", "style", "clusters")  # what belongs to one kind
 _MOST_PLACES = 1000  # in a diagram of nested groups, where a shared gate is drawn once for each use
 
 
-def to_fault_tree(diagram: Diagram, budget: Budget) -> FaultTree:
+def to_fault_tree(model: Any, *, budget: float | None = None) -> FaultTree:
+    """A fault tree whose top event is the failure of this diagram, and whose events are its blocks'."""
+    read = model_in(model)
+    return read if isinstance(read, FaultTree) else _as_tree(read, Budget(budget))
+
+
+def to_diagram(model: Any, *, top: str | None = None) -> Diagram:
+    """A block diagram that fails when this tree's top event occurs. The tree must have no negation."""
+    read = model_in(model)
+    return read if isinstance(read, Diagram) else _as_diagram(read, top_in(model, top))
+
+
+def to_logic(model: Any, *, form: str = "minimal", top: str | None = None) -> Any:
+    """The structure function as a sympy Boolean, in which a block's name is true while it works.
+
+    `form` is "minimal", for each module's minimal sum of products; or "disjoint", in which the
+    terms of every sum are disjoint or have no variable in common.
+    """
+    from rbd.analysis.symbolic.boolean import boolean
+
+    if form not in ("minimal", "disjoint"):
+        raise InputError(f"There is no form {quoted(form)}. Use minimal or disjoint.")
+    return boolean(view_of(model_in(model), top_in(model, top), None, Way("logic", working=True)).structure, form)
+
+
+def from_logic(condition: Any, blocks: Iterable[Block] = (), **data: Any) -> Diagram | FaultTree:
+    """A model that works when a condition holds: a sympy Boolean, or text such as "a & (b | c)".
+
+    `blocks` gives some of the names their data, and `data` is that of all the others. The result is
+    a diagram, or a fault tree if the condition has negation.
+
+    >>> from rbd import solve
+    >>> round(solve(from_logic("a & (b | c)", p=0.9)).reliability(), 12)
+    0.891
+    """
+    given = {block.name: block for block in blocks}
+    made: dict[str, Block] = {}
+
+    def block(name: str) -> Block:
+        return made.setdefault(name, given.get(name) or Block(name, **data))
+
+    # The structure comes first and the data after, so that any law may stand in a diagram.
+    tree = FaultTree(failure_of(condition, lambda name: Block(block(name).name)))
+    for name in given.keys() - made.keys():
+        raise InputError(f"The block {quoted(name)} is not in the condition.{did_you_mean(name, made)} Check its name.")
+    tree = as_model(replace(contents_of(tree), blocks=made))
+    if compiled(tree).coherent:
+        return to_diagram(tree)
+    for event in made.values():
+        check_event(event)
+    return tree
+
+
+def _as_tree(diagram: Diagram, budget: Budget) -> FaultTree:
     """Series becomes OR and parallel AND. A core that is neither is written as the solver factors it."""
-    structure = diagram._structure
+    structure = contents_of(diagram)
     for block in structure.blocks.values():
         check_event(block)
     block_names = list(structure.blocks)
@@ -88,14 +138,14 @@ def to_fault_tree(diagram: Diagram, budget: Budget) -> FaultTree:
         for node in structure.nodes.values()
         if node.block and "label" in node.style
     }
-    return FaultTree._with(
+    return as_model(
         Tree(gates=ordered, tops=tops, houses=houses, styles=styles, **_carried(structure), blocks=structure.blocks)
     )
 
 
-def to_diagram(tree: FaultTree, top: object) -> Diagram:
+def _as_diagram(tree: FaultTree, top: object) -> Diagram:
     """OR becomes series and AND parallel. House events are put in at their values."""
-    structure = tree._structure
+    structure, losses = with_distributions(contents_of(tree))
     gate = structure.top(top)
     blocks = list(structure.blocks.values())
     logic, root = tree_logic(structure, gate, list(structure.blocks), {})
@@ -121,9 +171,9 @@ def to_diagram(tree: FaultTree, top: object) -> Diagram:
 
     # A member of a common-cause group, or of a coupled set, stays even where the top does not depend on it.
     nodes, kept = dict(laid.nodes), dict(laid.blocks)
-    causes = [cause for cause in structure.causes if not kept.keys().isdisjoint(cause.members)]
-    fresh = Names(nodes)
-    coupled = [sorted(group) for group in structure._coupled if not kept.keys().isdisjoint(group)]
+    coupled = [sorted(group) for group in structure.coupled if not kept.keys().isdisjoint(group)]
+    needed, fresh = set(kept).union(*coupled), Names(nodes)
+    causes = [cause for cause in structure.causes if not needed.isdisjoint(cause.members)]
     for member in (
         name for group in [*(cause.members for cause in causes), *coupled] for name in group if name not in kept
     ):
@@ -134,42 +184,11 @@ def to_diagram(tree: FaultTree, top: object) -> Diagram:
     notes = [f"House events are put in at their values: {names(structure.houses)}."] * bool(structure.houses)
     if lost := [name for name in structure.blocks if name not in kept]:
         notes.append(f"{quoted(gate)} does not depend on these, so they are left out: {names(lost)}.")
-    carried: dict[str, Any] = _carried(structure) | {"causes": tuple(causes), "notes": (*structure.notes, *notes)}
-    return Diagram._with(replace(laid, nodes=nodes, blocks=kept, **carried))
-
-
-def with_named_draws(model: AnyModel) -> AnyModel:
-    """A block's value stands on many arrows of a state graph, and only a name can say that they are one draw."""
-    values = {name: block._values() for name, block in model.blocks.items()}
-    taken = Names((getattr(x, "name", "") for own in values.values() for x in own), "{}_{}")
-    owners = {member: cause.members[0] for cause in model._structure.causes for member in cause.members}
-    words = dict(zip(model.blocks, identifiers(list(model.blocks.values()), ()), strict=True))
-    given: dict[tuple[str, int], str] = {}
-    changed = {}
-    for name, block in model.blocks.items():
-        new = {}
-        for i, value in enumerate(x for x in values[name] if isinstance(x, Uncertain) and not x.name):
-            if (key := (owners.get(name, name), i)) not in given:
-                given[key] = taken.unique(f"of_{words[name]}")
-            new[value.key] = value.named(given[key])
-        changed[name] = block._bind(new)
-    return with_blocks(model, changed) if given and not isinstance(model, StateGraph) else model
-
-
-def to_state_graph(solution: Solution, lump: bool) -> StateGraph:
-    solution._require_exact()
-    if problem := not_modelled(solution.model._structure, solution._sources):
-        raise InputError(problem)
-    with solution._working("generating the state graph"):
-        law = solution._methods.state_graph(solution._given, solution._coherent, lump=lump)
-    start = [value for chance in law._initial.values() for value in values_in(chance)]
-    if any(isinstance(value, Parameter) for value in start):
-        raise InputError("A state graph starts with probabilities that are numbers. Set the symbols of p and q.")
-    model = solution.model._structure
-    kept = {key: getattr(model, key) for key in ("default_time", "time_unit", "where", "files")}
-    law = Markov(law._states, law._up, {i: worked_out(x) for i, x in law._initial.items()}, law._arrows, law._rates)
-    notes = ["Uncertain probabilities of the start are taken at their means."] * (Uncertain in map(type, start))
-    return StateGraph._with(States.of(law, model.name, notes=notes, **kept))
+    carried: dict[str, Any] = _carried(structure) | {
+        "causes": tuple(causes),
+        "notes": (*structure.notes, *losses, *notes),
+    }
+    return as_model(replace(laid, nodes=nodes, blocks=kept, **carried))
 
 
 def _carried(contents: Contents) -> dict[str, Any]:
@@ -198,7 +217,7 @@ def _nested(votes: dict[Literal, tuple[int, list[Literal]]], root: Literal, bloc
         for x, (need, inputs) in votes.items():
             parts = [made[y] if y < 0 else _block(y, blocks) for y in inputs]
             made[x] = series(parts) if need == len(parts) else parallel(parts) if need == 1 else k_of_n(need, parts)
-    return made[root]._structure
+    return contents_of(made[root])
 
 
 def _voting(votes: dict[Literal, tuple[int, list[Literal]]], root: Literal, blocks: list[Block]) -> Structure:

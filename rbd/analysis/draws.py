@@ -1,17 +1,23 @@
 """Many draws of a model's uncertain values at once, and the blocks' probabilities under them."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from rbd.analysis.compile import Compiled
+from rbd.base.arithmetic import Operation, leaves_of, worked_out
+from rbd.base.arrays import Array
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, quoted
 from rbd.base.values import Value
-from rbd.laws.law import Array, Law
+from rbd.laws.combined import Share, underlying
+from rbd.laws.law import values_of
 from rbd.laws.open_psa_expressions import (
     DEVIATES,
     NUMBER,
@@ -20,12 +26,12 @@ from rbd.laws.open_psa_expressions import (
     TIME,
     Expression,
     apply,
-    domains_of,
+    argument_domains,
     law_of_expression,
 )
-from rbd.model.block import Block
-from rbd.model.common_cause import CommonCause, Share, expand
-from rbd.model.contents import Contents
+from rbd.model.as_model import AnyModel, as_model
+from rbd.model.block import Block, bound_block, service_of, values_in, with_life
+from rbd.model.common_cause import CommonCause
 from rbd.model.trees.data import Tree
 
 
@@ -44,40 +50,42 @@ def _drawn(op: str, arguments: Sequence[Any], random: Generator, count: int) -> 
 
 
 class Sources:
-    """Where the uncertain values of a model's blocks, with its common causes made blocks too, come from."""
+    """Where the uncertain values of a compiled model's variables come from."""
 
-    def __init__(self, model: Contents) -> None:
-        blocks, common = expand(model.blocks, model.causes)
-        self.blocks = list(blocks.values())
-        tree = model if isinstance(model, Tree) else None
-        self.expressions = {name: x for name, x in (tree.expressions if tree else {}).items() if _has_deviates(x)}
-        given = tree.factor_expressions if tree else {}
+    def __init__(self, made: Compiled) -> None:
+        self.contents, self.blocks, self.cause = made.contents, list(made.variables.values()), made.cause_of
+        self.expressions = {name: x for name, x in made.expressions.items() if _has_deviates(x)}
+        given = made.contents.factor_expressions if isinstance(made.contents, Tree) else {}
         self.factors = {name: own for name, own in given.items() if any(map(_has_deviates, own))}
-        # The events of a common-cause group all draw as its first member does.
-        self.cause: dict[str, CommonCause] = {}
-        self.size: dict[str, int] = {}
-        for cause in model.causes:
-            for member in cause.members:
-                self.cause |= dict.fromkeys([member, *common.get(member, ())], cause)
-                for event in common.get(member, ()):
-                    self.size[event] = self.size.get(event, 0) + 1
+        self.size = Counter(event for events in made.common.values() for event in events)
         known: dict[str, Uncertain] = {}
         for value in (value for block in self.blocks for value in uncertain_in(block) if value.name):
             if known.setdefault(value.name, value) != value:
                 raise InputError(f"{quoted(value.name)} names two distributions. Make them alike, or rename one.")
 
     def owner(self, block: Block) -> str:
+        """The events of a common-cause group all draw as its first member does."""
         return self.cause[block.name].members[0] if block.name in self.cause else block.name
 
+    def place_of(self, block: Block, value: Uncertain) -> tuple[str, int]:
+        """The members of a group share the draws in their law and their repair, and no others."""
+        repair = service_of(block).repair
+        shared = [id(x) for law in (underlying(block.life), repair) for own in values_of(law) for x in leaves_of(own)]
+        if id(value) in shared:
+            return self.owner(block), shared.index(id(value))
+        return block.name, -1 - [*map(id, uncertain_in(block))].index(id(value))
+
     def is_drawn(self, block: Block) -> bool:
-        cause = self.cause.get(block.name)
+        cause, given = self.cause.get(block.name), self.contents.blocks.get(block.name)
+        if given is not None and service_of(given).held:
+            return False
         return bool(
             uncertain_in(block) or self.owner(block) in self.expressions or (cause and cause.name in self.factors)
         )
 
 
 def uncertain_in(block: Block) -> list[Uncertain]:
-    return [value for value in block._values() if isinstance(value, Uncertain)]
+    return [value for value in values_in(block) if isinstance(value, Uncertain)]
 
 
 def _has_deviates(expression: Expression) -> bool:
@@ -92,13 +100,17 @@ class Draws:
         self._drawing = ""
 
     def of_value(self, block: Block, value: Value) -> Any:
+        if isinstance(value, Operation):
+            return worked_out(value, partial(self.of_value, block))
         if not isinstance(value, Uncertain):
             return value
-        key = value.name or (self.sources.owner(block), [*map(id, uncertain_in(block))].index(id(value)))
+        key = value.name or self.sources.place_of(block, value)
         if key not in self._known:
             self._known[key] = _drawn(value.deviate.op, value.deviate.arguments, self._random, self.count)
         if (key, block.name) not in self._known:
-            self._known[key, block.name] = self.within(block, self._known[key], lambda x: block._bind({value.key: x}))
+            self._known[key, block.name] = self.within(
+                block, self._known[key], lambda x: bound_block(block, {value.key: x})
+            )
         return self._known[key, block.name]
 
     def within(self, block: Block, values: Any, check: Callable[[float], object]) -> Any:
@@ -144,33 +156,38 @@ class Draws:
 
     def _built_in(self, op: str, arguments: list[Expression]) -> Expression:
         """A law of drawn numbers, each of which is first brought into its range."""
-        for i, domain in enumerate(domains_of(op, len(arguments))):
+        for i, domain in enumerate(argument_domains(op, len(arguments))):
             if (value := arguments[i].value) is not None and not domain.holds(value):
                 ends = [1.0] if value > 1 else [0.0, 1e-300]
                 arguments[i] = Expression(NUMBER, value=next((x for x in ends if domain.holds(x)), value))
                 self._clipped.add(self._drawing)
         return apply(op, arguments)
 
-    def share(self, block: Block, law: Share) -> Any:
-        cause = self.sources.cause[block.name]
-        if cause.name not in self.sources.factors:
-            return law._share
-        factors: Any = tuple(np.clip(self.of_expression(x, block), 0, 1) for x in self.sources.factors[cause.name])
-        return replace(cause, factors=factors).shares()[self.sources.size.get(block.name, 1)]
+    def _factors(self, cause: CommonCause) -> Any:
+        block = self.sources.contents.blocks[cause.members[0]]
+        return tuple(np.clip(self.of_expression(x, block), 0, 1) for x in self.sources.factors[cause.name])
 
-    def block(self, block: Block, i: int) -> Block:
+    def share(self, block: Block, law: Share) -> Any:
+        if (cause := self.sources.cause[block.name]).name not in self.sources.factors:
+            return law.share
+        return replace(cause, factors=self._factors(cause)).shares()[self.sources.size[block.name] or 1]
+
+    def model(self, i: int) -> AnyModel:
         """With the values of one draw."""
 
         def one(values: Any) -> float:
             return float(values[i] if np.ndim(values) else values)
 
-        bound = block._bind({value.key: one(self.of_value(block, value)) for value in uncertain_in(block)})
-        life: Law | None = bound.life._law if isinstance(bound.life, Share) else bound.life
-        if expression := self.sources.expressions.get(self.sources.owner(block)):
-            life = law_of_expression(self._fixed(block, expression, one), block.name)
-        if isinstance(bound.life, Share) and life is not None:
-            life = Share(life, one(self.share(block, bound.life)), bound.life._split)
-        return Block._of(block.name, life, block.units, block.need, bound._service)
+        sources, contents, blocks = self.sources, self.sources.contents, {}
+        for name, block in contents.blocks.items():
+            blocks[name] = bound_block(block, {x.key: one(self.of_value(block, x)) for x in uncertain_in(block)})
+            if expression := sources.expressions.get(sources.owner(block)):
+                blocks[name] = with_life(blocks[name], law_of_expression(self._fixed(block, expression, one), name))
+        causes = [
+            replace(x, factors=tuple(map(one, self._factors(x)))) if x.name in sources.factors else x
+            for x in contents.causes
+        ]
+        return as_model(replace(contents, blocks=blocks, causes=causes))
 
     def _fixed(self, block: Block, expression: Expression, one: Callable[[Any], float]) -> Expression:
         new: dict[Expression, Expression] = {}

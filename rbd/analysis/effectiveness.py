@@ -6,23 +6,23 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from rbd.analysis.advice import remedy
+from rbd.analysis.compile import compiled
 from rbd.analysis.notes import missing_numbers
-from rbd.analysis.repair import turns_of
-from rbd.analysis.times import plain, times_in
+from rbd.analysis.solution.solution import model_in
+from rbd.analysis.solution.view import all_turns
+from rbd.base.arrays import Array, plain
 from rbd.base.budget import pulse
 from rbd.base.errors import InputError, TooLargeError, did_you_mean, names, quoted
 from rbd.base.values import REAL, number_of
 from rbd.dependence.chains.generation import obstacle
 from rbd.dependence.choose import Methods
 from rbd.dependence.evaluation import Numbers
-from rbd.laws.law import Array
-from rbd.model.block import Block
-from rbd.model.common_cause import expand
+from rbd.dependence.joint import between_levels
+from rbd.dependence.processes import WITHIN_A_BLOCK
+from rbd.model.block import Block, block_of, service_of
 from rbd.model.contents import Contents
-from rbd.model.coupling import coupled_sets
 from rbd.numerics.over_time import totals
 
 Worth: TypeAlias = Mapping[Any, float] | Callable[[frozenset[str]], float]
@@ -61,23 +61,34 @@ class Working(frozenset[str]):
 
 def _levels(block: Block) -> range:
     """The numbers of units that a block can have at work while it is up."""
-    service = block._service
+    service = service_of(block)
     waits = service.spare != "hot" or service.switched or service.shorts or service.time_reserve != 0
     return range(block.need, (block.need if waits else block.units) + 1)
 
 
-def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, approximate: bool, accrued: bool) -> Any:
-    events, common = expand(model.blocks, model.causes)
-    if problem := missing_numbers(model, list(events.values())):
+def effectiveness(
+    model: Any, worth: Worth, time: Any = None, *, approximate: bool = False, accrued: bool = False
+) -> Any:
+    """The expected worth of a system that degrades, at a time or an array of times.
+
+    Parameters
+    ----------
+    worth : dict or callable
+        From the set of blocks that work to that state's worth. States that a table leaves out have 0.
+    approximate : bool
+        Count single failures only. It is close while every q is far below 1 / n, and works at any size.
+    accrued : bool
+        Give the integral from 0 to the time: the worth of a long task.
+    """
+    made = compiled(model_in(model), whole=True)
+    contents, events, common = made.contents, made.variables, made.common
+    if problem := missing_numbers(contents, list(events.values())):
         raise InputError(problem)
-    if coupled_sets(events) or model.stop_when_down or model.time_reserve:
+    if what := made.unhandled(WITHIN_A_BLOCK):
+        by_states = "Weigh the probabilities of their states instead: rbd states, or rbd.to_state_graph."
+        hard = obstacle(events.values(), stop_when_down=contents.stop_when_down) or contents.time_reserve
         raise InputError(
-            "Effectiveness is found for independent blocks, and some of these depend on each other. "
-            + (
-                remedy(model, events.values())
-                if obstacle(events.values(), stop_when_down=model.stop_when_down) or model.time_reserve
-                else "Weigh the probabilities of their states instead: rbd states, or rbd.to_state_graph."
-            )
+            f"Effectiveness is found for independent blocks, and not for {what}. {remedy(made) if hard else by_states}"
         )
     # A table knows blocks, and no units. Each level is the block with that many units needed.
     levels = [range(b.need, b.need + 1) if isinstance(worth, Mapping) else _levels(b) for b in events.values()]
@@ -89,17 +100,17 @@ def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, appr
             "Give a table of the states that have a worth, or ask for the approximation."
         )
     steps = [
-        Block._of(b.name, b.life, b.units, k, b._service)
+        block_of(b.name, b.life, b.units, k, service_of(b))
         for b, own in zip(events.values(), levels, strict=True)
         for k in own
     ]
-    solved = Methods(model, steps).apart()
-    numbers, worth_of = Numbers.for_blocks(solved), _function(worth, model)
+    solved = list(map(Methods().alone, steps))
+    numbers, worth_of = Numbers.for_blocks(solved), _function(worth, contents)
 
     def given(units: Sequence[int]) -> float:
         pulse()
         own = dict(zip(events, units, strict=True))
-        return worth_of(Working.of({x: own[x] * all(map(own.get, common.get(x, ()))) for x in model.blocks}))
+        return worth_of(Working.of({x: own[x] * all(map(own.get, common.get(x, ()))) for x in contents.blocks}))
 
     if approximate:
         best = [own[-1] for own in counts]
@@ -108,14 +119,14 @@ def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, appr
             np.array([whole - given([*best[:i], k, *best[i + 1 :]]) for k in own]) for i, own in enumerate(counts)
         ]
     elif isinstance(worth, Mapping) and listed:
-        table = _table(worth, model)
+        table = _table(worth, contents)
     else:
         worths = np.array([given(units) for units in itertools.product(*counts)])
 
     def terms(times: Array) -> Array:
         """The gains and the losses apart, since an integral is taken of what is never negative."""
         at_least = np.split(numbers.at(times, pulse), np.cumsum([len(own) for own in levels], dtype=int))[:-1]
-        chances = [_exactly(own[..., 0], own[..., 1]) for own in at_least]
+        chances = [between_levels(own[..., 0], own[..., 1]) for own in at_least]
         if approximate:
             parts = [np.full((1, len(times)), whole), *(-x[:, None] * y for x, y in zip(losses, chances, strict=True))]
         elif listed:
@@ -127,17 +138,12 @@ def effectiveness(model: Contents, worth: Worth, time: ArrayLike | None, *, appr
         both = np.concatenate([np.zeros((1, len(times))), *parts])
         return np.array([np.maximum(both, 0).sum(axis=0), np.maximum(-both, 0).sum(axis=0)])
 
-    times = times_in(model, time, needed=numbers.timed or accrued)
+    times = contents.times(time, needed=numbers.timed or accrued)
     if accrued and np.isinf(times).any():
         raise InputError("Worth accrues over a task of finite length. Give its end as the time.")
-    turns = turns_of(steps, solved, 0.0) if accrued else set()
+    turns = all_turns(steps, solved, 0.0) if accrued else set()
     gains, lost = totals(terms, times, turns, max(1e-9, 3 * numbers.error)) if accrued else terms(times.ravel())
     return plain((gains - lost).reshape(times.shape))
-
-
-def _exactly(p: Array, q: Array) -> Array:
-    """[level, time], from the chances of reaching each level and of not doing so; the first row is for none."""
-    return np.concatenate([q[:1], np.where(q[1:] < p[:-1], q[1:] - q[:-1], p[:-1] - p[1:]).clip(0), p[-1:]])
 
 
 def _expected(worths: Array, chances: list[Array]) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.laws.law import Array
+from rbd.base.arrays import Array
 
 
 class Family:

@@ -2,20 +2,33 @@
 
 Q is linear in each block's q, and its slope is the Birnbaum importance. So the system's Q with the
 block failed, and with it working, follow at once. Where that subtraction would lose digits, the
-circuit is evaluated again with the block fixed.
+circuit is evaluated again with the block fixed. For a block that depends on others, it is evaluated
+with their joint distribution given that block's state.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
-from rbd.base.budget import within_budget
-from rbd.base.errors import InputError, TooLargeError
+from rbd.analysis.notes import missing_numbers
+from rbd.analysis.results import OfModel, beside
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.arrays import Array
+from rbd.base.budget import pulse
+from rbd.base.errors import InputError, TooLargeError, names
+from rbd.base.result import Data
+from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
-from rbd.laws.law import Array
+from rbd.dependence.systems import Tie
+from rbd.laws.law import is_timed
+from rbd.model.as_model import AnyModel
+from rbd.model.coupling import merged_sets
 from rbd.solver import kernel
-from rbd.solver.circuit import Poll, Program
+from rbd.solver.circuit import Program
 
 _CANCELLED = 1e-3  # of Q: a conditional result below it is found again
 _MOST_CELLS = 2**22
@@ -43,86 +56,181 @@ class Importance:
     """The Birnbaum importance when every block works with 1/2."""
 
 
-def block_chances(solution: Solution, time: float | None) -> Array:
-    """[(P, Q), block] at one time, with the blocks in the program's order."""
-    times = solution._times(time, needed=solution._numbers.timed)
-    if times.ndim:
+class Importances(dict[str, Importance], OfModel):
+    """A dict by block, with the most critical first, that is also a result."""
+
+    model: AnyModel
+    top: str | None
+    time: float | None
+    unavailability: float
+    notes: tuple[str, ...]
+    chances: dict[str, float]  # each block's own q
+
+    def _figures(self, limit: int | None = None) -> Data:
+        blocks = {name: asdict(measures) for name, measures in islice(self.items(), limit)}
+        return {
+            "results": [{"time": self.time, "top": self.top, "unavailability": self.unavailability, "blocks": blocks}]
+        }
+
+
+class Measure(NamedTuple):
+    short: str
+    label: str
+
+
+MEASURES = {
+    "birnbaum": Measure("Birnbaum", "Birnbaum importance"),
+    "criticality": Measure("criticality", "Criticality"),
+    "fussell_vesely": Measure("Fussell-Vesely", "Fussell-Vesely importance"),
+    "diagnostic": Measure("diagnostic", "Diagnostic importance"),
+    "raw": Measure("RAW", "Risk achievement worth"),
+    "rrw": Measure("RRW", "Risk reduction worth"),
+    "structural": Measure("structural", "Structural importance"),
+}
+
+
+def one_time(view: View, time: Any) -> float:
+    if (times := view.times(time)).ndim:
         raise InputError("Importance, cuts and paths are weighed at one time. Give one number.")
-    with solution._working("finding the blocks' probabilities"):
-        return solution._numbers.of_blocks(times.ravel())[:2, :, 0]
+    return float(times)
 
 
-def importance(solution: Solution, time: float | None) -> dict[str, Importance]:
-    """By block, the most critical first."""
-    solution._require_exact()
-    program, budget = solution._solved.program, solution._budget
-    poll = budget.poll("finding the importances")
-    chances = p, q = block_chances(solution, time)
-    rows = np.arange(len(q), dtype=np.int64)
-    halves = np.full_like(q, 0.5)
+def block_chances(view: View, time: float) -> Array:
+    """[(P, Q), block], with the blocks in the program's order."""
+    with view.working("finding the blocks' probabilities"):
+        return view.numbers.of_blocks(np.array([time]))[:2, :, 0]
+
+
+def importance(model: Any, time: Any = None, *, top: str | None = None) -> Importances:
+    """Every block's measures of importance at one time, by name, with the most critical first.
+
+    `model` may be a `Solution`, which is then not solved again. For a block that depends on others, Q1 and Q0 are
+    the system's unavailability given that the block is seen to be down, and up.
+    """
+    view = view_of(model, top)
+    view.require_exact()
+    at, structure = one_time(view, time), view.structure
+    with view.working("finding the importances"):
+        table, total = _as_if_independent(view, at)
+        halves = np.full((len(structure.solved.program.blocks), 1), 0.5)
+        structural = np.zeros(len(view.blocks))
+        structural[structure.solved.program.blocks] = _slopes(structure, halves, halves)
+        shown, notes = _by_conditioning(view, at, table)
+    q, failed, working, birnbaum = table
+    with np.errstate(all="ignore"):
+        critical = np.where((birnbaum == 0) | (q == 0), 0.0, q * birnbaum) / total
+        columns = [birnbaum, critical, critical, q * failed / total, failed / total, total / working, structural]
+    order = [i for i in np.lexsort((-np.nan_to_num(birnbaum), -np.nan_to_num(critical))).tolist() if i in shown]
+    measures, labels = (np.array(columns) + 0.0).T.tolist(), [view.blocks[i].name for i in order]
+    return beside(
+        Importances(zip(labels, (Importance(*measures[i]) for i in order), strict=True)),
+        model=view.model,
+        top=view.top,
+        time=view.contents.default_time if time is None else at,
+        unavailability=float(total),
+        notes=(*view.notes, *notes),
+        chances=dict(zip(labels, q[order].tolist(), strict=True)),
+    )
+
+
+def _slopes(view: View, p: Array, q: Array) -> Array:
+    rows, poll = np.arange(len(q), dtype=np.int64), view.budget.poll("finding the importances")
     try:
-        slopes = program.circuit.gradient(
-            rows, np.column_stack([p, halves]), np.column_stack([q, halves]), budget.memory, poll
-        )
+        return view.solved.program.circuit.gradient(rows, p, q, view.budget.memory, poll).ravel()
     except kernel.NoRoom:
         raise TooLargeError(
             "The model is too large for importance in the memory allowed. Its numbers are still exact."
         ) from None
-    birnbaum, structural = slopes.reshape(-1, 2).T
-    with within_budget("finding the importances"):
-        total = program.evaluate(rows.tolist(), chances[:, :, None].copy(), poll)[0, 0, 1]
-        failed, working = total + p * birnbaum, total - q * birnbaum
-        for values, state in ((failed, (0, 1)), (working, (1, 0))):
-            doubtful = np.flatnonzero(values < _CANCELLED * total)
-            values[doubtful] = _with_fixed(program, chances, doubtful, state, poll)
-
-    # A block that the circuit does not read has no effect.
-    table = np.zeros((5, len(solution._blocks)))
-    table[1:3] = total
-    table[0] = _own_q(solution, time)
-    table[:, program.blocks] = q, failed, working, birnbaum, structural
-    q, failed, working, birnbaum, structural = table
-    with np.errstate(all="ignore"):
-        critical = np.where(birnbaum == 0, 0.0, q * birnbaum) / total
-        columns = (
-            np.array([birnbaum, critical, critical, q * failed / total, failed / total, total / working, structural])
-            + 0.0
-        )
-    order = np.lexsort((-birnbaum, -np.nan_to_num(critical)))
-    measures = columns.T.tolist()
-    return {solution._blocks[i].name: Importance(*measures[i]) for i in order.tolist()}
 
 
-def _own_q(solution: Solution, time: float | None) -> Array:
-    """Each idle block's own unavailability, or nan where it has no number."""
-    q = np.full(len(solution._blocks), np.nan)
-    read = set(solution._solved.program.blocks)
-    time = solution.model._structure.default_time if time is None else float(solution._times(time))
-    idle = [
-        i
-        for i, block in enumerate(solution._blocks)
-        if i not in read
-        and block.life is not None
-        and not block.life._parameters()
-        and getattr(block.life, "_ready", True)
-        and (time is not None or not block.life._timed)
-    ]
-    if idle:
-        numbers = Numbers.for_blocks([solution._blocks[i] for i in idle])
-        with solution._working("finding the importances"):
-            q[idle] = numbers.at(np.array([time or 0.0]), lambda done: None)[:, 0, 1]
-    return q
+def _as_if_independent(view: View, time: float) -> tuple[Array, float]:
+    """[(q, Q1, Q0, Birnbaum), block], and Q. A block that the circuit does not read has no effect."""
+    program, chances = view.solved.program, block_chances(view, time)
+    (p, q), total = chances, _downs(program, chances, [{}])[0]
+    birnbaum = _slopes(view, p[:, None].copy(), q[:, None].copy())
+    failed, working = total + p * birnbaum, total - q * birnbaum
+    for values, state in ((failed, (0.0, 1.0)), (working, (1.0, 0.0))):
+        doubtful = np.flatnonzero(values < _CANCELLED * total)
+        values[doubtful] = _downs(program, chances, [{row: state} for row in doubtful.tolist()])
+    table = np.repeat([[np.nan], [total], [total], [0.0]], len(view.blocks), axis=1)
+    table[:, program.blocks] = q, failed, working, birnbaum
+    if idle := [i for i in sorted(set(range(len(view.blocks))) - set(program.blocks)) if _has_number(view, i, time)]:
+        table[0, idle] = Numbers.for_blocks([view.blocks[i] for i in idle]).at(np.array([time]), pulse)[:, 0, 1]
+    return table, total
 
 
-def _with_fixed(program: Program, chances: Array, blocks: np.ndarray, state: tuple[int, int], poll: Poll) -> Array:
-    """The system's Q with each of these blocks, in turn, given this (P, Q)."""
+def _has_number(view: View, number: int, time: float) -> bool:
+    life = view.blocks[number].life
+    ready = life is not None and not life.parameters and getattr(life, "ready", True)
+    return ready and bool(time or view.numbers.timed or not is_timed(life))
+
+
+def _by_conditioning(view: View, time: float, table: Array) -> tuple[set[int], list[str]]:
+    """Fills in the blocks that depend on each other. Returns the blocks to show, and notes."""
+    program, ties, variables = view.solved.program, view.system.ties, view.systems.variables
+    shown, row_of, notes = set(range(len(variables))), {number: row for row, number in enumerate(program.blocks)}, []
+    home = {n: min(one) for one in merged_sets(set(tie.selector.numbers) for tie in ties.values()) for n in one}
+    processes: dict[int, dict[int, Tie]] = {}
+    for number in ties.keys() & row_of.keys():
+        processes.setdefault(home[ties[number].selector.numbers[0]], {})[number] = ties[number]
+    numbers: list[int] = []
+    cases: list[dict[int, tuple[float, float]]] = []
+    for own in processes.values():
+        members = sorted({n for tie in own.values() for n in tie.selector.numbers})
+        if len(members) == 1:
+            continue
+        if (found := _given_each(view, own, members, time)) is None:
+            table[:, [n for n in members if n not in own]] = np.nan
+            shown |= {number for number, tie in own.items() if tie.selector.among is None}
+            notes.append(
+                f"The joint distribution of {names(variables[n].name for n in members)} is not solved, so they are "
+                "ranked only as one."
+            )
+            continue
+        table[0, members], given = found
+        numbers += members
+        cases += [{row_of[number]: pair for number, pair in case.items()} for case in given]
+    if numbers:
+        failed, working = _downs(program, block_chances(view, time), cases).reshape(-1, 2).T
+        failed[table[0, numbers] == 0], working[table[0, numbers] == 1] = np.nan, np.nan
+        table[1:, numbers] = failed, working, failed - working
+        notes.append("A block that depends on others is ranked by what its being down, or up, says of the system.")
+    return shown, notes
+
+
+def _given_each(
+    view: View, ties: dict[int, Tie], members: list[int], time: float
+) -> tuple[list[float], list[dict[int, tuple[float, float]]]] | None:
+    """Each member's own q; and P and Q of each of these blocks of the circuit, given that it is down and then up."""
+    cases: list[dict[int, tuple[float, float]]] = [{} for _ in range(2 * len(members))]
+    masses = []
+    for number, (selector, find) in ties.items():
+        if list(selector.numbers) != members or missing_numbers(
+            view.contents, [view.systems.variables[n] for n in members]
+        ):
+            return None
+        try:
+            if (joint := find()) is None:
+                return None
+            holds = joint.holds(selector.node)
+            weights = [joint.with_known(time, [(n, works)]) for n in members for works in (False, True)]
+        except (TooLargeError, NoMethod):
+            return None
+        masses = [float(weight.sum()) for weight in weights]
+        for case, weight, mass in zip(cases, weights, masses, strict=True):
+            case[number] = (float(weight @ holds) / mass, float(weight @ (1 - holds)) / mass) if mass else (0.5, 0.5)
+    return [q / (q + p) for q, p in zip(masses[::2], masses[1::2], strict=True)], cases
+
+
+def _downs(program: Program, chances: Array, cases: Sequence[Mapping[int, tuple[float, float]]]) -> Array:
+    """The system's Q in each case, which gives some rows of the chances another (P, Q)."""
     size = chances.shape[1]
-    step = max(1, _MOST_CELLS // max(size, 1))
-    results = [np.empty(0)]
-    for first in range(0, len(blocks), step):
-        some = blocks[first : first + step]
-        table = np.repeat(chances[:, :, None], len(some), axis=2)
-        table[:, some, np.arange(len(some))] = np.array(state)[:, None]
-        poll(first / len(blocks))
-        results.append(program.evaluate(range(size), table, poll)[0, :, 1])
+    step, results = max(1, _MOST_CELLS // max(size, 1)), [np.empty(0)]
+    for first in range(0, len(cases), step):
+        table = np.repeat(chances[:, :, None], len(some := cases[first : first + step]), axis=2)
+        for column, case in enumerate(some):
+            for row, pair in case.items():
+                table[:, row, column] = pair
+        pulse(first / len(cases))
+        results.append(program.evaluate(range(size), table, pulse)[0, :, 1])
     return np.concatenate(results)

@@ -4,19 +4,30 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
+from typing import Any
+
+import numpy as np
 
 from rbd.analysis.families import Family
-from rbd.analysis.importance import block_chances
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget, Exhausted
+from rbd.analysis.importance import block_chances, one_time
+from rbd.analysis.notes import missing_numbers
+from rbd.analysis.results import OfModel
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.budget import Budget, Exhausted, pulse
 from rbd.base.errors import BudgetError, InputError, TooLargeError, counted, quoted
+from rbd.base.result import Data
 from rbd.base.values import Domain, number_of
+from rbd.dependence.derived_laws import NoMethod
+from rbd.dependence.evaluation import Numbers
+from rbd.dependence.joint import Joint
 from rbd.solver import kernel
 
+_MOST_SORTED = 200_000  # sets, where blocks depend on each other
 _WHOLE = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
 
 
-class MinimalSets:
+class MinimalSets(OfModel):
     """What `rbd.minimal_cuts` and `rbd.minimal_paths` return.
 
     Iterating gives each set as a frozenset of block names, one at a time. `len` is the number that
@@ -34,12 +45,12 @@ class MinimalSets:
 
     def __init__(
         self,
-        solution: Solution,
+        view: View,
         budget: Budget,
         *,
         paths: bool,
         by: str = "order",
-        time: float | None = None,
+        time: Any = None,
         max_order: int | None = None,
         limit: int | None = None,
     ) -> None:
@@ -47,11 +58,11 @@ class MinimalSets:
             raise InputError(f"Sets cannot be listed by {quoted(by)}. Use order or probability.")
         most = 2**31 if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
         self._limit = None if limit is None else min(int(number_of("limit", limit, _WHOLE)), 2**62)
-        solution = solution._structural
-        self._solution, self._paths, self._by, self._time = solution, paths, by, time
+        self._view, self._paths, self._by, self._time = view, paths, by, time
+        self.model, self.top = view.model, view.top
         self._noun = "path" if paths else "cut"
-        solution._require_exact()
-        program = solution._solved.program
+        view.require_exact()
+        program = view.reduced.solved.program
         poll = budget.poll(f"finding the minimal {self._noun}s", budget.moment(1))
         try:
             whole, short = program.circuit.minimal_sets(paths, most, budget.memory, poll)
@@ -65,12 +76,20 @@ class MinimalSets:
             ) from None
         self._whole = Family(*whole)
         self._listed = self._whole if max_order is None else Family(*short)
-        self._names = [solution._blocks[number].name for number in program.blocks]
+        self._names = [view.systems.variables[number].name for number in program.blocks]
         self.count = self._whole.count
         self._length = min(self._listed.count, self.count if self._limit is None else self._limit)
         self.complete = self._length == self.count
         if by == "probability":
-            self._chances  # noqa: B018 (what is missing is said now, and not at the first set)
+            self._sets()  # what is missing is said now, and not at the first set
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        negation = (
+            f"The tree has negation. A {self._noun} leaves out the negated events, so its probability and share "
+            "overstate it."
+        )
+        return (*self._view.notes, *[negation] * (not self._view.coherent))
 
     @cached_property
     def by_order(self) -> dict[int, int]:
@@ -78,13 +97,49 @@ class MinimalSets:
 
     @cached_property
     def _chances(self) -> list[float]:
-        chances: list[float] = block_chances(self._solution, self._time)[0 if self._paths else 1].tolist()
-        return chances
+        """Of each block that depends on no other; and nan for the rest."""
+        view, time = self._view, one_time(self._view, self._time)
+        if view.independent:
+            return list(block_chances(view, time)[0 if self._paths else 1].tolist())
+        tied = {number for selector, _ in view.system.ties.values() for number in selector.numbers}
+        free = [number for number in view.reduced.solved.program.blocks if number not in tied]
+        if problem := missing_numbers(view.contents, [view.systems.variables[number] for number in free]):
+            raise InputError(problem)
+        with view.working("finding the blocks' probabilities"):
+            found = Numbers.for_blocks([view.blocks[n] for n in free]).at(np.array([time]), pulse)[
+                :, 0, int(not self._paths)
+            ]
+        own = dict(zip(free, found.tolist(), strict=True))
+        return [own.get(number, math.nan) for number in view.reduced.solved.program.blocks]
+
+    def _chance(self, rows: list[int]) -> float:
+        if not math.isnan(chance := math.prod([self._chances[i] for i in rows], start=1.0)) or self._view.independent:
+            return chance
+        view, time, chance = self._view, one_time(self._view, self._time), 1.0
+        known: dict[Joint, list[tuple[int, bool]]] = {}
+        with view.working("finding the blocks' probabilities"):
+            for i in rows:
+                if math.isnan(self._chances[i]):
+                    number = view.reduced.solved.program.blocks[i]
+                    known.setdefault(view.system.joint_of(number), []).append((number, self._paths))
+                else:
+                    chance *= self._chances[i]
+            return chance * math.prod(float(joint.with_known(time, own).sum()) for joint, own in known.items())
+
+    @cached_property
+    def _sorted(self) -> list[list[int]]:
+        if self._listed.count > _MOST_SORTED:
+            raise TooLargeError(
+                f"Where blocks depend on each other, at most {_MOST_SORTED:,} sets are ranked by probability. "
+                "Keep to the small ones with max_order."
+            )
+        return sorted(self._listed.smallest_first(), key=self._chance, reverse=True)
 
     def _sets(self) -> Iterator[list[int]]:
-        family = self._listed
+        if self._by == "order":
+            return islice(self._listed.smallest_first(), self._limit)
         return islice(
-            family.smallest_first() if self._by == "order" else family.likeliest_first(self._chances), self._limit
+            self._listed.likeliest_first(self._chances) if self._view.independent else self._sorted, self._limit
         )
 
     def __iter__(self) -> Iterator[frozenset[str]]:
@@ -102,12 +157,106 @@ class MinimalSets:
         For a cut these are the chance that all its blocks have failed, and that over the system's
         unavailability; for a path, the same for working. Sets overlap, so shares may add up to over 1.
         """
-        chances, solution = self._chances, self._solution
-        total = solution.availability(self._time) if self._paths else solution.unavailability(self._time)
-        for blocks in self._sets():
-            chance = math.prod([chances[i] for i in blocks], start=1.0)
-            yield frozenset([self._names[i] for i in blocks]), chance, chance / total if total else math.nan
+        total = float(self._view.at(one_time(self._view, self._time))[0 if self._paths else 1])
+        for rows in self._sets():
+            chance = self._chance(rows)
+            yield frozenset([self._names[i] for i in rows]), chance, chance / total if total else math.nan
+
+    def _figures(self) -> Data:
+        view, notes = self._view, list(self.notes)
+        if self._length > _MOST_SORTED * 5:
+            raise TooLargeError(f"There are {counted(self._length, self._noun)} to list. Give a limit, or max_order.")
+        columns: list[Any]
+        try:
+            rows = list(self.weighted())
+            columns = [[row[i] for row in rows] for i in range(3)]
+        except InputError as error:  # without data or a time, the sets are still what was asked for
+            if self._time is not None and not isinstance(error, NoMethod):
+                raise
+            notes += [str(error)] * (self._time is not None and str(error) not in "".join(notes))
+            columns = [list(self), None, None]
+        if not self.complete:
+            shown = f"{self._length:,} of {counted(self.count, self._noun)}"
+            notes += [f"The list is cut short, to {shown}. See --limit and --max-order."] * (self._limit != 0)
+        found = {
+            "top": self.top,
+            "notes": notes,
+            "count": self.count,
+            "by_order": self.by_order,
+            "complete": self.complete,
+        }
+        time = view.contents.default_time if self._time is None else float(view.contents.times(self._time))
+        return found | {
+            "time": time,
+            "sets": list(map(sorted, columns[0])),
+            "probabilities": columns[1],
+            "shares": columns[2],
+        }
 
     def __repr__(self) -> str:
         shown = "" if self.complete else f"the first {self._length:,} of "
         return f"<MinimalSets: {shown}{counted(self.count, 'minimal ' + self._noun)}>"
+
+
+def family_of_sets(sets: MinimalSets) -> Family:
+    """All of them, by the places of the blocks in the program."""
+    return sets._whole
+
+
+def minimal_cuts(
+    model: Any,
+    *,
+    by: str = "order",
+    max_order: int | None = None,
+    limit: int | None = None,
+    time: Any = None,
+    top: str | None = None,
+    budget: float | None = None,
+    memory: float | None = None,
+) -> MinimalSets:
+    """The minimal sets of blocks whose failure fails the system, while all others work.
+
+    They are counted without being listed, and listed one at a time.
+
+    Parameters
+    ----------
+    model : a model, or a Solution
+    by : {"order", "probability"}
+        Smallest first, or likeliest first.
+    max_order, limit : int, optional
+        List only those of so many blocks at most, and only so many.
+    time : optional
+        For the probabilities.
+    top, budget, memory
+        As for `solve`.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> a, b, c = (rbd.Block(name) for name in "abc")
+    >>> cuts = rbd.minimal_cuts(rbd.series(a, rbd.parallel(b, c)))
+    >>> cuts.by_order, [sorted(cut) for cut in cuts]
+    ({1: 1, 2: 1}, [['a'], ['b', 'c']])
+    """
+    limits = Budget(budget, memory)
+    return MinimalSets(
+        view_of(model, top, limits), limits, paths=False, by=by, time=time, max_order=max_order, limit=limit
+    )
+
+
+def minimal_paths(
+    model: Any,
+    *,
+    by: str = "order",
+    max_order: int | None = None,
+    limit: int | None = None,
+    time: Any = None,
+    top: str | None = None,
+    budget: float | None = None,
+    memory: float | None = None,
+) -> MinimalSets:
+    """The minimal sets of blocks that keep the system up, while all others have failed. Otherwise as `minimal_cuts`."""
+    limits = Budget(budget, memory)
+    return MinimalSets(
+        view_of(model, top, limits), limits, paths=True, by=by, time=time, max_order=max_order, limit=limit
+    )

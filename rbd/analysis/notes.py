@@ -5,21 +5,21 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from rbd.analysis.compile import Compiled
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
+from rbd.base.values import as_text
 from rbd.dependence.rates import is_mended, rate_of
 from rbd.laws.from_scipy import ScipyLaw
-from rbd.laws.law import curves
+from rbd.laws.law import curves, is_bound, is_timed
 from rbd.laws.named import Mixture, Normal
-from rbd.model.as_model import AnyModel
-from rbd.model.block import Block
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.block import Block, service_of, values_in
 from rbd.model.contents import Contents
 from rbd.model.diagrams.data import Structure
 from rbd.model.sketch.spelling import NOT_READ
-from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Circuit
 from rbd.solver.networks.network import Network, Vertex
-from rbd.solver.networks.solve import places_of
 from rbd.solver.networks.splitting import prune
 
 _VISIBLE = 1e-6  # a chance of having failed before time 0 that is worth a note
@@ -29,16 +29,28 @@ PARTLY_KNOWN = "These are partly known, and taken at their worst case"
 
 def notes_on(model: AnyModel) -> list[str]:
     """The notes that need no solving."""
-    structure = model._structure
-    if isinstance(structure, Tree):
-        return survey_tree(structure)
-    vertices, edges, vertex = places_of(structure, list(structure.blocks), {})
-    return survey(structure, Network(Circuit(len(structure.blocks)), vertices, edges), vertex)[0]
+    contents = contents_of(model)
+    plain = Compiled(contents, None, contents.blocks, {})
+    return [*contents.notes, *on_structure(plain), *on_data(contents)]
+
+
+def on_structure(compiled: Compiled) -> list[str]:
+    contents = compiled.contents
+    if isinstance(contents, Structure):
+        vertices, edges, vertex = compiled.network()
+        return survey(contents, Network(Circuit(len(compiled.variables)), vertices, edges), vertex)[0]
+    used = contents.under(contents.tops)
+    used.update(*(tied for tied in contents.coupled if tied & used))
+    if not (unused := [name for name in (*contents.blocks, *contents.houses) if name not in used]):
+        return []
+    meant = closest(unused[0], used)
+    guess = f" Did you mean {quoted(unused[0])} for {quoted(meant)}?" if meant else ""
+    return [f"Under no gate, and so left out: {names(unused)}.{guess}"]
 
 
 def survey(structure: Structure, network: Network, vertex: Mapping[Hashable, Vertex]) -> tuple[list[str], set[str]]:
     """The notes on a diagram, and the blocks that they name as idle. Prunes the network, to learn of those."""
-    notes = list(structure.notes)
+    notes = []
     joined = bool(prune(network))
     stray = [name for name, v in vertex.items() if v not in network.links]
     idle = _stray_blocks(structure, set(stray))
@@ -60,32 +72,28 @@ def survey(structure: Structure, network: Network, vertex: Mapping[Hashable, Ver
     if len(places) > len(structure.blocks):
         repeated = [name for name, count in Counter(places).items() if count > 1]
         notes.append(f"Each of these stands in several places, and is one physical part: {names(repeated)}.")
-    return notes + _on_blocks(structure), {*idle, *shorted, *(structure.nodes[name].block or "" for name in stray)}
+    return notes, {*idle, *shorted, *(structure.nodes[name].block or "" for name in stray)}
 
 
-def survey_tree(tree: Tree) -> list[str]:
-    notes = list(tree.notes)
-    used = tree.under(tree.tops)
-    if unused := [name for name in (*tree.blocks, *tree.houses) if name not in used]:
-        meant = closest(unused[0], used)
-        guess = f" Did you mean {quoted(unused[0])} for {quoted(meant)}?" if meant else ""
-        notes.append(f"Under no gate, and so left out: {names(unused)}.{guess}")
-    return notes + _on_blocks(tree)
-
-
-def _on_blocks(contents: Contents) -> list[str]:
+def on_data(contents: Contents) -> list[str]:
     notes = _failed_at_the_start(contents.blocks.values())
-    if bounded := [name for name, block in contents.blocks.items() if block.life and block.life._bound]:
+    if bounded := [name for name, block in contents.blocks.items() if is_bound(block.life)]:
         notes.append(f"{PARTLY_KNOWN}: {names(bounded)}. See lifedata.guarantee.")
-    if drawn := [name for name, block in contents.blocks.items() if Uncertain in map(type, block._values())]:
+    if drawn := [name for name, block in contents.blocks.items() if Uncertain in map(type, values_in(block))]:
         notes.append(f"Uncertain values are taken at their means: those of {names(drawn)}. See rbd uncertainty.")
+    served = {name: x for name, block in contents.blocks.items() if not (x := service_of(block)).plain}
+    for state in ("down", "up"):
+        if held := [name for name, service in served.items() if service.held == state]:
+            notes.append(f"Held {state} for the whole time: {names(held)}.")
+    if aged := [f"{quoted(name)} at {as_text(x.initial_age)}" for name, x in served.items() if x.initial_age != 0]:
+        notes.append(f"Time counts from now, when these work at these ages: {listed(aged)}.")
     if contents.causes:
         notes.append(
             f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "
             "importance a member's name stands for its failing alone."
         )
     splitting = (contents.blocks[cause.members[0]].life for cause in contents.causes if cause.split == "probability")
-    if any(life and life._timed for life in splitting):
+    if any(is_timed(life) for life in splitting):
         notes.append(
             "A common cause splits the probability, so that a member may never fail: the MTTF is infinite, and a "
             "reliability holds only while a member's own is near 1."
@@ -95,7 +103,7 @@ def _on_blocks(contents: Contents) -> list[str]:
 
 def never_repaired(blocks: Sequence[Block]) -> list[str]:
     """Beside blocks that are repaired, one that is not decides the long run."""
-    lasting = [block.name for block in blocks if block.life and block.life._timed and not is_mended(block)]
+    lasting = [block.name for block in blocks if is_timed(block.life) and not is_mended(block)]
     if not lasting or not any(map(is_mended, blocks)):
         return []
     return [f"These are never repaired, and so are down in the long run: {names(lasting)}. For repair, give mttr."]
@@ -149,7 +157,7 @@ def _failed_at_the_start(blocks: Iterable[Block]) -> list[str]:
     laws = {
         block.name: block.life
         for block in blocks
-        if type(block.life) in (Normal, Mixture, ScipyLaw) and block.life and not block.life._parameters()
+        if type(block.life) in (Normal, Mixture, ScipyLaw) and block.life and not block.life.parameters
     }
     lost = curves(list(laws.values()), np.zeros(1))[1, :, 0]
     early = [f"{quoted(name)} ({1 - q:.6g})" for name, q in zip(laws, lost, strict=True) if q > _VISIBLE]
@@ -166,7 +174,7 @@ def not_modelled(structure: Contents, blocks: Sequence[Block]) -> str | None:
     used = {block.name: block for block in blocks}
     for cause in structure.causes:
         for block in filter(None, map(used.get, cause.members)):
-            if block.life and block._service.repair and rate_of(block.life) is None:
+            if block.life and service_of(block).repair and rate_of(block.life) is None:
                 message = (
                     f"the common cause {quoted(cause.name)} cannot be split from members that age and are repaired. "
                     "Give them a constant rate; or write the cause as a block of its own, in series with them."
@@ -182,7 +190,7 @@ def not_modelled(structure: Contents, blocks: Sequence[Block]) -> str | None:
 
 def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
     """Why these blocks give no numbers, with the remedy; None if they do."""
-    noun, chance = ("event", "q") if isinstance(structure, Tree) else ("block", "p")
+    noun, chance = structure.noun, "q" if structure.noun == "event" else "p"
     remedy = (
         f"{chance}, rate, mttf or life"
         if structure.default_time is None
@@ -201,7 +209,7 @@ def missing_numbers(structure: Contents, blocks: Sequence[Block]) -> str | None:
         ) + "".join(f"\n{doubt}" for doubt in doubts_in(structure.notes))
     unbound: dict[str, str] = {}
     for block in blocks:
-        for symbol in block._parameters():
+        for symbol in block.parameters:
             unbound.setdefault(symbol, block.name)
     if not unbound:
         return not_modelled(structure, blocks)

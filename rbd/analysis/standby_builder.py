@@ -1,19 +1,15 @@
-"""Standby between whole subsystems, and what redundancy gains."""
+"""Standby between whole subsystems."""
 
 from dataclasses import replace
 from typing import Any
 
-from rbd._api.solving import solution_of
-from rbd.analysis import gain as gains
-from rbd.analysis.gain import Gain
-from rbd.analysis.minimal_sets import MinimalSets
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
+from rbd.analysis.minimal_sets import minimal_paths
+from rbd.analysis.solution.solution import view_of
 from rbd.base.errors import InputError, TooLargeError, names, quoted
 from rbd.base.names import Names
 from rbd.dependence.standby import condition_at
-from rbd.model.as_model import with_blocks
-from rbd.model.block import Block
+from rbd.model.as_model import as_model, contents_of, with_blocks
+from rbd.model.block import Block, service_of, with_data
 from rbd.model.diagrams.builders import checked_parts, parallel, series
 from rbd.model.diagrams.diagram import Diagram
 from rbd.model.standby_conditions import Condition, vote
@@ -71,39 +67,22 @@ def standby(
 
 
 def _waiting(block: Block, attributes: dict[str, Any]) -> Block:
-    service = block._service
+    service = service_of(block)
     if service.standby_for is not None or service.spare != "hot" or service.switched:
         raise InputError(
             f"standby: {quoted(block.name)} has spares that wait already, and cannot wait twice. Make them hot."
         )
-    return block._replace(**{key: value for key, value in attributes.items() if value is not None})
+    return with_data(block, **{key: value for key, value in attributes.items() if value is not None})
 
 
 def _condition(diagram: Diagram) -> Condition:
-    bare = replace(diagram._structure, blocks={name: Block(name) for name in diagram.blocks}, causes=())
-    solution = Solution(Diagram._with(bare), "auto", Budget(None))
-    solved = solution._solved
-    if (found := condition_at(solved.circuit, solved.root, lambda i: solution._blocks[i].name)) is not None:
+    bare = replace(contents_of(diagram), blocks={name: Block(name) for name in diagram.blocks}, causes=())
+    view = view_of(as_model(bare))
+    if (found := condition_at(view.solved.circuit, view.solved.root, lambda i: view.blocks[i].name)) is not None:
         return found
-    paths = MinimalSets(solution, Budget(None), paths=True)
+    paths = minimal_paths(view)
     if not 0 < paths.count <= _MOST_PATHS or not all(paths):
         raise TooLargeError(
             f"standby: a part that others wait for needs 1 to {_MOST_PATHS} minimal paths. Simplify it."
         )
     return vote(1, [vote(len(path), sorted(path)) for path in paths])
-
-
-def gain(model: Any, time: Any = None, *, baseline: Any = None, top: str | None = None) -> Gain:
-    """How much redundancy gains in reliability, unreliability, MTTF and unavailability.
-
-    Without a `baseline` model, that is the likeliest minimal path with no spares.
-
-    Examples
-    --------
-    >>> round(gain(Block("pump", rate=1e-3, units=3, spare="cold")).mttf, 9)
-    3.0
-    """
-    budget = Budget(None)
-    solution = solution_of(model, top, budget)
-    other = gains.without_redundancy(solution, time, budget) if baseline is None else baseline
-    return gains.gain(solution, solution_of(other, None, budget), time)

@@ -1,6 +1,6 @@
 """How a figure varies with the uncertain values of the model. The structure is solved once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -8,35 +8,33 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.draws import Draws, Sources
+from rbd.analysis.figures import figure_named, probabilities
+from rbd.analysis.results import OfModel
 from rbd.analysis.simulation.run import seed_of
-from rbd.analysis.solution import Solution
-from rbd.analysis.times import array_of, plain
-from rbd.base.arithmetic import worked_out
-from rbd.base.budget import Budget
-from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.arithmetic import Operation
+from rbd.base.arrays import Array, array_of, plain
+from rbd.base.budget import Budget, Poll, Progress
+from rbd.base.errors import InputError, names, quoted
+from rbd.base.result import Data, rows_of
 from rbd.base.values import PROBABILITY, Domain, count_of, number_of
 from rbd.dependence.evaluation import Numbers, hot_groups
 from rbd.dependence.rates import rates_of
-from rbd.laws.law import Array, Law, NamedLaw
+from rbd.laws.combined import Aged, Share
+from rbd.laws.law import Law, NamedLaw, curves_for, domains_of, values_of
 from rbd.laws.named import Fixed
 from rbd.laws.open_psa_expressions import BUILT_INS, TIME, Expression, without_parameters
 from rbd.laws.tested import FullPeriodicTest, Glm, ShiftedWeibull
 from rbd.model.as_model import AnyModel
-from rbd.model.block import Block
-from rbd.model.common_cause import Share
-from rbd.model.trees.data import Tree
-from rbd.solver.circuit import Poll
+from rbd.model.block import Block, service_of
 
-FIGURES = (
-    *("reliability", "unreliability", "availability", "unavailability"),
-    *("mean_availability", "mean_unavailability", "steady_availability", "steady_unavailability", "mttf"),
-)
 _MOST_CELLS = 2**21
 _Chances: TypeAlias = Callable[[Draws, Any], tuple[Any, Any]]  # from draws and a time to a unit's P and Q
 
 
 @dataclass(frozen=True, repr=False)
-class Uncertainty:
+class Uncertainty(OfModel):
     """What `rbd.uncertainty` returns. Each figure has the shape of `time`."""
 
     model: AnyModel
@@ -83,66 +81,100 @@ class Uncertainty:
         edges = (np.geomspace if high > 10 * low > 0 else np.linspace)(low, high, count + 1 if high > low else 2)
         return np.histogram(values, np.sort(edges))
 
+    def _exact(self) -> bool:
+        return False
+
+    def _figures(self, quantiles: Sequence[float] = (0.05, 0.5, 0.95), bins: int = 12) -> Data:
+        rows = rows_of({key: np.ravel(getattr(self, key)) for key in ("time", "point", "mean", "standard_error", "sd")})
+        for row, own in zip(rows, np.reshape(self.quantile(quantiles), (len(quantiles), -1)).T.tolist(), strict=True):
+            row |= {"top": self.top, "quantiles": dict(zip(map(str, quantiles), own, strict=True))}
+        histogram = {key: x.tolist() for key, x in zip(("counts", "edges"), self.histogram(bins), strict=True)}
+        found = {"exact": False, "of": self.of, "samples": self.samples.shape[-1], "seed": self.seed}
+        return found | {"results": rows, "histogram": histogram}
+
     def __repr__(self) -> str:
         return f"<Uncertainty of the {self.of}, from {self.samples.shape[-1]:,} samples: mean {self.mean}>"
 
 
-def uncertainty(solution: Solution, time: Any, of: str | None, samples: Any, seed: Any, budget: Budget) -> Uncertainty:
-    of = of and of.lower().replace("-", "_")
-    of = of or ("unavailability" if solution._no_life else "unreliability")
-    if of not in FIGURES:
-        raise InputError(f"There is no figure {quoted(of)}.{did_you_mean(of, FIGURES)} Use {listed(FIGURES, most=9)}.")
-    model = solution.model._structure
-    timeless = of == "mttf" or of.startswith("steady")
-    time = None if timeless else model.default_time if time is None else time
+def uncertainty(
+    model: Any,
+    time: Any = None,
+    *,
+    of: str | None = None,
+    samples: int | None = None,
+    seed: int | None = None,
+    top: str | None = None,
+    budget: float | None = None,
+    progress: Progress | None = None,
+) -> Uncertainty:
+    """The spread of a figure, where rates or probabilities are given as distributions.
 
-    def figure(of_one: Solution) -> Any:
-        return getattr(of_one, of)(*() if timeless else (time,))
+    Parameters
+    ----------
+    of : str, optional
+        "reliability", "availability", "mean_availability" or "steady_availability", each also with
+        "un"; or "mttf". By default the unreliability, or the unavailability of a system that can come back up.
+    samples : int, optional
+        10,000 by default; or 1,000 where each must be solved by itself, as for the MTTF and for state graphs.
+    seed, top, budget, progress
+        As for `simulate`, but past the budget `BudgetError` is raised.
 
-    if (point := figure(solution)) is None:
-        raise InputError(
-            solution._no_reliability or f"The model has no {of.replace('_', ' ')}. Ask for another figure."
-        )
-    sources = Sources(model.branch(solution.top) if isinstance(model, Tree) else model)
+    Examples
+    --------
+    >>> from rbd import Block
+    >>> found = uncertainty(Block("valve", q="uniform(0.1, 0.3)"), seed=1)
+    >>> round(found.mean, 2), round(found.quantile(0.95), 2)
+    (0.2, 0.29)
+    """
+    limits = Budget(budget, None, progress)
+    whole = view_of(model, top, limits)
+    figure = figure_named(of or probabilities([whole])[1], "uncertainty")
+    time = None if not figure.timed else whole.contents.default_time if time is None else time
+    if (point := figure.of(whole, time)) is None:
+        raise InputError(whole.no_reliability or f"The model has no {figure.words}. Ask for another figure.")
+    sources = Sources(whole.compiled)
     if not any(map(sources.is_drawn, sources.blocks)):
         raise InputError(
             'No value of the model is uncertain. Give some a distribution: rate="lognormal(mean=1e-4, error_factor=3)".'
         )
-    view = solution._life if of.endswith("reliability") else solution
-    chances = None if of == "mttf" or of.startswith("mean") else _all_chances(view, sources)
+    view = whole.life if figure.of_life else whole
+    in_one_pass = figure.side is not None and (figure.bounded or not figure.timed)
+    chances = _all_chances(view, sources) if in_one_pass else None
     count = count_of("samples", (1000 if chances is None else 10_000) if samples is None else samples, 10**8)
     if count < 2:
         raise InputError("One sample has no spread. Ask for 2 samples or more.")
     random, clipped = np.random.default_rng(seed := seed_of(seed)), set[str]()
-    step, poll = max(_MOST_CELLS // len(sources.blocks), 8), budget.poll("sampling", budget.moment(1))
-    times = np.array([np.inf]) if timeless else solution._times(time, needed=False).ravel()
+    step, poll = max(_MOST_CELLS // len(sources.blocks), 8), limits.poll("sampling", limits.moment(1))
+    times = view.contents.times(time, needed=False).ravel() if figure.timed else np.array([np.inf])
     values = np.empty((len(times), count))
-    with budget.holding("sampling"):
+    with limits.holding("sampling"):
         for first in range(0, count, step):
             draws = Draws(sources, random, min(step, count - first), clipped)
             if chances is not None:
                 at_once = _at_once(view, chances, draws, times, lambda done, n=first: poll(n / count))  # type: ignore[misc]
-                values[:, first : first + step] = at_once[:, :, int("un" in of)]
+                values[:, first : first + step] = at_once[:, :, figure.side]
                 continue
             for i in range(draws.count):
                 poll((first + i) / count)
-                blocks = [draws.block(block, i) if sources.is_drawn(block) else block for block in sources.blocks]
-                values[:, first + i] = np.ravel(figure(solution._with_blocks(blocks)))
-    notes = [note for note in solution.notes if "at their means" not in note]
+                values[:, first + i] = np.ravel(figure.of(whole.what_if(draws.model(i)), time))
+    notes = [note for note in whole.notes if "at their means" not in note]
     if clipped:
         notes.append(f"Some draws were out of range, and were taken at its end, for {names(sorted(clipped))}.")
-    shown = None if time is None else plain(solution._times(time, needed=False))
+    shown = None if time is None else plain(view.contents.times(time, needed=False))
     drawn = values.reshape(*np.shape(point), count)
-    return Uncertainty(solution.model, solution.top, of, shown, drawn, point, seed, tuple(notes))
+    return Uncertainty(whole.model, whole.top, figure.name, shown, drawn, point, seed, tuple(notes))
 
 
-def _all_chances(view: Solution, sources: Sources) -> dict[int, _Chances] | None:
+def _all_chances(view: View, sources: Sources) -> dict[int, _Chances] | None:
     """For each block that is drawn; or None, if one has no law that takes all draws at once."""
     found = {}
-    for number in view._solved.program.blocks:
-        own, block = view._system.sources[number], view._blocks[number]
+    for number in view.solved.program.blocks:
+        own, block = view.sources_of(number), view.blocks[number]
         if any(map(sources.is_drawn, own)):
-            if len(own) > 1 or (chances := _chances(own[0], block.life, sources)) is None:
+            in_sums = any(
+                Operation in map(type, (*values_of(x.life), *service_of(x).values())) for x in own
+            )  # may leave its range
+            if len(own) > 1 or in_sums or (chances := _chances(own[0], block.life, sources)) is None:
                 return None
             found[number] = chances
     return found
@@ -154,32 +186,32 @@ def _chances(block: Block, law: Law | None, sources: Sources) -> _Chances | None
         return _of_law(block, law, sources)
     if isinstance(law, Glm) and sources.owner(block) not in sources.expressions:
         rate, repair, dead = rates_of(block)
-        return lambda draws, t: Glm._numeric(
-            t, *(worked_out(x or 0.0, lambda value: draws.of_value(block, value)) for x in (dead, rate, repair))
-        )[:2]
+        return lambda draws, t: curves_for(Glm, t, *(draws.of_value(block, x or 0.0) for x in (dead, rate, repair)))[:2]
     return None
 
 
 def _of_law(block: Block, law: Law, sources: Sources) -> _Chances | None:
     if isinstance(law, Share):
-        whole = _of_law(block, law._law, sources)
+        whole = _of_law(block, law.law, sources)
 
         def shared(draws: Draws, t: Any) -> tuple[Any, Any]:
             assert whole is not None
             share = draws.share(block, law)
-            if law._split == "rate":
-                return whole(draws, t * share ** (1 / draws.of_value(block, law._shape())))
+            if law.split == "rate":
+                return whole(draws, t * share ** (1 / draws.of_value(block, law.shape())))
             p, q = whole(draws, t)
             return 1 - share + share * p, share * q
 
         return whole and shared
+    if isinstance(law, Aged):
+        return None
     if expression := sources.expressions.get(sources.owner(block)):
         return _of_expression(block, without_parameters(expression))
     if isinstance(law, Fixed):
-        side = 1 if law._key == "p" else -1
-        return lambda draws, t: ((x := draws.of_value(block, law._value)), 1 - x)[::side]
+        side = 1 if law.key == "p" else -1
+        return lambda draws, t: ((x := draws.of_value(block, law.value)), 1 - x)[::side]
     if isinstance(law, NamedLaw) and not isinstance(law, FullPeriodicTest):
-        return lambda draws, t: law._numeric(t, *(np.asarray(draws.of_value(block, x)) for x in law._values()))[:2]
+        return lambda draws, t: curves_for(law, t, *(np.asarray(draws.of_value(block, x)) for x in values_of(law)))[:2]
     return None
 
 
@@ -195,14 +227,14 @@ def _of_expression(block: Block, expression: Expression) -> _Chances | None:
         kind, parts = ShiftedWeibull, [parts[1], parts[0], parts[2]]
     if kind is None or issubclass(kind, FullPeriodicTest) or without_parameters(last).op != TIME:
         return None
-    pairs = list(zip(parts, kind._domains.values(), strict=True))
-    return lambda draws, t: kind._numeric(t, *(within(draws, *pair) for pair in pairs))[:2]
+    pairs = list(zip(parts, domains_of(kind).values(), strict=True))
+    return lambda draws, t: curves_for(kind, t, *(within(draws, *pair) for pair in pairs))[:2]
 
 
-def _at_once(view: Solution, chances: dict[int, _Chances], draws: Draws, times: Array, poll: Poll) -> Array:
+def _at_once(view: View, chances: dict[int, _Chances], draws: Draws, times: Array, poll: Poll) -> Array:
     """[time, draw, (P, Q)]"""
-    program = view._solved.program
-    means = Numbers(program, view._blocks).of_blocks(times)[:2]
+    program = view.solved.program
+    means = Numbers(program, view.blocks).of_blocks(times)[:2]
     results = []
     for column, t in enumerate(times):
         table = np.repeat(means[:, :, column, None], draws.count, axis=2)
@@ -210,7 +242,7 @@ def _at_once(view: Solution, chances: dict[int, _Chances], draws: Draws, times: 
             if number in chances:
                 with np.errstate(all="ignore"):
                     table[0, row], table[1, row] = chances[number](draws, t)
-                if (block := view._blocks[number]).units > 1:
+                if (block := view.blocks[number]).units > 1:
                     table[:, row] = hot_groups(table[[0, 1, 0], row], block.units, block.need)[:2]
         if np.isnan(table).any():
             raise InputError("A draw gives an event a probability that is not a number. Narrow the distributions.")

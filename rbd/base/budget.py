@@ -17,8 +17,8 @@ from typing import NamedTuple, TypeAlias
 
 from rbd.base.errors import BudgetError
 from rbd.base.values import NOT_NEGATIVE, POSITIVE, number_of
-from rbd.solver.circuit import Poll
 
+Poll: TypeAlias = Callable[[float], None]  # called with the share of the work that is done
 Progress: TypeAlias = Callable[[str, float], None]  # the task at hand, and the share of it done
 GIB = 2**30
 RAN_OUT = {
@@ -52,11 +52,11 @@ class Budget:
             _default_memory() if memory is None else int(min(number_of("memory", memory, POSITIVE), 2**20) * GIB)
         )
         self.progress = progress
-        self._start = time.monotonic()
+        self._began = time.monotonic()
 
     def moment(self, share: float) -> float:
         """The reading of time.monotonic() when this share of the time is spent."""
-        return self._start + share * self.seconds
+        return self._began + share * self.seconds
 
     def left(self) -> float:
         return max(self.moment(1) - time.monotonic(), 0)

@@ -31,6 +31,10 @@ class Doubt(str):
     """A note that may explain an error, and so is shown with it: on a guess, or on something that is ignored."""
 
 
+class Unread(Doubt):
+    """A note on an attribute, a column or a row that is ignored. To a strict reading it is an error."""
+
+
 def doubts_in(notes: Iterable[str]) -> list[str]:
     return [f"note: {note}" for note in notes if isinstance(note, Doubt)]
 

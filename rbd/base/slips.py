@@ -33,7 +33,7 @@ def means_another_thing(text: str, other: str) -> bool:
 
 def slip_for(text: str, words: Iterable[str]) -> str | None:
     """The one word that `text` is a slip for, or the beginning of."""
-    typed, bare = _bare(text), {word: _bare(word) for word in words}
+    typed, bare = _bare(text), {word: _bare(word) for word in sorted(words, reverse=True)}
     for most in range(3 if len(typed) > 7 else 2):
         if near := [word for word, x in bare.items() if _within(most, typed, x)]:
             break

@@ -80,18 +80,6 @@ def read_quantity(text: str, kind: Kind = "number", unit: str = HOURS, *, given_
     return float(exact_quantity(text, kind, unit, given_in=given_in))
 
 
-def quantity_of(key: str, given: object, kind: Kind, unit: str = HOURS, domain: Any = None) -> float:
-    """An argument or an option, which is a number or text with a unit. Errors begin with `key`."""
-    from rbd.base.values import NOT_NEGATIVE, number_of
-
-    given = as_written(given)
-    try:
-        number = read_quantity(given, kind, unit) if isinstance(given, str) else given
-    except InputError as error:
-        raise InputError(f"{key}={error}") from None
-    return number_of(key, number, domain or NOT_NEGATIVE)
-
-
 def as_written(given: Any) -> Any:
     """A duration, or one of pint's quantities, as text with its unit. Anything else stays as it is."""
     if type(given) in (float, int, str):

@@ -1,4 +1,4 @@
-"""Numbers and symbols in failure data. Text is matched against patterns, and never evaluated."""
+"""Numbers, symbols, distributions and arithmetic in failure data. Text is parsed, and never evaluated."""
 
 import math
 import numbers
@@ -8,16 +8,22 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from decimal import Context, Decimal
-from typing import Any, TypeAlias
+from functools import partial
+from typing import Any, TypeAlias, TypeGuard
 
+from rbd.base.arithmetic import Operation, combined, from_sympy, leaves_of, parsed, worked_out, written
 from rbd.base.distributions import Uncertain, uncertain_of
 from rbd.base.errors import InputError, quoted
-from rbd.base.units import HOURS, Kind, as_written, exact_quantity, split_quantity
+from rbd.base.units import HOURS, Kind, as_written, exact_quantity, split_quantity, unit_meant, unit_of
 from rbd.base.value_grammar import call_of
 
 NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,6})?"
 _NUMBER = re.compile(NUMBER)
 _NOT_NUMBERS = {"nan", "inf", "infinity", "none", "null", "true", "false"}
+_NO_SUM = re.compile(
+    r"[0-9]+([-/])[0-9]+\1[0-9]+|(?!1-)[0-9.,]+(?:[eE][-+]?[0-9]+)?-[0-9.,]+(?:[eE][-+]?[0-9]+)?[^-+*/]*"
+)
+_POWERS = {"number": 0, "time": 1, "rate": -1}
 _DECIMALS = Context(prec=400)
 _UNIT: ContextVar[str | None] = ContextVar("unit", default=None)
 
@@ -40,7 +46,7 @@ class Parameter:
         return self.name
 
 
-Value: TypeAlias = float | Parameter
+Value: TypeAlias = float | Parameter | Operation
 
 
 @dataclass(frozen=True)
@@ -78,8 +84,67 @@ def current_unit() -> str:
     return _UNIT.get() or HOURS
 
 
-def value_of(key: str, given: object, domain: Domain) -> Value:
-    """The number, the symbol or the distribution that `given` stands for."""
+def value_of(key: str, given: Any, domain: Domain) -> Value:
+    """The number, the symbol, the distribution or the arithmetic of those that `given` stands for."""
+    if isinstance(given, Operation):
+        return _checked(key, given, domain)
+    if getattr(given, "args", None) and getattr(given, "free_symbols", None):
+        return _checked(key, from_sympy(key, given, lambda x: _single(key, x, REAL)), domain)
+    try:
+        return _single(key, given, domain)
+    except InputError:
+        if not _is_arithmetic(given):
+            raise
+    return arithmetic_of(key, given, domain)
+
+
+def _is_arithmetic(given: object) -> bool:
+    """A date is not, nor a range, nor a number for each unit of time that is misspelt."""
+    if not isinstance(given, str) or not re.search(r"[\w)%]\s*[-+*/·×−]", given) or _NO_SUM.fullmatch(given.strip()):
+        return False
+    found = split_quantity(given, ".")
+    return not (found and re.fullmatch(r"/ ?\w{3,}", found[1]) and unit_meant(found[1].lstrip("/ ")))
+
+
+def arithmetic_of(key: str, text: str, domain: Domain) -> Value:
+    value, power = parsed(key, text, lambda part: _leaf(key, part, domain), current_unit())
+    if power and power != _POWERS[domain.kind]:
+        wanted = "a plain number" if domain.kind == "number" else f"a {domain.kind}"
+        raise InputError(f"{key}={quoted(text)} has units that do not make {wanted}. Check them.")
+    return _checked(key, value, domain, text)
+
+
+def _leaf(key: str, given: object, domain: Domain) -> tuple[Value, int | None]:
+    """In arithmetic, a number may have a unit of any kind."""
+    found = split_quantity(given, ".") if isinstance(given := as_written(given), str) else None
+    unit = unit_of(found[1], current_unit()) if found and found[1] else None
+    value = _single(key, given, replace(REAL, kind=unit.kind if unit else domain.kind))
+    return value, _POWERS[unit.kind] if unit else 0 if is_number(value) else None
+
+
+def _checked(key: str, value: Value, domain: Domain, text: str = "") -> Value:
+    if symbols_in(value):
+        return value
+    try:
+        number = float(value)  # type: ignore[arg-type]
+    except ZeroDivisionError:
+        number = math.nan
+    if not (math.isfinite(number) and domain.holds(number)):
+        raise InputError(
+            f"{key}={quoted(text or as_text(value))} is {number:g}, and out of range. Give {domain.remedy}."
+        )
+    return value
+
+
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, float) and not isinstance(value, Uncertain)
+
+
+def symbols_in(*values: Value) -> list[str]:
+    return [leaf.name for value in values for leaf in leaves_of(value) if isinstance(leaf, Parameter)]
+
+
+def _single(key: str, given: object, domain: Domain) -> Value:
     if isinstance(given, Parameter):
         return given
     is_symbol = getattr(given, "is_Symbol", False)
@@ -92,7 +157,7 @@ def value_of(key: str, given: object, domain: Domain) -> Value:
         return Parameter(text, given if is_symbol else None)
     drawn = given if isinstance(given, Uncertain) else _uncertain(text, domain.kind)
     if drawn is None:
-        return number_of(key, given, domain, ", or the name of a symbol")
+        return _number(key, given, domain, ", or the name of a symbol")
     if not domain.holds(float(drawn)):
         raise InputError(
             f"{key}={quoted(drawn.text)} has the mean {drawn:g}, which is out of range. Give {domain.remedy}."
@@ -109,7 +174,22 @@ def _uncertain(text: str, kind: Kind) -> Uncertain | None:
     return uncertain_of(text, number) if text.endswith(")") else None
 
 
-def number_of(key: str, given: object, domain: Domain, alternative: str = "") -> float:
+def number_of(key: str, given: Any, domain: Domain) -> float:
+    try:
+        return _number(key, given, domain)
+    except InputError:
+        if not (_is_arithmetic(given) and is_number(value := arithmetic_of(key, given, domain))):
+            raise
+        return value
+
+
+def quantity_of(key: str, given: object, kind: Kind, unit: str = HOURS, domain: Domain = NOT_NEGATIVE) -> float:
+    """An argument or an option: a number, a duration, or text with a unit. Errors begin with `key`."""
+    with times_in(unit):
+        return float(number_of(key, given, replace(domain, kind=kind)))
+
+
+def _number(key: str, given: object, domain: Domain, alternative: str = "") -> float:
     number = _as_float(given := as_written(given))
     if isinstance(given, str) and math.isnan(number):
         number = _spelt(key, given, domain.kind)
@@ -177,6 +257,15 @@ def complement(given: object) -> float:
 
 def bound(value: Value, values: Mapping[str, object]) -> object:
     """A distribution that is given to a symbol takes its name, and so is drawn once for all its uses."""
+    if isinstance(value, Operation):
+
+        def leaf(x: Value) -> Value:
+            key, given = getattr(x, "name", "") or "value", bound(x, values)
+            read = partial(_leaf, key, domain=REAL)
+            found: Value = (parsed(key, str(given), read, current_unit()) if _is_arithmetic(given) else read(given))[0]
+            return found
+
+        return worked_out(value, leaf, combined)
     if isinstance(value, Uncertain):
         return values.get(value.key, value)
     if not isinstance(value, Parameter):
@@ -191,13 +280,21 @@ def as_attribute(value: object) -> object:
     """As it stands in a graph: a symbol by its name, and a distribution as its text."""
     if isinstance(value, Parameter):
         return value.name if value.symbol is None else value.symbol
-    return value.text if isinstance(value, Uncertain) else float(value) if isinstance(value, InHours) else value
+    return (
+        as_text(value)
+        if isinstance(value, Uncertain | Operation)
+        else float(value)
+        if isinstance(value, InHours)
+        else value
+    )
 
 
 def as_text(value: Value) -> str:
     """The shortest text that reads back as the same value."""
     if isinstance(value, Uncertain):
         return value.text
+    if isinstance(value, Operation):
+        return written(value, as_text)
     text = str(value)
     return text if isinstance(value, Parameter) else re.sub(r"e\+?(-?)0*", r"e\1", text.removesuffix(".0"))
 
@@ -205,6 +302,8 @@ def as_text(value: Value) -> str:
 def as_expr(value: Value) -> Expr:
     import sympy
 
+    if isinstance(value, Operation):
+        return worked_out(value, as_expr)
     if isinstance(value, Parameter):
         return sympy.Symbol(value.name) if value.symbol is None else value.symbol
     return sympy.Integer(int(value)) if value.is_integer() and abs(value) < 1e15 else sympy.Float(float(value))

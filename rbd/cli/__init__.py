@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from rbd.base.errors import BudgetError, Error
+from rbd.base.version import VERSION
 from rbd.cli import streams
 from rbd.cli.ambiguity import Unambiguous
-from rbd.cli.file_options import with_file_options
+from rbd.cli.commands import command_of
 
 _COMMANDS = {  # by the module that has them, in the order of the help
     "solve": "solve",
@@ -24,6 +25,7 @@ _COMMANDS = {  # by the module that has them, in the order of the help
     "states": "states",
     "simulate": "simulate",
     "uncertainty": "uncertainty",
+    "compare": "compare",
     "draw": "draw",
     "plot": "plot",
     "report": "report",
@@ -63,14 +65,12 @@ def _add(app: typer.Typer, commands: dict[str, str]) -> None:
     for module, names in commands.items():
         for name in names.split():
             function = getattr(import_module(f"rbd.cli.{module}"), name.replace("-", "_"))
-            app.command(name, cls=Unambiguous, no_args_is_help=True)(with_file_options(function))
+            app.command(name, cls=Unambiguous, no_args_is_help=True)(command_of(function))
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"rbd {version('rbd')}")
+        print(f"rbd {VERSION}")
         raise typer.Exit
 
 
@@ -86,7 +86,7 @@ def _options(
       digraph { node [rate="1e-4"]; in -> motor -> {pump_a pump_b} -> out }
 
     Results go to standard output, and notes to standard error. The exit status is 0 when done,
-    2 for bad input, and 3 when only bounds were reached.
+    2 for bad input, 3 when only bounds were reached, and 4 when a requirement is not certain to hold.
     """
 
 

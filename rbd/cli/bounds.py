@@ -1,32 +1,26 @@
 """`rbd bounds`."""
 
-from typing import Annotated, Any
+from functools import partial
+from typing import Annotated
 
 import typer
 
 from rbd.analysis.bounds import Bounds, PathCutBounds
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
+from rbd.analysis.figures import probabilities
 from rbd.base.errors import BudgetError, InputError
+from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
-from rbd.cli.output import between, figure
+from rbd.cli.output import Answer, between, written
+from rbd.cli.subject import Subject
 from rbd.present.exports.export import export
-
-_KEYS = ("time", "lower", "upper", "unreliability_lower", "unreliability_upper", "lower_from", "upper_from")
 
 
 def bounds(
-    files: options.Files,
+    subject: Subject,
     time: options.Times = None,
     formulas: Annotated[bool, typer.Option("--formulas", help="Also give the two bounds as formulas.")] = False,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Bound the reliability by the minimal paths and cuts.
 
     These are the Esary-Proschan bounds; for a large model, those from paths or cuts that share no
@@ -36,55 +30,35 @@ def bounds(
     Example:
       rbd bounds models/bridge.dot --time 1000
     """
-    with output.progress_bar() as progress:
-        limits = Budget(budget, memory, progress)
-        model = options.model_of(files, settings, source, sink)
-        times = options.times_of(time, model.time_unit)
-        sides = PathCutBounds(model, top, limits, times)
-        solution = sides.solution
-        if solution._lacks_numbers and not formulas:
-            raise InputError(solution._lacks_numbers)
-        found = [Bounds(sides, at) for at in times] or [Bounds(sides, None)]
-        notes = [note for note in solution.notes if solution.exact or "pair of certain" not in note]
-        answer: dict[str, Any] = {
-            **output.summary(solution.model),
-            "top": solution.top,
-            "notes": notes,
-            "mttf_bounds": None,
-        }
-        answer["formulas"] = [export(side, None, "text") for side in (sides.lower, sides.upper)] if formulas else None
-        answer["results"] = [
-            {key: getattr(each, key) for key in _KEYS}
-            | {"unreliability": each.exact, "rare_event": each.rare_event, "min_cut": each.min_cut}
-            for each in found
-            if each.lower is not None
-        ]
-        if not solution._lacks_numbers:
-            notes += ["For the bounds at a time, add --time T."] * (not answer["results"])
-            try:
-                answer["mttf_bounds"] = found[0].mttf(budget=max(limits.left() / 2, 2))
-            except BudgetError as error:
-                notes.append(str(error))
-    output.print_notes(notes)
-    if json:
-        output.print_json(answer)
-    else:
-        _print(solution, answer)
+    times = subject.times(time)
+    sides = PathCutBounds(subject.model, top, subject.budget, times)
+    if (view := sides.view).lacks_numbers and not formulas:
+        raise InputError(view.lacks_numbers)
+    found = [Bounds(sides, at) for at in times] or [Bounds(sides, None)]
+    data = figures_of(found[0]) | {"results": [row for each in found for row in figures_of(each)["results"]]}
+    data |= {"mttf_bounds": None, "formulas": [export(x) for x in (sides.lower, sides.upper)] if formulas else None}
+    if not view.lacks_numbers:
+        data["notes"] += ["For the bounds at a time, add --time T."] * (not data["results"])
+        try:
+            data["mttf_bounds"] = found[0].mttf(budget=max(subject.budget.left() / 2, 2))
+        except BudgetError as error:
+            data["notes"].append(str(error))
+    return Answer(
+        data, partial(_print, probabilities([view])[0], data), view.model, output.headline(view.model, view.top)
+    )
 
 
-def _print(solution: Solution, answer: dict[str, Any]) -> None:
-    print(output.headline(solution))
-    up = "availability" if solution._no_life else "reliability"
+def _print(up: str, answer: Data) -> None:
     for result in answer["results"]:
-        rows = [("time", figure(result["time"]))] * (result["time"] is not None)
+        rows = [("time", written(result["time"]))] * (result["time"] is not None)
         rows += [
             (f"{up}, bounds", between((result["lower"], result["upper"]))),
             ("  the lower from", result["lower_from"]),
             ("  the upper from", result["upper_from"]),
             (f"un{up}, bounds", between((result["unreliability_lower"], result["unreliability_upper"]))),
-            ("  exact", figure(result["unreliability"])),
-            ("  rare-event approximation", figure(result["rare_event"])),
-            ("  min-cut approximation", figure(result["min_cut"])),
+            ("  exact", written(result["unreliability"])),
+            ("  rare-event approximation", written(result["rare_event"])),
+            ("  min-cut approximation", written(result["min_cut"])),
         ]
         output.print_table(rows, left=2, header=False)
     if answer["mttf_bounds"]:

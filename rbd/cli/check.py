@@ -1,20 +1,19 @@
 """`rbd check`."""
 
 from collections import Counter
+from typing import Annotated
 
 from rbd.analysis.notes import notes_on
 from rbd.base.errors import names
-from rbd.cli import options, output
+from rbd.cli import output
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject, Takes
+from rbd.model.as_model import contents_of
+from rbd.model.block import described
 from rbd.model.trees.fault_tree import FaultTree
 
 
-def check(
-    files: options.Files,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    json: options.Json = False,
-) -> None:
+def check(subject: Annotated[Subject, Takes.UNLIMITED]) -> Answer:
     """Show how a file is read, without solving it.
 
     Lists the terminals or the top gates, and every block with its data, and notes what looks like a slip.
@@ -23,8 +22,8 @@ def check(
     Example:
       rbd check models/pump_station.dot
     """
-    model = options.model_of(files, settings, source, sink)
-    structure = model._structure
+    model = subject.model
+    structure = contents_of(model)
     notes = notes_on(model)
     if bare := [name for name, block in model.blocks.items() if block.life is None]:
         notes.append(f"Without failure data, and so good for formulas only: {names(bare)}.")
@@ -32,25 +31,14 @@ def check(
         notes.append(f"Numbers need --set for {names(model.parameters)}.")
     houses = dict(model.house_events) if isinstance(model, FaultTree) else {}
     places = Counter(structure.places())
-    rows = [(name, block._describe() or None, places[name]) for name, block in model.blocks.items()]
-    output.print_notes(notes)
-    if json:
-        data = {name: {"data": text, "places": count} for name, text, count in rows}
-        output.print_json(
-            {
-                **output.summary(model),
-                "notes": notes,
-                "parameters": model.parameters,
-                "house_events": houses,
-                "block_data": data,
-            }
+    rows = [(name, described(block) or None, places[name]) for name, block in model.blocks.items()]
+    data = {name: {"data": text, "places": count} for name, text, count in rows}
+
+    def show() -> None:
+        output.print_rows(
+            [{"block": name, "failure data": text or "none", "places": count} for name, text, count in rows]
         )
-        return
-    print(output.headline(model))
-    if rows:
-        table = [(name, text or "none", str(count)) for name, text, count in rows]
-        output.print_table([("block", "failure data", "places"), *table], left=2)
-    if houses:
-        output.print_table(
-            [("house event", "occurred"), *((name, str(on).lower()) for name, on in houses.items())], left=2
-        )
+        output.print_rows([{"house event": name, "occurred": str(on).lower()} for name, on in houses.items()])
+
+    found = {"notes": notes, "parameters": model.parameters, "house_events": houses, "block_data": data}
+    return Answer(found, show, model, output.headline(model))

@@ -1,22 +1,14 @@
 """`rbd classify`."""
 
 from rbd.analysis import classification
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
-from rbd.base.errors import InputError, TooLargeError
+from rbd.base.errors import InputError
+from rbd.base.result import figures_of
 from rbd.cli import options, output
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
 
 
-def classify(
-    files: options.Files,
-    top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+def classify(subject: Subject, top: options.Top = None) -> Answer:
     """Give Kmax, Kmin and the working states by number of failures.
 
     Kmax is the most failures that the system can survive, and Kmin the fewest that fail it. The
@@ -26,28 +18,18 @@ def classify(
     Example:
       rbd classify models/bridge.dot
     """
-    kind = counts = None
-    with output.progress_bar() as progress:
-        limits = Budget(budget, memory, progress)
-        solution = Solution(options.model_of(files, settings, source, sink), "auto", limits, top=top)
-        notes = list(solution.notes)
-        try:
-            kind = classification.classify(solution, limits)
-        except InputError as error:
-            notes.append(str(error))
-        try:
-            counts = classification.working_states(solution)
-        except TooLargeError as error:
-            if kind is None:
-                raise
-            notes.append(str(error))
-    output.print_notes(notes)
-    if json:
-        figures = {key: getattr(kind, key, None) for key in ("k_max", "k_min", "simple")}
-        output.print_json({**output.summary(solution.model), "notes": notes, **figures, "working_states": counts})
-        return
-    print(output.headline(solution))
-    if kind is not None:
-        print(f"Kmax = {kind.k_max}, Kmin = {kind.k_min}: the structure is {'simple' if kind.simple else 'complex'}.")
-    if counts is not None:
-        output.print_table([("failures", "working states"), *((str(k), f"{n:,}") for k, n in enumerate(counts) if n)])
+    view = subject.solved(top)
+    try:
+        data = figures_of(classification.classify(view))
+    except InputError as error:
+        data = {"notes": [*view.notes, str(error)], **dict.fromkeys(("k_max", "k_min", "simple"))}
+        data["working_states"] = classification.working_states(view)
+
+    def show() -> None:
+        if data["simple"] is not None:
+            kind = "simple" if data["simple"] else "complex"
+            print(f"Kmax = {data['k_max']}, Kmin = {data['k_min']}: the structure is {kind}.")
+        counts = enumerate(data["working_states"] or ())
+        output.print_rows([{"failures": k, "working states": f"{n:,}"} for k, n in counts if n])
+
+    return Answer(data, show, view.model, output.headline(view.model, view.top))

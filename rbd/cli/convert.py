@@ -5,18 +5,22 @@ from typing import Annotated
 
 import typer
 
-from rbd._api import converting
-from rbd._api.files import MODEL_FORMATS, save
+from rbd.analysis.conversion import to_diagram, to_fault_tree
 from rbd.analysis.notes import notes_on
+from rbd.analysis.saving import MODEL_FORMATS, save
+from rbd.analysis.state_graphs import to_state_graph
 from rbd.base.errors import InputError, quoted
 from rbd.base.units import HOURS
-from rbd.cli import options, output
+from rbd.cli import options
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
 from rbd.formats.paths import choose_format, protect_inputs
+from rbd.model.as_model import contents_of
 from rbd.model.trees.data import Tree
 
 
 def convert(
-    files: options.Files,
+    subject: Subject,
     path: Annotated[
         str,
         typer.Option("--output", "-o", metavar="FILE", help="The .dot, .xml, .graphml, .gml or .json file to write."),
@@ -27,12 +31,7 @@ def convert(
     ] = None,
     lump: options.Lump = True,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Convert between file formats, between diagram and tree, and to a state graph.
 
     The probability is kept. What cannot be carried over is an error that names it.
@@ -48,15 +47,15 @@ def convert(
         raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram or states, with .dot.")
     if top is not None and to not in ("diagram", "states"):
         raise InputError("--top chooses the gate that becomes a diagram. Add --to diagram, or leave it out.")
-    model = options.model_of(files, settings, source, sink)
-    before = model._structure
+    model = subject.model
+    before = contents_of(model)
     protect_inputs(path, before.files)
     if to == "diagram":
-        model = converting.to_diagram(model, top=top)
+        model = to_diagram(model, top=top)
     elif to == "states":
-        model = converting.to_state_graph(model, top=top, lump=lump, budget=budget)
+        model = to_state_graph(model, top=top, lump=lump, budget=subject.budget.left())
     elif to == "tree" or as_xml:
-        model = converting.to_fault_tree(model, budget=budget)
+        model = to_fault_tree(model, budget=subject.budget.left())
     with warnings.catch_warnings(record=True, action="always") as losses:
         save(model, path)
     notes = [*notes_on(model), *(str(loss.message) for loss in losses)]
@@ -70,6 +69,4 @@ def convert(
         notes.append(f"Open-PSA is in hours, so times and rates are converted from {before.time_unit}.")
     if before.clusters and format != "dot":
         notes.append("Only DOT keeps clusters, which have no bearing on the answer.")
-    output.print_notes(notes)
-    if json:
-        output.print_json({**output.summary(model), "notes": notes, "file": path})
+    return Answer({"notes": notes, "file": path}, about=model)

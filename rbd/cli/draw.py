@@ -6,9 +6,11 @@ from typing import Annotated
 
 import typer
 
-from rbd._api import converting
 from rbd.analysis.notes import notes_on
+from rbd.analysis.state_graphs import to_state_graph
 from rbd.cli import options, output
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
 from rbd.formats.paths import choose_format
 from rbd.present.drawing import FORMATS
 from rbd.present.drawing import draw as drawing
@@ -22,7 +24,7 @@ def _highlight(noun: str) -> typer.models.OptionInfo:
 
 
 def draw(
-    files: options.Files,
+    subject: Subject,
     path: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="The .svg, .png, .pdf or .dot file to write.")
     ],
@@ -59,12 +61,7 @@ def draw(
     limit: Annotated[
         int | None, typer.Option("--limit", metavar="N", help=f"The most symbols to draw.  [default: {LIMIT:,}]")
     ] = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Draw the diagram, the tree or the state graph.
 
     \b
@@ -74,15 +71,15 @@ def draw(
       rbd draw models/tank_overflow.dot -o tank.pdf --highlight-cut 1st --pages
       rbd draw models/repair/duplex.dot -o states.svg --states --results
     """
-    model = options.model_of(files, settings, source, sink)
+    model = subject.model
     with output.libraries_silenced(), warnings.catch_warnings(record=True, action="always") as remarks:
         drawn = drawing.draw(
-            converting.to_state_graph(model, top=top, lump=lump, budget=budget) if states else model,
+            to_state_graph(model, top=top, lump=lump, budget=subject.budget.left()) if states else model,
             path,
             format=format,
             data_labels=data,
             results=results,
-            time=options.one_time(time, model.time_unit),
+            time=subject.time(time),
             importance=importance,
             highlight_cut=_blocks(highlight_cut, model.blocks),
             highlight_path=_blocks(highlight_path, model.blocks),
@@ -90,21 +87,18 @@ def draw(
             depth=depth,
             pages=pages,
             limit=limit,
-            budget=budget,
+            budget=subject.budget.left(),
         )
     count = len(drawn) if pages else 1
     written = [str(file) for file in drawing.files_of(path, choose_format(path, format, FORMATS, "dot"), count)]
     notes = [*notes_on(model), *(str(remark.message) for remark in remarks if remark.category is UserWarning)]
     if len(written) > 1:
         notes.append(f"The {count:,} pages are in the files from {written[0]} to {written[-1]}.")
-    output.print_notes(notes)
-    if json:
-        output.print_json({**output.summary(model), "notes": notes, "file": path, "files": written, "pages": count})
-    if not (drawn[0] if pages else drawn)._exact:
-        raise typer.Exit(3)
+    found = {"notes": notes, "file": path, "files": written, "pages": count}
+    return Answer(found, about=model, exact=(drawn[0] if pages else drawn).is_exact)
 
 
 def _blocks(given: list[str] | None, known: Container[str]) -> list[str] | str | None:
-    """A block's own name is never split at its commas. One word stays a word, since it may be a rank."""
-    names = [name for text in given or () for name in ([text] if text in known else map(str.strip, text.split(",")))]
+    """One word stays a word, since it may be a rank."""
+    names = options.blocks_in(given, known)
     return names[0] if len(names) == 1 else names or None

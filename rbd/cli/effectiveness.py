@@ -1,16 +1,20 @@
 """`rbd effectiveness`."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from rbd._api import structure
+from rbd.analysis.effectiveness import effectiveness as expected_worth
 from rbd.base.errors import InputError, quoted
 from rbd.cli import options, output
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject, Takes
+from rbd.model.as_model import contents_of
 
 
 def effectiveness(
-    files: options.Files,
+    subject: Annotated[Subject, Takes.UNLIMITED],
     worth: Annotated[
         list[str],
         typer.Option(
@@ -21,39 +25,19 @@ def effectiveness(
     ],
     time: options.Times = None,
     accrued: Annotated[bool, typer.Option("--accrued", help="Add the worth up from 0 to the time.")] = False,
-    settings: options.Settings = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Give the expected worth of a system that degrades.
 
     \b
     Example:
       rbd effectiveness models/radars.dot --worth north,south=1 --worth north=0.7 --worth south=0.6
     """
-    table: dict[frozenset[str], Any] = {}
-    for row in worth:
-        blocks, equals, value = row.rpartition("=")
-        state = frozenset(filter(None, map(str.strip, blocks.split(","))))
-        if not equals or state in table:
-            raise InputError(
-                f"--worth {quoted(row)} has no value, or is there twice. Write each state once, as a,b=0.7."
-            )
+    model, table = subject.model, dict[frozenset[str], Any]()
+    for blocks, value in options.pairs("--worth", worth, "a,b=0.7", named=False):
+        if (state := frozenset(filter(None, options.blocks_in([blocks], model.blocks)))) in table:
+            raise InputError(f"--worth {quoted(blocks)} is there twice. Write each state once.")
         table[state] = value
-    model = options.model_of(files, settings, None, None)
-    times: list[Any] = options.times_of(time, model.time_unit) or [model._structure.default_time]
-    results = [
-        {
-            "time": at,
-            **{
-                key: structure.effectiveness(model, table, at, approximate=key == "approximation", accrued=accrued)
-                for key in ("effectiveness", "approximation")
-            },
-        }
-        for at in times
-    ]
-    if json:
-        output.print_json({**output.summary(model), "notes": [], "results": results})
-        return
-    print(output.headline(model))
-    keys = [key for key, value in results[0].items() if value is not None]
-    output.print_table([keys, *([output.figure(result[key]) for key in keys] for result in results)])
+    find = partial(expected_worth, model, table, accrued=accrued)
+    times: list[Any] = subject.times(time) or [contents_of(model).default_time]
+    results = [{"time": at, "effectiveness": find(at), "approximation": find(at, approximate=True)} for at in times]
+    return Answer({"results": results}, partial(output.print_rows, results), model, output.headline(model))

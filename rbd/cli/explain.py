@@ -1,17 +1,18 @@
 """`rbd explain`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
 from rbd.cli import options, output
-from rbd.present.working.explain import explain as write
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
+from rbd.present.working.explain import written_working
 
 
 def explain(
-    files: options.Files,
+    subject: Subject,
     time: options.Time = None,
     method: options.Method = "auto",
     special: options.Special = None,
@@ -26,13 +27,7 @@ def explain(
         ),
     ] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Show the working, step by step.
 
     The steps are those that the solver took. A large model gets a summary.
@@ -42,20 +37,8 @@ def explain(
       rbd explain models/bridge.dot --time 1000
       rbd explain models/bridge.dot --method logic -o working.md
     """
-    with output.progress_bar() as progress:
-        model, limits = options.model_of(files, settings, source, sink), Budget(budget, memory, progress)
-        at = options.one_time(time, model.time_unit)
-        solution = Solution(
-            model, method, limits, top=top, times=[] if at is None else [at], special=special or (), working=True
-        )
+    view = subject.solved(top, [at := subject.time(time)], method=method, special=special or (), working=True)
     with output.libraries_silenced():
-        text = write(solution, path, format, at)
-    output.print_notes(solution.notes)
-    if json:
-        output.print_json(
-            {**output.summary(model), "notes": solution.notes, "method": solution.method, "file": path, "text": text}
-        )
-    elif path is None:
-        print(text, end="")
-    if not solution.exact:
-        raise typer.Exit(3)
+        text = written_working(view, path, format, at)
+    data = {"notes": view.notes, "method": view.solved.method, "file": path, "text": text}
+    return Answer(data, None if path else partial(print, text, end=""), view.model, exact=view.exact)

@@ -1,17 +1,19 @@
 """`rbd formula`."""
 
+from functools import partial
 from typing import Annotated
 
 import typer
 
-from rbd._api import documents, solving
 from rbd.base.errors import InputError
-from rbd.cli import options, output
-from rbd.present.exports.export import BINARY
+from rbd.cli import options
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
+from rbd.present.exports.export import BINARY, export
 
 
 def formula(
-    files: options.Files,
+    subject: Subject,
     in_time: Annotated[bool, typer.Option("--in-time", help="Put in the blocks' laws, to give P(t).")] = False,
     of: Annotated[
         str,
@@ -45,15 +47,9 @@ def formula(
         bool, typer.Option("--document", help="For LaTeX: a whole document, and not a fragment.")
     ] = False,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
     method: options.Method = "auto",
     special: options.Special = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Give the exact formula, in block probabilities or in time.
 
     Blocks need no failure data for it, and symbols need no value.
@@ -65,23 +61,8 @@ def formula(
     """
     if path is None and (format or "").lower() in BINARY:
         raise InputError(f"The {format} format is no text. Name a file for it with -o FILE.")
-    model = options.model_of(files, settings, source, sink)
-    with output.progress_bar() as progress:
-        solution = solving.solve(
-            model, top=top, method=method, special=special or (), budget=budget, memory=memory, progress=progress
-        )
-        if progress is not None:
-            progress("writing the formula", 0)
-        text = documents.export(solution, path, format=format, of=of, in_time=in_time, form=form, document=document)
-    output.print_notes(solution.notes)
-    if json:
-        output.print_json(
-            {
-                **output.summary(model),
-                "notes": solution.notes,
-                "file": path,
-                "formula": text if isinstance(text, str) else None,
-            }
-        )
-    elif path is None:
-        print(text, end="")
+    view = subject.solved(top, method=method, special=special or ())
+    subject.budget.poll("writing the formula")(0)
+    text = export(view, path, format=format, of=of, in_time=in_time, form=form, document=document)
+    data = {"notes": view.notes, "file": path, "formula": text if isinstance(text, str) else None}
+    return Answer(data, None if path else partial(print, text, end=""), view.model)

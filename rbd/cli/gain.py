@@ -1,21 +1,22 @@
 """`rbd gain`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-import numpy as np
 import typer
 
-from rbd._api.files import load
-from rbd.analysis import standby_builder as redundancy
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
+from rbd.analysis.gain import gain as gain_of
 from rbd.base.errors import names
+from rbd.base.result import figures_of
 from rbd.cli import options, output
-from rbd.cli.output import figure
+from rbd.cli.output import Answer, written
+from rbd.cli.subject import Subject
+from rbd.formats.files import load
+from rbd.model.as_model import contents_of
+from rbd.model.changes import can_set
 
 
 def gain(
-    files: options.Files,
+    subject: Subject,
     time: options.Times = None,
     baseline: Annotated[
         str | None,
@@ -26,48 +27,27 @@ def gain(
         ),
     ] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Give what redundancy gains. Each ratio is above 1 where it helps.
 
     \b
     Example:
       rbd gain models/repair/cold_standby.dot --time 1000
     """
-    model = options.model_of(files, settings, source, sink)
-    times = options.times_of(time, model.time_unit)
-    other = None if baseline is None else load(baseline, time_unit=options.reading_of(files).time_unit)
-    if other is not None:
-        other = options.with_settings(
-            other, [x for x in settings or () if x.split("=")[0].strip() in other._settable()]
-        )
-    with output.progress_bar() as progress:
-        solution = Solution(model, "auto", Budget(budget, None, progress), top=top, times=times)
-        found = redundancy.gain(solution, times or None, baseline=other)
-    ratios = [] if found.reliability is None else [np.ravel(found.reliability), np.ravel(found.unreliability)]
-    at: list[Any] = times or [model._structure.default_time]
-    results = (
-        [{"time": t, "reliability": p, "unreliability": q} for t, p, q in zip(at, *ratios, strict=True)]
-        if ratios
-        else []
-    )
-    output.print_notes(solution.notes)
-    whole = {key: getattr(found, key) for key in ("multiplicity", "mttf", "steady_unavailability")}
-    if json:
-        blocks = list(found.baseline.blocks)
-        output.print_json(
-            {**output.summary(model), "notes": solution.notes, "baseline": blocks, **whole, "results": results}
-        )
-        return
-    print(output.headline(solution))
-    print(f"Against {baseline or f'{names(found.baseline.blocks)} alone, with no spares'}.")
-    rows = [("spare units for each unit", whole["multiplicity"]), ("gain in MTTF", whole["mttf"])]
-    rows.append(("gain in steady unavailability", whole["steady_unavailability"]))
-    for row in results:
-        when = "" if row["time"] is None else f" at {figure(row['time'])}"
-        rows += [(f"gain in {key}{when}", row[key]) for key in ("reliability", "unreliability")]
-    output.print_table([(name, figure(value)) for name, value in rows if value is not None], left=2, header=False)
+    times, other = subject.times(time), None
+    if baseline is not None:
+        other = load(baseline, time_unit=subject.reading.time_unit, strict=subject.strict)
+        other = other.bind({name: x for name, x in subject.settings.items() if can_set(contents_of(other), name)})
+    view = subject.solved(top, times)
+    data = figures_of(gain_of(view, times or None, baseline=other))
+
+    def show() -> None:
+        print(f"Against {baseline or names(data['baseline']) + ' alone, with no spares'}.")
+        rows = {"spare units for each unit": data["multiplicity"], "gain in MTTF": data["mttf"]}
+        rows["gain in steady unavailability"] = data["steady_unavailability"]
+        for row in data["results"]:
+            when = "" if row["time"] is None else f" at {written(row['time'])}"
+            rows |= {f"gain in {key}{when}": row[key] for key in ("reliability", "unreliability")}
+        output.print_pairs(rows)
+
+    return Answer(data, show, view.model, output.headline(view.model, view.top))

@@ -1,39 +1,28 @@
 """`rbd importance`."""
 
-from dataclasses import asdict
 from typing import Annotated, Any
 
 import typer
 
+from rbd.analysis.importance import MEASURES
 from rbd.analysis.importance import importance as measures
-from rbd.base.budget import Budget
+from rbd.analysis.reducing import Way
+from rbd.base.result import figures_of
 from rbd.cli import options, output
-from rbd.cli.output import figure
+from rbd.cli.output import Answer, written
+from rbd.cli.subject import Subject
 
-_COLUMNS = {
-    "birnbaum": "Birnbaum",
-    "criticality": "criticality",
-    "fussell_vesely": "Fussell-Vesely",
-    "raw": "RAW",
-    "rrw": "RRW",
-    "structural": "structural",
-}
+_SHOWN = [key for key in MEASURES if key != "diagnostic"]
 
 
 def importance(
-    files: options.Files,
+    subject: Subject,
     time: options.Times = None,
     limit: Annotated[
         int | None, typer.Option("--limit", metavar="N", min=1, help="Give only the first N blocks.")
     ] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Rank the blocks by importance, the most critical first.
 
     \b
@@ -48,28 +37,17 @@ def importance(
     Example:
       rbd importance models/pump_station.dot --time 1000
     """
-    results = []
-    with output.progress_bar() as progress:
-        model = options.model_of(files, settings, source, sink)
-        times = options.times_of(time, model.time_unit)
-        solutions = options.solve_each_top(model, top, "auto", Budget(budget, memory, progress), times)
-        for solution in solutions:
-            for at in [*times] if times else [model._structure.default_time]:
-                ranked = list(measures(solution, at).items())[:limit]
-                result: dict[str, Any] = {
-                    "time": at,
-                    "top": solution.top,
-                    "unavailability": solution.unavailability(at),
-                }
-                results.append((solution, result | {"blocks": {name: asdict(values) for name, values in ranked}}))
-    notes = output.notes_of(solutions)
-    output.print_notes(notes)
-    if json:
-        output.print_json({**output.summary(model), "notes": notes, "results": [result for _, result in results]})
-        return
-    for i, (solution, result) in enumerate(results):
-        when = "" if result["time"] is None else f" at {figure(result['time'])}"
-        print("\n" * bool(i) + output.headline(solution))
-        print(f"Unavailability{when}: {figure(result['unavailability'])}")
-        rows = [[name, *(figure(values[key], 6) for key in _COLUMNS)] for name, values in result["blocks"].items()]
-        output.print_table([["block", *_COLUMNS.values()], *rows], left=1)
+    model, times = subject.model, subject.times(time)
+    moments: list[Any] = times
+    found = [measures(view, at) for view in subject.each_top(top, Way(times=times)) for at in moments or [None]]
+    results = [row for each in found for row in figures_of(each, limit)["results"]]
+
+    def show() -> None:
+        for i, result in enumerate(results):
+            when = "" if result["time"] is None else f" at {written(result['time'])}"
+            print("\n" * bool(i) + output.headline(model, result["top"]))
+            print(f"Unavailability{when}: {written(result['unavailability'])}")
+            rows = [[name, *(written(values[key], 6) for key in _SHOWN)] for name, values in result["blocks"].items()]
+            output.print_table([["block", *(MEASURES[key].short for key in _SHOWN)], *rows], left=1)
+
+    return Answer({"notes": [note for each in found for note in each.notes], "results": results}, show, model)

@@ -1,19 +1,14 @@
-"""The arguments that several commands share, and the model that they describe."""
+"""The options that several commands share, and how their values are read."""
 
-from collections.abc import Iterable
-from typing import Annotated
+from collections.abc import Container, Mapping, Sequence
+from typing import Annotated, Any
 
 import typer
 
-from rbd._api.files import load
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
-from rbd.base.errors import Error, InputError, quoted
+from rbd.base.errors import Error, InputError, listed, quoted
 from rbd.base.names import plain_name
-from rbd.base.units import HOURS, quantity_of
-from rbd.formats.load import Reading
-from rbd.model.as_model import AnyModel
-from rbd.model.trees.fault_tree import FaultTree
+from rbd.base.units import HOURS
+from rbd.base.values import quantity_of
 
 DEFAULT_BUDGET = 60.0
 _TIME = "A time, as 1000 in the model's unit, or '4 years'. For Open-PSA, 8760 h by default."
@@ -30,6 +25,10 @@ def _seconds(text: str) -> float:
         raise Error(str(error)) from None
 
 
+def option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=help)
+
+
 Files = Annotated[
     list[str],
     typer.Argument(
@@ -39,7 +38,9 @@ Files = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="Set a symbol, a house event or a parameter. May be repeated."),
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="Set a symbol, a house event or BLOCK.ATTRIBUTE. May be repeated."
+    ),
 ]
 Source = Annotated[str | None, typer.Option("--source", metavar="NODE", help="The source, in place of the file's.")]
 Sink = Annotated[str | None, typer.Option("--sink", metavar="NODE", help="The sink, in place of the file's.")]
@@ -77,15 +78,10 @@ Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="Of the ra
 Lump = Annotated[
     bool, typer.Option("--lump/--no-lump", help="In a state graph, count like units in like places as one.")
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-
-
-class ModelFiles(list[str]):
-    """What a command gets for `Files`: the paths, and what the options say about reading them."""
-
-    def __init__(self, paths: Iterable[str], how: Reading) -> None:
-        super().__init__(paths)
-        self.how = how
+Require = Annotated[
+    list[str] | None,
+    option("--require", "TEXT", "As 'unreliability < 1e-3'. Exit with 4 unless it is certain. May be repeated."),
+]
 
 
 def times_of(texts: list[str] | None, unit: str = HOURS) -> list[float]:
@@ -96,45 +92,44 @@ def one_time(text: str | None, unit: str = HOURS) -> float | None:
     return None if text is None else quantity_of("--time", text, "time", unit)
 
 
-def figure_name(text: str | None) -> str | None:
-    """As the library spells it."""
-    return text and text.strip().lower().replace("-", "_")
+def pairs(flag: str, texts: Sequence[str] | None, form: str, *, named: bool = True) -> list[tuple[str, str]]:
+    """The halves of each A=B. It is split at the last sign that stands in no bracket of B."""
+    found = []
+    for text in texts or ():
+        signs = (i for i in reversed(range(len(text))) if text[i] == "=" and text.count("(", i) >= text.count(")", i))
+        at = next(signs, len(text))
+        name, value = plain_name(text[:at]).strip(), plain_name(text[at + 1 :]).strip()
+        if not value or (named and not name):
+            raise InputError(f"{flag} {quoted(text)} has no {'name' if value else 'value'}. Write {flag} {form}.")
+        found.append((name, value))
+    return found
 
 
-def solve_each_top(
-    model: AnyModel, top: str | None, method: str, budget: Budget, times: list[float], special: list[str] | None = None
-) -> list[Solution]:
-    """Each gate gets a share of the time. Those that need more then share what the others have left."""
-    tops = model.tops if isinstance(model, FaultTree) and top is None else [top]
-    solutions: dict[str | None, Solution] = {}
-    waiting = list(tops)
-    for _ in range(2):
-        for i, gate in enumerate(waiting):
-            share = budget.part(1 / (len(waiting) - i))
-            solutions[gate] = Solution(model, method, share, top=gate, times=times, special=special or ())
-        waiting = [gate for gate in tops if solutions[gate]._solved.ran_out == "time"]
-        if len(tops) == 1 or budget.left() < 2 * len(waiting) * budget.seconds / len(tops):
-            break
-    return list(solutions.values())
-
-
-def model_of(files: list[str], settings: list[str] | None, source: str | None, sink: str | None) -> AnyModel:
-    return with_settings(load(*files, source=source, sink=sink, **vars(reading_of(files))), settings)
-
-
-def reading_of(files: list[str]) -> Reading:
-    assert isinstance(files, ModelFiles)
-    return files.how
-
-
-def with_settings(model: AnyModel, settings: list[str] | None) -> AnyModel:
+def by_name(flag: str, texts: Sequence[str] | None, form: str = "NAME=VALUE") -> dict[str, Any]:
     values: dict[str, str] = {}
-    for setting in settings or ():
-        name, equals, value = (plain_name(part).strip() for part in setting.partition("="))
-        if not equals:
-            raise InputError(
-                f"--set {quoted(setting)} has no value. Write --set NAME=VALUE, as in --set lambda_1=1e-4."
-            )
+    for name, value in pairs(flag, texts, form):
         if values.setdefault(name, value) != value:
-            raise InputError(f"--set gives {quoted(name)} two values. Keep one.")
-    return model.bind(**values) if values else model
+            raise InputError(f"{flag} gives {quoted(name)} two values. Keep one.")
+    return values
+
+
+def blocks_in(texts: Sequence[str] | None, known: Container[str]) -> list[str]:
+    """Commas part them, but a block's own name is never split."""
+    plain = map(plain_name, texts or ())
+    return [name for text in plain for name in ([text] if text in known else map(str.strip, text.split(",")))]
+
+
+def given(values: Mapping[str, object]) -> list[str]:
+    """The flags that were used."""
+    return [flag for flag, value in values.items() if value is not None and value is not False and value != []]
+
+
+def require(purpose: str, values: Mapping[str, object]) -> None:
+    if lacking := [flag for flag, value in values.items() if value is None]:
+        raise InputError(f"{purpose} needs {listed(lacking)}. Add {'it' if len(lacking) == 1 else 'them'}.")
+
+
+def refuse(why: str, values: Mapping[str, object]) -> None:
+    """An option that would do nothing is a slip."""
+    if idle := given(values):
+        raise InputError(f"{listed(idle)} cannot be used {why}. Leave {'it' if len(idle) == 1 else 'them'} out.")

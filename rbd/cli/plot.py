@@ -6,9 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd.base.budget import Budget
+from rbd.analysis.figures import spelt
 from rbd.base.errors import InputError, quoted
-from rbd.cli import options, output
+from rbd.cli import options
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
 from rbd.model.as_model import AnyModel
 from rbd.present.plots import charts
 from rbd.present.plots import plot as plots
@@ -16,7 +18,7 @@ from rbd.present.plots.figures import IN_TIME, OVERALL
 
 
 def plot(
-    files: options.Files,
+    subject: Subject,
     paths: Annotated[
         list[str] | None,
         typer.Option(
@@ -63,13 +65,8 @@ def plot(
     ] = None,
     log_time: Annotated[bool, typer.Option("--log-time", help="A logarithmic time axis.")] = False,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+    as_data: bool = False,
+) -> Answer:
     """Plot a curve, a sweep or the blocks' importance, or save its numbers.
 
     \b
@@ -78,51 +75,33 @@ def plot(
       rbd plot models/bridge.dot --of unreliability --bounds --time "1 year" -o q.png
       rbd plot models/server_room.dot --sweep lambda_ups=1e-7..1e-4 --of mttf -o sweep.pdf
     """
-    if not paths and not json:
+    if not paths and not as_data:
         raise InputError("There is nowhere to put the plot. Give a file, as in -o plot.svg or -o plot.csv.")
-    what, measure = options.figure_name(what), options.figure_name(measure)
+    what, measure = what and spelt(what), measure and spelt(measure)
     request = charts.Request(what, time, bounds, band, seed, _sweep(sweep), measure, limit, points, log, log_time)
-    with output.progress_bar() as progress:
-        designs = _designs(files, versus or [], settings or [], source, sink)
-        model = next(iter(designs.values()))
-        chart = charts.chart_of(
-            designs if versus else model, request, top, Budget(budget, memory, progress), paths or ()
-        )
+    designs = _designs(subject, versus) if versus else {}
+    model = next(iter(designs.values())) if designs else subject.model
+    chart = charts.chart_of(designs or model, request, top, subject.budget, paths or ())
     plots.save(chart, paths or ())
-    output.print_notes(chart.notes)
-    if json:
-        columns, rows = chart.table()
-        found = {"exact": chart.exact and not chart.estimated, "files": paths or [], "columns": columns, "rows": rows}
-        output.print_json({**output.summary(model), "notes": chart.notes, **found})
-    if not chart.exact:
-        raise typer.Exit(3)
+    columns, rows = chart.table() if as_data else ((), ())
+    found = {"exact": chart.exact and not chart.estimated, "files": paths or [], "columns": columns, "rows": rows}
+    return Answer({"notes": chart.notes, **found}, about=model, exact=chart.exact)
 
 
-def _designs(
-    files: list[str], others: list[str], settings: list[str], source: str | None, sink: str | None
-) -> dict[str, AnyModel]:
-    """Each design takes the settings that it has a use for. One that none has is an error."""
-    if not others:
-        return {"": options.model_of(files, settings, source, sink)}
-    groups = [files, *(options.ModelFiles([file], options.reading_of(files)) for file in others)]
-    known = [options.model_of(group, None, source, sink)._settable() for group in groups]
-    labels = [Path(group[0]).stem for group in groups]
+def _designs(subject: Subject, others: list[str]) -> dict[str, AnyModel]:
+    groups = [subject.files, *([file] for file in others)]
+    models, labels = list(map(subject.read, groups)), [Path(group[0]).stem for group in groups]
     if len(set(labels)) < len(labels):
         labels = [group[0] for group in groups]
-    designs = {}
-    for label, group, own in zip(labels, groups, known, strict=True):
-        foreign = {name for names in known for name in names} - set(own)
-        taken = [setting for setting in settings if setting.partition("=")[0].strip() not in foreign]
-        designs[label] = options.model_of(group, taken, source, sink)
-    return designs
+    return {label: subject.changed(model, models) for label, model in zip(labels, models, strict=True)}
 
 
 def _sweep(text: str | None) -> tuple[Any, ...] | None:
     if text is None:
         return None
-    name, _, values = (part.strip() for part in text.rpartition("="))
-    if not name or values.count("..") > 1:
-        raise InputError(f"--sweep {quoted(text)} cannot be read. Write NAME=FROM..TO, or NAME=A,B,C.")
+    ((name, values),) = options.pairs("--sweep", [text], form := "NAME=FROM..TO, or NAME=A,B,C")
+    if values.count("..") > 1:
+        raise InputError(f"--sweep {quoted(text)} cannot be read. Write {form}.")
     if ".." in values:
         return (name, *values.split(".."))
     each = values.split(";" if ";" in values else ",")

@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from rbd.base.budget import Budget
 from rbd.cli import options, output
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
 from rbd.present.report.report import LISTED, write_report
 
 
 def report(
-    files: options.Files,
+    subject: Subject,
     path: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE", help="The .html, .md, .tex or .docx file to write.")
     ],
@@ -24,13 +25,7 @@ def report(
         bool, typer.Option("--live/--static", help="Whether the reader of an HTML page can change its figures.")
     ] = True,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Write a report: the drawing, the inputs, the results, the plots, the cuts and the working.
 
     An HTML report is one file that needs no network, and its numbers are live. A Markdown or LaTeX report
@@ -40,15 +35,10 @@ def report(
     Example:
       rbd report models/pump_station.dot --time "1 year" -o pumps.html
     """
-    with output.progress_bar() as progress:
-        model, limits = options.model_of(files, settings, source, sink), Budget(budget, memory, progress)
-        times = options.times_of(time, model.time_unit)
-        with output.libraries_silenced():
-            solution, written = write_report(model, path, format, times, title, limit, top, limits, live=live)
-    notes = [*solution.notes, *filter(None, [solution._lacks_numbers]), *written.notes]
-    output.print_notes(notes)
-    if json:
-        found = {"exact": solution.exact, "live": written.live, "file": path}
-        output.print_json({**output.summary(model), "notes": notes, **found})
-    if not solution.exact:
-        raise typer.Exit(3)
+    times = subject.times(time)
+    with output.libraries_silenced():
+        view, made = write_report(subject.model, path, format, times, title, limit, top, subject.budget, live=live)
+    notes = [*view.notes, *filter(None, [view.lacks_numbers]), *made.notes]
+    return Answer(
+        {"notes": notes, "exact": view.exact, "live": made.live, "file": path}, about=view.model, exact=view.exact
+    )

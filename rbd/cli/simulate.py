@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from rbd._api import sampling
-from rbd.analysis.simulation.run import IN_TIME, Simulation
+from rbd.analysis.figures import FIGURES
+from rbd.analysis.simulation.run import IN_TIME
+from rbd.analysis.simulation.run import simulate as simulation
 from rbd.base.errors import InputError, quoted
+from rbd.base.numerals import numeral
+from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
-from rbd.cli.output import figure
+from rbd.cli.output import Answer, written
+from rbd.cli.subject import Subject
 
 
 def simulate(
-    files: options.Files,
+    subject: Subject,
     time: options.Times = None,
     histories: Annotated[
         str | None,
@@ -37,12 +42,7 @@ def simulate(
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address.")
     ] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Estimate the figures from random histories, for any laws, spares and crews, at any size.
 
     One seed gives one answer, whatever the workers. Without --time it gives the MTTF.
@@ -51,18 +51,17 @@ def simulate(
     Example:
       rbd simulate models/repair/compressors.dot --time 8760 --precision 0.02 --seed 1
     """
-    model = options.model_of(files, settings, source, sink)
-    times = options.times_of(time, model.time_unit)
     given: dict[str, Any] = {"histories": histories, "precision": precision, "confidence": confidence, "mttf": mttf}
-    with output.progress_bar() as progress, _cluster(scheduler) as executor:
-        how = {"workers": workers, "executor": executor, "budget": budget, "progress": progress}
-        found = sampling.simulate(model, times or None, seed=seed, top=top, **given | how)
-    answer = _answer(found)
-    output.print_notes(found.notes)
-    if json:
-        output.print_json(answer)
-    else:
-        _print(found, answer)
+    model, times = subject.model, subject.times(time)
+    with _cluster(scheduler) as executor:
+        how = {
+            "workers": workers,
+            "executor": executor,
+            "budget": subject.budget.left(),
+            "progress": subject.budget.progress,
+        }
+        data = figures_of(simulation(model, times or None, seed=seed, top=top, **given | how))
+    return Answer(data, partial(_print, data), model, output.headline(model))
 
 
 @contextmanager
@@ -82,43 +81,15 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _answer(found: Simulation) -> dict[str, Any]:
-    several = hasattr(found.time, "tolist")
-    rows = []
-    for i, at in enumerate([] if found.reliability is None else found.time.tolist() if several else [found.time]):
-        row = {"time": at, "top": found.top}
-        for name in IN_TIME:
-            value, *interval = (float(x[i] if several else x) for x in getattr(found, name))
-            row |= {name: value, f"{name}_interval": interval}
-        rows.append(row)
-    return {
-        "exact": False,
-        "method": "simulation",
-        **output.summary(found.model),
-        "notes": found.notes,
-        **{key: getattr(found, key) for key in ("histories", "seed", "confidence", "precision")},
-        "mttf": found.mttf and found.mttf.value,
-        "mttf_interval": found.mttf and found.mttf[1:],
-        "results": rows,
-    }
-
-
-def _print(found: Simulation, answer: dict[str, Any]) -> None:
-    print(output.headline(found.model))
-    print(f"ESTIMATES from {found.histories:,} histories with the seed {found.seed}.")
+def _print(answer: Data) -> None:
+    print(f"ESTIMATES from {answer['histories']:,} histories with the seed {answer['seed']}.")
     comes_back = any(row["reliability"] != row["availability"] for row in answer["results"])
     rows = [
-        (name.replace("_", " "), row["time"], row[name], row[f"{name}_interval"])
+        (FIGURES[name].words, row["time"], row[name], row[f"{name}_interval"])
         for row in answer["results"]
         for name in (IN_TIME if comes_back else IN_TIME[:2])
     ]
-    rows += [("MTTF", None, answer["mttf"], answer["mttf_interval"])] * (found.mttf is not None)
-    cells = [(name, figure(at), *(_short(x) for x in (value, *ends))) for name, at, value, ends in rows]
-    level = f"{100 * found.confidence:g}%"
+    rows += [("MTTF", None, answer["mttf"], answer["mttf_interval"])] * (answer["mttf"] is not None)
+    cells = [(name, written(at), *(numeral(x, 5, lacking=5) for x in (value, *ends))) for name, at, value, ends in rows]
+    level = f"{100 * answer['confidence']:g}%"
     output.print_table([("figure", "time", "estimate", f"{level} from", "to"), *cells], left=1)
-
-
-def _short(value: float) -> str:
-    """Five digits; of a probability near 1, five of what it lacks."""
-    digits = next((5 + n for n in range(11) if not 1 - 10.0 ** -(n + 1) < value < 1), 15)
-    return figure(value, digits)

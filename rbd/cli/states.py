@@ -5,19 +5,21 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd._api.converting import to_state_graph
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget, interrupted
+from rbd.analysis.solution.solution import Solution, solve
+from rbd.analysis.state_graphs import to_state_graph
+from rbd.base.budget import interrupted
 from rbd.base.errors import TooLargeError, counted
 from rbd.cli import options, output
-from rbd.cli.output import figure
+from rbd.cli.output import Answer, written
+from rbd.cli.subject import Subject
+from rbd.model.as_model import contents_of
 from rbd.model.states.state_graph import StateGraph
 
 _MOST_SHOWN = 200
 
 
 def states(
-    files: options.Files,
+    subject: Subject,
     time: options.Times = None,
     formulas: Annotated[
         bool,
@@ -25,12 +27,8 @@ def states(
     ] = False,
     lump: options.Lump = True,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    json: options.Json = False,
-) -> None:
+    as_data: bool = False,
+) -> Answer:
     """List the states of a state graph, or of a diagram or tree, with their probabilities.
 
     \b
@@ -38,16 +36,14 @@ def states(
       rbd states models/repair/duplex.dot --time 100
       rbd states models/repair/two_state.dot --formulas
     """
-    model = options.model_of(files, settings, source, sink)
-    times = options.times_of(time, model.time_unit)
-    with output.progress_bar() as progress:
-        graph = to_state_graph(model, top=top, lump=lump, budget=budget)
-        solution = Solution(graph, "auto", Budget(budget, None, progress))
-        notes = list(graph._structure.notes)
-        columns = [] if graph.parameters else [solution.state_probabilities(at) for at in (*times, math.inf)]
-        if graph.parameters and not formulas:
-            notes.append("Some rates are symbols. Set them for the probabilities, or ask for --formulas.")
-        equations, solved = _formulas(graph, solution, notes) if formulas else (None, None)
+    model = subject.model
+    times = subject.times(time)
+    graph = to_state_graph(model, top=top, lump=lump, budget=subject.budget.left())
+    solution, notes = solve(graph, **subject.limits), list(contents_of(graph).notes)
+    columns = [] if graph.parameters else [solution.state_probabilities(at) for at in (*times, math.inf)]
+    if graph.parameters and not formulas:
+        notes.append("Some rates are symbols. Set them for the probabilities, or ask for --formulas.")
+    equations, solved = _formulas(graph, solution, notes) if formulas else (None, None)
     rows: list[dict[str, Any]] = [
         {
             "state": str(state),
@@ -57,22 +53,21 @@ def states(
         }
         for state, up in graph.states.items()
     ]
-    arrows = len(graph._structure.law._arrows)
-    if len(rows) > _MOST_SHOWN and not json:
+    arrows = len(contents_of(graph).law.arrows)
+    if len(rows) > _MOST_SHOWN and not as_data:
         notes.append(f"The first {_MOST_SHOWN} states are shown. --json gives them all.")
-    output.print_notes(notes)
-    if json:
-        own = {"times": times, "transitions": arrows, "states": rows, "equations": equations, "formulas": solved}
-        output.print_json({**output.summary(model), "notes": notes, **own})
-        return
-    print(f"{output.headline(graph)}\n{counted(arrows, 'transition')}.")
-    table = [["", "state", "", *([*(f"at {figure(t)}" for t in times), "long run"] if columns else ())]]
-    for i, row in enumerate(rows[:_MOST_SHOWN]):
-        chances = [*row["probabilities"], row["steady_probability"]] if columns else []
-        table.append([f"p_{i}", row["state"], "up" if row["up"] else "down", *map(figure, chances)])
-    output.print_table(table, left=3)
-    for lines in filter(None, (equations, solved)):
-        print("", *lines, sep="\n")
+
+    def show() -> None:
+        table = [["", "state", "", *([*(f"at {written(t)}" for t in times), "long run"] if columns else ())]]
+        for i, row in enumerate(rows[:_MOST_SHOWN]):
+            chances = [*row["probabilities"], row["steady_probability"]] if columns else []
+            table.append([f"p_{i}", row["state"], "up" if row["up"] else "down", *map(written, chances)])
+        output.print_table(table, left=3)
+        for lines in filter(None, (equations, solved)):
+            print("", *lines, sep="\n")
+
+    data = {"times": times, "transitions": arrows, "states": rows, "equations": equations, "formulas": solved}
+    return Answer({"notes": notes, **data}, show, model, f"{output.headline(graph)}\n{counted(arrows, 'transition')}.")
 
 
 def _formulas(graph: StateGraph, solution: Solution, notes: list[str]) -> tuple[list[str], list[str] | None]:

@@ -1,14 +1,12 @@
 """Laws that are worked out for one solution, from a block's spares, load and repair."""
 
-from abc import abstractmethod
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable
 from typing import Any, Self
 
-import numpy as np
-
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
-from rbd.base.values import Expr, Value
-from rbd.laws.law import Array, Curves, Law
+from rbd.base.values import Expr
+from rbd.laws.law import Law
 
 SIMULATE = "Simulate the model instead: rbd simulate, or rbd.simulate."
 
@@ -29,52 +27,39 @@ class NoMethod(InputError):
 class Derived(Law):
     """It stands for a whole block, or for several. To change a value, bind the blocks and derive it again."""
 
-    _data: str  # what it was derived from, in the words of a DOT file
-    _note: str | None = None
-    _ready = True  # it has all its values, and a method
+    derived_from: str  # in the words of a DOT file
+    note: str | None = None
+    ready = True  # it has all its values, and a method
 
     def __init__(self, data: str, **fields: Any) -> None:
-        self.__dict__.update(_data=data, **{f"_{key}": value for key, value in fields.items()})
-
-    @abstractmethod
-    def _own_curves(self, times: Array) -> Array: ...
-
-    @classmethod
-    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        p, q, f = np.array([law._own_curves(times) for law in laws]).transpose(1, 0, 2)
-        return p, q, f
+        self.__dict__.update({f"_{key}" if key in ("timed", "lasting") else key: x for key, x in fields.items()})
+        self.__dict__["derived_from"] = data
 
     def _formula(self, t: Expr) -> Expr:
         raise InputError(
-            f"There is no formula in time for {self._data}: it is solved numerically. "
+            f"There is no formula in time for {self.derived_from}: it is solved numerically. "
             "Ask for the formula in block probabilities, or for the numbers."
         )
 
-    def _mean(self) -> float | None:
+    def mean(self) -> float | None:
         """The mean life, where that is known without integrating."""
         return None
 
     def _identity(self) -> Hashable:
         return id(self)
 
-    def _values(self) -> Sequence[Value]:
-        return []
-
-    def _bind(self, values: Mapping[str, object]) -> Law:
-        return self
-
     def __repr__(self) -> str:
-        return self._data
+        return self.derived_from
 
 
 class Unsolved(Derived):
     """The structure around it can still be asked about. Its numbers raise the error."""
 
-    _why: str
-    _ready = False
+    why: str
+    ready = False
 
     def _own_curves(self, times: Array) -> Array:
-        raise NoMethod(self._why)
+        raise NoMethod(self.why)
 
     def _formula(self, t: Expr) -> Expr:
-        raise NoMethod(self._why)
+        raise NoMethod(self.why)

@@ -4,11 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from rbd.base.arrays import Array
+from rbd.base.budget import Poll
 from rbd.dependence.derived_laws import Derived
-from rbd.laws.law import Array, Law, curves
+from rbd.laws.law import Law, curves, error_of, is_lasting, is_timed
 from rbd.laws.named import Fixed
 from rbd.model.block import Block
-from rbd.solver.circuit import Circuit, Poll, Program
+from rbd.solver.circuit import Circuit, Program
 
 _MOST_CELLS = 2**22  # of one table of blocks by times
 _STAND_IN = Fixed("p", 0.9)
@@ -28,14 +30,14 @@ class Numbers:
         for number in program.blocks:
             block = blocks[number]
             life = block.life
-            if life is None or (stand_in and (life._parameters() or (isinstance(life, Derived) and not life._ready))):
+            if life is None or (stand_in and (life.parameters or (isinstance(life, Derived) and not life.ready))):
                 life = _STAND_IN
             self._rows.append(rows.setdefault((id(life), block.units, block.need), len(rows)))
             if len(rows) > len(self._laws):
                 self._laws.append(life)
         self._units, self._need = np.array([key[1:] for key in rows], dtype=float).reshape(-1, 2).T
-        self.error = max((life._error for life in self._laws), default=0.0)
-        self.timed = any(life._timed for life in self._laws)
+        self.error = max((error_of(life) for life in self._laws), default=0.0)
+        self.timed = any(is_timed(life) for life in self._laws)
 
     @classmethod
     def for_blocks(cls, blocks: Sequence[Block], *, stand_in: bool = False) -> "Numbers":
@@ -55,7 +57,7 @@ class Numbers:
 
     def typical_time(self) -> float:
         """About when the blocks that age have, on average, a chance of 0.05 of having failed."""
-        sample = [life for life in self._laws if life._timed and life._lasting][:1000]
+        sample = [life for life in self._laws if is_timed(life) and is_lasting(life)][:1000]
         if not sample:
             return 0.0
         times = np.logspace(-12, 18, 121)

@@ -4,37 +4,38 @@ from typing import Any
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.values import Expr, as_expr
 from rbd.dependence.derived_laws import Derived
-from rbd.laws.law import Array, Law, curves
+from rbd.laws.law import Law, curves, is_timed, values_of
 from rbd.laws.named import ConstantRate, Exponential, Fixed
-from rbd.model.block import Block
+from rbd.model.block import Block, described, service_of
 
 
 def two_modes(block: Block) -> tuple[Law, Law]:
     """The laws of the mode that is fatal at once, and of the mode that the others stand in for."""
-    service = block._service
+    service = service_of(block)
     assert block.life is not None
     short = Fixed("q", service.short_q) if service.short_rate is None else Exponential(service.short_rate)
     return (short, block.life) if service.wiring == "parallel" else (block.life, short)
 
 
 class Modes(Derived):
-    _laws: tuple[Law, Law]
-    _units: int
-    _exclusive: bool
+    laws: tuple[Law, Law]
+    units: int
+    exclusive: bool
 
     def __init__(self, block: Block) -> None:
-        laws, exclusive = two_modes(block), block._service.modes == "exclusive"
-        super().__init__(block._describe(), laws=laws, units=block.units, exclusive=exclusive, timed=laws[0]._timed)
+        laws, exclusive = two_modes(block), service_of(block).modes == "exclusive"
+        super().__init__(described(block), laws=laws, units=block.units, exclusive=exclusive, timed=is_timed(laws[0]))
 
     def _rates(self, leaf: Any) -> list[Any]:
-        return [law._rate(leaf(law._values()[0])) for law in self._laws if isinstance(law, ConstantRate)]
+        return [law.rate_from(leaf(values_of(law)[0])) for law in self.laws if isinstance(law, ConstantRate)]
 
     def _own_curves(self, times: Array) -> Array:
-        m = self._units
-        (spared, fatal, f_fatal), (kept, lost, f_lost) = curves(self._laws, times).transpose(1, 0, 2)
-        if self._exclusive:  # `kept` and `lost` become those of an element that is spared the fatal mode
+        m = self.units
+        (spared, fatal, f_fatal), (kept, lost, f_lost) = curves(self.laws, times).transpose(1, 0, 2)
+        if self.exclusive:  # `kept` and `lost` become those of an element that is spared the fatal mode
             sound = np.maximum(kept - fatal, 0)
             if self._timed and (whole := sum(rates := self._rates(float))):
                 sound, failed, f = curves([Exponential(whole)], times)[:, 0]
@@ -50,12 +51,12 @@ class Modes(Derived):
     def _formula(self, t: Expr) -> Expr:
         import sympy
 
-        fatal, lost = (1 - law._formula(t) for law in self._laws)
-        if not self._exclusive:
-            return (1 - fatal) ** self._units * (1 - lost**self._units)
+        fatal, lost = (1 - law.formula(t) for law in self.laws)
+        if not self.exclusive:
+            return (1 - fatal) ** self.units * (1 - lost**self.units)
         if self._timed and (whole := sum(rates := self._rates(as_expr))) != 0:
             fatal, lost = (rate / whole * (1 - sympy.exp(-whole * t)) for rate in rates)
-        return (1 - fatal) ** self._units - lost**self._units
+        return (1 - fatal) ** self.units - lost**self.units
 
 
 def _any_of(m: int, x: Array, rest: Array) -> Array:

@@ -1,69 +1,54 @@
 """The constant rates in a block's data, which a state graph and the simulator both need."""
 
-from collections.abc import Hashable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rbd.base.arithmetic import Rate, combined, product, worked_out
-from rbd.base.values import Parameter
-from rbd.dependence.derived_laws import Derived
-from rbd.laws.law import Array, Law, curves
-from rbd.laws.named import ConstantRate, Exponential, FailuresInTime, Fixed, Gamma, MeanLife, Weibull
+from rbd.base.arithmetic import combined, product
+from rbd.base.values import Value, is_number
+from rbd.laws.combined import Share
+from rbd.laws.law import Law, is_lasting, is_timed, values_of
+from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, Gamma, MeanLife, Weibull
 from rbd.laws.tested import Glm
-from rbd.model.block import Block
-from rbd.model.common_cause import Share
+from rbd.model.block import Block, service_of
 
 
 class Rates(NamedTuple):
     """Of one unit. A rate is None where the law has none that is constant."""
 
-    failure: Rate | None
-    repair: Rate | None
-    dead: Rate  # the chance of having failed at the start
-
-
-class AtRate(Derived):
-    """The exponential law at a rate that is a sum of others. It stands only inside a state graph."""
-
-    _rate: Rate
-
-    def _own_curves(self, times: Array) -> Array:
-        return curves([Exponential(worked_out(self._rate))], times)[:, 0]
-
-    def _identity(self) -> Hashable:
-        return "rate", self._rate
+    failure: Value | None
+    repair: Value | None
+    dead: Value  # the chance of having failed at the start
 
 
 def rates_of(block: Block) -> Rates:
-    life, service = block.life, block._service
+    life, service = block.life, service_of(block)
     if isinstance(life, Glm):
-        dead, failure, mending = life._values()
+        dead, failure, mending = values_of(life)
         return Rates(failure, mending, dead)
-    if life is not None and not life._timed:
+    if life is not None and not is_timed(life):
         return Rates(0.0, 0.0, _fixed(life))
     repair = 0.0 if service.repair is None else rate_of(service.repair)
     return Rates(None if life is None else rate_of(life), repair, float(service.initial == "down"))
 
 
-def _fixed(life: Law) -> Rate:
+def _fixed(life: Law) -> Any:
     if isinstance(life, Share):
-        return product(life._share, _fixed(life._law))
+        return product(life.share, _fixed(life.law))
     assert isinstance(life, Fixed)
-    if life._key == "q":
-        return life._value
-    return life._other if type(life._value) is float else combined("-", 1.0, life._value)
+    if life.key == "q":
+        return life.value
+    return life.other if is_number(life.value) else combined("-", 1.0, life.value)
 
 
-def rate_of(law: Law) -> Rate | None:
-    if isinstance(law, AtRate):
-        return law._rate
+def rate_of(law: Law) -> Any:
+    """None where it is not constant."""
     if isinstance(law, Share):
-        whole = rate_of(law._law) if law._split == "rate" else None
-        return None if whole is None else product(law._share, whole)
-    if isinstance(law, Weibull | Gamma) and not isinstance(law.shape, Parameter) and law.shape == 1.0:
+        whole = rate_of(law.law) if law.split == "rate" else None
+        return None if whole is None else product(law.share, whole)
+    if isinstance(law, Weibull | Gamma) and law.shape == 1.0:
         return law.rate if isinstance(law, Gamma) else combined("/", 1.0, law.scale)
     if not isinstance(law, ConstantRate):
         return None
-    (value,) = law._values()
+    (value,) = values_of(law)
     if isinstance(law, MeanLife):
         return combined("/", 1.0, value)
     return combined("/", value, 1e9) if isinstance(law, FailuresInTime) else value
@@ -71,5 +56,5 @@ def rate_of(law: Law) -> Rate | None:
 
 def is_mended(block: Block) -> bool:
     """Whether it can come back up."""
-    repair = block._service.repair
-    return (repair is not None and rate_of(repair) != 0) or (block.life is not None and not block.life._lasting)
+    repair = service_of(block).repair
+    return (repair is not None and rate_of(repair) != 0) or (block.life is not None and not is_lasting(block.life))

@@ -1,4 +1,4 @@
-"""Finds the textbook arrangement in a piece: branches in parallel, each of which waits for all those before it."""
+"""Finds the textbook arrangement: branches in parallel, each of which waits for all those before it."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from rbd.base.arithmetic import Rate, product, total, worked_out
+from rbd.base.arithmetic import product, total, worked_out
+from rbd.base.arrays import Array
 from rbd.base.budget import pulse
 from rbd.dependence.evaluation import Numbers
-from rbd.dependence.pieces import blocks_under, inputs_of
-from rbd.dependence.rates import AtRate, rates_of
+from rbd.dependence.rates import rates_of
 from rbd.dependence.renewal.succession import MOST_SPARES, Branch
-from rbd.laws.law import Array
-from rbd.model.block import Block
+from rbd.laws.named import Exponential
+from rbd.model.block import Block, block_of, service_of
 from rbd.model.service import PLAIN, Service
 from rbd.model.standby_conditions import Condition, Vote, vote
 from rbd.solver.circuit import Circuit, Kind, Node
@@ -40,11 +40,11 @@ def _sorted(condition: Condition | None) -> Condition | None:
 
 def branches_of(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> list[Node] | None:
     """In their order; or None, if they are not so arranged."""
-    if any(block._service.loaded_by for block in blocks.values()) or blocks_under(circuit, root) != blocks.keys():
+    if any(service_of(block).loaded_by for block in blocks.values()) or circuit.blocks_under(root) != blocks.keys():
         return None
     waiting: dict[Condition | None, list[Node]] = {}
-    for node in inputs_of(circuit, root, Kind.PARALLEL):
-        conditions = {_sorted(blocks[number]._service.standby_for) for number in blocks_under(circuit, node)}
+    for node in circuit.inputs_of(root, Kind.PARALLEL):
+        conditions = {_sorted(service_of(blocks[number]).standby_for) for number in circuit.blocks_under(node)}
         if len(conditions) > 1:
             return None
         waiting.setdefault(conditions.pop(), []).append(node)
@@ -56,9 +56,9 @@ def branches_of(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> li
     if waiting or len(order) > MOST_SPARES + 1:
         return None
     for node in order[1:]:  # what can happen to a branch while it waits must be the end of it
-        in_series = inputs_of(circuit, node, Kind.SERIES)
-        for number in blocks_under(circuit, node):
-            block, service = blocks[number], blocks[number]._service
+        in_series = circuit.inputs_of(node, Kind.SERIES)
+        for number in circuit.blocks_under(node):
+            block, service = blocks[number], service_of(blocks[number])
             fatal = circuit.block(number) in in_series and block.need == block.units
             if service.spare == "hot" or not (fatal or (service.dormant_rate == 0 and not service.switched)):
                 return None
@@ -69,9 +69,9 @@ def as_units(circuit: Circuit, order: list[Node], blocks: Mapping[int, Block]) -
     """One unit for each branch, where all are series of units with constant rates, which add up."""
     units: dict[int, Block] = {}
     for node in order:
-        if any(circuit.gates[x].kind != Kind.BLOCK for x in inputs_of(circuit, node, Kind.SERIES)):
+        if any(circuit.gates[x].kind != Kind.BLOCK for x in circuit.inputs_of(node, Kind.SERIES)):
             return None
-        own = [blocks[number] for number in sorted(blocks_under(circuit, node))]
+        own = [blocks[number] for number in sorted(circuit.blocks_under(node))]
         rates = [
             product(float(b.units), x.failure) for b in own if (x := rates_of(b)).failure is not None and x.dead == 0
         ]
@@ -79,28 +79,33 @@ def as_units(circuit: Circuit, order: list[Node], blocks: Mapping[int, Block]) -
             return None
         waiting: Any = {
             "standby_for": vote(1, [unit.name for unit in units.values()]),
-            "switch_p": product(*(block._service.switch_p for block in own)),
+            "switch_p": product(*map(_starts, own)),
             "dormant_rate": total(*(_decay(block) for block in own)),
         }
         service = Service(spare="warm", **waiting) if units else PLAIN
-        units[len(units)] = Block._of(own[0].name, AtRate("", rate=total(*rates)), service=service)
+        units[len(units)] = block_of(own[0].name, Exponential(total(*rates)), service=service)
     return units
 
 
-def _decay(block: Block) -> Rate:
+def _starts(block: Block) -> Any:
+    """The chance that all its units do."""
+    return product(*[service_of(block).switch_p] * block.units)
+
+
+def _decay(block: Block) -> Any:
     """The rate at which a waiting block, or its switch, is lost."""
-    return total(block._service.switch_rate, product(float(block.units), block._service.dormant_rate))
+    return total(service_of(block).switch_rate, product(float(block.units), service_of(block).dormant_rate))
 
 
 def as_branch(circuit: Circuit, node: Node, blocks: Mapping[int, Block], alone: Callable[[Block], Block]) -> Branch:
     chance, decay, running = 1.0, 0.0, {}
-    for number in blocks_under(circuit, node):
-        block, service = blocks[number], blocks[number]._service
+    for number in circuit.blocks_under(node):
+        block, service = blocks[number], service_of(blocks[number])
         if service.standby_for is not None:
-            chance *= worked_out(service.switch_p)
+            chance *= worked_out(_starts(block))
             decay += worked_out(_decay(block))
             awake = replace(service, standby_for=None, spare="hot", dormant_rate=0.0, switch_p=1.0, switch_rate=0.0)
-            block = Block._of(block.name, block.life, block.units, block.need, awake)
+            block = block_of(block.name, block.life, block.units, block.need, awake)
         running[number] = alone(block)
     return Branch(partial(_curves, Numbers(circuit.program([node]), running)), chance, decay)
 

@@ -27,7 +27,7 @@ _BEGINNINGS = {
     "dot": re.compile(rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?![ ]*[,;|])", re.I | re.S),
 }
 _SUFFIXES = {".dot": "dot", ".gv": "dot", ".json": "json", ".gml": "gml", ".csv": "table", ".tsv": "table"}
-_OF_THE_WHOLE = ("source", "sink", "initial", "crews", "time_reserve", "stop_when_down", "rbd_format")
+_OF_THE_WHOLE = ("source", "sink", "initial", "crews", "time_reserve", "stop_when_down")
 
 
 @dataclass(frozen=True)
@@ -169,6 +169,9 @@ def _joined(parts: list[Sketch], unit: str | None, notes: list[str]) -> Sketch:
                 part.attributes.get(key, whole.attributes[key])
             ):
                 whole.errors.append(f"{part.where}: {key} is not as in {whole.where}. Set it in one file only.")
+        if "rbd_format" in part.attributes:  # the newest counts
+            formats = (str(x.attributes.get("rbd_format", 1)) for x in (whole, part))
+            whole.attributes["rbd_format"] = part.attributes["rbd_format"] = max(formats)
         for name, item in part.nodes.items():
             if (known := whole.nodes.setdefault(name, item)) is not item:
                 known.inherited, data = over(known.inherited, item.inherited), known.data + item.data

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeAlias
 
 from rbd.base.errors import InputError, did_you_mean, listed, printable, quoted
+from rbd.formats.frames import Frame
 from rbd.formats.limits import MOST_BYTES
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -49,6 +50,8 @@ def keeping_inputs() -> Iterator[None]:
 
 def read_bytes(path: PathLike) -> bytes:
     """All of a file, or of standard input for "-"."""
+    if isinstance(path, Frame):
+        return path.data
     file = Path(path)
     if (inputs := _INPUTS.get()) is not None:
         if path == STANDARD_INPUT and path in inputs:

@@ -6,10 +6,12 @@ from typing import Any, Self
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
-from rbd.base.values import Expr, Value, as_text
-from rbd.laws.law import Array, Curves, Law, Turn
+from rbd.base.values import Expr, as_text
+from rbd.laws.law import Curves, Law
 from rbd.laws.named import Gamma, Lognormal, MeanLife, Normal, Rayleigh, Weibull
+from rbd.numerics.over_time import Turn
 
 # With loc=0 these are laws of our own, which have a formula and can be saved.
 _OWN: dict[str, Callable[..., Law]] = {
@@ -25,45 +27,39 @@ _OWN: dict[str, Callable[..., Law]] = {
 class ScipyLaw(Law):
     """Any other distribution. It has numbers, but no formula of its own."""
 
-    _frozen: Any
+    frozen: Any
     _arguments: tuple[tuple[str, float], ...]
     _family: Hashable
 
     def __init__(self, frozen: Any, arguments: Mapping[str, float], family: Hashable) -> None:
-        self.__dict__.update(_frozen=frozen, _arguments=tuple(arguments.items()), _family=family)
+        self.__dict__.update(frozen=frozen, _arguments=tuple(arguments.items()), _family=family)
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        rows = [(*_sides(law._frozen, times), law._frozen.pdf(times)) for law in laws]
+        rows = [(*_sides(law.frozen, times), law.frozen.pdf(times)) for law in laws]
         p, q, f = np.array(rows).transpose(1, 0, 2)
         return p, q, np.where(np.isnan(f), 0.0, f)
 
     def _turns(self) -> list[Turn]:
         tails = np.array([0, 1e-12, 1e-6, 1e-2, 0.5])
-        return [Turn(time) for time in (*self._frozen.ppf(tails), *self._frozen.isf(tails)) if math.isfinite(time)]
+        return [Turn(time) for time in (*self.frozen.ppf(tails), *self.frozen.isf(tails)) if math.isfinite(time)]
 
     def _formula(self, t: Expr) -> Expr:
         """An undefined function of t, which `evalf` and `lambdify` can still work out."""
         from sympy.utilities.lambdify import implemented_function
 
-        parts = [self._frozen.dist.name, *(as_text(value) for _, value in self._arguments)]
+        parts = [self.frozen.dist.name, *(as_text(value) for _, value in self._arguments)]
         if not isinstance(self._family, str):
-            parts.append(str(id(self._frozen)))
+            parts.append(str(id(self.frozen)))
         name = "sf_" + "_".join(parts).replace(".", "p").replace("-", "m")
-        return implemented_function(name, lambda x: self._frozen.sf(np.asarray(x, dtype=float)))(t)
+        return implemented_function(name, lambda x: self.frozen.sf(np.asarray(x, dtype=float)))(t)
 
     def _identity(self) -> Hashable:
         return "scipy", self._family, self._arguments
 
-    def _values(self) -> Sequence[Value]:
-        return []
-
-    def _bind(self, values: Mapping[str, object]) -> Law:
-        return self
-
     def __repr__(self) -> str:
         arguments = ", ".join(f"{key}={as_text(value)}" for key, value in self._arguments)
-        return f"scipy.stats.{self._frozen.dist.name}({arguments})"
+        return f"scipy.stats.{self.frozen.dist.name}({arguments})"
 
 
 def _sides(frozen: Any, times: Array) -> tuple[Array, Array]:

@@ -9,11 +9,13 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.base.arithmetic import Rate, is_drawn_alone, rate_bound, rate_of, rate_text, values_in
+from rbd.base.arithmetic import OVER_A_LETTER, leaves_of
+from rbd.base.arrays import Array
+from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, TooLargeError, did_you_mean, quoted
 from rbd.base.value_grammar import NAME, name_of, name_text, split
-from rbd.base.values import PROBABILITY, Expr, Value, as_text, number_of
-from rbd.laws.law import Array, Curves, Law
+from rbd.base.values import PROBABILITY, RATE, Expr, Value, arithmetic_of, as_text, bound, number_of, value_of
+from rbd.laws.law import Curves, Law
 
 MOST_STATES = 250_000
 _ARROW = re.compile(rf"({NAME})\s*->\s*({NAME})")
@@ -26,40 +28,52 @@ def too_many_states(what: str) -> TooLargeError:
     )
 
 
-class Markov(Law):
-    """States that are up or down, and constant rates between them. rbd.analysis.chains gives its numbers."""
+def rate_of(given: object) -> Value:
+    """That of a transition, in which 1/d is one over a symbol."""
+    if isinstance(given, str) and OVER_A_LETTER.search(given):
+        return arithmetic_of("rate", given, RATE)
+    return value_of("rate", given, RATE)
 
-    _states: Sequence[Hashable]
-    _up: NDArray[np.bool_]
-    _initial: Mapping[int, Any]  # numbers, or in a generated graph any Rate
-    _arrows: NDArray[np.int64]  # a row of (from, to, index of the rate) for each transition
-    _rates: tuple[Rate, ...]
+
+def is_drawn_alone(rate: Value) -> bool:
+    """Whether it holds a distribution without a name, which is no other's draw, however alike they are written."""
+    return type(rate) is not float and any(isinstance(x, Uncertain) and not x.name for x in leaves_of(rate))
+
+
+class Markov(Law):
+    """States that are up or down, and constant rates between them. rbd.dependence.chains gives its numbers."""
+
+    states: Sequence[Hashable]
+    up: NDArray[np.bool_]
+    initial: Mapping[int, Any]  # numbers, or in a generated graph any Value
+    arrows: NDArray[np.int64]  # a row of (from, to, index of the rate) for each transition
+    rates: tuple[Value, ...]
 
     def __init__(
         self,
         states: Sequence[Hashable],
         up: Sequence[bool] | NDArray[np.bool_],
-        initial: Mapping[int, Rate],
+        initial: Mapping[int, Value],
         arrows: Sequence[int] | Sequence[tuple[int, int, int]] | NDArray[np.int64],
-        rates: Iterable[Rate],
+        rates: Iterable[Value],
     ) -> None:
         self.__dict__.update(
-            _states=states,
-            _up=np.array(up, dtype=bool),
-            _initial=initial,
-            _arrows=np.array(arrows, dtype=np.int64).reshape(-1, 3),
-            _rates=tuple(rates),
+            states=states,
+            up=np.array(up, dtype=bool),
+            initial=initial,
+            arrows=np.array(arrows, dtype=np.int64).reshape(-1, 3),
+            rates=tuple(rates),
         )
-        tails, heads, which = self._arrows.T
-        live = np.array([rate != 0 for rate in self._rates], dtype=bool)[which]
-        self.__dict__["_lasting"] = not (~self._up[tails] & self._up[heads] & live).any()
+        tails, heads, which = self.arrows.T
+        live = np.array([rate != 0 for rate in self.rates], dtype=bool)[which]
+        self.__dict__["_lasting"] = not (~self.up[tails] & self.up[heads] & live).any()
 
     @classmethod
-    def _checked(
+    def checked(
         cls,
         up: Mapping[Hashable, bool],
         initial: Mapping[Hashable, float],
-        arrows: Iterable[tuple[Hashable, Hashable, Rate]],
+        arrows: Iterable[tuple[Hashable, Hashable, Value]],
     ) -> Self:
         """From what a user wrote. Without `initial` it starts in the first state."""
         if not any(up.values()):
@@ -77,8 +91,8 @@ class Markov(Law):
 
         if initial and abs((whole := math.fsum(initial.values())) - 1) > 1e-12:
             raise InputError(f"the initial probabilities add up to {whole:.12g}. Make them add up to 1.")
-        rates: list[Rate] = []
-        known: dict[Rate, int] = {}
+        rates: list[Value] = []
+        known: dict[Value, int] = {}
         rows = []
         for tail, head, rate in arrows:
             if rate not in known or is_drawn_alone(rate):
@@ -88,11 +102,11 @@ class Markov(Law):
         start = {place(state): chance for state, chance in initial.items() if chance} or {0: 1.0}
         return cls(list(up), list(up.values()), start, [row for row in rows if row[0] != row[1]], rates)
 
-    def _transitions(self) -> list[tuple[int, int, Rate]]:
-        return [(tail, head, self._rates[which]) for tail, head, which in self._arrows.tolist()]
+    def transitions(self) -> list[tuple[int, int, Value]]:
+        return [(tail, head, self.rates[which]) for tail, head, which in self.arrows.tolist()]
 
-    def _until_down(self) -> "Markov":
-        return Markov(self._states, self._up, self._initial, self._arrows[self._up[self._arrows[:, 0]]], self._rates)
+    def until_down(self) -> "Markov":
+        return Markov(self.states, self.up, self.initial, self.arrows[self.up[self.arrows[:, 0]]], self.rates)
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
@@ -103,36 +117,38 @@ class Markov(Law):
 
     @cached_property
     def _key(self) -> Hashable:
-        names = [str(state) for state in self._states]
-        arrows = sorted((names[tail], names[head], rate_text(rate)) for tail, head, rate in self._transitions())
-        starts = frozenset((names[i], chance) for i, chance in self._initial.items())
-        return frozenset(zip(names, self._up.tolist(), strict=True)), starts, tuple(arrows)
+        names = [str(state) for state in self.states]
+        arrows = sorted((names[tail], names[head], as_text(rate)) for tail, head, rate in self.transitions())
+        starts = frozenset((names[i], chance) for i, chance in self.initial.items())
+        return frozenset(zip(names, self.up.tolist(), strict=True)), starts, tuple(arrows)
 
     def _identity(self) -> Hashable:
         return self._key
 
     def __hash__(self) -> int:
-        return hash((len(self._states), len(self._arrows)))
+        return hash((len(self.states), len(self.arrows)))
 
     def _values(self) -> Sequence[Value]:
-        return [value for rate in self._rates for value in values_in(rate)]
+        return self.rates
 
     def _bind(self, values: Mapping[str, object]) -> Law:
-        return Markov(self._states, self._up, self._initial, self._arrows, (rate_bound(r, values) for r in self._rates))
+        return Markov(
+            self.states, self.up, self.initial, self.arrows, (rate_of(bound(rate, values)) for rate in self.rates)
+        )
 
     def __str__(self) -> str:
-        names = [name_text(str(state)) for state in self._states]
+        names = [name_text(str(state)) for state in self.states]
         lists = {
-            "up": [name for name, up in zip(names, self._up, strict=True) if up],
-            "down": [name for name, up in zip(names, self._up, strict=True) if not up],
-            "initial": [names[i] + f"={as_text(p)}" * (p != 1) for i, p in self._initial.items()],
+            "up": [name for name, up in zip(names, self.up, strict=True) if up],
+            "down": [name for name, up in zip(names, self.up, strict=True) if not up],
+            "initial": [names[i] + f"={as_text(p)}" * (p != 1) for i, p in self.initial.items()],
         }
         parts = [f"{key}: {', '.join(found)}" for key, found in lists.items() if found]
-        parts += [f"{names[tail]} -> {names[head]}: {rate_text(rate)}" for tail, head, rate in self._transitions()]
+        parts += [f"{names[tail]} -> {names[head]}: {as_text(rate)}" for tail, head, rate in self.transitions()]
         return f"markov({'; '.join(parts)})"
 
     def __repr__(self) -> str:
-        return f"<state graph of {len(self._states):,} states>"
+        return f"<state graph of {len(self.states):,} states>"
 
 
 def markov_of(text: str) -> Markov:
@@ -156,4 +172,4 @@ def markov_of(text: str) -> Markov:
                 f"{quoted(part)} cannot be read. Write as in markov(up: new, worn; down: failed; "
                 "new -> worn: 2e-3; worn -> failed: 1e-3)."
             )
-    return Markov._checked(dict(sorted(up.items(), key=lambda pair: not pair[1])), initial, arrows)
+    return Markov.checked(dict(sorted(up.items(), key=lambda pair: not pair[1])), initial, arrows)

@@ -1,11 +1,14 @@
 """The life laws. Each parameter is a number, the name of a symbol, or a sympy Symbol."""
 
 import math
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import ClassVar, Self
 
 import numpy as np
 
+from rbd.base.arithmetic import leaves_of, worked_out
+from rbd.base.arrays import Array
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, quoted
 from rbd.base.values import (
@@ -19,15 +22,18 @@ from rbd.base.values import (
     TIME,
     Domain,
     Expr,
-    Parameter,
     Value,
     as_expr,
     as_text,
     bound,
     complement,
+    is_number,
+    symbols_in,
     value_of,
 )
-from rbd.laws.law import Array, Curves, Law, NamedLaw, Turn, curves, turns_around
+from rbd.laws.law import Curves, Law, NamedLaw, curves
+from rbd.numerics.over_time import Turn, turns_around
+from rbd.numerics.quadrature import gauss
 
 Domains = dict[str, Domain]
 
@@ -36,53 +42,54 @@ class Fixed(Law):
     """The chance of working from the start and for ever, given as `p` or as `q`."""
 
     _timed = False
-    _key: str
-    _value: Value
-    _other: float  # 1 - _value, from its decimal digits
+    key: str
+    value: Value
+    other: float  # 1 - value, from its decimal digits
 
     def __init__(self, key: str, given: object) -> None:
         value = value_of(key, given, PROBABILITY)
         other = math.nan
-        if not isinstance(value, Parameter):
-            other = complement(value if isinstance(value, Uncertain) else given)
+        if not symbols_in(value):
+            spelt = is_number(value) and not (isinstance(given, str) and re.search(r"[0-9)]\s*[-+*/]", given))
+            other = complement(given if spelt else worked_out(value))
             if other < 0:
                 raise InputError(f"{key}={given} is out of range. Give {PROBABILITY.remedy}.")
-            if value > 0.5 and other != complement(value):  # more digits than a float holds
+            if spelt and value > 0.5 and other != complement(value):  # type: ignore[operator]  # more digits than a float holds
                 key, value, other = "q" if key == "p" else "p", other, value
-        self.__dict__.update(_key=key, _value=value, _other=other)
+        self.__dict__.update(key=key, value=value, other=other)
 
-    def _chances(self) -> tuple[Value, Value]:
-        return (self._value, self._other) if self._key == "p" else (self._other, self._value)
+    def chances(self) -> tuple[Value, Value]:
+        return (self.value, self.other) if self.key == "p" else (self.other, self.value)
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        p, q = np.array([law._chances() for law in laws], dtype=float).T[:, :, None]
+        p, q = np.array([law.chances() for law in laws], dtype=float).T[:, :, None]
         return p, q, np.zeros_like(p)
 
     def _formula(self, t: Expr) -> Expr:
         """A number gets the digits that it takes for 1 - p to keep all of its own."""
         import sympy
 
-        value = as_expr(self._value)
-        if isinstance(self._value, float) and value.is_Float:
-            smaller = min(float(value), self._other)
-            value = sympy.Float(as_text(self._value + 0.0), 17 - math.floor(math.log10(smaller)))
-        return value if self._key == "p" else 1 - value
+        value = as_expr(self.value)
+        if isinstance(self.value, float) and value.is_Float:
+            smaller = min(float(value), self.other)
+            value = sympy.Float(as_text(self.value + 0.0), 17 - math.floor(math.log10(smaller)))
+        return value if self.key == "p" else 1 - value
 
     def _identity(self) -> Hashable:
-        return (self._key, self._value) if isinstance(self._value, Parameter | Uncertain) else self._chances()
+        return (self.key, self.value) if not is_number(self.value) else self.chances()
 
     def _values(self) -> Sequence[Value]:
-        return [self._value]
+        return [self.value]
 
     def _bind(self, values: Mapping[str, object]) -> Law:
-        return Fixed(self._key, bound(self._value, values))
+        return Fixed(self.key, bound(self.value, values))
 
     def _attribute(self) -> tuple[str, object]:
-        return self._key, self._value
+        return self.key, self.value
 
     def __repr__(self) -> str:
-        return f"{self._key}={as_text(self._value)}"
+        return f"{self.key}={as_text(self.value)}"
 
 
 def _from_exposure(exposure: Array, hazard: Array) -> Curves:
@@ -95,25 +102,24 @@ class ConstantRate(NamedLaw):
     """The exponential law, kept in the spelling that it was given in: rate, mttf or fit."""
 
     @staticmethod
-    def _rate(value: Expr) -> Expr:
+    def rate_from(value: Expr) -> Expr:
         """The rate from the parameter, as a number, an array or in sympy."""
         return value
 
     @classmethod
     def _numeric(cls, t: Array, value: Array) -> Curves:
-        rate = cls._rate(value)
+        rate = cls.rate_from(value)
         return _from_exposure(np.where(rate > 0, rate * t, 0.0), rate)
 
     @classmethod
     def _symbolic(cls, t: Expr, value: Expr) -> Expr:
         import sympy
 
-        return sympy.exp(-cls._rate(value) * t)
+        return sympy.exp(-cls.rate_from(value) * t)
 
     def _identity(self) -> Hashable:
         (value,) = self._values()
-        plain = not isinstance(value, Parameter | Uncertain)
-        return ("exponential", self._rate(value)) if plain else (self._keyword, value)
+        return ("exponential", self.rate_from(value)) if is_number(value) else (self._keyword, value)
 
     def _attribute(self) -> tuple[str, object]:
         return next(iter(self._domains)), self._values()[0]
@@ -135,7 +141,7 @@ class MeanLife(ConstantRate):
     _domains: ClassVar[Domains] = {"mttf": POSITIVE_TIME}
 
     @staticmethod
-    def _rate(value: Expr) -> Expr:
+    def rate_from(value: Expr) -> Expr:
         return 1 / value
 
 
@@ -144,7 +150,7 @@ class FailuresInTime(ConstantRate):
     _domains: ClassVar[Domains] = {"fit": NOT_NEGATIVE}
 
     @staticmethod
-    def _rate(value: Expr) -> Expr:
+    def rate_from(value: Expr) -> Expr:
         return value / 10**9
 
 
@@ -251,10 +257,9 @@ class TruncatedNormal(NamedLaw):
         p, q, f = Normal._numeric(t, mean, sd)
         kept, cut, _ = Normal._numeric(np.zeros(1), mean, sd)
         # Soon after 0, q - cut would lose its digits, so the density is integrated instead.
-        nodes, weights = np.polynomial.legendre.leggauss(10)
-        area = sum(w * _bell((t * (x + 1) / 2 - mean) / sd) for x, w in zip(nodes, weights, strict=True))
+        area = sum(w * _bell((t * x - mean) / sd) for x, w in zip(*gauss(10, 0, 1), strict=True))
         early = t / sd * (1 + mean / sd) < 1
-        return p / kept, np.where(early, area * t / sd / 2, q - cut) / kept, f / kept
+        return p / kept, np.where(early, area * t / sd, q - cut) / kept, f / kept
 
     @staticmethod
     def _symbolic(t: Expr, mean: Expr, sd: Expr) -> Expr:
@@ -341,9 +346,9 @@ class Mixture(Law):
             if type(part[1]) not in NAMED.values():
                 raise InputError(f"{quoted(part[1])} cannot be mixed. Give laws such as rbd.Weibull(2, 900).")
             checked.append((value_of("share", part[0], PROBABILITY), part[1]))
-            if isinstance(checked[-1][0], Uncertain):
+            if Uncertain in map(type, leaves_of(checked[-1][0])):
                 raise InputError("the shares of a mixture must add up to 1, and so cannot be drawn. Give numbers.")
-        shares = [share for share, _ in checked if not isinstance(share, Parameter)]
+        shares = [share for share, _ in checked if is_number(share)]
         total = math.fsum(shares)
         if total > 1 + 1e-12 or (len(shares) == len(checked) and total < 1 - 1e-12):
             raise InputError(f"the shares of the mixture add up to {total:.12g}. Make them add up to 1.")
@@ -382,3 +387,5 @@ class Mixture(Law):
 NAMED: dict[str, type[NamedLaw]] = {
     law._keyword: law for law in (Exponential, Weibull, Normal, TruncatedNormal, Lognormal, Gamma, Rayleigh)
 }
+for _kind in NAMED.values():
+    _kind._competes = True

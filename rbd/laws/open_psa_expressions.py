@@ -5,18 +5,20 @@ An expression is a tree of known operations. A random deviate stands for its mea
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any, Self
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, quoted
-from rbd.base.values import NOT_NEGATIVE, POSITIVE, Domain, Expr, Value, as_expr
-from rbd.laws.law import Array, Curves, Law, Turn, curves
+from rbd.base.values import NOT_NEGATIVE, POSITIVE, Domain, Expr, as_expr
+from rbd.laws.law import Curves, Law, curves
 from rbd.laws.named import Exponential, Fixed, Mixture, Weibull
 from rbd.laws.tested import FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest, ShiftedWeibull
+from rbd.numerics.over_time import Turn
 
 NUMBER, PARAMETER, TIME = "float", "parameter", "system-mission-time"
 DEEPEST = 120
@@ -118,7 +120,7 @@ class Expression:
         return sorted(found, key=lambda part: part.depth)
 
 
-def domains_of(op: str, count: int) -> list[Domain]:
+def argument_domains(op: str, count: int) -> list[Domain]:
     """Those of the arguments of a law; none for any other operation."""
     if op == "Weibull":
         return [POSITIVE, POSITIVE, NOT_NEGATIVE, NOT_NEGATIVE]
@@ -264,12 +266,6 @@ class TimeExpression(Law):
 
     def _identity(self) -> Hashable:
         return self._expression
-
-    def _values(self) -> Sequence[Value]:
-        return []
-
-    def _bind(self, values: Mapping[str, object]) -> Law:
-        return self
 
     def __repr__(self) -> str:
         return "an expression in time"

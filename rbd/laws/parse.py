@@ -3,14 +3,16 @@
 import re
 import warnings
 from collections.abc import Iterable, Mapping
+from typing import Any
 
+from rbd.base.arithmetic import leaves_of
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
 from rbd.base.units import HOURS
 from rbd.base.value_grammar import arguments_of, call_of, items_of, refuse_if_long, split
 from rbd.base.values import POSITIVE_TIME, RATE, TIME, InHours, current_unit, value_of
-from rbd.laws.combined import Competing, DutyCycle
+from rbd.laws.combined import DutyCycle
 from rbd.laws.from_scipy import from_scipy
-from rbd.laws.law import Law, NamedLaw
+from rbd.laws.law import Competing, Law, NamedLaw, values_of
 from rbd.laws.markov import Markov, markov_of
 from rbd.laws.named import NAMED, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.laws.repair_times import REPAIR_LAWS, Constant
@@ -20,7 +22,7 @@ LAW_KEYS = frozenset({"p", "q", "rate", "mttf", "mtbf", "fit", "life"})
 LAWS = {**NAMED, **EVENT_LAWS}
 
 
-def law_of(key: str, given: object) -> Law:
+def law_of(key: str, given: Any) -> Law:
     if key in ("p", "q"):
         return Fixed(key, given)
     if key == "rate":
@@ -29,8 +31,10 @@ def law_of(key: str, given: object) -> Law:
         return MeanLife(value_of(key, given, POSITIVE_TIME))
     if key == "fit":
         return _by_fit(given)
-    if isinstance(found := getattr(given, "law", given), Law):  # a fit or a prediction holds its law
-        if current_unit() != HOURS and is_in_hours(found, found._values()):
+    if isinstance(
+        found := given if isinstance(given, Law) else getattr(given, "law", None), Law
+    ):  # a fit or a prediction holds its law
+        if current_unit() != HOURS and is_in_hours(found, values_of(found)):
             raise InputError(f"{key}={quoted(found)} is in hours, but the model in {current_unit()}. Give it as text.")
         if (unit := getattr(getattr(given, "sample", None), "time_unit", HOURS)) not in (HOURS, current_unit()):
             warnings.warn(
@@ -41,8 +45,8 @@ def law_of(key: str, given: object) -> Law:
         return found
     if isinstance(given, str):
         return _parse(key, given, EVENT_LAWS)
-    if isinstance(law := getattr(getattr(given, "_structure", None), "law", None), Markov):  # a StateGraph
-        if (unit := given.time_unit) != current_unit():  # type: ignore[attr-defined]
+    if hasattr(given, "states") and isinstance(law := next(iter(given.blocks.values())).life, Markov):  # a StateGraph
+        if (unit := given.time_unit) != current_unit():
             raise InputError(f"its state graph is in {unit}, but the block is in {current_unit()}. Give both one unit.")
         return law
     if hasattr(given, "dist") and hasattr(given, "sf"):
@@ -62,7 +66,7 @@ def _by_fit(given: object) -> Law:
     law = FailuresInTime(given)
     if current_unit() == HOURS:
         return law
-    (value,) = law._values()
+    (value,) = values_of(law)
     if type(value) is not float:
         raise InputError(f"fit={quoted(given)} cannot be converted to {current_unit()}. Give it as a rate.")
     return Exponential(f"{value!r} FIT")
@@ -70,8 +74,8 @@ def _by_fit(given: object) -> Law:
 
 def is_in_hours(law: Law | None, values: Iterable[object]) -> bool:
     """Whether data that was made outside any model means hours, and so fits no model in another unit."""
-    parts = [part for value in values for part in (value, *getattr(value, "given", ()))]
-    parts += [part for phase in getattr(law, "_phases", ()) for part in phase]
+    parts = [part for value in values for x in leaves_of(value) for part in (x, *getattr(x, "given", ()))]
+    parts += [part for phase in getattr(law, "phases", ()) for part in phase]
     return isinstance(law, FailuresInTime) or any(isinstance(part, InHours) for part in parts)
 
 

@@ -4,10 +4,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import POSITIVE_TIME, TIME, Expr, Value
-from rbd.laws.law import Array, Curves, NamedLaw, Turn
+from rbd.laws.law import Curves, NamedLaw
 from rbd.laws.named import Domains
+from rbd.numerics.over_time import Turn
 
 
 class Constant(NamedLaw):

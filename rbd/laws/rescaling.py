@@ -6,8 +6,8 @@ from decimal import Decimal
 from rbd.base.errors import InputError
 from rbd.base.units import Kind, convert
 from rbd.base.values import Value, as_text, times_in
-from rbd.laws.combined import Competing, DutyCycle
-from rbd.laws.law import Law, NamedLaw
+from rbd.laws.combined import DutyCycle
+from rbd.laws.law import Competing, Law, NamedLaw, values_of
 from rbd.laws.named import Lognormal, Mixture
 from rbd.laws.parse import law_of, repair_of
 
@@ -36,14 +36,14 @@ def _written(law: Law, old: str, new: str) -> str:
     if isinstance(law, Mixture):
         return " + ".join(f"{as_text(share)}*{_written(part, old, new)}" for share, part in law.parts)
     if isinstance(law, Competing):
-        return " * ".join(_written(cause, old, new) for cause in law._causes)
+        return " * ".join(_written(cause, old, new) for cause in law.causes)
     if isinstance(law, DutyCycle):
-        return f"duty_cycle({', '.join(value(t, 'time') + ': ' + value(rate, 'rate') for t, rate in law._phases)})"
+        return f"duty_cycle({', '.join(value(t, 'time') + ': ' + value(rate, 'rate') for t, rate in law.phases)})"
     if isinstance(law, Lognormal):
         return f"lognormal(mu={as_text(shifted_mu(law.mu, old, new))}, sigma={as_text(law.sigma)})"
     if not isinstance(law, NamedLaw):
         raise InputError("it is no named law")
-    pairs = zip(law._domains.items(), law._values(), strict=True)
+    pairs = zip(law._domains.items(), values_of(law), strict=True)
     return f"{law._keyword}({', '.join(f'{key}={value(given, domain.kind)}' for (key, domain), given in pairs)})"
 
 

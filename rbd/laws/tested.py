@@ -6,10 +6,12 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import POSITIVE, POSITIVE_TIME, PROBABILITY, RATE, TIME, Domain, Expr
-from rbd.laws.law import Array, Curves, NamedLaw, Turn, turns_around
+from rbd.laws.law import Curves, NamedLaw
 from rbd.laws.named import Domains, Weibull
+from rbd.numerics.over_time import Turn, turns_around
 
 
 class ShiftedWeibull(NamedLaw):

@@ -5,16 +5,20 @@ consumer's that of accepting the bad. A sample is a whole number, so a plan's re
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import ClassVar
 
 from rbd.base.errors import InputError, TooLargeError
+from rbd.base.result import Data, Result
 from rbd.base.values import POSITIVE, PROBABILITY, complement, number_of
 from rbd.lifedata.arguments import LEVEL, RISK, chi2_above, chi2_below, least, normal_above, span
 
 _MOST_ALLOWED = 20_000  # failures in a pass/fail plan
 
 
-class Plan:
+class Plan(Result):
+    _of: ClassVar[str] = "mttf"  # the figure that is tested
     good: float
     bad: float
 
@@ -28,6 +32,15 @@ class Plan:
     @property
     def consumer_risk(self) -> float:
         return self.acceptance(self.bad)
+
+    def _figures(self, at: Iterable[float] = ()) -> Data:
+        """`at` are true values whose chances of acceptance are given, beside those of the good and the bad."""
+        found = {key: value for key, value in super()._figures().items() if key not in ("good", "bad", "cv")}
+        found |= {"producer_risk": self.producer_risk, "consumer_risk": self.consumer_risk}
+        return found | {"results": [self._row(true) for true in sorted({self.good, self.bad, *at})]}
+
+    def _row(self, true: float) -> Data:
+        return {self._of: true, "acceptance": self.acceptance(true)}
 
 
 @dataclass(frozen=True)
@@ -67,6 +80,8 @@ class PassFailPlan(Plan):
         q = complement(number_of("reliability", reliability, PROBABILITY))
         return float(betaincc(self.reject_at, self.trials - self.reject_at + 1, q))
 
+    _of = "reliability"
+
 
 @dataclass(frozen=True)
 class RepairPlan(Plan):
@@ -86,6 +101,8 @@ class RepairPlan(Plan):
         if self.cv is None:
             return float(gammainc(self.repairs, self.repairs * share))
         return float(ndtr((share - 1) * math.sqrt(self.repairs) / self.cv))
+
+    _of = "mttr"
 
 
 def acceptance_plan(

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from rbd.analysis.simulation.estimates import Estimate
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
-from rbd.base.units import quantity_of
-from rbd.base.values import POSITIVE, Domain, number_of
-from rbd.laws.law import Array, Law
+from rbd.base.values import POSITIVE, Domain, number_of, quantity_of
+from rbd.laws.law import Law, is_lasting, is_timed
 from rbd.laws.parse import law_of
 
 LEVEL = Domain(lambda x: 0 < x < 1, "a number between 0 and 1, such as 0.9")
@@ -36,10 +36,10 @@ def span(key: str, given: object, domain: Domain = POSITIVE) -> float:
 def numeric_law(key: str, given: object) -> Law:
     """A law, its text, a scipy distribution or a result that has a law; with no symbols in it."""
     try:
-        law = law_of("life", getattr(given, "law", given))
+        law = law_of("life", given if isinstance(given, Law) else getattr(given, "law", given))
     except InputError as error:
         raise InputError(f"{key}: {str(error).removeprefix('life=')}") from None
-    if law._parameters() or not (law._timed and law._lasting):
+    if law.parameters or not (is_timed(law) and is_lasting(law)):
         raise InputError(f"{key}: {quoted(law)} is no distribution in numbers. Give one such as normal(240, 25).")
     return law
 

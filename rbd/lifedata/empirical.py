@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import count_of
-from rbd.laws.law import Array
 from rbd.lifedata.arguments import amounts, choice, normal_above, poisson_limits, tail_of
+from rbd.lifedata.figures import Columns
 from rbd.lifedata.sample import Sample, from_age, sample_of, spent_by
 
 
 @dataclass(frozen=True, eq=False)
-class KaplanMeier:
+class KaplanMeier(Columns):
     """What `kaplan_meier` returns: arrays with an entry for each time at which P(t) falls.
 
     P is that of a unit which worked at the age `given`. That is 0 unless there is late entry.
@@ -33,7 +34,7 @@ class KaplanMeier:
 
 
 @dataclass(frozen=True, eq=False)
-class LifeTable:
+class LifeTable(Columns):
     """What `life_table` returns: arrays with an entry for each bin.
 
     `reliability` is at the bin's end. It and `density` are of a unit that worked at the age `given`.
@@ -51,7 +52,7 @@ class LifeTable:
 
 
 @dataclass(frozen=True, eq=False)
-class FailureFlow:
+class FailureFlow(Columns):
     """What `failure_flow` returns: arrays with an entry for each bin."""
 
     start: Array
@@ -82,7 +83,7 @@ def kaplan_meier(data: Sample | ArrayLike, *, confidence: float = 0.9) -> Kaplan
         time, at_risk, failures = (row[bins.failures > 0] for row in (bins.end, bins.at_risk, bins.failures))
     else:
         _require_times(sample)
-        time, failures = sample._seen
+        time, failures = sample._failed_at
         at_risk = from_age(sample._start, sample._count, time) - from_age(*sample._entered, time)
     given = watched_since(sample, time)
     p, error = _product(at_risk, failures, given)
@@ -265,7 +266,7 @@ def _edges(sample: Sample, bins: ArrayLike | None) -> Array:
             raise InputError("The data is grouped already. Leave out the number of bins.")
         return sample._bins
     _require_times(sample)
-    last = sample._seen[0][-1] if sample.failures else sample._start[-1]
+    last = sample._failed_at[0][-1] if sample.failures else sample._start[-1]
     if last <= sample._first_entry:
         raise InputError(f"All the failures are at time {last:g}, so there is nothing to put in bins. Check the times.")
     number = 1 + math.ceil(math.log2(max(sample.failures, 1))) if bins is None else count_of("bins", bins, 10**5)

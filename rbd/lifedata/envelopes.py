@@ -10,9 +10,11 @@ from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import Expr, Value
-from rbd.laws.law import Array, Curves, Law
+from rbd.laws.law import Curves, Law
+from rbd.numerics.bisection import first_float
 
 Sides: TypeAlias = tuple[Any, Any]
 Shapes: TypeAlias = tuple[float, float]  # the class H(r, s): L / t**r never falls, and L / t**s never rises
@@ -67,14 +69,9 @@ def mean_through(spent: Any, before: float, after: float) -> Any:
 
 
 def _spent(mean: Array, before: float, after: float) -> Array:
-    """Inverts `mean_through`, which falls, by bisection over the floats."""
-    low, high = np.zeros(len(mean), dtype=np.int64), np.full(len(mean), np.inf).view(np.int64)
-    for _ in range(63):
-        middle = low + (high - low) // 2
-        longer = mean_through(middle.view(np.float64), before, after) > mean
-        low, high = np.where(longer, middle, low), np.where(longer, high, middle)
-    spent: Array = high.view(np.float64)
-    return np.where(low == 0, 0.0, spent)
+    """Inverts `mean_through`, which falls."""
+    spent = first_float(lambda x: ~(mean_through(x[:, 0], before, after) > mean)[:, None], len(mean))
+    return np.where(spent <= 5e-324, 0.0, spent)
 
 
 class Envelope(Law):

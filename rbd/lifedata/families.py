@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from rbd.laws.law import Array, Law
+from rbd.base.arrays import Array
+from rbd.laws.law import Law
 from rbd.laws.named import Exponential, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
 
 _LOG_ROOT = math.log(2 * math.pi) / 2

@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.times import plain, times_of
+from rbd.base.arrays import Array, plain, times_of
 from rbd.base.errors import InputError, counted, listed
+from rbd.base.result import Data, Result
 from rbd.base.values import number_of
-from rbd.laws.law import Array, Law
+from rbd.laws.law import Law
 from rbd.lifedata.arguments import LEVEL, chi2_above, choice, normal_above, tail_of
 from rbd.lifedata.families import FAMILIES, Family, with_share
+from rbd.lifedata.figures import times_asked
 from rbd.lifedata.goodness import Goodness, goodness
 from rbd.lifedata.likelihood import Maximum, log_likelihood, maximise
 from rbd.lifedata.sample import Sample, sample_of
@@ -27,7 +29,7 @@ _FEW = 10  # failures, below which the limits are rough
 _USUAL = [family for name, family in FAMILIES.items() if name != "mixture"]
 
 
-class Fit:
+class Fit(Result):
     """A life law fitted to a sample: what `fit` returns. Printed, it is the law in DOT's syntax.
 
     Attributes
@@ -135,9 +137,23 @@ class Fit:
     def __repr__(self) -> str:
         return f"<Fit {self}>"
 
+    def _figures(self, time: Any = None, life: Iterable[float] = (0.9,)) -> Data:
+        return {
+            "name": self.name,
+            "law": str(self),
+            "parameters": {key: Estimate(value, *self.limits[key]) for key, value in self.parameters.items()},
+            **{key: getattr(self, key) for key in ("log_likelihood", "aicc", "rejected")},
+            **self.goodness._asdict(),
+            "mttf": self.mttf(),
+            "lives": [{"reliability": p, "time": self.life(p)} for p in life],
+            "results": [
+                {"time": t, "reliability": self.reliability(t)} for t in times_asked(time, self.sample.time_unit)
+            ],
+        }
+
 
 @dataclass(frozen=True)
-class Ranking:
+class Ranking(Result):
     """What `rank_laws` returns.
 
     Attributes
@@ -155,6 +171,10 @@ class Ranking:
     best: Fit | None
     left_out: dict[str, str]
     notes: tuple[str, ...]
+
+    def _figures(self, time: Any = None, life: Iterable[float] = (0.9,)) -> Data:
+        fits = [each._figures(time, life) | {"best": each is self.best} for each in self.fits]
+        return {"best": self.best and str(self.best), "fits": fits, "left_out": self.left_out}
 
 
 def fit(
@@ -389,3 +409,7 @@ def _by_moments(family: Family, sample: Sample) -> Maximum:
     n = sample.units
     spread = np.array([[1, skewness / 2], [skewness / 2, (excess + 2 + 2 / (n - 1)) / 4]]) / n
     return Maximum(free(np.zeros(2)), slopes @ spread @ slopes.T, log_likelihood(family, free(np.zeros(2)), sample))
+
+
+def family_of(fit: Fit) -> Family:
+    return fit._family

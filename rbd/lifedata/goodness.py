@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
-from rbd.laws.law import Array, curves
+from rbd.laws.law import curves
 from rbd.lifedata.arguments import numeric_law
 from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, watched_since
 from rbd.lifedata.families import Family
@@ -116,7 +117,7 @@ def _cells(counts: Array) -> list[int]:
 
 
 def _cramer_von_mises(family: Family, free: Array, covariance: Array, sample: Sample) -> Goodness:
-    times, failures = sample._seen
+    times, failures = sample._failed_at
     if sample.failures < max(_FEWEST, 2 * len(free)) or len(times) <= len(free):
         return Goodness()
     knots = np.unique(np.append(times[np.linspace(0, len(times) - 1, 200).astype(int)], sample._start[-1]))

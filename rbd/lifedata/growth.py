@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, counted
+from rbd.base.result import Data, Result, rows_of
 from rbd.base.values import Domain, count_of, number_of
-from rbd.laws.law import Array, Law
+from rbd.laws.law import Law
 from rbd.laws.named import Exponential, Fixed
 from rbd.lifedata.arguments import amounts, chi2_above, chi2_below, choice, falling, same_length, span, tail_of
+from rbd.lifedata.figures import attribute, in_dot
 
 _WEIGHT = Domain(lambda x: 0 < x <= 1, "a number above 0, up to 1")
 _NEAR = 1e-9  # how near a fitted probability may come to 0 and 1
@@ -41,7 +44,7 @@ _CURVES: dict[str, tuple[int, Callable[..., Any], Callable[..., dict[str, float]
 
 
 @dataclass(frozen=True, eq=False)
-class StageGrowth:
+class StageGrowth(Result):
     """What `stage_growth` returns.
 
     Attributes
@@ -68,6 +71,13 @@ class StageGrowth:
         if self._curve is None:
             raise InputError(f"The {self.model} model has no curve to forecast by. Take one of {', '.join(_CURVES)}.")
         return float(self._curve(count_of("stage", stage)))
+
+    def _figures(self, forecast: Iterable[int] = ()) -> Data:
+        rows = rows_of(
+            {"stage": range(1, len(self.observed) + 1), "observed": self.observed, "reliability": self.reliability}
+        )
+        rows += [{"stage": int(stage), "observed": None, "reliability": self.forecast(stage)} for stage in forecast]
+        return {**self.parameters, "results": rows, "dot": attribute(self.law)}
 
 
 def stage_growth(
@@ -154,7 +164,7 @@ def _fitted_curve(model: str, trials: Array, failed: Array) -> tuple[dict[str, f
 
 
 @dataclass(frozen=True)
-class TimeGrowth:
+class TimeGrowth(Result):
     """What `time_growth` returns. The failures expected by the time t are failures * (t / duration)**shape.
 
     Attributes
@@ -196,6 +206,10 @@ class TimeGrowth:
             )
         with np.errstate(over="ignore"):
             return float(self.duration * np.float64(gain) ** (1 / (1 - self.shape.value)))
+
+    def _figures(self, forecast: Iterable[float] = (), target: float | None = None) -> Data:
+        found = {**vars(self), "time_to_target": None if target is None else self.time_to_reach(target)}
+        return found | {"results": [{"time": t, "mtbf": self.forecast(t)} for t in forecast]} | in_dot(self)
 
 
 def time_growth(

@@ -4,7 +4,6 @@ A coherent system is no worse for a better block. So it is solved twice: with th
 """
 
 import math
-import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cached_property
@@ -12,38 +11,43 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from rbd.analysis.compile import compiled
 from rbd.analysis.notes import PARTLY_KNOWN
-from rbd.analysis.preparing import require_coherent
-from rbd.analysis.solution import Solution
+from rbd.analysis.results import OfModel
+from rbd.analysis.solution.life import mttf_bounds
+from rbd.analysis.solution.solution import model_in, top_in, view_of
+from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError, did_you_mean, names, quoted
+from rbd.base.result import Data
 from rbd.laws.law import Law
 from rbd.lifedata.envelopes import Envelope
+from rbd.lifedata.figures import bounds_of
 from rbd.lifedata.partial import Partial, PartialRepair, Range
-from rbd.model.as_model import AnyModel, as_model, with_blocks
-from rbd.model.block import Block
+from rbd.model.as_model import AnyModel, contents_of, with_blocks
+from rbd.model.block import Block, block_of, service_of
 from rbd.model.service import PLAIN
 
 _WORST, _BEST = 0, 1
 
 
-class Guarantee:
+class Guarantee(OfModel):
     """What `guarantee` returns. Each method is that of a `Solution`, and gives a lower and an upper bound."""
 
     def __init__(self, model: AnyModel, known: Mapping[str, Partial], top: str | None, budget: Budget) -> None:
         self.model, self.known, self._top, self._budget = model, dict(known), top, budget
         self._cases = self._solve(lambda each: [each.law, each._best])
-        self._has_life = all(case._has_reliability for case in self._cases)
+        self._has_life = all(not case.no_reliability for case in self._cases)
         self.notes = tuple(note for note in self._cases[_WORST].notes if not note.startswith(PARTLY_KNOWN))
 
-    def _solve(self, laws: Callable[[Any], list[Law]]) -> list[Solution]:
+    def _solve(self, laws: Callable[[Any], list[Law]]) -> list[View]:
         cases = []
         for side in (_WORST, _BEST):
             blocks = {name: self.model.blocks[name] for name in self.known}
             for name, each in self.known.items():
-                blocks[name] = type(blocks[name])._of(name, laws(each)[side], blocks[name].units, blocks[name].need)
+                blocks[name] = block_of(name, laws(each)[side], blocks[name].units, blocks[name].need)
             changed = with_blocks(self.model, blocks)
-            cases.append(Solution(changed, "auto", self._budget.part(1 / (3 - side)), top=self._top))
+            cases.append(view_of(changed, self._top, self._budget.part(1 / (3 - side))))
         return cases
 
     def reliability(self, time: ArrayLike) -> Range:
@@ -59,11 +63,11 @@ class Guarantee:
         return _range(self._cases, "unavailability", time)
 
     def mttf(self) -> Range | None:
-        worst, best = (case.mttf_bounds(budget=self._budget.seconds) for case in self._cases)
+        worst, best = (mttf_bounds(case, self._budget.seconds) for case in self._cases)
         return None if worst is None or best is None else Range(worst[0], best[1])
 
     @cached_property
-    def _steady(self) -> list[Solution]:
+    def _steady(self) -> list[View]:
         return self._solve(lambda each: each._steady() if isinstance(each, PartialRepair) else [each.law, each._best])
 
     def steady_availability(self) -> Range | None:
@@ -74,15 +78,29 @@ class Guarantee:
         return self._in_the_long_run("unavailability")
 
     def _in_the_long_run(self, figure: str) -> Range | None:
-        return _range(self._steady, figure, math.inf) if self._steady[_WORST]._settles else None
+        return _range(self._steady, figure, math.inf) if self._steady[_WORST].settles else None
+
+    def _exact(self) -> bool:
+        return False
+
+    def _figures(self, time: Any = None) -> Data:
+        repaired = any(isinstance(each, PartialRepair) for each in self.known.values())
+        up = "reliability" if self._has_life else "availability"
+        return bounds_of(
+            self,
+            ["steady_availability", "steady_unavailability"] * repaired,
+            up,
+            contents_of(self.model).finite_times(time),
+        )
 
     def __repr__(self) -> str:
-        return f"<Guarantee for {self._cases[_WORST]._summary()}, of which {len(self.known)} partly known>"
+        return f"<Guarantee for {self._cases[_WORST].summary()}, of which {len(self.known)} partly known>"
 
 
-def _range(cases: list[Solution], figure: str, time: ArrayLike) -> Range:
+def _range(cases: list[View], figure: str, time: ArrayLike) -> Range:
     lower, upper = (
-        getattr(case, f"{figure}_bounds")(time) for case in (cases[::-1] if figure.startswith("un") else cases)
+        (case.life if "reli" in figure else case).bounds(time, int(figure.startswith("un")))
+        for case in (cases[::-1] if figure.startswith("un") else cases)
     )
     return Range(lower[0], upper[1])
 
@@ -118,9 +136,7 @@ def guarantee(
 
 
 def guarantee_of(subject: Any, given: Mapping[str, Partial], top: str | None, budget: Budget) -> Guarantee:
-    if isinstance(subject, str | os.PathLike):
-        raise InputError(f"{quoted(subject)} is no model. Read a file with rbd.load.")
-    model = as_model(subject.model if isinstance(subject, Solution) else subject)
+    model, top = model_in(subject), top_in(subject, top)
     known = {name: block.life._knowledge for name, block in model.blocks.items() if isinstance(block.life, Envelope)}
     if not isinstance(given, Mapping) or not all(isinstance(each, Partial) for each in given.values()):
         raise InputError('What is known goes by block. Give it as in {"pump": partial_life(mean=5000, sd=1000)}.')
@@ -129,21 +145,21 @@ def guarantee_of(subject: Any, given: Mapping[str, Partial], top: str | None, bu
             raise InputError(f"There is no block {quoted(name)}.{did_you_mean(name, model.blocks)} Name a block.")
     if not (known := known | dict(given)):
         raise InputError("No block is partly known, so the answer is exact. Solve the model, or say what is known.")
-    require_coherent(model, top, "Guaranteed bounds", "Solve it with a law for each event.")
+    compiled(model, top).require_coherent("Guaranteed bounds", "Solve it with a law for each event.")
     _require_independent(model, known)
     return Guarantee(model, known, top, budget)
 
 
 def _require_independent(model: AnyModel, known: Mapping[str, Partial]) -> None:
     def on_its_own(block: Block) -> bool:
-        service = replace(block._service, cost=None)
+        service = replace(service_of(block), cost=None)
         if isinstance(known[block.name], PartialRepair):
             service = replace(service, repair=None, time_reserve=0.0)
         return service == PLAIN
 
-    structure = model._structure
+    structure = contents_of(model)
     tied = {name for cause in structure.causes for name in cause.members}
-    tied.update(name for block in model.blocks.values() for name in block._service.others())
+    tied.update(name for block in model.blocks.values() for name in service_of(block).others())
     if bad := [name for name in known if name in tied or not on_its_own(model.blocks[name])]:
         raise InputError(
             f"Bounds are carried through only for independent hot units, but {names(bad)} has a common cause, "

@@ -10,20 +10,24 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
+from rbd.base.result import Data, Result
 from rbd.base.values import NUMBER, REAL, count_of, number_of
 from rbd.laws.from_scipy import ScipyLaw
-from rbd.laws.law import Array, Law, curves
+from rbd.laws.law import Law, curves, values_of
 from rbd.laws.named import Fixed, Mixture, Normal
 from rbd.lifedata.arguments import normal_above, numeric_law
+from rbd.lifedata.figures import attribute
+from rbd.numerics.bisection import first_float
+from rbd.numerics.quadrature import gauss
 
 _SCORES = np.arange(-37, 37.1, 0.25)
 
 
 @dataclass(frozen=True)
-class Interference:
+class Interference(Result):
     """What `stress_strength` returns. `index` is the normal score of the reliability, and `law` is for a block."""
 
     reliability: float
@@ -33,6 +37,9 @@ class Interference:
     @property
     def law(self) -> Law:
         return Fixed("q", self.unreliability) if self.unreliability < 0.5 else Fixed("p", self.reliability)
+
+    def _figures(self) -> Data:
+        return {**vars(self), "dot": attribute(self.law)}
 
 
 def stress_strength(strength: object, stress: object, *, loads: int = 1) -> Interference:
@@ -50,7 +57,7 @@ def stress_strength(strength: object, stress: object, *, loads: int = 1) -> Inte
 
     bears, load, times = _given("strength", strength), _given("stress", stress), count_of("loads", loads, 10**15)
     if isinstance(bears, Normal) and isinstance(load, Normal) and times == 1:
-        (m1, s1), (m2, s2) = np.array([bears._values(), load._values()], dtype=float)
+        (m1, s1), (m2, s2) = np.array([values_of(bears), values_of(load)], dtype=float)
         index = float(m1 - m2) / math.hypot(s1, s2)
         return Interference(float(ndtr(index)), float(ndtr(-index)), index)
     if isinstance(load, float):
@@ -88,25 +95,15 @@ def _nodes(strength: Law, stress: Law, loads: int) -> tuple[Array, Array]:
     largest = ndtri_exp(log_ndtr(_SCORES[_SCORES < 30]) / loads)  # the scores at which the largest load has its own
     above, below = _tails(strength, _quantiles(stress, largest))
     edges = np.union1d(_SCORES, np.clip(np.where(below < above, ndtri(below), -ndtri(above)), -37, 37))
-    nodes, weights = np.polynomial.legendre.leggauss(10)
-    half = np.diff(edges)[:, None] / 2
-    z = (edges[:-1, None] + half * (nodes + 1)).ravel()
-    return _quantiles(strength, z), (half * weights).ravel() * np.exp(-z * z / 2)
+    z, weights = (x.ravel() for x in gauss(10, edges[:-1], edges[1:]))
+    return _quantiles(strength, z), weights * np.exp(-z * z / 2)
 
 
 def _quantiles(law: Law, scores: Array) -> Array:
-    """By bisection over the floats, which are in the order of their bit patterns."""
     from scipy.special import ndtr
 
-    def floats(bits: NDArray[np.int64]) -> Array:
-        return np.copysign(abs(bits).view(np.float64), bits)
+    def passed(values: Array) -> Array:
+        above, below = _tails(law, values[:, 0])
+        return np.array(np.where(scores < 0, below >= ndtr(scores), above <= ndtr(-scores))[:, None])
 
-    tail = ndtr(-abs(scores))
-    high = np.full(len(scores), 1e300).view(np.int64)
-    low = -high
-    for _ in range(64):
-        middle = (low >> 1) + (high >> 1) + (low & high & 1)
-        above, below = _tails(law, floats(middle))
-        passed = np.where(scores < 0, below >= tail, above <= tail)
-        low, high = np.where(passed, low, middle), np.where(passed, middle, high)
-    return floats(high)
+    return first_float(passed, len(scores), -1e300, 1e300)

@@ -2,22 +2,24 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.times import times_of
+from rbd.base.arrays import Array, times_of
 from rbd.base.errors import InputError, counted
+from rbd.base.result import Data, Result
 from rbd.base.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, count_of, number_of
-from rbd.laws.law import Array, Law
+from rbd.laws.law import Law
 from rbd.laws.named import Exponential, Fixed, Weibull
 from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, same_length, span, tail_of, whole
+from rbd.lifedata.figures import in_dot, times_asked
 
 
 @dataclass(frozen=True)
-class LifeTest:
+class LifeTest(Result):
     """What `life_test` returns.
 
     Attributes
@@ -56,6 +58,14 @@ class LifeTest:
 
     def _law_at(self, rate: float) -> Law:
         return Exponential(rate) if self.shape == 1 else Weibull(self.shape, rate ** (-1 / self.shape))
+
+    def _figures(self, time: Any = None) -> Data:
+        found = {key: getattr(self, key) for key in ("plan", "failures", "total_time", "rate")} | {"mttf": self.mttf()}
+        return (
+            found
+            | {"results": [{"time": t, "reliability": self.reliability(t)} for t in times_asked(time)]}
+            | in_dot(self)
+        )
 
 
 def life_test(
@@ -183,7 +193,7 @@ def storage_test(
 
 
 @dataclass(frozen=True)
-class PassFail:
+class PassFail(Result):
     """What `pass_fail` returns.
 
     Attributes
@@ -205,6 +215,9 @@ class PassFail:
     @property
     def worst(self) -> Law:
         return Fixed("q", self.unreliability.upper)
+
+    def _figures(self) -> Data:
+        return vars(self) | in_dot(self)
 
 
 def pass_fail(trials: int, failures: int, *, confidence: float = 0.9, one_sided: bool = False) -> PassFail:

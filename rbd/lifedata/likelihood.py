@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rbd.laws.law import Array
+from rbd.base.arrays import Array
 from rbd.lifedata.families import FAMILIES, Family
 from rbd.lifedata.sample import Sample
 
@@ -33,7 +33,7 @@ def log_likelihood(family: Family, free: Array, sample: Sample) -> float:
     with np.errstate(all="ignore"):
         parameters = family.parameters(free)
         (seen, failures), (suspended, suspensions), (start, end, counts) = (
-            sample._seen,
+            sample._failed_at,
             sample._suspended,
             sample._between,
         )

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.analysis.times import plain, times_of
+from rbd.base.arrays import Array, plain, times_of
 from rbd.base.errors import InputError, quoted
+from rbd.base.result import Data, Result
 from rbd.base.values import NOT_NEGATIVE, PROBABILITY, Domain, complement, number_of
-from rbd.laws.law import Array, Law
+from rbd.laws.law import Law
 from rbd.laws.named import Fixed
 from rbd.lifedata import envelopes
 from rbd.lifedata.arguments import choice, span
 from rbd.lifedata.envelopes import ANY, Envelope, Shapes, Sides
+from rbd.lifedata.figures import bounds_of, times_asked
 from rbd.numerics.life_moments import moments
 
 _CLASSES: dict[str, Shapes] = {"ifr": (1, math.inf), "ifra": (1, math.inf), "dfr": (0, 1), "dfra": (0, 1)}
@@ -31,7 +33,7 @@ class Range(NamedTuple):
     upper: Any
 
 
-class Partial:
+class Partial(Result):
     """`law` is the worst case: what a block takes from `rbd.Block("pump", life=knowledge)`."""
 
     def _spent(self, times: Array) -> Sides:
@@ -110,6 +112,9 @@ class PartialLife(Partial):
     def __repr__(self) -> str:
         given = {"mean": self.mean, "sd": self.sd, "points": dict(self.points), "ageing": self.ageing}
         return f"partial_life({', '.join(f'{key}={value!r}' for key, value in given.items() if value)})"
+
+    def _figures(self, time: Any = None) -> Data:
+        return bounds_of(self, [], "reliability", times_asked(time))
 
 
 def partial_life(
@@ -264,6 +269,10 @@ class PartialRepair(Partial):
     def __repr__(self) -> str:
         rest = repr(self.repair).removeprefix("partial_life(")
         return f"partial_repair(mttf={1 / self.rate:.12g}, time_reserve={self.time_reserve!r}, {rest}"
+
+    def _figures(self, time: Any = None) -> Data:
+        overall = ["overrun", "excess", "steady_availability", "steady_unavailability"]
+        return bounds_of(self, overall, "reliability", times_asked(time))
 
 
 def partial_repair(

@@ -1,20 +1,26 @@
 """Parts-count and parts-stress prediction: independent parts in series, each with a constant rate."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.times import times_of
+from rbd.base import hooks
+from rbd.base.arrays import times_of
 from rbd.base.errors import InputError, quoted
-from rbd.base.units import HOURS, quantity_of
-from rbd.base.values import NOT_NEGATIVE, PROBABILITY, REAL, number_of
+from rbd.base.result import Data, Result
+from rbd.base.units import HOURS
+from rbd.base.values import NOT_NEGATIVE, PROBABILITY, REAL, number_of, quantity_of
+from rbd.formats.frames import as_file
 from rbd.laws.law import Law
 from rbd.laws.named import Exponential
 from rbd.lifedata.arguments import falling, span, whole
+from rbd.lifedata.figures import attribute, times_asked
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Prediction:
+class Prediction(Result):
     """What `predict` returns.
 
     Attributes
@@ -93,8 +99,17 @@ class Prediction:
         times = times_of(time, self.cycle, needed=True, unit=HOURS)
         return falling(self.rate, lambda rate: np.exp(-rate * times))
 
+    def _figures(self, time: Any = None) -> Data:
+        times, total = times_asked(time) or ([self.cycle] if self.cycle else []), self.rate.value or math.nan
+        parts = [
+            {"part": part.name, "count": part.count, "rate": rate, "share": rate / total}
+            for part, rate in zip(self.parts, self.rates, strict=True)
+        ]
+        results = [{"time": t, "reliability": self.reliability(t)} for t in times]
+        return {"rate": self.rate, "mttf": self.mttf(), "results": results, "parts": parts, "dot": attribute(self.law)}
 
-def predict(parts: Iterable[Part], *, factor: float = 1, phases: Iterable[tuple[float, float]] = ()) -> Prediction:
+
+def predict(parts: Any, *, factor: float = 1, phases: Iterable[tuple[float, float]] = ()) -> Prediction:
     """The failure rate of an assembly: `factor` times the sum of count * rate * factor * duty over its parts.
 
     `phases` is a duty cycle: pairs of a length and the factor on all rates during it.
@@ -105,6 +120,8 @@ def predict(parts: Iterable[Part], *, factor: float = 1, phases: Iterable[tuple[
     >>> round(board.mttf().value)
     1000000
     """
+    if isinstance(file := as_file(parts), str | os.PathLike):
+        parts = hooks.load("load_parts", file)
     listed = tuple(parts) if isinstance(parts, Iterable) else ()
     if not listed or not all(isinstance(part, Part) for part in listed):
         raise InputError(

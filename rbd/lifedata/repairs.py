@@ -2,21 +2,24 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rbd.analysis.simulation.estimates import Estimate
-from rbd.analysis.times import times_of
+from rbd.base.arrays import times_of
 from rbd.base.errors import InputError
+from rbd.base.result import Data, Result
 from rbd.base.values import NOT_NEGATIVE, count_of
 from rbd.laws.law import Law
 from rbd.laws.named import Exponential, Fixed, Normal
 from rbd.lifedata.arguments import amounts, choice, falling, poisson_limits, span, tail_of
+from rbd.lifedata.figures import short, times_asked
 
 
 @dataclass(frozen=True)
-class RepairTime:
+class RepairTime(Result):
     """What `repair_time` returns. `law` is that of the time to repair, and `sd` is None if only the total is known."""
 
     repairs: int
@@ -32,6 +35,11 @@ class RepairTime:
         if isinstance(self.law, Normal):
             return falling(self.mttr, lambda mean: ndtr((times - mean) / self.sd))
         return falling(self.mttr, lambda mean: -np.expm1(-times / mean))
+
+    def _figures(self, time: Any = None) -> Data:
+        results = [{"time": t, "repaired": self.repaired_by(t)} for t in times_asked(time)]
+        found = {key: getattr(self, key) for key in ("repairs", "sd", "mttr")}
+        return found | {"results": results, "dot": f'mttr="{short(self.mttr.value)}"'}
 
 
 def repair_time(
@@ -66,7 +74,7 @@ def repair_time(
 
 
 @dataclass(frozen=True)
-class AvailabilityTest:
+class AvailabilityTest(Result):
     """What `availability_test` returns.
 
     Attributes
@@ -100,6 +108,14 @@ class AvailabilityTest:
         """The chance of being up after a run of this length and a pause, in which a failure can be repaired."""
         failed = -math.expm1(-span("length", length, NOT_NEGATIVE) / self.mtbf.value)
         return 1 - failed * math.exp(-span("pause", pause, NOT_NEGATIVE) / self.mttr.value)
+
+    def _figures(self, mission: float | None = None, pause: float | None = None) -> Data:
+        return {
+            **vars(self),
+            "mission_availability": None if mission is None else self.mission(mission),
+            "ready_after_pause": None if pause is None or mission is None else self.ready(mission, pause),
+            "dot": f'mttf="{short(self.mtbf.value)}", mttr="{short(self.mttr.value)}"',
+        }
 
 
 def availability_test(

@@ -8,9 +8,11 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rbd.base.errors import InputError, counted, quoted
+from rbd.base import hooks
+from rbd.base.arrays import Array
+from rbd.base.errors import InputError, counted
 from rbd.base.units import HOURS
-from rbd.laws.law import Array
+from rbd.formats.frames import as_file
 from rbd.lifedata.arguments import amounts, same_length
 
 
@@ -164,7 +166,7 @@ class Sample:
         return float(self._count @ self._middles - self._entered[1] @ self._entered[0])
 
     @cached_property
-    def _seen(self) -> tuple[Array, Array]:
+    def _failed_at(self) -> tuple[Array, Array]:
         """The failures whose times are known, and their counts."""
         rows = self._start == self._end
         return self._start[rows], self._count[rows]
@@ -244,6 +246,26 @@ def spent_by(sample: Sample, times: Array, clock: Callable[[Array], Array]) -> A
 
 
 def sample_of(data: Any) -> Sample:
-    if isinstance(data, str | os.PathLike):
-        raise InputError(f"{quoted(data)} is no list of times. To read a file, use rbd.load_failures.")
+    if isinstance(file := as_file(data), str | os.PathLike):
+        data = hooks.load("load_failures", file)
     return data if isinstance(data, Sample) else Sample(data)
+
+
+# What plots and commands may ask of a sample, and its users may not.
+
+
+def spans_of(sample: Sample) -> tuple[Array, Array]:
+    """Between which times the units of each row failed, in order."""
+    return sample._start, sample._end
+
+
+def is_grouped(sample: Sample) -> bool:
+    return bool(sample._between[2].size)
+
+
+def time_watched(sample: Sample) -> float:
+    return sample._time_watched
+
+
+def summary_of(sample: Sample) -> str:
+    return sample._summary()

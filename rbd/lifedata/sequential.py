@@ -5,18 +5,21 @@ ones come from carrying the distribution of the number of failures from one corn
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import TooLargeError
+from rbd.base.result import Data
 from rbd.base.values import NOT_NEGATIVE, count_of
-from rbd.laws.law import Array
 from rbd.lifedata.acceptance import Plan, ordered, risks_of
 from rbd.lifedata.arguments import span, whole
 
 _WIDEST = 120  # failures between the two lines
+_MOST_LINES = 40
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,16 @@ class SequentialPlan(Plan):
 
     def _reject(self, r: int) -> float:
         return self.step * self.cap if self.cap and r >= self.cap else self.reject_from + r * self.step
+
+    def _row(self, true: float) -> Data:
+        return super()._row(true) | {"mean_time": self.mean_time(true)}
+
+    def _figures(self, at: Iterable[float] = ()) -> Data:
+        last = min(self.cap or 10 + math.ceil(-self.reject_from / self.step), _MOST_LINES)
+        lines = [
+            {"failures": r, "reject_by": self.reject_time(r), "accept_at": self.accept_time(r)} for r in range(last + 1)
+        ]
+        return super()._figures(at) | {"lines": lines}
 
 
 def sequential_plan(

@@ -1,16 +1,20 @@
 """A block: one physical part, or one group of identical units."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+import math
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
+from rbd.base.arithmetic import Operation, leaves_of
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
 from rbd.base.units import HOURS
 from rbd.base.values import Parameter, Value, as_attribute, as_text, count_of
-from rbd.laws.law import Law
+from rbd.laws.law import Law, attribute_of, bound_law, values_of
 from rbd.laws.markov import Markov
+from rbd.laws.named import ConstantRate, Fixed
 from rbd.laws.parse import LAW_KEYS, is_in_hours, law_of
-from rbd.model.service import PLAIN, REPAIR_KEYS, SERVICE_KEYS, Service, service_of
+from rbd.model.service import BLOCK_KEYS, PLAIN, REPAIR_KEYS, Service, checked_service
 
 
 class _Unsaid(int):
@@ -42,12 +46,15 @@ class Block:
         Any other attribute that a block takes in DOT. For redundancy: `spare`, `dormant_rate`,
         `switch_p`, `switch_rate`, `standby_for`, `load_factors`, `loaded_by`, `short_rate`,
         `short_q`, `wiring` and `modes`. For repair: `mttr`, `repair_rate`, `repair`, `crews`,
-        `crew_pool`, `time_reserve` and `initial`. For planning: `cost`, that of one unit.
+        `crew_pool`, `time_reserve` and `initial`. For the present state: `held` and `initial_age`.
+        For planning: `cost`, that of one unit.
 
     Examples
     --------
     >>> Block("fan", mttf=40000, units=4, need=3)
     Block('fan', mttf=40000, units=4, need=3)
+    >>> _.rate, _.spare, _.mttr
+    (2.5e-05, 'hot', None)
     """
 
     name: str
@@ -78,79 +85,52 @@ class Block:
         try:
             if len(given) > 1:
                 raise InputError(two_data([key for key, _ in given]))
-            for key in service.keys() - SERVICE_KEYS:
-                guess = did_you_mean(key, [*LAW_KEYS, *SERVICE_KEYS, "units", "need"])
+            for key in service.keys() - BLOCK_KEYS:
+                guess = did_you_mean(key, [*LAW_KEYS, *BLOCK_KEYS, "units", "need"])
                 raise InputError(f"there is no attribute {quoted(key)}.{guess} help(rbd.Block) lists them.")
             law, group = law_of(*given[0]) if given else None, group_of(units, need)
             said = {key: value for key, value in service.items() if value is not None}
-            served = service_of(said, said, law, *group, sized=units is not _UNSAID) if said else PLAIN
-            self._set(str(name), law, *group, served)
+            served = checked_service(said, said, law, *group, sized=units is not _UNSAID) if said else PLAIN
+            _fill(self, str(name), law, *group, served)
         except InputError as error:
             raise InputError(f"block {quoted(name)}: {error}") from None
 
-    def _set(self, name: str, life: Law | None, units: int, need: int, service: Service) -> None:
-        object.__setattr__(self, "name", name)
-        object.__setattr__(self, "life", life)
-        object.__setattr__(self, "units", units)
-        object.__setattr__(self, "need", need)
-        object.__setattr__(self, "_service", service)
-
-    @classmethod
-    def _of(cls, name: str, life: Law | None, units: int = 1, need: int = 1, service: Service = PLAIN) -> Self:
-        """From parts that are checked already."""
-        block = object.__new__(cls)
-        block._set(name, life, units, need, service)
-        return block
-
-    def copy(self, *, prefix: str) -> "Block":
-        """An independent block with the same data, named `prefix.name`."""
-        service = self._service if self._service.plain else self._service.renamed(lambda name: prefixed(prefix, name))
-        return self._of(prefixed(prefix, self.name), self.life, self.units, self.need, service)
-
-    def _replace(self, **attributes: Any) -> "Block":
-        """Checked afresh, with these attributes in place of its own. None takes one away."""
-        replaced = [keys for keys in (LAW_KEYS, REPAIR_KEYS) if not keys.isdisjoint(attributes)]
-        kept: dict[str, Any] = {k: v for k, v in self._attributes().items() if not any(k in keys for keys in replaced)}
-        return Block(self.name, **kept | attributes)
-
-    def _values(self) -> list[Value]:
-        return [*(self.life._values() if self.life else ()), *(() if self._service.plain else self._service.values())]
-
-    def _check_unit(self, unit: str) -> None:
-        """For a block that was made outside the model that it joins."""
-        if unit != HOURS and is_in_hours(self.life, self._values()):
-            raise InputError(
-                f"block {quoted(self.name)} was converted to hours, but the model is in {unit}. "
-                f"Give its numbers in {unit}, without a unit."
-            )
-
-    def _parameters(self) -> list[str]:
-        return [value.name for value in self._values() if isinstance(value, Parameter)]
-
-    def _bind(self, values: Mapping[str, object]) -> "Block":
-        if not any(getattr(value, "key", None) in values for value in self._values()):
-            return self
-        service = self._service if self._service.plain else self._service.bind(values)
-        return self._of(self.name, self.life and self.life._bind(values), self.units, self.need, service)
-
-    def _attributes(self) -> dict[str, object]:
-        """Its data as the attributes of a graph."""
+    @property
+    def attributes(self) -> dict[str, Any]:
+        """Its data, as in DOT: `Block(block.name, **block.attributes)` is the same block."""
         attributes: dict[str, object] = {}
         if self.life is not None:
-            key, value = self.life._attribute()
+            key, value = attribute_of(self.life)
             attributes[key] = as_attribute(value)
         if self.units > 1:
             attributes.update(units=self.units, need=self.need)
         return attributes if self._service is PLAIN else attributes | self._service.attributes()
 
-    def _describe(self) -> str:
-        """Its data in the words of a DOT file; empty if it has none."""
-        if (data := getattr(self.life, "_data", None)) is not None:  # it has a derived law
-            return str(data) + f", units={self.units}, need={self.need}" * (self.units > 1)
-        pairs = self._attributes().items()
-        return ", ".join(
-            f"{k}={as_text(v) if isinstance(v, float) else repr(v) if isinstance(v, Markov) else v}" for k, v in pairs
-        )
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The names of the symbols in its data."""
+        return tuple(dict.fromkeys(value.name for value in values_in(self) if isinstance(value, Parameter)))
+
+    def __getattr__(self, key: str) -> Any:
+        """Each keyword can be read back. Another spelling of a number is worked out; what does not apply is None."""
+        if key not in LAW_KEYS | BLOCK_KEYS:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {key!r}", name=key, obj=self)
+        said, law = self.attributes, self._service.repair if key in REPAIR_KEYS else self.life
+        if key in said or key == "repair":
+            return said.get(key, law)
+        if key in ("p", "q"):
+            return as_attribute(law.chances()[key == "q"]) if isinstance(law, Fixed) and not law.parameters else None
+        if key not in LAW_KEYS | REPAIR_KEYS:
+            return getattr(self._service, key)
+        if not isinstance(law, ConstantRate) or law.parameters:
+            return None
+        rate = law.rate_from(float(values_of(law)[0]))
+        return rate * 1e9 if key == "fit" else rate if key.endswith("rate") else 1 / rate if rate else math.inf
+
+    def copy(self, *, prefix: str) -> "Block":
+        """An independent block with the same data, named `prefix.name`."""
+        service = self._service if self._service.plain else self._service.renamed(lambda name: prefixed(prefix, name))
+        return block_of(prefixed(prefix, self.name), self.life, self.units, self.need, service, type(self))
 
     def _identity(self) -> tuple[object, ...]:
         return self.name, self.life, self.units, self.need, self._service
@@ -162,7 +142,78 @@ class Block:
         return hash(self._identity())
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({', '.join(filter(None, [repr(self.name), self._describe()]))})"
+        return f"{type(self).__name__}({', '.join(filter(None, [repr(self.name), described(self)]))})"
+
+
+# What the rest of rbd may ask of a block, and its users may not.
+
+
+def block_of(
+    name: str, life: Law | None, units: int = 1, need: int = 1, service: Service = PLAIN, kind: type[Block] = Block
+) -> Block:
+    """From parts that are checked already."""
+    _fill(block := object.__new__(kind), name, life, units, need, service)
+    return block
+
+
+def _fill(block: Block, name: str, life: Law | None, units: int, need: int, service: Service) -> None:
+    put = object.__setattr__
+    put(block, "name", name)
+    put(block, "life", life)
+    put(block, "units", units)
+    put(block, "need", need)
+    put(block, "_service", service)
+
+
+service_of: Callable[[Block], Service] = operator.attrgetter("_service")
+
+
+def with_life(block: Block, life: Law | None) -> Block:
+    return block_of(block.name, life, block.units, block.need, block._service, type(block))
+
+
+def with_service(block: Block, **service: Any) -> Block:
+    return block_of(block.name, block.life, block.units, block.need, replace(block._service, **service), type(block))
+
+
+def with_data(block: Block, **attributes: Any) -> Block:
+    """Checked afresh, with these attributes in place of its own. None takes one away."""
+    replaced = [keys for keys in (LAW_KEYS, REPAIR_KEYS) if not keys.isdisjoint(attributes)]
+    kept = {key: value for key, value in block.attributes.items() if not any(key in keys for keys in replaced)}
+    return Block(block.name, **kept | attributes)
+
+
+def values_in(block: Block) -> list[Value]:
+    """Each number, symbol and distribution in its data."""
+    own = [*values_of(block.life), *(() if block._service.plain else block._service.values())]
+    return [leaf for value in own for leaf in leaves_of(value)] if Operation in map(type, own) else own
+
+
+def bound_block(block: Block, values: Mapping[str, object]) -> Block:
+    if not any(getattr(value, "key", None) in values for value in values_in(block)):
+        return block
+    service = block._service if block._service.plain else block._service.bind(values)
+    life = block.life and bound_law(block.life, values)
+    return block_of(block.name, life, block.units, block.need, service, type(block))
+
+
+def check_unit(block: Block, unit: str) -> None:
+    """For a block that was made outside the model that it joins."""
+    if unit != HOURS and is_in_hours(block.life, values_in(block)):
+        raise InputError(
+            f"block {quoted(block.name)} was converted to hours, but the model is in {unit}. "
+            f"Give its numbers in {unit}, without a unit."
+        )
+
+
+def described(block: Block) -> str:
+    """Its data in the words of a DOT file; empty if it has none."""
+    if (data := getattr(block.life, "derived_from", None)) is not None:
+        return str(data) + f", units={block.units}, need={block.need}" * (block.units > 1)
+    pairs = block.attributes.items()
+    return ", ".join(
+        f"{k}={as_text(v) if isinstance(v, float) else repr(v) if isinstance(v, Markov) else v}" for k, v in pairs
+    )
 
 
 def two_data(what: list[str]) -> str:

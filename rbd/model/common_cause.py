@@ -7,22 +7,22 @@ has occurred.
 
 import itertools
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
-import numpy as np
-
+from rbd.base.arithmetic import product, total
 from rbd.base.errors import InputError, counted, did_you_mean, names, quoted
 from rbd.base.names import Names
-from rbd.base.values import PROBABILITY, Expr, Value, as_expr, as_text, numbers_of
-from rbd.laws.combined import DutyCycle
-from rbd.laws.law import Array, Curves, Law, Turn, curves
+from rbd.base.values import PROBABILITY, as_text, numbers_of
+from rbd.laws.combined import DutyCycle, Share
+from rbd.laws.law import Law, is_timed
 from rbd.laws.markov import Markov
-from rbd.laws.named import ConstantRate, Rayleigh, Weibull
-from rbd.model.block import Block, prefixed
+from rbd.laws.named import ConstantRate, Fixed, Rayleigh, Weibull
+from rbd.model.block import Block, block_of, described, prefixed, service_of, with_life, with_service
+from rbd.model.coupling import queues
 from rbd.model.service import Service
-from rbd.model.standby_conditions import vote
+from rbd.model.standby_conditions import Condition, vote
 
 MODELS = ("beta", "mgl", "alpha", "phi")
 MOST_EVENTS = 10_000  # of one group
@@ -67,13 +67,11 @@ def make_cause(
         numbers = numbers_of(model, factors, PROBABILITY)
         _check_factors(model, numbers, len(members))
         can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh | DutyCycle)
-        if (
-            blocks[members[0]]._service.repair
-            and life
-            and (not can_split_rate or str(split).strip().lower() == "probability")
-        ):
+        served = (replace(service_of(blocks[member]), held=None, initial_age=0.0) for member in members)
+        by_chance = not can_split_rate or str(split).strip().lower() == "probability"
+        if by_chance and is_timed(life) and not all(service.plain for service in served):
             raise InputError(
-                "its members are repaired, so it must split a rate. Give them an exponential or Weibull law."
+                "its members are repaired, loaded or in standby, so it must split a rate. Give them a constant rate."
             )
         chosen = str(split).strip().lower() if split is not None else "rate" if can_split_rate else "probability"
         if chosen not in ("rate", "probability") or (chosen == "rate" and not can_split_rate):
@@ -105,15 +103,17 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
             raise InputError(
                 f"{names([first.name, block.name])} have different failure data. Give all members the same."
             )
-        service = block._service
-        if service.repair != first._service.repair:
+        service = service_of(block)
+        if service.repair != service_of(first).repair:
             raise InputError(
                 f"{names([first.name, block.name])} have different repair data. Give all members the same."
             )
-        if isinstance(block.life, Markov) or not replace(service, repair=None).plain:
+        constant = block.life is None or isinstance(block.life, ConstantRate | Fixed)
+        more = not replace(service, repair=None, held=None, initial_age=0.0).plain
+        if isinstance(block.life, Markov) or service.shorts or service.time_reserve != 0 or (more and not constant):
             raise InputError(
-                f"{quoted(block.name)} has more than failure and repair data, and a common cause cannot be split from "
-                "that. Write the cause as a block of its own, in series with the members."
+                f"a common cause cannot be split from the data of {quoted(block.name)}: {described(block)}. "
+                "Write the cause as a block of its own, in series with the members."
             )
         if block.units > 1 and model != "beta":
             raise InputError(f"{quoted(block.name)} has several units. Use the beta factor, or a block for each unit.")
@@ -144,94 +144,57 @@ def check_apart(causes: Sequence[CommonCause]) -> None:
 
 
 def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[dict[str, Block], dict[str, list[str]]]:
-    """Independent blocks, and the common events of each member. Its own event keeps its name."""
+    """Blocks with no common cause, and the common events of each member. Its own event keeps its name."""
     expanded = dict(blocks)
     common: dict[str, list[str]] = {}
     fresh = Names(blocks if causes else ())
+    queued = {block.name: crews for crews, members in queues(blocks.values()) for block in members} if causes else {}
     for cause in causes:
         life, shares = blocks[cause.members[0]].life, cause.shares()
-        repaired = Service(repair=blocks[cause.members[0]]._service.repair)  # each event has a repair of its own
 
         def part(share: float, life: Law | None = life, split: str = cause.split) -> Law | None:
             if isinstance(life, DutyCycle) and split == "rate":
-                return DutyCycle((duration, share * rate) for duration, rate in life._phases)
+                return DutyCycle((duration, share * rate) for duration, rate in life.phases)
             return None if life is None else Share(life, share, split)
 
         if cause.model == "beta":  # also for one block of several units
             own, events = 1 - cause.factors[0], [(cause.members, cause.factors[0])]
         else:
             own = shares.pop(1)
-            events = [
-                (some, share)
-                for k, share in shares.items()
-                if share
-                for some in itertools.combinations(cause.members, k)
-            ]
+            events = [(x, shares[k]) for k in shares if shares[k] for x in itertools.combinations(cause.members, k)]
         for member in cause.members:
-            expanded[member] = Block._of(member, part(own), blocks[member].units, blocks[member].need, repaired)
+            service = service_of(expanded[member])
+            pool = service.crew_pool or (f"{member}.crews" if member in queued else None)
+            alone = with_life(expanded[member], part(own))
+            expanded[member] = with_service(alone, dormant_rate=product(own, service.dormant_rate), crew_pool=pool)
         for some, share in events:
             if share:
                 name = fresh.unique(cause.name if cause.model == "beta" else f"{cause.name}[{', '.join(some)}]")
-                expanded[name] = Block._of(name, part(share), service=repaired)
+                service = _of_event([blocks[member] for member in some], share, life)
+                pools = {service_of(expanded[member]).crew_pool if member in queued else None for member in some}
+                if len(pools) == 1 and None not in pools:
+                    service = replace(service, crews=queued[some[0]], crew_pool=pools.pop())
+                expanded[name] = block_of(name, part(share), service=service)
                 for member in some:
-                    common.setdefault(member, []).append(name)
+                    if service_of(blocks[member]).held != "up":
+                        common.setdefault(member, []).append(name)
     for name, block in expanded.items() if common else ():
-        if not common.keys().isdisjoint(block._service.others()):  # it watches a member, which may fail by any cause
-            service = block._service.reading(lambda x: vote(1 + len(common.get(x, ())), [x, *common.get(x, ())]))
-            expanded[name] = Block._of(name, block.life, block.units, block.need, service)
+        if not common.keys().isdisjoint(service_of(block).others()):  # it watches a member, which may fail by any cause
+
+            def works(other: str, name: str = name) -> Condition:
+                return vote(len(parts := [other, *(x for x in common.get(other, ()) if x != name)]), parts)
+
+            expanded[name] = block_of(name, block.life, block.units, block.need, service_of(block).reading(works))
     return expanded, common
 
 
-class Share(Law):
-    """A share of a law's failures: of its probability, or of its rate, which slows its clock."""
-
-    _law: Law
-    _share: float
-    _split: str
-
-    def __init__(self, law: Law, share: float, split: str) -> None:
-        self.__dict__.update(_law=law, _share=share, _split=split, _timed=law._timed, _lasting=law._lasting)
-
-    def _shape(self) -> Value:
-        return self._law.shape if isinstance(self._law, Weibull) else 2.0 if isinstance(self._law, Rayleigh) else 1.0
-
-    def _own_curves(self, times: Array) -> Array:
-        share = self._share
-        if self._split == "probability" or share == 0:
-            p, q, f = curves([self._law], times)[:, 0]
-            return np.array([1 - share + share * p, share * q, np.where(share, share * f, 0)])
-        shape: Any = self._shape()
-        pace = share ** (1 / shape)
-        p, q, f = curves([self._law], pace * times)[:, 0]
-        return np.array([p, q, pace * f])
-
-    @classmethod
-    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        known = {law: law._own_curves(times) for law in set(laws)}
-        p, q, f = np.array([known[law] for law in laws]).transpose(1, 0, 2)
-        return p, q, f
-
-    def _formula(self, t: Expr) -> Expr:
-        share = as_expr(self._share)
-        if self._split == "probability":
-            import sympy
-
-            return 1 - sympy.Rational(as_text(self._share)) * (1 - self._law._formula(t))
-        return self._law._formula(share ** (1 / as_expr(self._shape())) * t)
-
-    def _turns(self) -> list[Turn]:
-        shape: Any = self._shape()
-        pace = self._share ** (1 / shape) if self._split == "rate" and self._share else 1
-        return [Turn(time / pace, period) for time, period in self._law._turns()]
-
-    def _identity(self) -> Hashable:
-        return self._law, self._share, self._split
-
-    def _values(self) -> Sequence[Value]:
-        return self._law._values()
-
-    def _bind(self, values: Mapping[str, object]) -> Law:
-        return Share(self._law._bind(values), self._share, self._split)
-
-    def __repr__(self) -> str:
-        return f"{self._share:.6g} of the {self._split} of {self._law}"
+def _of_event(members: Sequence[Block], share: float, life: Law | None) -> Service:
+    """An event has a repair of its own, bears no load, and lies dormant only while all its members do."""
+    services = [service_of(member) for member in members]
+    service = Service(repair=services[0].repair, initial_age=services[0].initial_age)
+    waits = [x.standby_for for x in services if x.standby_for is not None and x.spare != "hot"]
+    if len(waits) < len(services) or not (life is None or is_timed(life)):
+        return service
+    dormant = product(share / len(services), total(*(x.dormant_rate for x in services)))
+    waits = list(dict.fromkeys(waits))
+    return replace(service, spare="warm", dormant_rate=dormant, standby_for=vote(len(waits), waits))

@@ -1,39 +1,53 @@
 """Blocks that depend on each other: by standby, by load, or by a crew that they share."""
 
 import heapq
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 from rbd.base.errors import InputError, did_you_mean, located, names, quoted
-from rbd.model.block import Block
+from rbd.model.block import Block, service_of
 from rbd.model.standby_conditions import names_in
 
 T = TypeVar("T")
 
 
 def check_couplings(blocks: Mapping[str, Block], where: Mapping[str, str]) -> None:
-    served = [block for block in blocks.values() if not block._service.plain]
+    served = [block for block in blocks.values() if not service_of(block).plain]
     for block in served:
-        for other in block._service.others():
+        for other in service_of(block).others():
             if other not in blocks or other == block.name:
                 problem = "itself" if other in blocks else f"{quoted(other)}, which is no block"
                 message = f"block {quoted(block.name)} depends on {problem}.{did_you_mean(other, blocks)} Name another."
                 raise InputError(located(where.get(block.name, ""), message))
     for pool, members in pools(served).items():
-        if len({block._service.crews for block in members} - {None}) > 1:
+        if len({service_of(block).crews for block in members} - {None}) > 1:
             message = f"the pool {quoted(pool)} has two numbers of crews. Give it once, or alike on all its blocks."
             raise InputError(located(where.get(members[-1].name, ""), message))
     try:
-        waking_order(served)
+        _in_order(_waits(served))
     except CycleError as error:
         message = f"{names(error.args[1][1:])} each wait for another to fail. Take standby_for off the main one."
         raise InputError(located(where.get(error.args[1][0], ""), message)) from None
 
 
-def waking_order(blocks: Iterable[Block]) -> list[str]:
-    """The standby blocks by name, but each after those that it waits on."""
-    waits = {b.name: names_in(b._service.standby_for) for b in blocks if b._service.standby_for is not None}
+def _waits(blocks: Iterable[Block]) -> dict[str, set[str]]:
+    return {b.name: set(names_in(x)) for b in blocks if (x := service_of(b).standby_for) is not None}
+
+
+def waking_order(blocks: Collection[Block]) -> list[str]:
+    """The standby blocks by name, but each after those that it waits on.
+
+    Events of a common cause may wait on each other. They never fail to start, so that their order does not matter.
+    """
+    waits, switched = _waits(blocks), {block.name for block in blocks if service_of(block).switched}
+    try:
+        return _in_order(waits)
+    except CycleError:
+        return _in_order({name: others & switched for name, others in waits.items()})
+
+
+def _in_order(waits: dict[str, set[str]]) -> list[str]:
     sorter = TopologicalSorter({name: waits.keys() & others for name, others in waits.items()})
     sorter.prepare()
     order, ready = [], list[str]()
@@ -48,23 +62,23 @@ def waking_order(blocks: Iterable[Block]) -> list[str]:
 def pools(blocks: Iterable[Block]) -> dict[str, list[Block]]:
     found: dict[str, list[Block]] = {}
     for block in blocks:
-        if block._service.crew_pool is not None:
-            found.setdefault(block._service.crew_pool, []).append(block)
+        if (pool := service_of(block).crew_pool) is not None:
+            found.setdefault(pool, []).append(block)
     return found
 
 
 def queues(blocks: Iterable[Block]) -> list[tuple[int, list[Block]]]:
     """Each number of crews that failed units may have to wait for, with the blocks that it serves."""
-    repaired = [block for block in blocks if block._service.repair is not None]
-    found = [(max(b._service.crews or 1 for b in members), members) for members in pools(repaired).values()]
-    found += [(b._service.crews, [b]) for b in repaired if b._service.crews and b._service.crew_pool is None]
+    repaired = [block for block in blocks if service_of(block).repair is not None]
+    found = [(max(service_of(b).crews or 1 for b in members), members) for members in pools(repaired).values()]
+    found += [(crews, [b]) for b in repaired if (crews := service_of(b).crews) and service_of(b).crew_pool is None]
     return [(crews, members) for crews, members in found if crews < sum(block.units for block in members)]
 
 
 def coupled_sets(blocks: Mapping[str, Block]) -> list[set[str]]:
     """Sets of two or more blocks, none of which depends on a block outside its set."""
-    served = [block for block in blocks.values() if not block._service.plain]
-    links = [{block.name, *block._service.others()} for block in served]
+    served = [block for block in blocks.values() if not service_of(block).plain]
+    links = [{block.name, *service_of(block).others()} for block in served]
     links += [{block.name for block in members} for _, members in queues(served)]
     return merged_sets(link for link in links if len(link) > 1)
 

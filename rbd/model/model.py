@@ -6,10 +6,11 @@ from dataclasses import replace
 from types import MappingProxyType
 from typing import Any, Generic, Self, TypeVar
 
-from rbd.base.errors import InputError, did_you_mean, located, names, quoted
+from rbd.base import hooks
+from rbd.base.errors import InputError
 from rbd.base.names import Names
-from rbd.base.values import times_in
 from rbd.model.block import Block, prefixed
+from rbd.model.changes import in_state, with_values
 from rbd.model.common_cause import UNNAMED, check_apart, make_cause
 from rbd.model.contents import Contents
 
@@ -22,9 +23,6 @@ class Model(ABC, Generic[C]):
     @abstractmethod
     def _with(self, structure: C) -> Self: ...
 
-    @abstractmethod
-    def _summary(self) -> str: ...
-
     @property
     def blocks(self) -> Mapping[str, Block]:
         """The blocks, or basic events, by name. One that stands in several places is here once."""
@@ -33,7 +31,7 @@ class Model(ABC, Generic[C]):
     @property
     def parameters(self) -> tuple[str, ...]:
         """The names of the symbols in the failure data that have no value yet."""
-        return tuple(dict.fromkeys(name for block in self.blocks.values() for name in block._parameters()))
+        return tuple(self._structure.users)
 
     @property
     def time_unit(self) -> str:
@@ -57,35 +55,35 @@ class Model(ABC, Generic[C]):
         graph.add_edges_from(edges)
         return graph
 
-    def bind(self, /, **values: object) -> Self:
-        """A model with values in place of these symbols, as in `bind(lambda_1=1e-4)`.
+    def bind(self, named: Mapping[str, object] | None = None, /, **values: object) -> Self:
+        """A model with other values, as in `bind(lambda_1=1e-4)` and `bind({"pump.mttr": 24})`.
 
-        In a fault tree it also sets house events, and the parameters of an Open-PSA file.
+        A name is a symbol; a block, a point, and an attribute or a parameter of its law; a common-cause group, a
+        point and its model, as in "pumps.beta"; or `time_reserve` or `stop_when_down`. In a fault tree it may also be
+        a house event, or a parameter of an Open-PSA file.
         """
-        structure, known = self._structure, self._settable()
-        for name in values:
-            if name not in known:
-                offer = f"It has {names(known)}." if known else "Write one as in rate=lambda_1."
-                message = f"the model has no symbol {quoted(name)} to set.{did_you_mean(name, known)} {offer}"
-                raise InputError(located(structure.where, message))
-        blocks = {}
-        for name, block in structure.blocks.items():
-            try:
-                with times_in(structure.time_unit):
-                    blocks[name] = block._bind(values)
-            except InputError as error:
-                used = [key for key in values if key in block._parameters()]
-                message = f"block {quoted(name)}, with {names(used)} set: {error}"
-                raise InputError(located(structure.block_where.get(name, ""), message)) from None
-        return self._with(replace(structure, blocks=blocks))
+        if not isinstance(named or {}, Mapping):
+            raise InputError('bind takes names and values, as in bind({"pump.mttr": 24}) or bind(lambda_1=1e-4).')
+        return self._with(with_values(self._structure, {str(k): x for k, x in {**(named or {}), **values}.items()}))
 
-    def _repr_svg_(self: Any) -> str | None:
-        from rbd.present.notebook import model_as_svg
+    def given(self, *, failed: Any = None, working: Any = None, ages: Mapping[Any, object] | None = None) -> Self:
+        """A model in a known state.
 
-        return model_as_svg(self)
+        Parameters
+        ----------
+        failed, working : a block or its name, or several
+            These are held down, or up, for the whole time. What stands by for a block that is held down wakes.
+        ages : dict
+            From blocks that work at time 0 to their ages then.
+        """
+        return self._with(in_state(self._structure, failed, working, ages))
 
-    def _settable(self) -> Sequence[str]:
-        return self.parameters
+    def _repr_svg_(self) -> str | None:
+        return hooks.view(self)
+
+    def __repr__(self) -> str:
+        kind = next(kind for kind in type(self).__mro__ if not kind.__name__.startswith("_"))
+        return f"<{kind.__name__} of {self._structure.summary()}>"
 
     def with_common_cause(
         self,

@@ -1,6 +1,7 @@
-"""All that a block says beside its law and its size: spares, load, repair, a second way to fail, and cost."""
+"""All that a block says beside its law and its size: spares, load, repair, its present state, and cost."""
 
 from collections.abc import Callable, Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
@@ -22,7 +23,7 @@ from rbd.base.values import (
     numbers_of,
     value_of,
 )
-from rbd.laws.law import Law
+from rbd.laws.law import Law, bound_law, is_bound, is_lasting, is_timed, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Exponential, Fixed, MeanLife
 from rbd.laws.parse import repair_of
@@ -36,10 +37,12 @@ DOMAINS = {
     "time_reserve": TIME,
     "short_rate": RATE,
     "short_q": PROBABILITY,
+    "initial_age": TIME,
 }
 _CHOICES = {
     "spare": ("hot", "warm", "cold"),
     "initial": ("up", "down"),
+    "held": ("up", "down"),
     "wiring": ("parallel", "series"),
     "modes": ("exclusive", "independent"),
 }
@@ -47,7 +50,7 @@ _CHOICES = {
 
 @dataclass(frozen=True)
 class Service:
-    """Each field is the attribute of that name, which docs/redundancy.md and docs/repair.md explain."""
+    """Each field is the attribute of that name, which the manual explains."""
 
     spare: str = "hot"
     dormant_rate: Value = 0.0
@@ -65,6 +68,8 @@ class Service:
     short_q: Value | None = None
     wiring: str = "parallel"
     modes: str = "exclusive"
+    held: str | None = None
+    initial_age: Value = 0.0
     cost: float | None = None
 
     @cached_property
@@ -88,7 +93,7 @@ class Service:
 
     def values(self) -> list[Value]:
         own = [value for key in DOMAINS if (value := getattr(self, key)) is not None]
-        return [*own, *(self.repair._values() if self.repair else ())]
+        return [*own, *(values_of(self.repair) if self.repair else ())]
 
     def bind(self, values: Mapping[str, object]) -> "Service":
         new: dict[str, Any] = {
@@ -96,7 +101,7 @@ class Service:
             for key, domain in DOMAINS.items()
             if (old := getattr(self, key)) is not None
         }
-        return replace(self, repair=self.repair and self.repair._bind(values), **new)
+        return replace(self, repair=self.repair and bound_law(self.repair, values), **new)
 
     def renamed(self, new: Callable[[str], str]) -> "Service":
         return replace(self.reading(new), crew_pool=self.crew_pool and new(self.crew_pool))
@@ -122,15 +127,27 @@ class Service:
                 f"{condition_text(x, True)}: {as_text(factor)}" for x, factor in self.loaded_by
             )
         if type(self.repair) in (MeanLife, Exponential):
-            said["mttr" if type(self.repair) is MeanLife else "repair_rate"] = said.pop("repair")._values()[0]
+            said["mttr" if type(self.repair) is MeanLife else "repair_rate"] = values_of(said.pop("repair"))[0]
         return {key: as_attribute(value) for key, value in said.items()}
 
 
 PLAIN = Service()
-SERVICE_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)}
+BLOCK_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)}
+NEWER_KEYS = frozenset({"held", "initial_age"})  # a file of format 1 may use these for its own ends
+SERVICE_KEYS = BLOCK_KEYS - NEWER_KEYS
 
 
-def service_of(
+def is_ours(key: str, value: object) -> bool:
+    """A newer attribute counts only where its value can be read."""
+    if key not in NEWER_KEYS:
+        return key in SERVICE_KEYS
+    with suppress(InputError):
+        read_service(key, value)
+        return True
+    return False
+
+
+def checked_service(
     given: Mapping[str, object], own: Collection[str], life: Law | None, units: int, need: int, *, sized: bool
 ) -> Service:
     """A default that has no bearing on this block is dropped. One of its `own` attributes is refused.
@@ -148,7 +165,7 @@ def service_of(
                 raise InputError(f"{mine[0]} means nothing here. {remedy}, or remove {mine[0]}.")
             said.pop(key, None)
 
-    ages = life is None or (life._timed and life._lasting and not isinstance(life, Markov))
+    ages = life is None or (is_timed(life) and is_lasting(life) and not isinstance(life, Markov))
     law = "Give the block a rate or a life law"
     only_if(ages, "repair loaded_by load_factors short_rate dormant_rate", law)
     only_if(ages or isinstance(life, Fixed), "spare switch_p switch_rate standby_for", law)
@@ -161,9 +178,6 @@ def service_of(
     only_if(
         units > need or waits, "spare dormant_rate switch_p switch_rate", "Give more units than need, or standby_for"
     )
-    only_if(
-        units == 1 or not waits, "switch_p switch_rate", "Put the switch in a standby block of its own, with rate=0"
-    )
     spare = said.setdefault("spare", "warm" if "dormant_rate" in said else "cold" if waits else "hot")
     only_if(spare == "warm", "dormant_rate", "Make the spare warm")
     if spare == "warm" and "dormant_rate" not in said:
@@ -172,7 +186,7 @@ def service_of(
     only_if("repair" in said, "crews crew_pool time_reserve initial", "Give it mttr, repair_rate or repair")
     only_if("short_rate" in said or "short_q" in said, "wiring modes", "Give it short_rate or short_q")
     service = Service(**said)
-    if not service.plain and any(law and law._bound for law in (life, service.repair)):
+    if not replace(service, held=None).plain and any(is_bound(law) for law in (life, service.repair)):
         raise InputError("a law that is partly known takes only hot units. For repair, use lifedata.partial_repair.")
     if service.shorts:
         _check_modes(service, life, need)
@@ -181,11 +195,11 @@ def service_of(
 
 def _check_modes(service: Service, life: Law | None, need: int) -> None:
     alone = Service(short_rate=service.short_rate, short_q=service.short_q, wiring=service.wiring, modes=service.modes)
-    if replace(service, cost=None) != alone or need > 1:
+    if replace(service, cost=None, held=None, initial_age=0.0) != alone or need > 1:
         raise InputError("a block that can short takes units, wiring and modes, but no need, spares, load or repair.")
-    if service.modes == "exclusive" and life is not None and life._timed and not isinstance(life, ConstantRate):
+    if service.modes == "exclusive" and is_timed(life) and not isinstance(life, ConstantRate):
         raise InputError("exclusive modes need a constant rate of opening. Give rate, or modes=independent.")
-    p = life._chances()[0] if service.modes == "exclusive" and isinstance(life, Fixed) else None
+    p = life.chances()[0] if service.modes == "exclusive" and isinstance(life, Fixed) else None
     if isinstance(p, float) and isinstance(service.short_q, float) and service.short_q > p * (1 + 1e-12):
         raise InputError("the chances of opening and of shorting add up to more than 1. Lower one.")
 

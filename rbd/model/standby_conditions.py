@@ -1,11 +1,12 @@
 """What a standby block waits on: `a`, `a & b`, `(a & b) | c` or `atleast(2, a, b, c)` working."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple, TypeAlias
 
-from rbd.base.errors import InputError, counted, quoted
-from rbd.base.value_grammar import call_of, name_of, name_text, refuse_if_long, split
-from rbd.base.values import count_of
+from rbd.base.boolean_text import parse_condition
+from rbd.base.errors import InputError, quoted
+from rbd.base.value_grammar import name_text, refuse_if_long
 
 DEEPEST = 50
 
@@ -32,27 +33,24 @@ def vote(need: int, parts: Iterable[Condition]) -> Condition:
     return Vote(1 if need == 1 else len(flat), tuple(flat))
 
 
-def condition_of(given: object, depth: int = 0) -> Condition:
+def condition_of(given: object) -> Condition:
     if isinstance(given, Vote):
         return given
     if not isinstance(given, str):
         return str(getattr(given, "name", given))  # a block
-    if depth > DEEPEST:
-        raise InputError(f"standby_for is over {DEEPEST} brackets deep. Simplify it.")
     refuse_if_long("standby_for", text := given.strip())
-    for sign in "|&":
-        if len(parts := split(text, sign)) > 1:
-            return vote(1 if sign == "|" else len(parts), [condition_of(part, depth + 1) for part in parts])
-    if text.startswith("(") and text.endswith(")"):
-        return condition_of(text[1:-1], depth + 1)
-    if (call := call_of(text)) and call[0] == "atleast":
-        first, *parts = split(call[1], ",")
-        if (need := count_of("atleast", first)) > len(parts):
-            raise InputError(f"{quoted(text)} has only {counted(len(parts), 'part')}. Lower its number.")
-        return vote(need, [condition_of(part, depth + 1) for part in parts])
-    if len(split(text, ",")) > 1:
-        raise InputError(f"standby_for={quoted(text)} is ambiguous. Join blocks in series by &, and in parallel by |.")
-    return text if depth == 0 and text and "'" not in text else name_of(text)
+    if text and not re.search(r"[&|,']|^\(.*\)$", text, re.DOTALL):  # a lone name needs no quotes
+        return text
+
+    def gate(sign: str | int, parts: list[Condition]) -> Condition:
+        if sign in ("~", "^"):
+            raise InputError(
+                f"standby_for={quoted(text)} has {sign}, but a block waits while others work. Use & and |."
+            )
+        return vote(sign if isinstance(sign, int) else 1 if sign == "|" else len(parts), parts)
+
+    condition: Condition = parse_condition(text, str, gate, DEEPEST)
+    return condition
 
 
 def condition_text(condition: Condition, inner: bool = False) -> str:

@@ -12,9 +12,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from rbd.base.arrays import Array
 from rbd.base.errors import Error
-from rbd.laws.law import Array, Turn
-from rbd.numerics.over_time import totals
+from rbd.numerics.over_time import Turn, totals
 
 Survival: TypeAlias = Callable[[Array], tuple[Array, Array]]  # from times to P and Q
 

@@ -4,13 +4,13 @@ import math
 from collections.abc import Callable, Collection
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, TooLargeError
-from rbd.laws.law import Array, Turn
 from rbd.numerics.quadrature import Rough, integrals, of_panels
 
 Curves: TypeAlias = Callable[[Array], Array]  # from times to a row for each curve, none of which is ever negative
@@ -18,6 +18,18 @@ Curves: TypeAlias = Callable[[Array], Array]  # from times to a row for each cur
 _FEW, _MOST = 3000, 200_000  # turns: those that are simply visited; and the most, where they have no common period
 _NODES = chebyshev.chebpts2(14)
 _STEP = 4.0  # a panel ends at most so many times later than it starts
+
+
+class Turn(NamedTuple):
+    """A time at which a curve jumps or turns sharply, and the period after which it does so again, if it does."""
+
+    time: float
+    period: float = 0.0
+
+
+def turns_around(middle: float, width: float) -> list[Turn]:
+    """For a law whose failures crowd into a stretch that is short beside its age."""
+    return [Turn(middle + k * width) for k in (-30, -12, -5, -2, 0, 2, 5, 12)] if width < middle / 12 else []
 
 
 def totals(curves: Curves, times: Array, turns: Collection[Turn], aim: float) -> Array:

@@ -1,17 +1,19 @@
 """Many integrals at once, each to its own relative precision. scipy's quad takes one value at a time."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
 
+from rbd.base.arrays import Array
 from rbd.base.budget import make_room, pulse
-from rbd.laws.law import Array
 
 Indices: TypeAlias = NDArray[np.intp]
-NODES, WEIGHTS = legendre.leggauss(16)
+_rule = cache(legendre.leggauss)
+NODES, WEIGHTS = _rule(16)
 TO_SERIES = np.linalg.inv(legendre.legvander(NODES, len(NODES) - 1)).T
 _ENDS = np.array([-1, 1]) * (1 - 1e-9)
 _TO_ENDS = TO_SERIES @ legendre.legvander(_ENDS, len(NODES) - 1).T
@@ -23,8 +25,10 @@ class Rough(Exception):
     """The integrand is too rough for the precision that was asked."""
 
 
-def nodes_in(low: Array, high: Array) -> Array:
-    return np.array((low + high)[:, None] / 2 + (high - low)[:, None] / 2 * NODES)
+def gauss(order: int, low: Any, high: Any) -> tuple[Array, Array]:
+    """The points and the weights of Gauss's rule, along a new last axis, for each panel."""
+    (nodes, weights), half = _rule(order), np.asarray(high - low)[..., None] / 2
+    return np.asarray(low)[..., None] + half * (1 + nodes), half * weights
 
 
 def integrals(function: Callable[[Any, Array], Array], edges: Array, aim: float, **more: Any) -> Array:

@@ -7,22 +7,26 @@ the real structure meets the target. On a series system that gives the textbook'
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
+from rbd.analysis.compile import compiled
 from rbd.analysis.importance import importance
-from rbd.analysis.preparing import require_coherent
+from rbd.analysis.results import OfModel
+from rbd.analysis.solution.solution import top_in
+from rbd.base.arrays import Array
 from rbd.base.budget import Budget, Progress, within_budget
 from rbd.base.errors import Error, InputError, names
+from rbd.base.result import Data
 from rbd.base.values import POSITIVE, Domain
-from rbd.laws.law import Array
 from rbd.model.as_model import AnyModel
+from rbd.model.block import service_of
 from rbd.planning.exposures import LEAST, MOST, Exposures
 from rbd.planning.goal import Goal, Pair, badness
 from rbd.planning.independence import mended
-from rbd.planning.subjects import choice_of, known_names, model_of, numbers_by_name, top_of
+from rbd.planning.subjects import choice_of, known_names, numbers_by_name, planned_model
 
 METHODS = ("equal", "weights", "rates", "importance", "least-effort")
 _SHARE = Domain(lambda x: 0 < x <= 1, "a share above 0, and up to 1")
@@ -42,7 +46,7 @@ class Requirement:
 
 
 @dataclass(frozen=True)
-class Allocation:
+class Allocation(OfModel):
     """What `allocate` returns."""
 
     method: str
@@ -56,6 +60,10 @@ class Allocation:
     of: str
     time: float | None
     notes: tuple[str, ...]
+
+    def _figures(self) -> Data:
+        found = {key: getattr(self, key) for key in ("method", "of", "time", "before", "value")}
+        return found | {"requirements": {name: asdict(requirement) for name, requirement in self.blocks.items()}}
 
 
 def allocate(
@@ -102,13 +110,13 @@ def allocate(
     >>> round(allocate(pair, 0.99).blocks["a"].reliability, 12)
     0.9
     """
-    model, top = model_of(model), top_of(model, top)
+    model, top = planned_model(model), top_in(model, top)
     method = choice_of("method", method or ("equal" if weights is None else "weights"), METHODS)
     if weights is not None and method in ("equal", "rates"):
         raise InputError(f"The {method} method takes no weights. Leave them out, or use the weights method.")
     goal = Goal.of_model(model, of, time, top, Budget(budget, memory, progress))
     wanted = goal.target(target, model.time_unit)
-    require_coherent(model, top, "Targets for the blocks", "Allocate to a gate without it, with --top.")
+    compiled(model, top).require_coherent("Targets for the blocks", "Allocate to a gate without it, with --top.")
     exposures = Exposures(model, goal, wanted, set(known_names(keep, model.blocks, "keep")))
     given = np.ones(len(exposures.groups))
     if weights is not None or method == "weights":
@@ -198,7 +206,7 @@ def _out_of_reach(exposures: Exposures, target: Pair, x: Array, *, too_high: boo
             f"{names(lost)}. Give each an mttr, or aim at a figure at a time."
         )
     if too_high:
-        fixed = [*exposures.kept, *(name for name, block in blocks.items() if block._service.initial == "down")]
+        fixed = [*exposures.kept, *(name for name, block in blocks.items() if service_of(block).initial == "down")]
         return InputError(
             f"The target {goal.text(target)} cannot be met: even with the other blocks perfect, {reached}, "
             f"because of {names(dict.fromkeys(fixed)) or 'the structure'}. Lower the target, or let that change."
@@ -214,13 +222,18 @@ def _fatality(exposures: Exposures, target: Pair) -> Array:
     x = _scaled(exposures, target, np.ones(len(exposures.groups))) if exposures.lacking else exposures.present
     solution = exposures.goal.solve(exposures.model_at(x))
     time = math.inf if exposures.goal.of.startswith("steady") else exposures.span
-    alone = {block.name for block, *others in solution._system.sources if not others}
-    if tied := [name for group in exposures.groups for name in group if name not in alone]:
+    measures = importance(solution, time)
+    if tied := [
+        name
+        for group in exposures.groups
+        for name in group
+        if not solution.independent and math.isnan(measures[name].raw)
+    ]:
         raise InputError(
-            f"The importance method needs each block's own importance, and there is none for {names(tied)}: blocks "
-            "that depend on each other are solved as one. Use the equal, rates or least-effort method, or keep these."
+            f"The importance method needs each block's own importance, and there is none for {names(tied)}. "
+            "Use the equal, rates or least-effort method, or keep these."
         )
-    measures, total = importance(solution, time), solution.unavailability(time)
+    total = measures.unavailability
     chances = [max(measures[name].raw * total for name in group) for group in exposures.groups]
     return np.clip(np.nan_to_num(chances, nan=1), LEAST, 1)
 

@@ -10,9 +10,9 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.budget import Budget, Exhausted
 from rbd.base.errors import BudgetError
-from rbd.laws.law import Array
 from rbd.planning.front_search import searching
 from rbd.planning.fronts import ROUNDING, Indices, unbeaten
 from rbd.planning.goal import Pair, badness

@@ -9,15 +9,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from rbd.base.errors import InputError
-from rbd.base.units import quantity_of
-from rbd.base.values import POSITIVE, Domain, count_of, number_of
+from rbd.base.result import Result
+from rbd.base.values import POSITIVE, Domain, count_of, number_of, quantity_of
 from rbd.planning.subjects import INSIDE
 
 _MOST_SECTIONS = 10**6
 
 
 @dataclass(frozen=True)
-class Sections:
+class Sections(Result):
     """What `best_sections` returns."""
 
     sections: int
@@ -29,7 +29,7 @@ class Sections:
 
 
 @dataclass(frozen=True)
-class Payback:
+class Payback(Result):
     """What `payback` returns."""
 
     cost_ratio: float
@@ -42,7 +42,7 @@ class Payback:
 
 
 @dataclass(frozen=True)
-class LifetimeOptimum:
+class LifetimeOptimum(Result):
     """What `lifetime_optimum` returns."""
 
     reliability: float

@@ -8,13 +8,14 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
+from rbd.analysis.compile import compiled
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, names
-from rbd.laws.law import Array, Law, curves
+from rbd.laws.law import Law, curves, domains_of, is_timed
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Exponential, Fixed, Weibull
-from rbd.model.as_model import AnyModel, with_blocks
-from rbd.model.block import Block
-from rbd.model.common_cause import expand
+from rbd.model.as_model import AnyModel, contents_of, with_blocks
+from rbd.model.block import Block, service_of, with_data
 from rbd.model.coupling import coupled_sets
 from rbd.planning.front_search import birnbaum
 from rbd.planning.goal import Goal, Pair, badness
@@ -39,11 +40,11 @@ class Exposures:
         self.solution = goal.solve(model)
         layout = self.solution if (plain := bare(model)) is model else goal.solve(plain)
         require_a_say(layout)
-        self._program = layout._solved.program
-        self._inputs = [layout._blocks[i].name for i in self._program.blocks]
+        self._program = layout.solved.program
+        self._inputs = [layout.blocks[i].name for i in self._program.blocks]
         self._poll = goal.budget.poll("allocating", goal.budget.moment(1))
         read = set(self._inputs).union(*coupled_sets(model.blocks))
-        cause_of = {member: cause.members for cause in model._structure.causes for member in cause.members}
+        cause_of = {member: cause.members for cause in contents_of(model).causes for member in cause.members}
         groups = dict.fromkeys(cause_of.get(name, (name,)) for name in model.blocks if name in read)
         self.groups = [group for group in groups if all(self._can_change(name, keep) for name in group)]
         self.kept = [name for group in groups.keys() - set(self.groups) for name in group]
@@ -54,10 +55,10 @@ class Exposures:
                 "fixed probability where the target needs a rate. Keep fewer, or change the target."
             )
         self._laws = [model.blocks[group[0]].life for group in self.groups]
-        if self.span is None and any(law and law._timed for law in self._laws):
+        if self.span is None and any(is_timed(law) for law in self._laws):
             raise InputError("The model changes with time. Give the time of the target, as in --time 1000.")
         self.present = np.array([self._exposure(law) for law in self._laws])
-        services = [model.blocks[group[0]]._service for group in self.groups]
+        services = [service_of(model.blocks[group[0]]) for group in self.groups]
         # A unit that has shorted cannot also open.
         shorts = [x.short_q if x.modes == "exclusive" and isinstance(x.short_q, float) else 0 for x in services]
         self.most = np.array([-math.log(short) if short else MOST for short in shorts])
@@ -65,7 +66,7 @@ class Exposures:
             name for group, x in zip(self.groups, self.present, strict=True) if math.isnan(x) for name in group
         ]
         self._moment = goal.moment(model)
-        circuit, root = layout._solved.circuit, layout._solved.root
+        circuit, root = layout.solved.circuit, layout.solved.root
         leaves = {circuit.block(i) for i in self._program.blocks}
         gate = circuit.gates[root]
         chain = root in leaves or (gate.kind == Kind.SERIES and leaves.issuperset(gate.inputs))
@@ -88,7 +89,7 @@ class Exposures:
 
     def _exposure(self, law: Law | None) -> float:
         span = self.span or 0.0
-        if law is None or law._parameters():
+        if law is None or law.parameters:
             return math.nan
         if isinstance(law, ConstantRate | WITH_A_RATE):
             return min(span * (rate_of(law) if isinstance(law, ConstantRate) else vars(law)["rate"]), MOST)
@@ -101,7 +102,7 @@ class Exposures:
         if self.span is None or isinstance(old, Fixed):
             return Fixed("q", -math.expm1(-x)) if x < 0.5 else Fixed("p", math.exp(-x))
         if isinstance(old, WITH_A_RATE):
-            return type(old)(*(x / self.span if key == "rate" else vars(old)[key] for key in old._domains))
+            return type(old)(*(x / self.span if key == "rate" else vars(old)[key] for key in domains_of(old)))
         if isinstance(old, Weibull) and isinstance(shape := old.shape, float):
             log_x = math.log(x) / shape if self.at_a_time else math.log(x) + math.lgamma(1 + 1 / shape)
             return Weibull(shape, math.exp(min(math.log(self.span) - log_x, 700)))
@@ -112,7 +113,7 @@ class Exposures:
         for group, old, now, new in zip(self.groups, self._laws, self.present, x.tolist(), strict=True):
             if new != now:
                 law = self._law(old, new)
-                changed |= {name: self.model.blocks[name]._replace(life=law) for name in group}
+                changed |= {name: with_data(self.model.blocks[name], life=law) for name in group}
         return changed
 
     def model_at(self, x: Array) -> AnyModel:
@@ -120,7 +121,7 @@ class Exposures:
 
     def _chances(self, x: Array, time: float) -> Array:
         self._poll(0)
-        blocks, _ = expand({**self.model.blocks, **self._changed(x)}, self.model._structure.causes)
+        blocks = compiled(self.model_at(x), self.goal.top).variables
         return chances_of([blocks[name] for name in self._inputs], time)
 
     def pair(self, x: Array) -> Pair:
@@ -140,14 +141,14 @@ class Exposures:
         losses = birnbaum(self._program, p, q, self.goal.budget) * np.where(
             q < p, worse[1] - better[1], better[0] - worse[0]
         )
-        _, common = expand(self.model.blocks, self.model._structure.causes)
+        common = self.solution.compiled.common
         loss = dict(zip(self._inputs, losses, strict=True))
         events = ({event for name in group for event in (name, *common.get(name, ()))} for group in self.groups)
         return np.array([math.fsum(loss.get(event, 0.0) for event in group) for group in events])
 
     def notes(self, x: Array) -> list[str]:
         notes = [f"These are kept as they are: {names(self.kept)}."] if self.kept else []
-        if served := [name for name, block in self._changed(x).items() if not block._service.plain]:
+        if served := [name for name, block in self._changed(x).items() if not service_of(block).plain]:
             notes.append(f"Only the failure data of a working unit changes for {names(served)}, and all else stays.")
         if reshaped := [
             name

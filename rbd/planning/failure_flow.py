@@ -8,20 +8,20 @@ from typing import Any
 from rbd.base.budget import Budget
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, names, quoted
-from rbd.base.units import quantity_of
-from rbd.base.values import POSITIVE
+from rbd.base.result import Result
+from rbd.base.values import POSITIVE, quantity_of
 from rbd.dependence.chains.law import ChainLaw
-from rbd.laws.law import Law
+from rbd.laws.law import Law, is_lasting, is_timed
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Exponential
-from rbd.model.as_model import AnyModel
-from rbd.model.block import Block
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.block import Block, service_of, values_in
 from rbd.planning.renewal import WITH_A_RATE, mean_of, moments_of, rate_of, renewal_function
-from rbd.planning.subjects import model_of, require_numbers
+from rbd.planning.subjects import planned_model, require_numbers
 
 
 @dataclass(frozen=True)
-class Renewals:
+class Renewals(Result):
     """What `expected_renewals` returns."""
 
     count: float
@@ -45,7 +45,7 @@ def expected_renewals(model: Any, time: float, *, mttr: float | None = None) -> 
     >>> round(expected_renewals(rbd.Weibull(2, 1000), 5000).count, 4)
     5.2785
     """
-    model = model_of(model)
+    model = planned_model(model)
     time = quantity_of("time", time, "time", model.time_unit, POSITIVE)
     mttr = None if mttr is None else quantity_of("mttr", mttr, "time", model.time_unit)
     units, notes = working_units(model)
@@ -65,7 +65,7 @@ def expected_renewals(model: Any, time: float, *, mttr: float | None = None) -> 
 
 
 def _repair_time(block: Block, otherwise: float | None) -> float:
-    law = block._service.repair
+    law = service_of(block).repair
     if isinstance(block.life, WITH_A_RATE) and (rate := vars(block.life).get("repair_rate")):
         law = Exponential(rate)
     if law is None:
@@ -84,10 +84,10 @@ def working_units(model: AnyModel) -> tuple[dict[str, list[tuple[Law, int]]], li
     """For each block that ages, each law of its units with their number; and notes."""
     for block in model.blocks.values():
         require_numbers(block)
-    ageing = {name: block for name, block in model.blocks.items() if block.life and block.life._timed}
+    ageing = {name: block for name, block in model.blocks.items() if is_timed(block.life)}
     if not ageing:
         raise InputError("No block fails with time, so there are no failures to count. Give a rate, mttf or life.")
-    notes = list(model._structure.notes)
+    notes = list(contents_of(model).notes)
     if fixed := [name for name in model.blocks if name not in ageing]:
         notes.append(
             f"A fixed probability says nothing of how often a block fails, so these are left out: {names(fixed)}."
@@ -100,7 +100,7 @@ def working_units(model: AnyModel) -> tuple[dict[str, list[tuple[Law, int]]], li
 
 _LEFT_OUT: list[tuple[Callable[[Block], object], str]] = [
     (
-        lambda x: x._service.repair,
+        lambda x: service_of(x).repair,
         "The time that {} spend in repair is counted as working time, which overstates their own failures.",
     ),
     (
@@ -108,17 +108,17 @@ _LEFT_OUT: list[tuple[Callable[[Block], object], str]] = [
         "For {} only the failure rate is used: not the time spent failed, nor failures at the start or from tests.",
     ),
     (
-        lambda x: x._service.load_factors or x._service.loaded_by,
+        lambda x: service_of(x).load_factors or service_of(x).loaded_by,
         "A failed unit is replaced at once, so the load on {} never rises. While a repair lasts, they do fail faster.",
     ),
     (
-        lambda x: x._service.standby_for is not None and x._service.spare != "hot",
+        lambda x: service_of(x).standby_for is not None and service_of(x).spare != "hot",
         "A failed unit is replaced at once, so {} always wait. What they work during repairs is not counted.",
     ),
-    (lambda x: x._service.switched, "The failures of the switches of {} are not counted."),
-    (lambda x: x._service.initial == "down", "The units of {} that are down at the start are not counted."),
+    (lambda x: service_of(x).switched, "The failures of the switches of {} are not counted."),
+    (lambda x: service_of(x).initial == "down", "The units of {} that are down at the start are not counted."),
     (
-        lambda x: Uncertain in map(type, x._values()),
+        lambda x: Uncertain in map(type, values_in(x)),
         "Uncertain values are taken at their means, so the count varies more than is shown: those of {}.",
     ),
 ]
@@ -126,11 +126,11 @@ _LEFT_OUT: list[tuple[Callable[[Block], object], str]] = [
 
 def _units(block: Block) -> list[tuple[Law, int]]:
     """As failed units are replaced at once, the same number always work, and the same number wait."""
-    law, service = block.life, block._service
+    law, service = block.life, service_of(block)
     assert law is not None
     if isinstance(law, WITH_A_RATE):
         law = Exponential(vars(law)["rate"])
-    if not law._lasting:
+    if not is_lasting(law):
         raise InputError(
             f"block {quoted(block.name)} is a state graph with repair, which does not say when a unit is replaced. "
             "Give it a rate or a life law."

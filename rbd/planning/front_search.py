@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from rbd.base.budget import Budget
+from rbd.base.arrays import Array
+from rbd.base.budget import Budget, Poll
 from rbd.base.errors import TooLargeError
-from rbd.laws.law import Array
 from rbd.planning.fronts import ROUNDING, Front, Indices, joined, log_odds, unbeaten
 from rbd.solver import kernel
-from rbd.solver.circuit import WORKING, Circuit, Kind, Node, Poll, Program
+from rbd.solver.circuit import WORKING, Circuit, Kind, Node, Program
 
 _WORK = 4e8  # nodes times designs, for each of the two stages, shared among the cores
 _MOST_CELLS = 2**21  # of one table of inputs by designs
@@ -46,7 +46,7 @@ class Core:
         for node in circuit.below([root], dict.fromkeys(fronts, ())):
             if node not in twin:
                 kind, number, inputs = circuit.gates[node]
-                twin[node] = own._add(kind, number, tuple(twin[x] for x in inputs))
+                twin[node] = own.added(kind, number, tuple(twin[x] for x in inputs))
                 self.size += len(inputs) * (number if kind == Kind.AT_LEAST else 1)
                 if kind == Kind.CORE:
                     self.size += circuit.parts[number].bytes / 8

@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.laws.law import Array
-from rbd.solver.circuit import Poll
+from rbd.base.arrays import Array
+from rbd.base.budget import Poll
 
 Indices: TypeAlias = NDArray[np.intp]
 

@@ -4,27 +4,27 @@ Every figure is held as a pair (good, bad): P and Q, or the MTTF and 1. So one o
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, TypeAlias
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
-from rbd.analysis.times import times_of
+from rbd.analysis.figures import FIGURES, figures_by, spelt
+from rbd.analysis.solution.life import mttf
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.arrays import times_of
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError, names
-from rbd.base.units import exact_quantity, quantity_of
-from rbd.base.values import POSITIVE, complement
+from rbd.base.units import exact_quantity
+from rbd.base.values import POSITIVE, complement, quantity_of
 from rbd.laws.tested import FullPeriodicTest, PeriodicTest
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, contents_of
 from rbd.planning.fronts import log_odds
 from rbd.planning.independence import mended, tie_in, up_and_down
 from rbd.planning.subjects import INSIDE, choice_of
 
-MEASURES = (
-    *("reliability", "unreliability", "availability", "unavailability"),
-    *("steady-availability", "steady-unavailability", "mttf"),
-)
+MEASURES = [name.replace("_", "-") for name in figures_by("formula")]
 Pair: TypeAlias = tuple[float, float]
 
 
@@ -33,7 +33,7 @@ def badness(pair: Pair) -> float:
 
 
 def figure_name(of: str, time: float | None = None) -> str:
-    words = of.replace("-", " ").replace("mttf", "MTTF")
+    words = FIGURES[spelt(of)].words
     return words if time is None else f"{words} at {time:.10g}"
 
 
@@ -47,6 +47,7 @@ class Goal:
     time: float | None
     top: str | None
     budget: Budget
+    _first: list[View] = field(default_factory=list, compare=False)
 
     @classmethod
     def of_model(cls, model: AnyModel, of: str, time: Any, top: str | None, budget: Budget) -> Self:
@@ -55,7 +56,7 @@ class Goal:
             if time is not None:
                 raise InputError(f"The {of} belongs to no time. Leave the time out.")
             return cls(of, None, top, budget)
-        time = model._structure.default_time if time is None else quantity_of("time", time, "time", model.time_unit)
+        time = contents_of(model).default_time if time is None else quantity_of("time", time, "time", model.time_unit)
         return cls(of, time, top, budget)
 
     @property
@@ -81,22 +82,25 @@ class Goal:
         near_one = self.of != "mttf" and not self.of_failure and 0 < pair[1] < 1e-7
         return f"1 - {pair[1]:.6g}" if near_one else f"{self.figure(pair):.10g}"
 
-    def solve(self, model: AnyModel) -> Solution:
-        solution = Solution(model, "auto", self.budget.part(1), top=self.top)
-        solution._require_exact()
-        return solution
+    def solve(self, model: AnyModel) -> View:
+        """All the models of one goal differ only in their data."""
+        if not self._first:
+            self._first.append(view := view_of(model, self.top, self.budget.part(1)))
+        else:
+            view = self._first[0].what_if(model)
+        view.require_exact()
+        return view
 
-    def pair(self, solution: Solution) -> Pair:
+    def pair(self, view: View) -> Pair:
         if self.of == "mttf":
-            if (mean := solution.mttf()) is None:
-                solution._require_life()
+            if (mean := mttf(view.life, None)) is None:
                 raise InputError("The model has only fixed probabilities, and no MTTF. Aim at its reliability.")
             return mean, 1.0
         if self.of.endswith("reliability"):
-            return solution.reliability(self.time), solution.unreliability(self.time)
-        pair = up_and_down(solution, math.inf if self.of.startswith("steady") else self.time)
+            return up_and_down(view.life, self.time)
+        pair = up_and_down(view, math.inf if self.of.startswith("steady") else self.time)
         if math.isnan(sum(pair)):
-            cause = names(_tested(solution.model)) or "a block"
+            cause = names(_tested(view.model)) or "a block"
             raise InputError(
                 f"The availability does not settle, as that of {cause} keeps changing. Aim at its value at a time."
             )

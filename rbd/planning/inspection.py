@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.solution import Solution
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, TooLargeError
-from rbd.base.units import HOURS, quantity_of
-from rbd.base.values import POSITIVE, number_of
-from rbd.laws.law import Array
+from rbd.base.result import Result
+from rbd.base.units import HOURS
+from rbd.base.values import POSITIVE, number_of, quantity_of
 from rbd.planning.replacement import areas, mean_life, notes_on, telling_ages
 from rbd.planning.subjects import solution_of
 
@@ -24,7 +25,7 @@ _LEFT = 1e-3  # the reliability at the default horizon
 
 
 @dataclass(frozen=True)
-class Inspections:
+class Inspections(Result):
     """What `inspection_times` returns."""
 
     times: tuple[float, ...]

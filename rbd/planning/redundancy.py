@@ -11,14 +11,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.compile import compiled
+from rbd.analysis.results import OfModel
+from rbd.analysis.solution.solution import top_in
+from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget, Exhausted, Progress, within_budget
 from rbd.base.errors import Error, InputError, names, quoted
-from rbd.base.units import quantity_of
-from rbd.base.values import NOT_NEGATIVE, POSITIVE, Domain, number_of
-from rbd.model.as_model import AnyModel, with_blocks
-from rbd.model.block import Block
-from rbd.model.common_cause import expand
+from rbd.base.result import Data
+from rbd.base.values import NOT_NEGATIVE, POSITIVE, Domain, number_of, quantity_of
+from rbd.model.as_model import AnyModel, contents_of, with_blocks
+from rbd.model.block import Block, service_of, with_data
 from rbd.model.states.state_graph import StateGraph
 from rbd.planning.design_search import Designs, Task, by_solving
 from rbd.planning.front_search import Core, circuit_front
@@ -29,11 +31,10 @@ from rbd.planning.subjects import (
     choice_of,
     costs_in,
     known_names,
-    model_of,
     numbers_by_name,
     one_block,
+    planned_model,
     require_a_say,
-    top_of,
 )
 
 _SPARES = 20  # for one block, unless it has more units than that already
@@ -50,7 +51,7 @@ class Design(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Optimum:
+class Optimum(OfModel):
     """What `optimize` returns."""
 
     spares: dict[str, int]
@@ -70,6 +71,10 @@ class Optimum:
     of: str
     time: float | None
     notes: tuple[str, ...]
+
+    def _figures(self) -> Data:
+        keys = ("of", "time", "before", "value", "cost", "optimal", "spares", "unit_costs")
+        return {key: getattr(self, key) for key in keys} | {"front": [design._asdict() for design in self.front]}
 
 
 def optimize(
@@ -115,7 +120,7 @@ def optimize(
     >>> best.spares, round(best.value, 7), best.optimal
     ({'a': 2, 'b': 1, 'c': 1}, 0.9796248, True)
     """
-    model, top = model_of(model), top_of(model, top)
+    model, top = planned_model(model), top_in(model, top)
     goal = Goal.of_model(model, of, time, top, Budget(budget, memory, progress))
     if target is None and spend is None:
         raise InputError("Say what is wanted: a target to meet, with --target; or the money there is, with --spend.")
@@ -127,7 +132,7 @@ def optimize(
     prices = _prices(model, layout, costs or {}, blocks, notes)
     limits = _limits(model, prices, most_spares)
     kind = None if spare is None else choice_of("spare", spare, ("hot", "cold"))
-    if kind == "cold" and (shared := [x for c in model._structure.causes for x in c.members if x in prices]):
+    if kind == "cold" and (shared := [x for c in contents_of(model).causes for x in c.members if x in prices]):
         raise InputError(
             f"{names(shared)} are in a common-cause group, whose spares can only be hot. "
             "Name the other blocks with --block, or leave --spare out."
@@ -136,8 +141,10 @@ def optimize(
     def grown(block: Block, more: int) -> Block:
         if not more:
             return block
-        changes = {"spare": kind} if kind and block.units == block.need and block._service.standby_for is None else {}
-        return block._replace(units=block.units + more, **changes)
+        changes = (
+            {"spare": kind} if kind and block.units == block.need and service_of(block).standby_for is None else {}
+        )
+        return with_data(block, units=block.units + more, **changes)
 
     def improved(design: Iterable[int]) -> AnyModel:
         changed = {x: grown(model.blocks[x], int(n)) for x, n in zip(prices, design, strict=True) if n}
@@ -151,7 +158,7 @@ def optimize(
             found = Designs(np.zeros((1, len(prices)), dtype=np.intp), np.array([[0.0, *before]]).T, proven=True)
             notes.append("The model meets the target as it is.")
         # Crews that are enough for the present units may have to be shared once there are more.
-        elif not layout._coherent or (moment := goal.moment(improved(map(task.most, range(len(prices)))))) is None:
+        elif not layout.coherent or (moment := goal.moment(improved(map(task.most, range(len(prices)))))) is None:
             found = by_solving(task, lambda design: goal.pair(goal.solve(improved(design))))
         else:
             found = _by_fronts(task, model, layout, list(prices), grown, moment)
@@ -172,27 +179,27 @@ def optimize(
     notes += found.notes
     if full := [name for name, count in spares.items() if count == limits[name]]:
         notes.append(f"{names(full)} got the most spares allowed, so a higher limit may give a better design.")
-    if alone := [x for x in spares if not any(x in cause.members for cause in model._structure.causes)]:
-        kinds = " or ".join(dict.fromkeys(best.blocks[name]._service.spare for name in alone))
-        outside = ", outside common-cause groups" * bool(model._structure.causes)
+    if alone := [x for x in spares if not any(x in cause.members for cause in contents_of(model).causes)]:
+        kinds = " or ".join(dict.fromkeys(service_of(best.blocks[name]).spare for name in alone))
+        outside = ", outside common-cause groups" * bool(contents_of(model).causes)
         notes.append(f"The spares are {kinds}, and have no cause of failure in common with their block{outside}.")
     figures = goal.figure(value), goal.figure(before)
     return Optimum(dict(spares), cost, *figures, found.proven, best, prices, front, goal.of, goal.time, tuple(notes))
 
 
 def _prices(
-    model: AnyModel, layout: Solution, costs: Mapping[Any, float], only: Iterable[Any] | None, notes: list[str]
+    model: AnyModel, layout: View, costs: Mapping[Any, float], only: Iterable[Any] | None, notes: list[str]
 ) -> dict[str, float]:
     """Of the blocks that may get spares."""
     given: dict[str, Any] = costs_in(model)
     given |= numbers_by_name("cost", costs, model.blocks, POSITIVE)
-    present = {block.name for block in layout._blocks}
+    present = {block.name for block in layout.blocks}
     chosen = [x for x in model.blocks if x in present] if only is None else known_names(only, model.blocks, "blocks")
     if not given:
         given = dict.fromkeys(chosen, 1.0)
         notes.append("No block has a cost, so each spare costs 1.")
-    tied = {member for cause in model._structure.causes if cause.model != "beta" for member in cause.members}
-    services = {name: model.blocks[name]._service for name in chosen}
+    tied = {member for cause in contents_of(model).causes if cause.model != "beta" for member in cause.members}
+    services = {name: service_of(model.blocks[name]) for name in chosen}
     for why, left_out in (
         ("have no cost", [name for name in chosen if name not in given]),
         ("are in a common-cause group whose factors hold for its present size", [x for x in chosen if x in tied]),
@@ -222,13 +229,13 @@ def _limits(
     return {name: int(given.get(name, min(max(_SPARES, model.blocks[name].units), 1000))) for name in prices}
 
 
-def _by_fronts(task: Task, model: AnyModel, layout: Solution, chosen: list[str], grown: Any, time: float) -> Designs:
-    circuit, root = layout._solved.circuit, layout._solved.root
-    blocks, _ = expand(model.blocks, model._structure.causes)
+def _by_fronts(task: Task, model: AnyModel, layout: View, chosen: list[str], grown: Any, time: float) -> Designs:
+    circuit, root = layout.solved.circuit, layout.solved.root
+    blocks = compiled(model, layout.top).variables
     column = {name: i for i, name in enumerate(chosen)}
     fronts: dict[int, Front] = {}
-    for number in layout._solved.program.blocks:
-        block = blocks[layout._blocks[number].name]
+    for number in layout.solved.program.blocks:
+        block = blocks[layout.blocks[number].name]
         i = column.get(block.name)
         counts = np.arange(1 if i is None else task.most(i) + 1)
         p, q = chances_of([grown(block, int(n)) for n in counts], time)

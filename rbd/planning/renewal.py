@@ -10,12 +10,14 @@ from functools import lru_cache
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import TooLargeError
-from rbd.laws.law import Array, Law, curves
+from rbd.laws.law import Law, curves, turns_of, values_of
 from rbd.laws.named import ConstantRate
 from rbd.laws.repair_times import Constant
 from rbd.laws.tested import FullPeriodicTest, Glm, PeriodicTest
 from rbd.numerics.life_moments import Moments, moments
+from rbd.numerics.quadrature import gauss
 
 WITH_A_RATE = Glm | PeriodicTest | FullPeriodicTest  # laws of availability, with a constant rate of failure inside
 _AIM, _ACCEPTED = 1e-7, 1e-4  # between two lattices, relative to the largest figure
@@ -25,7 +27,7 @@ _MOST_COUNT = 20_000
 
 
 def rate_of(law: ConstantRate) -> float:
-    return float(law._rate(law._values()[0]))
+    return float(law.rate_from(values_of(law)[0]))
 
 
 @lru_cache(maxsize=256)
@@ -34,7 +36,7 @@ def moments_of(law: Law) -> Moments:
         p, q, _ = curves([law], times)[:, 0]
         return p, q
 
-    return moments(survival, turns=law._turns())
+    return moments(survival, turns=turns_of(law))
 
 
 def mean_of(law: Law) -> float:
@@ -79,12 +81,10 @@ def renewal_counts(law: Law, time: float, *, settled: bool = False) -> Array:
 def _transforms(law: Law, time: float, steps: int, *, settled: bool) -> tuple[Array, Array]:
     """G and L, such that the sum of L G^k is the chance of more than k failures within the time."""
     step = time / steps
-    nodes, weights = np.polynomial.legendre.leggauss(3)
 
     def mean_q(edges: Array) -> Array:
-        times = edges[:-1, None] + np.diff(edges)[:, None] * (nodes + 1) / 2
-        means: Array = curves([law], times.ravel())[1, 0].reshape(times.shape) @ weights / 2
-        return means
+        times, weights = gauss(3, edges[:-1], edges[1:])
+        return np.array(np.average(curves([law], times.ravel())[1, 0].reshape(times.shape), 1, weights + 1e-320))
 
     below = mean_q(np.linspace(0, time + step, steps + 2))
     early = np.geomspace(1e-12, 1, 120)  # the density may start infinite

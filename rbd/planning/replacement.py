@@ -10,19 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.solution import Solution, view_of
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, names
-from rbd.base.units import quantity_of
-from rbd.base.values import POSITIVE
-from rbd.laws.law import Array
+from rbd.base.result import Result
+from rbd.base.values import POSITIVE, quantity_of
+from rbd.numerics.quadrature import gauss
 from rbd.planning.independence import mended
 from rbd.planning.subjects import choice_of, solution_of
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-
 
 @dataclass(frozen=True)
-class Replacement:
+class Replacement(Result):
     """What `replacement_age` returns."""
 
     age: float
@@ -80,7 +79,7 @@ def replacement_age(
     def cost_rate(age: float) -> float:
         if age == math.inf:
             return failure / mean
-        return (failure * solution.unreliability(age) + planned * solution.reliability(age)) / up_to(age)
+        return float(failure * solution.unreliability(age) + planned * solution.reliability(age)) / up_to(age)
 
     def per_cycle(age: float) -> float:
         """Less the part before the first age, which is the same for all, and may be infinite."""
@@ -122,11 +121,11 @@ def notes_on(solution: Solution) -> tuple[str, ...]:
 
 
 def mean_life(solution: Solution) -> float:
-    solution._require_life()
+    view_of(solution).life  # noqa: B018 (it says why there is none)
     mean = solution.mttf()
     if not mean:
         raise InputError("The system has no life in time to plan for. Give its blocks a rate, mttf or life.")
-    return mean
+    return float(mean)
 
 
 def telling_ages(solution: Solution) -> Array:
@@ -145,6 +144,5 @@ def telling_ages(solution: Solution) -> Array:
 
 def areas(function: Any, edges: Array) -> Array:
     """The integral between each edge and the next."""
-    half = np.diff(edges) / 2
-    integrals: Array = function(edges[:-1, None] + half[:, None] * (_NODES + 1)) @ _WEIGHTS * half
-    return integrals
+    points, weights = gauss(8, edges[:-1], edges[1:])
+    return np.array((function(points) * weights).sum(axis=-1))

@@ -12,6 +12,7 @@ from itertools import accumulate
 from typing import Any, NamedTuple, TypeAlias
 
 from rbd.base.errors import InputError, names
+from rbd.base.result import Result
 from rbd.planning.signal_flow import fault_table
 from rbd.planning.signatures import FaultTable
 from rbd.planning.subjects import choice_of, members
@@ -36,7 +37,7 @@ class SearchStep(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Search:
+class Search(Result):
     """What `fault_search` returns."""
 
     method: str

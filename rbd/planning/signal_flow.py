@@ -11,15 +11,15 @@ from dataclasses import replace
 from functools import reduce
 from typing import Any, NamedTuple, TypeGuard
 
-from rbd.analysis.times import times_of
+from rbd.analysis.compile import compiled
+from rbd.base.arrays import times_of
 from rbd.base.errors import InputError, located, names, quoted
 from rbd.base.names import Names
-from rbd.base.units import quantity_of
-from rbd.base.values import truth_of
+from rbd.base.values import quantity_of, truth_of
+from rbd.laws.law import is_timed
 from rbd.laws.named import ConstantRate
-from rbd.model.as_model import AnyModel, as_model
-from rbd.model.block import Block
-from rbd.model.common_cause import expand
+from rbd.model.as_model import AnyModel, as_model, contents_of
+from rbd.model.block import Block, service_of
 from rbd.model.diagrams.data import Structure
 from rbd.model.diagrams.diagram import Diagram
 from rbd.model.diagrams.terminals import find_terminals
@@ -30,8 +30,8 @@ from rbd.model.trees.rules import is_tree
 from rbd.planning.independence import chances_of, tie_in
 from rbd.planning.renewal import rate_of
 from rbd.planning.signatures import FaultTable
-from rbd.planning.subjects import as_written, known_names, members, model_of, require_numbers
-from rbd.solver.structure_function import _at_least
+from rbd.planning.subjects import as_new, as_written, known_names, members, planned_model, require_numbers
+from rbd.solver.structure_function import cases_with_at_least
 
 
 class _Check(NamedTuple):
@@ -72,7 +72,7 @@ def fault_table(
     read: Any = from_networkx(graph) if is_graph(graph) else graph
     read = as_written(read) if isinstance(read, str | os.PathLike) else read
     flow = is_flow(read)
-    model = signal_flow(read) if flow else model_of(read)
+    model = signal_flow(read) if flow else planned_model(read)
     return table_of(model, time, flow=flow, checks=checks, q=q, weights=weights, costs=costs)
 
 
@@ -91,7 +91,7 @@ def signal_flow(sketch: Sketch) -> Diagram:
     except InputError:
         ends = list(map(Names(map(str, sketch.nodes)).unique, ("in", "out")))
         sketch = replace(sketch, nodes={**sketch.nodes, **{end: Item({}) for end in ends}})
-    return Diagram._with(as_model(sketch, *ends)._structure)  # type: ignore[arg-type]
+    return as_model(sketch, *ends)  # type: ignore[return-value]
 
 
 def table_of(
@@ -104,9 +104,10 @@ def table_of(
     weights: Mapping[Any, Any] | None,
     costs: Mapping[Any, Any] | None,
 ) -> FaultTable:
-    structure, notes = model._structure, list(model._structure.notes)
+    structure, notes = contents_of(model), list(contents_of(model).notes)
     time = structure.default_time if time is None else quantity_of("time", time, "time", model.time_unit)
-    blocks, common = expand(structure.blocks, structure.causes)
+    lowered = compiled(as_new(model), whole=True)
+    blocks, common = lowered.variables, lowered.common
     faults = list(blocks)
     bit = {name: 1 << i for i, name in enumerate(faults)}
     kills = {name: sum(bit[x] for x in (name, *common.get(name, ()))) for name in structure.blocks}
@@ -129,7 +130,7 @@ def table_of(
     made = {name: found[name] for name in known_names(checks, found, "checks", "check")}
     prices = {name: check.style["check_cost"] for name, check in made.items() if "check_cost" in check.style}
     prices |= dict(zip(known_names(costs or (), found, "costs", "check"), (costs or {}).values(), strict=True))
-    if shorting := [name for name, block in blocks.items() if block._service.shorts]:
+    if shorting := [name for name, block in blocks.items() if service_of(block).shorts]:
         notes.append(f"A short is left out: the fault of {names(shorting)} is taken to stop the signal.")
     if q is None and weights is None:
         if tie := tie_in(model):
@@ -168,7 +169,7 @@ def _from_data(blocks: Collection[Block], time: float | None) -> tuple[Any, Any]
     rates = {b.name: rate_of(b.life) for b in blocks if isinstance(b.life, ConstantRate) and b.units == 1}
     if time is None and len(rates) == len(blocks):
         return None, rates
-    at = times_of(time, None, needed=any(block.life and block.life._timed for block in blocks))
+    at = times_of(time, None, needed=any(is_timed(block.life) for block in blocks))
     return dict(
         zip((block.name for block in blocks), chances_of(list(blocks), float(at))[1].tolist(), strict=True)
     ), None
@@ -190,7 +191,7 @@ def _at_outputs(structure: Structure, kills: Mapping[str, int], faults: int, flo
         queued.remove(v := queue.popleft())
         node = structure.nodes[v]
         need = node.k or (len(inputs[v]) if flow else int(v != structure.source))
-        now = up[node.block] & _at_least(need, [good[u] & works for u, works in inputs[v]], every)
+        now = up[node.block] & cases_with_at_least(need, [good[u] & works for u, works in inputs[v]], every)
         if now != good[v]:
             good[v] = now
             fresh = [w for w in dict.fromkeys(outputs[v]) if w not in queued]
@@ -229,4 +230,6 @@ def _occurs(gate: GateData, inputs: list[int], every: int) -> int:
     n = len(inputs)
     ranges = {"and": (n, n), "or": (1, n), "nand": (0, n - 1), "nor": (0, 0), "not": (0, 0)}
     least, most = ranges.get(gate.kind) or (gate.k or 0, n if gate.k_max is None else gate.k_max)
-    return _at_least(least, inputs, every) & ~(_at_least(most + 1, inputs, every) if most < n else 0)
+    return cases_with_at_least(least, inputs, every) & ~(
+        cases_with_at_least(most + 1, inputs, every) if most < n else 0
+    )

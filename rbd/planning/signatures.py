@@ -3,10 +3,11 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from rbd.base.errors import InputError, quoted
+from rbd.base.result import Data, Result
 from rbd.base.values import NOT_NEGATIVE, PROBABILITY, Domain, number_of
 from rbd.planning.subjects import known_names, numbers_by_name
 
@@ -25,7 +26,7 @@ class Coverage:
     """The entropy of the readings over that of the faults: 1 if every fault can be told from the others."""
 
 
-class FaultTable:
+class FaultTable(Result):
     """The faults that make each check fail. Exactly one fault is present.
 
     Parameters
@@ -124,6 +125,15 @@ class FaultTable:
 
     def __repr__(self) -> str:
         return f"<FaultTable of {len(self.faults)} faults and {len(self.checks)} checks>"
+
+    def _figures(self) -> Data:
+        return {
+            "checks": self.costs,
+            "faults": {x: {"probability": p, "readings": self.signature(x)} for x, p in self.probabilities.items()},
+            "indistinguishable": self.indistinguishable,
+            "undetected": self.undetected,
+            "coverage": asdict(self.coverage),
+        }
 
 
 def inspection_benefit(with_checks: float, without: float, ideal: float = 1.0) -> float:

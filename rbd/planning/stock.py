@@ -12,16 +12,17 @@ from typing import Any
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, TooLargeError, names, quoted
-from rbd.base.units import quantity_of
-from rbd.base.values import POSITIVE, Domain, count_of
-from rbd.laws.law import Array, Law
+from rbd.base.result import Result
+from rbd.base.values import POSITIVE, Domain, count_of, quantity_of
+from rbd.laws.law import Law
 from rbd.laws.named import ConstantRate
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, contents_of
 from rbd.planning.failure_flow import working_units
 from rbd.planning.fronts import front_of, joined
 from rbd.planning.renewal import rate_of, renewal_counts
-from rbd.planning.subjects import costs_in, known_names, model_of, numbers_by_name
+from rbd.planning.subjects import costs_in, known_names, numbers_by_name, planned_model
 
 IN_STORAGE, IN_TRANSPORT = 0.001, 1.5  # how fast a unit ages, beside one at work
 _CONFIDENCE = Domain(lambda x: 0 < x <= 1 - 1e-6, "a probability above 0 and up to 0.999999, such as 0.95")
@@ -52,7 +53,7 @@ class Stock:
 
 
 @dataclass(frozen=True)
-class Spares:
+class Spares(Result):
     """What `spares` returns."""
 
     parts: dict[str, Stock]
@@ -103,7 +104,7 @@ def spares(
     """
     from scipy.special import ndtri
 
-    model, confidence = model_of(model), quantity_of("confidence", confidence, "number", domain=_CONFIDENCE)
+    model, confidence = planned_model(model), quantity_of("confidence", confidence, "number", domain=_CONFIDENCE)
     machines, unit = count_of("machines", machines), model.time_unit
     idle = IN_STORAGE * quantity_of("storage", storage, "time", unit)
     idle += IN_TRANSPORT * quantity_of("transport", transport, "time", unit)
@@ -141,7 +142,7 @@ def spares(
             prices[kind] * stock[kind] if prices and stock else None,
         )
     kind_of = {block: kind for kind, blocks in kinds.items() for block in blocks}
-    if across := [c.name for c in model._structure.causes if len({kind_of.get(x) for x in c.members}) > 1]:
+    if across := [c.name for c in contents_of(model).causes if len({kind_of.get(x) for x in c.members}) > 1]:
         notes.append(f"The common causes {names(across)} strike several parts, so the chance for all is a lower bound.")
     cost = math.fsum(part.cost or 0 for part in found.values()) if prices and stock else None
     return Spares(found, math.prod(covered.values()) if covered else None, cost, tuple(notes))
@@ -212,7 +213,7 @@ def _demand(
 
 def _common_shocks(model: AnyModel, units: Mapping[str, list[tuple[Law, int]]]) -> Iterable[tuple[int, float]]:
     """The number of these units that a common cause takes at once, where that is several, and its rate."""
-    for cause in model._structure.causes:
+    for cause in contents_of(model).causes:
         inside = [name for name in cause.members if name in units]
         struck = sum(model.blocks[name].units for name in inside)
         if struck < 2:

@@ -5,13 +5,15 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from rbd.analysis.solution import Solution
-from rbd.base.budget import Budget
+from rbd.analysis.solution.solution import Solution, model_in, view_of
+from rbd.analysis.solution.view import View
 from rbd.base.errors import InputError, did_you_mean, listed, located, names, quoted
-from rbd.base.units import HOURS, Kind, quantity_of
-from rbd.base.values import Domain
-from rbd.laws.law import Law
-from rbd.model.as_model import AnyModel
+from rbd.base.units import HOURS, Kind
+from rbd.base.values import Domain, quantity_of
+from rbd.dependence.processes import WITHIN_A_BLOCK, Feature, processes_of, unhandled
+from rbd.formats.load import Reading, read_model, read_parts
+from rbd.laws.law import Law, is_bound
+from rbd.model.as_model import AnyModel, as_model, contents_of
 from rbd.model.block import Block
 from rbd.model.diagrams.builders import series
 from rbd.model.diagrams.diagram import Diagram
@@ -19,47 +21,43 @@ from rbd.model.sketch.sketch import Sketch
 from rbd.model.trees.data import Tree
 
 INSIDE = Domain(lambda x: 0 < x < 1, "a probability between 0 and 1, such as 0.95")
+_PLANNED = WITHIN_A_BLOCK | Feature.TIES
 
 
-def model_of(subject: Any) -> AnyModel:
+def planned_model(subject: Any) -> AnyModel:
     """Whatever `rbd.solve` takes. A life law, or a fit, stands for one block, named "unit"."""
-    from rbd._api import files
 
     if isinstance(law := getattr(subject, "law", subject), Law) or hasattr(subject, "sf"):
         return one_block(Block("unit", life=law), getattr(getattr(subject, "sample", None), "time_unit", HOURS))
-    return files.model_of(subject)
+    return as_new(model_in(subject))
+
+
+def as_new(model: AnyModel) -> AnyModel:
+    if what := unhandled(processes_of(model.blocks.values()), _PLANNED):
+        message = f"a plan is for blocks that are new, and cannot take {what}. Take held and initial_age off."
+        raise InputError(located(contents_of(model).where, message))
+    return model
 
 
 def one_block(block: Block, time_unit: str) -> Diagram:
     diagram = series(block)
-    return diagram._with(replace(diagram._structure, time_unit=time_unit))
+    return as_model(replace(contents_of(diagram), time_unit=time_unit))
 
 
 def as_written(path: str | os.PathLike[str]) -> Sketch | Tree:
-    from rbd.formats.load import Reading, read_model, read_parts
-
     return read_model(read_parts([path]), Reading())
 
 
-def top_of(subject: Any, top: str | None) -> str | None:
-    """A solution is that of one gate."""
-    return subject.top if top is None and isinstance(subject, Solution) else top
-
-
 def solution_of(subject: Any, top: str | None = None) -> Solution:
-    if not (isinstance(subject, Solution) and top in (None, subject.top)):
-        subject = Solution(model_of(subject), "auto", Budget(None), top=top)
-    solution: Solution = subject
-    solution._require_exact()
-    return solution
+    model = planned_model(subject)
+    (view := view_of(subject if isinstance(subject, Solution) else model, top)).require_exact()
+    return Solution(view)
 
 
-def require_a_say(solution: Solution) -> None:
-    if not len(solution._solved.program.blocks):
-        why = " ".join(solution.notes) or "It is always up, or always down."
-        raise InputError(
-            located(solution.model._structure.where, f"no block bears on the system. {why} Check the model.")
-        )
+def require_a_say(view: View) -> None:
+    if not view.read:
+        why = " ".join(view.notes) or "It is always up, or always down."
+        raise InputError(located(view.contents.where, f"no block bears on the system. {why} Check the model."))
 
 
 def members(bits: int) -> Iterator[int]:
@@ -115,13 +113,13 @@ def choice_of(key: str, given: object, choices: Collection[str]) -> str:
 def require_numbers(block: Block) -> None:
     if block.life is None:
         raise InputError(f"block {quoted(block.name)} has no failure data. Give it p, rate, mttf or life.")
-    if block.life._bound:
+    if is_bound(block.life):
         raise InputError(f"block {quoted(block.name)} is only partly known, but this takes its law. Give it one.")
-    if symbols := block._parameters():
+    if symbols := block.parameters:
         raise InputError(
             f"block {quoted(block.name)} has the symbol {quoted(symbols[0])}. Give it a value with --set or bind()."
         )
 
 
 def costs_in(model: AnyModel) -> dict[str, float]:
-    return {name: block._service.cost for name, block in model.blocks.items() if block._service.cost is not None}
+    return {name: cost for name, block in model.blocks.items() if (cost := block.cost) is not None}

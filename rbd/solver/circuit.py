@@ -11,12 +11,12 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from rbd.laws.law import Array
+from rbd.base.arrays import Array
+from rbd.base.budget import Poll
 from rbd.solver import kernel
 from rbd.solver.steps import Step
 
 Node: TypeAlias = int
-Poll: TypeAlias = Callable[[float], None]
 FAILED: Node = 0
 WORKING: Node = 1
 
@@ -33,6 +33,7 @@ class Kind(IntEnum):
     CORE = 6
     BETWEEN = 7
     NOT = 8
+    MIX = 9
 
 
 class Gate(NamedTuple):
@@ -77,7 +78,7 @@ class Circuit:
         if self.steps is not None and self.gates[node].inputs and max((noted := step()).nodes()) < node:
             self.steps[node] = noted
 
-    def _add(self, kind: Kind, number: int, inputs: tuple[Node, ...]) -> Node:
+    def added(self, kind: Kind, number: int, inputs: tuple[Node, ...]) -> Node:
         gate = Gate(kind, number, inputs)
         node = self._known.setdefault(gate, len(self.gates))
         if node == len(self.gates):
@@ -88,7 +89,7 @@ class Circuit:
         kept = sorted([node for node in inputs if node != neutral])
         if len(kept) < 2 or kept[0] == decisive:
             return kept[0] if kept else neutral
-        return self._add(kind, 0, tuple(kept))
+        return self.added(kind, 0, tuple(kept))
 
     def series(self, inputs: Iterable[Node]) -> Node:
         return self._group(Kind.SERIES, inputs, WORKING, FAILED)
@@ -103,7 +104,7 @@ class Circuit:
             return WORKING if k <= 0 else FAILED
         if k in (1, len(kept)):
             return self.parallel(kept) if k == 1 else self.series(kept)
-        return self._add(Kind.AT_LEAST, k, tuple(kept))
+        return self.added(Kind.AT_LEAST, k, tuple(kept))
 
     def branch(self, x: Node, works: Node, failed: Node) -> Node:
         """P = p_x * P(x works) + q_x * P(x failed)."""
@@ -115,17 +116,25 @@ class Circuit:
             return self.series((x, works))
         if works == WORKING:
             return self.parallel((x, failed))
-        return self._add(Kind.BRANCH, 0, (x, works, failed))
+        return self.added(Kind.BRANCH, 0, (x, works, failed))
 
     def negation(self, node: Node) -> Node:
         if node <= WORKING:
             return WORKING - node
         kind, _, inputs = self.gates[node]
-        return inputs[0] if kind == Kind.NOT else self._add(Kind.NOT, 0, (node,))
+        return inputs[0] if kind == Kind.NOT else self.added(Kind.NOT, 0, (node,))
 
     def core(self, part: kernel.Part, inputs: Sequence[Node]) -> Node:
         self.parts.append(part)
-        return self._add(Kind.CORE, len(self.parts) - 1, tuple(inputs))
+        return self.added(Kind.CORE, len(self.parts) - 1, tuple(inputs))
+
+    def mix(self, cases: Iterable[tuple[Node, Node]]) -> Node:
+        """Each is a case, and what holds in it. The cases exclude each other, and one of them holds."""
+        return self.added(Kind.MIX, 0, tuple(node for case in cases for node in case))
+
+    def late_block(self, number: int) -> Node:
+        """One that the circuit was not made with. `renumbered` puts it in its place."""
+        return self.added(Kind.BLOCK, number, ())
 
     def unknown(self) -> Node:
         """A node that may be anything from failed to working, until `bound` says more."""
@@ -139,7 +148,9 @@ class Circuit:
         self.gates[unknown] = Gate(Kind.SERIES, 0, (exact,))
 
     def rebuilt(self, gate: Gate, inputs: Sequence[Node]) -> Node:
-        """A node that needs no kernel, like `gate`, with other inputs."""
+        """A node like `gate`, with other inputs."""
+        if gate.kind in (Kind.CORE, Kind.MIX):
+            return self.added(gate.kind, gate.number, tuple(inputs))
         if gate.kind == Kind.NOT:
             return self.negation(*inputs)
         if gate.kind == Kind.SERIES:
@@ -147,6 +158,35 @@ class Circuit:
         if gate.kind == Kind.PARALLEL:
             return self.parallel(inputs)
         return self.branch(*inputs) if gate.kind == Kind.BRANCH else self.at_least(gate.number, inputs)
+
+    def copy(self) -> "Circuit":
+        other = Circuit(0)
+        other.gates, other.parts, other._known = list(self.gates), list(self.parts), dict(self._known)
+        return other
+
+    def renumbered(self, root: Node, blocks: int) -> tuple["Circuit", Node]:
+        """Only what the root needs, in a circuit of so many blocks."""
+        fresh, new = Circuit(blocks), {FAILED: FAILED, WORKING: WORKING}
+        fresh.parts, fresh.steps = list(self.parts), None if self.steps is None else {}
+        for node in self.below([root]):
+            if (gate := self.gates[node]).kind == Kind.BLOCK:
+                new[node] = fresh.block(gate.number)
+            elif gate.inputs:
+                new[node] = fresh.rebuilt(gate, [new[x] for x in gate.inputs])
+        return fresh, new[root]
+
+    def blocks_under(self, node: Node) -> set[int]:
+        return {self.gates[x].number for x in self.below([node]) if self.gates[x].kind == Kind.BLOCK}
+
+    def inputs_of(self, node: Node, kind: Kind) -> list[Node]:
+        """What the node is a series, or a parallel, of, at any depth; or itself."""
+        found, stack = [], [node]
+        while stack:
+            if self.gates[x := stack.pop()].kind == kind:
+                stack += reversed(self.gates[x].inputs)
+            else:
+                found.append(x)
+        return found
 
     def below(self, outputs: Sequence[Node], instead: Mapping[Node, Sequence[Node]] = {}) -> list[Node]:
         """The outputs and all that they depend on, each node after its inputs, or after those named `instead`."""

@@ -14,8 +14,9 @@ from functools import reduce
 from operator import and_, or_
 from typing import TypeAlias
 
+from rbd.base.budget import Poll
 from rbd.base.errors import TooLargeError
-from rbd.solver.circuit import FAILED, WORKING, Circuit, Node, Poll
+from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
 from rbd.solver.gates.logic import Literal, Logic
 from rbd.solver.networks.network import PERFECT, SINK, SOURCE, Core
 from rbd.solver.steps import SumOfProducts

@@ -19,7 +19,7 @@ class StructureFunction(Protocol):
         """The cases in which the system works, from those in which each block does. `every` holds all."""
 
 
-def _at_least(need: int, inputs: Sequence[int], every: int) -> int:
+def cases_with_at_least(need: int, inputs: Sequence[int], every: int) -> int:
     enough = [every] + [0] * need
     for i, x in enumerate(inputs):
         for j in range(min(need, i + 1), max(need - len(inputs) + i, 0), -1):
@@ -62,7 +62,7 @@ class OfDiagram:
         while queue:
             queued.remove(v := queue.popleft())
             block, need = self._vertices[v]
-            now = cases(block) & _at_least(need, [live[u] & cases(x) for u, x in self._inputs[v]], every)
+            now = cases(block) & cases_with_at_least(need, [live[u] & cases(x) for u, x in self._inputs[v]], every)
             if now != live[v]:
                 live[v] = now
                 fresh = [w for w in dict.fromkeys(self._outputs[v]) if w not in queued]
@@ -85,5 +85,5 @@ class OfGates:
             return value[x & ~1] ^ every if x & 1 else value[x]
 
         for gate, (need, inputs) in self._gates:
-            value[gate] = _at_least(need, [cases(x) for x in inputs], every)
+            value[gate] = cases_with_at_least(need, [cases(x) for x in inputs], every)
         return cases(self._root)

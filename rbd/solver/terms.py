@@ -26,6 +26,7 @@ class Op(Enum):
     ALL = auto()
     ANY = auto()
     IF = auto()  # the condition, then what holds with it, and without it
+    SUM = auto()  # of events that exclude each other
 
 
 class Term(NamedTuple):
@@ -35,13 +36,17 @@ class Term(NamedTuple):
 
 
 class Algebra(Protocol[T]):
-    """Each argument is the probability of an event that is independent of the others."""
+    """Each argument is the probability of an event that is independent of the others; for `one_of`, excludes them.
+
+    A block that is a case of a mix stands for that case, in a formula for Q too.
+    """
 
     def constant(self, value: int) -> T: ...
     def block(self, number: int) -> T: ...
     def all_of(self, parts: Sequence[T]) -> T: ...
     def any_of(self, parts: Sequence[T]) -> T: ...
     def choice(self, condition: T, then: T, otherwise: T) -> T: ...
+    def one_of(self, parts: Sequence[T]) -> T: ...
 
 
 class Terms:
@@ -62,6 +67,12 @@ class Terms:
                 term = Term(Op.CONSTANT, number ^ failure, ())
             elif kind == Kind.NOT:
                 term = Term(Op.NOT, 0, tuple(inputs))
+            elif kind == Kind.MIX:
+                pairs = zip(inputs[::2], inputs[1::2], strict=True)
+                products = [Term(Op.ALL, 0, pair) for pair in pairs if self.terms[pair[1]] != Term(Op.CONSTANT, 0, ())]
+                term = Term(Op.SUM, 0, tuple(range(len(self.terms), len(self.terms) + len(products))))
+                self.terms += products
+                first += [0] * len(products)
             elif kind == Kind.BRANCH:
                 term = Term(Op.IF, 0, (inputs[0], inputs[2], inputs[1]) if failure else tuple(inputs))
             else:
@@ -126,6 +137,8 @@ def _apply(algebra: Algebra[T], term: Term, parts: Sequence[T]) -> T:
         return algebra.choice(parts[0], algebra.constant(0), algebra.constant(1))
     if term.op is Op.IF:
         return algebra.choice(*parts)
+    if term.op is Op.SUM:
+        return algebra.one_of(parts)
     return algebra.all_of(parts) if term.op is Op.ALL else algebra.any_of(parts)
 
 
@@ -164,7 +177,7 @@ def lowered(circuit: Circuit, root: Node, blocks: int, *, keep_votes: bool = Fal
         inputs = [new[i] for i in gate.inputs]
         room = max(MOST_TERMS + 2 * blocks - len(plain.gates), 0)
         if gate.kind == Kind.CORE:
-            new[node] = _core(plain, circuit.parts[gate.number], inputs, room)
+            new[node] = written_out(plain, circuit.parts[gate.number], inputs, room)
         elif gate.kind == Kind.AT_LEAST and not keep_votes:
             if gate.number * (len(inputs) - gate.number + 1) > room:
                 raise _too_large()
@@ -174,7 +187,8 @@ def lowered(circuit: Circuit, root: Node, blocks: int, *, keep_votes: bool = Fal
     return plain, new[root]
 
 
-def _core(plain: Circuit, part: kernel.Part, inputs: Sequence[Node], room: int) -> Node:
+def written_out(plain: Circuit, part: kernel.Part, inputs: Sequence[Node], room: int) -> Node:
+    """A core as at most so many branches."""
     try:
         entries, root = part.branches(room, lambda done: None)
     except kernel.NoRoom:

@@ -53,7 +53,7 @@ def test_a_command_that_reads_a_file_takes_an_encoding():
     assert all({"--encoding", "--sheet"} <= flags for flags in COMMANDS.values() if flags & {"file", "files"})
 
 
-@pytest.mark.parametrize("command", [name for name in WITH_A_MODEL if name != "report"])
+@pytest.mark.parametrize("command", [name for name in WITH_A_MODEL if name not in ("report", "compare")])
 def test_every_command_reads_a_model_in_the_same_ways(cli, monkeypatch, tmp_path, command):
     if command == "uncertainty":
         (tmp_path / "whole.dot").write_text(WHOLE.replace("0.25", '"uniform(0.2, 0.3)"'), encoding="utf-8")

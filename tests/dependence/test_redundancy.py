@@ -79,7 +79,7 @@ def test_closed_forms_in_symbols():
     unlike = rbd.solve(series(standby(Block("a", rate="lam"), Block("b", rate="w")), Block("c", rate="s")))
     expected = sympy.exp(-s * t) * (w * sympy.exp(-lam * t) - lam * sympy.exp(-w * t)) / (w - lam)
     assert sympy.simplify(unlike.formula(t) - expected) == 0
-    assert sorted(unlike.legend().values()) == ["a + b", "c"]
+    assert sorted(unlike.legend().values()) == ["a", "b (given a down)", "c"]
     assert {frozenset(cut) for cut in rbd.minimal_cuts(unlike)} == {frozenset("ab"), frozenset("c")}
 
 
@@ -164,7 +164,7 @@ class TestOtherLaws:
         assert solution.reliability(times) == near(law.sf(times), 1e-8)
         assert solution.density(times) == near(law.pdf(times), 1e-8)
         assert solution.mttf() == near(1800, 1e-8)
-        assert any("numerical convolution" in note for note in solution.notes)
+        assert any("adding up the lives numerically" in note for note in solution.notes)
         with pytest.raises(rbd.InputError, match="no formula in time"):
             solution.formula(rbd.t)
 

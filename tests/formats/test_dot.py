@@ -124,7 +124,7 @@ def test_notes(read, text, words):
         ("digraph { s -> t; time_reserve=4 days }", ":1", 'Write time_reserve="4 days"'),
         ("digraph { time_unit=h; s -> t\n time_unit=days }", ":2", "set twice"),
         ("digraph { }", "", "empty"),
-        ("digraph { rbd_format=2; s -> t }", "", "Upgrade"),
+        ("digraph { rbd_format=3; s -> t }", "", "Upgrade"),
         ("digraph { p=0.9; s -> A -> t }", ":1", "make it a default"),
         ("digraph { s -> A -> t\n A [p=1.2] }", ":2", 'block "A": p=1.2 is out of range'),
         ("digraph { s -> A -> t\n\n A [rate=-1e-4] }", ":3", "0 or more"),

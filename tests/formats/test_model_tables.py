@@ -6,6 +6,7 @@ from conftest import ROOT
 from pytest import approx
 
 import rbd
+from rbd.model.as_model import contents_of
 
 SERIES = "digraph { in -> pump -> valve -> out; pump [rate=1] }"
 
@@ -16,7 +17,7 @@ def load(dot_file):
 
 
 def notes_of(model):
-    return "\n".join(model._structure.notes)
+    return "\n".join(contents_of(model).notes)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +109,7 @@ def test_a_table_changes_one_event_of_an_open_psa_tree(dot_file):
     before = rbd.load(ROOT / "models" / "cooling.xml")
     after = rbd.load(ROOT / "models" / "cooling.xml", data=dot_file("event,probability\ntank,0.5", "q.csv"))
     assert dict(after.blocks) == {**before.blocks, "tank": rbd.Block("tank", q=0.5)}
-    assert after._structure.causes == before._structure.causes
+    assert contents_of(after).causes == contents_of(before).causes
 
 
 def test_one_workbook_holds_the_edges_and_the_data(tmp_path):

@@ -12,6 +12,7 @@ import pytest
 from pytest import approx
 
 import rbd
+from rbd.model.as_model import contents_of
 
 NAME = "café"
 DOT = f'digraph {{\n  "{NAME}" [q="0.125"]\n  pump [rate="0.00025"]\n  in -> "{NAME}" -> pump -> out\n}}\n'
@@ -108,7 +109,7 @@ def test_a_declared_or_named_encoding_needs_no_guess(tmp_path):
     ]:
         (tmp_path / file).write_bytes(text.replace(NAME, name).encode("cp1250"))
         model = rbd.load(tmp_path / file, **options)
-        assert (name in model.blocks, model._structure.notes) == (True, ())
+        assert (name in model.blocks, contents_of(model).notes) == (True, ())
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from pytest import approx
 from random_models import HOURS_IN, NAMES, random_model
 
 import rbd
+from rbd.model.as_model import contents_of
 
 SEEDS = 60
 
@@ -48,7 +49,7 @@ def test_open_psa_keeps_the_numbers_and_the_names_in_hours(tmp_path):
         times = [time * HOURS_IN[model.time_unit] for time in (5, 100)]
         assert rbd.solve(again).unavailability(times) == approx(expected, rel=1e-9, abs=0), seed
         assert {name for name, block in model.blocks.items() if block.units == 1} - set(again.blocks) <= {
-            member for cause in model._structure.causes for member in cause.members
+            member for cause in contents_of(model).causes for member in cause.members
         }, seed
 
 

@@ -187,7 +187,7 @@ def test_kaplan_meier_agrees_with_scipy_and_with_turnbull():
         (lambda: fit(FIFTY, "weibull", method="moments"), "32 suspensions"),
         (lambda: fit([1, 2, 3], "weibul"), 'Did you mean "weibull"'),
         (lambda: fit([1, 2, 3], confidence=95), "between 0 and 1"),
-        (lambda: fit("log.csv"), "load_failures"),
+        (lambda: fit("log.csv"), "no such file"),
         (lambda: Sample([1, 2], [1]), "differ in length"),
         (lambda: Sample.intervals([5], [2]), "ends before it starts"),
         (lambda: kaplan_meier(Sample.intervals([0, 5], [10, 20])), "overlap"),

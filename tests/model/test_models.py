@@ -138,7 +138,7 @@ def test_binding_symbols():
         (lambda: rbd.Block("a", p=math.nan), "not a number"),
         (lambda: rbd.Block("a", p=True), "not a number"),
         (lambda: rbd.Block("a", rate=-1), "0 or more"),
-        (lambda: rbd.Block("a", rate=2 * sympy.Symbol("x")), "not a number"),
+        (lambda: rbd.Block("a", rate=sympy.exp(sympy.Symbol("x"))), "sums, products and quotients"),
         (lambda: rbd.Block("a", rate=rbd.t), "t is the time"),
         (lambda: rbd.Block("a", p=0.9, rate=1), "two kinds of failure data, p and rate"),
         (lambda: rbd.Block("a", p=0.9, units=2, need=3), "need=3 is more than units=2"),

@@ -23,11 +23,10 @@ STAGES = "digraph { time_unit=years; new, worn [state=up]; x [state=down]; new -
         PAIR + "; stop_when_down=true",
     ],
 )
-def test_blocks_that_depend_on_each_other_have_no_importance_to_allocate_by(read, text):
+def test_blocks_that_depend_on_each_other_are_allocated_to(read, text):
     model = read(f"digraph {{ {text} }}")
-    with pytest.raises(rbd.InputError, match=r'none for "a".*"b".*Use the equal'):
-        planning.allocate(model, 0.99, 200, method="importance")
-    assert planning.allocate(model, 0.99, 200, method="equal").value == approx(0.99)
+    for method in ("importance", "equal"):
+        assert planning.allocate(model, 0.99, 200, method=method).value == approx(0.99)
 
 
 def test_allocation_with_one_crew(read):

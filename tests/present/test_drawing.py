@@ -127,11 +127,11 @@ def test_each_gate_has_its_exact_probability(read):
     assert [figure(shown.named(name)[0], "Q") for name in "Txy"] == [0.019, 0.01, 0.01]
 
 
-def test_blocks_that_share_a_crew_have_their_own_figures_and_one_importance():
+def test_blocks_that_share_a_crew_have_their_own_figures_and_importance():
     shown = drawn(rbd.load(MODELS / "repair" / "duplex.dot"), time=1e5, results=True, importance=True)
     # In the long run none, one and both are down as 1 : 0.2 : 0.02.
     assert [figure(block, "A") for block in shown.of("block")] == approx([1.1 / 1.22] * 2, abs=5e-5)
-    assert [figure(block, "joint I") for block in shown.of("block")] == [1, 1]
+    assert [figure(block, "I") for block in shown.of("block")] == [1, 1]
 
 
 def test_each_state_has_its_probability(read):

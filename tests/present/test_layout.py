@@ -12,6 +12,7 @@ from pictures import Picture, read_tree
 from random_trees import random_tree
 
 import rbd
+from rbd.model.as_model import as_model, contents_of
 from rbd.model.sketch.sketch import Cluster
 from rbd.present.drawing import render
 from rbd.present.drawing.layout.figure import Figure
@@ -30,7 +31,7 @@ def with_clusters(model, names, rng):
         free = [name for name in free if name not in nodes]
         parent = rng.choice([None, None, *clusters])
         clusters[f"cluster_{i}"] = Cluster(f"cluster_{i}", parent, {"label": f"part {i}"}, nodes)
-    return model._with(replace(model._structure, clusters=clusters))
+    return as_model(replace(contents_of(model), clusters=clusters))
 
 
 def check_diagram(seed):
@@ -54,7 +55,7 @@ def check_diagram(seed):
 def check_tree(seed):
     rng = random.Random(seed)
     tree = rbd.FaultTree(random_tree(seed, 14)[0]) if seed % 4 else wide_tree(rng)
-    gates = tree._structure.gates
+    gates = contents_of(tree).gates
     if framed := seed % 3 == 0:
         tree = with_clusters(tree, [*gates, *tree.blocks], rng)
     pictures = [Picture(page) for page in rbd.draw(tree, pages=True)] if seed % 2 else [Picture(rbd.draw(tree))]

@@ -17,8 +17,8 @@ from hostile import ATTRIBUTES, NAMES
 from pytest import approx
 
 import rbd
+from rbd.analysis.results import model_hash
 from rbd.present.report import page
-from rbd.present.report.fingerprint import fingerprint
 
 MODELS = ROOT / "models"
 SECTIONS = "Summary,Drawing,Results,Plots,Inputs,Assumptions,Formula,Minimal cuts,Importance,Working,Record".split(",")
@@ -57,7 +57,7 @@ def test_the_bridge(bridge, web):
     assert float(rows(tree, "cuts")[1][2]) == approx((1 - p) ** 2, rel=1e-5)
     assert float(rows(tree, "importance")[-1][2]) == approx(2 * p**2 * (1 - p) ** 2, rel=1e-4)
     assert "no single point of failure" in words(tree, "summary")
-    assert fingerprint(bridge) in words(tree, "record") and rbd.__version__ in words(tree, "record")
+    assert model_hash(bridge) in words(tree, "record") and rbd.__version__ in words(tree, "record")
 
 
 def test_a_tree_states_its_assumptions(web):
@@ -86,7 +86,7 @@ def test_a_model_without_an_exact_method_gets_no_number(web):
 
 def test_the_hash_follows_the_model_and_not_its_spelling(read):
     def digest(text, **values):
-        return fingerprint(read(f"digraph {{ {text} }}").bind(**values))
+        return model_hash(read(f"digraph {{ {text} }}").bind(**values))
 
     same = digest("a [rate=0.001]; b [p=0.9]; in -> a -> b -> out")
     assert same == digest('b [p=".90"]; /* c */ b -> out; a -> b; in -> a; a [rate="1e-3"]')

@@ -13,7 +13,7 @@ from reference.meaning import Part, Plant
 FEATURES = [
     *("graph", "gates", "negation", "groups", "spares", "switches", "standby", "load", "causes", "repair", "crews"),
     *("reserves", "tests", "starting down", "stopping", "other laws", "fixed", "state graphs", "shorts", "units"),
-    *("symbols", "uncertain", "joining", "copying"),
+    *("symbols", "uncertain", "joining", "copying", "arithmetic", "held", "ages"),
 ]
 # A model with negation is no diagram, and so can be neither joined nor copied.
 PAIRS = {frozenset(pair) for pair in itertools.combinations(FEATURES, 2)}
@@ -45,7 +45,8 @@ def _worlds(plant):
         return own * (2 if part.switch_rate else 1) * (1.5 if part.reserve else 1)
 
     worlds = math.prod(map(of, plant.parts.values()))
-    for _, members, model, _, _ in plant.causes:
+    for _, members, model, _, split in plant.causes:
+        worlds *= 1.5 ** sum(plant.parts[member].units for member in members if split == "probability")
         worlds *= 2.5 ** (1 if model == "beta" else 2 ** len(members) - len(members) - 1)
     for pool in plant.crews:
         worlds *= math.factorial(sum(part.units for part in plant.parts.values() if part.pool == pool)) / 2 + 0.5
@@ -79,6 +80,12 @@ class _Maker:
 
     def value(self, owner, key, kind="rate", choices=(0.25, 0.5, 0.5, 1.0)):
         """A number for the meaning, and its spelling."""
+        number, text = self.plain_value(owner, key, kind, choices)
+        if self.has("arithmetic", 0.4) and not (isinstance(text, str) and text.endswith(("h", "week"))):
+            return number, self.rng.choice(["2*({})/2", "(1 - 0.5)*({})*2", "0.1 + ({}) - 0.1"]).format(text)
+        return number, text
+
+    def plain_value(self, owner, key, kind, choices):
         number = self.rng.choice(choices)
         if self.has("symbols", 0.3):
             self.symbols[name := f"{kind}_{round(number * 100)}"] = number
@@ -149,7 +156,7 @@ class _Maker:
         repair, more = self.repair(owner)
         return Part(life, repair=repair), said | more
 
-    def served(self, name, part, said, earlier, others, prefix):
+    def served(self, name, part, said, earlier, others, prefix, *, member=False):
         """With spares, load, crews and the rest. `earlier` and `others` are names without the prefix."""
         rng, new, said, owner = self.rng, {}, dict(said), prefix + name
         ages = part.life[0] in ("rate", "erlang", "mixture")
@@ -159,9 +166,12 @@ class _Maker:
             new.update(attributes)
             said.update(attributes)
 
-        if self.has("groups", 0.4):
+        if member:
+            both(units=part.units)
+        elif self.has("groups", 0.4):
             both(units=rng.choice([2, 2, 3]), need=rng.choice([1, 1, 2]))
-        if part.life[0] in ("rate", "q") and not part.repair and new.get("need", 1) == 1 and self.has("shorts", 0.6):
+        can_short = part.life[0] in ("rate", "q") and not (part.repair or member) and new.get("need", 1) == 1
+        if can_short and self.has("shorts", 0.6):
             short = 0.125, rng.choice(["parallel", "series"]), rng.choice(["exclusive", "independent"])
             said |= dict(
                 zip(("short_q" if part.life[0] == "q" else "short_rate", "wiring", "modes"), short, strict=True)
@@ -174,14 +184,19 @@ class _Maker:
             need = rng.randint(1, len(some))
             new["standby_for"] = need, [prefix + x for x in some]
             said["standby_for"] = f"atleast({need}, {', '.join(some)})"
-        elif switchable and (self.has("spares", 0.5) or "switches" in self.wanted) and rng.random() < 0.7:
+        elif (
+            switchable
+            and (not member or part.units > 1)
+            and (self.has("spares", 0.5) or "switches" in self.wanted)
+            and rng.random() < 0.7
+        ):
             both(units=max(new.get("units", 2), new.get("need", 1) + 1))
             waits = True
         if waits:
             both(spare=rng.choice(["cold", "cold", "hot", *["warm"] * ages]))
             if new["spare"] == "warm":
                 new["dormant_rate"], said["dormant_rate"] = self.value(owner, "dormant_rate", choices=(0.125, 0.25))
-            if ("standby_for" not in new or new.get("units", 1) == 1) and self.has("switches", 0.8):
+            if self.has("switches", 0.8):
                 if rng.random() < 0.6:
                     new["switch_p"], said["switch_p"] = self.value(owner, "switch_p", "chance", (0.5, 0.75))
                 if "switch_p" not in new or rng.random() < 0.3:
@@ -194,9 +209,19 @@ class _Maker:
                 new["loaded_by"], said["loaded_by"] = {prefix + other: 3.0}, f"{other}: 3"
         if part.repair and self.has("starting down", 0.6):
             new["starts_down"], said["initial"] = True, "down"
-        if part.repair and self.has("reserves", 0.4):
+        if part.repair and not member and self.has("reserves", 0.4):
             new["reserve"] = said["time_reserve"] = 0.3 + 0.07 * len(earlier)
         return replace(part, **new), said
+
+    def at_present(self, part, said, *, member, split):
+        if self.has("held", 0.3):
+            held = self.rng.choice(["up", "down"])
+            part, said = replace(part, held=held), said | {"held": held}
+        kind, spares = part.life[0], part.units > part.need and part.spare != "hot" and part.standby_for is None
+        ages = kind == "rate" or (kind in ("erlang", "mixture", "weibull") and not (part.repair or spares))
+        if ages and (not member or split == "rate") and self.has("ages", float(member) or 0.6):
+            part, said = replace(part, age=0.75), said | {"initial_age": 0.75}
+        return part, said
 
     def cause(self, names, parts, prefix):
         """Two or three of these blocks, or the units of one."""
@@ -226,10 +251,16 @@ class _Maker:
                 plain = self.plain[rng.choice(alike)] if alike and rng.random() < 0.3 else self.data(prefix + name)
                 self.plain[name] = plain
                 parts[name] = self.served(name, *plain, names[:i], [x for x in names if x != name], prefix)
-        repaired = [name for name in names if parts[name][0].repair and not (cause and name in cause[0])]
+            elif parts[name][0].life[0] == "q" or (cause[3] == "rate" and parts[name][1].keys() & {"rate", "mttf"}):
+                others = [x for x in names if x != name]
+                parts[name] = self.served(name, *parts[name], names[:i], others, prefix, member=True)
+            parts[name] = self.at_present(
+                *parts[name], member=bool(cause) and name in cause[0], split=cause and cause[3]
+            )
+        repaired = [name for name in names if parts[name][0].repair]
         of_graph = None
         if repaired and self.has("crews", 1):
-            number, way = rng.choice([1, 1, 2]), rng.choice(["own", "pool", "pool", *["graph"] * 2 * (not cause)])
+            number, way = rng.choice([1, 1, 2]), rng.choice(["own", "pool", "pool", "graph", "graph"])
             for name in repaired if way == "graph" else rng.sample(repaired, min(len(repaired), 3)):
                 pool = f"{prefix}{name if way == 'own' else 'gang' + self.side}"
                 crews[pool], (part, said) = number, parts[name]

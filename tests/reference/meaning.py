@@ -40,6 +40,8 @@ class Part:
     reserve: float = 0.0
     starts_down: bool = False
     short: tuple | None = None  # the rate or the chance, the wiring, and the modes
+    held: str | None = None  # "up" or "down"
+    age: float = 0.0  # at which it is known to work at time 0
     pace: float = 1.0  # the share of the rate that a common cause leaves it
     prone: float = 1.0  # the same for a share of the probability
 
@@ -106,14 +108,28 @@ class Rules:
         """Each set of members that can fail together becomes one more part, which holds them down."""
         self.plant, self.parts, self.struck = plant, dict(plant.parts), {}
         for name, members, model, factors, split in plant.causes:
-            key, first = "pace" if split == "rate" else "prone", plant.parts[members[0]]
+            key = "pace" if split == "rate" else "prone"
             share = shares(model, factors, max(len(members), 2))
             self.parts |= {member: replace(plant.parts[member], **{key: share[1]}) for member in members}
             for k in (k for k in share if k > 1 and share[k]):
                 for some in itertools.combinations(members, min(k, len(members))):
                     event = name if model == "beta" else f"{name}[{', '.join(some)}]"
-                    self.parts[event] = Part(first.life, repair=first.repair, **{key: share[k]})
-                    self.struck[event] = some
+                    self.parts[event] = replace(self.event([plant.parts[x] for x in some]), **{key: share[k]})
+                    self.struck[event] = [member for member in some if plant.parts[member].held != "up"]
+        self.parts |= {name: Part(("q", x.held == "down")) for name, x in self.parts.items() if x.held}
+
+    def event(self, members):
+        """It lies dormant while all its members do, and waits for their crews if they can have to."""
+        first, pools = members[0], {member.pool for member in members}
+        served = sum(part.units for part in self.plant.parts.values() if part.pool == first.pool)
+        queues = len(pools) == 1 and first.pool and self.plant.crews[first.pool] < served
+        part = Part(first.life, repair=first.repair, age=first.age, pool=first.pool if queues else None)
+        if first.life[0] == "q" or any(x.standby_for is None or x.spare == "hot" for x in members):
+            return part
+        dormant = sum(x.dormant_rate for x in members) / len(members)
+        return replace(
+            part, spare="warm", dormant_rate=dormant, standby_for=(len(members), [x.standby_for for x in members])
+        )
 
     # What can be read from a world.
 
@@ -173,7 +189,14 @@ class Rules:
                     self.fail(world, choose, name, i)
 
     def fresh(self, part, choose):
-        return choose({"new": part.life[1], "other": 1 - part.life[1]}) if part.life[0] == "mixture" else "new"
+        """At an age, the stages are as likely as having worked so long makes them."""
+        (kind, *numbers), age, weights = part.life, part.age, {"new": 1}
+        if kind == "mixture":
+            share, rate, other = numbers
+            weights = {"new": share * math.exp(-rate * age), "other": (1 - share) * math.exp(-other * age)}
+        elif kind == "erlang":
+            weights["worn"] = numbers[0] * age
+        return choose({stage: weight / sum(weights.values()) for stage, weight in weights.items()})
 
     def fail(self, world, choose, name, i):
         part, ran = self.parts[name], not world[name, i, "waits"]
@@ -203,9 +226,11 @@ class Rules:
             world[name, "overdue"] &= not self.sound(world, name)
         left = sorted(name for name, part in self.parts.items() if part.standby_for is not None)
         while left:
-            name = next(x for x in left if not set(named_in(self.parts[x].standby_for)) & set(left))
+            ready = (x for x in left if not set(named_in(self.parts[x].standby_for)) & set(left))
+            name = next((x for x in ready if x not in self.struck), left[0])  # an event is called on last
             left.remove(name)
-            slept, world[name, "asleep"] = world[name, "asleep"], self.sees(world, self.parts[name].standby_for)
+            slept, condition = world[name, "asleep"], self.parts[name].standby_for
+            world[name, "asleep"] = self.holds(condition, lambda x, name=name: x == name or self.shown(world, x))
             for i in range(self.parts[name].units) if slept and not world[name, "asleep"] else ():
                 if world[name, i] in SOUND and not self.switches(world, choose, name):
                     self.fail(world, choose, name, i)
@@ -240,7 +265,7 @@ class Rules:
                 pace *= (1, *part.load_factors)[min(broken, len(part.load_factors))]
                 pace *= math.prod(factor for other, factor in part.loaded_by.items() if not self.sees(world, other))
             if kind in ("weibull", "duty"):
-                yield pace, part.life, fails
+                yield pace, (*part.life, part.age) if kind == "weibull" else part.life, fails
             else:
                 rate = numbers[2 if unit == "other" else 1 if kind in ("mixture", "glm") else 0]
                 yield pace * rate, None, becomes((name, i), "worn") if (kind, unit) == ("erlang", "new") else fails
@@ -289,7 +314,7 @@ def named_in(condition):
 
 def hazard(life, time):
     if life[0] == "weibull":  # capped where no unit is left to speak of, so that the equations do not grow stiff
-        return min(life[1] / life[2] * (time / life[2]) ** (life[1] - 1), 60)
+        return min(life[1] / life[2] * ((time + life[3]) / life[2]) ** (life[1] - 1), 60)
     time %= sum(duration for duration, _ in life[1:])
     ends = itertools.accumulate(duration for duration, _ in life[1:])
     return next(rate for end, (_, rate) in zip(ends, life[1:], strict=True) if time < end)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 import re
 import warnings
 from contextlib import contextmanager
@@ -12,7 +13,10 @@ import pytest
 import sympy
 
 import rbd
+from rbd.analysis.solution.solution import view_of
+from rbd.dependence.rates import is_mended
 from reference.generator import SPREAD, case_of
+from reference.meaning import SOUND
 from reference.spreadsheet import results_of
 from reference.truth import Truth
 
@@ -180,19 +184,89 @@ class Check:
         """Each world's probability at one time, where this holds in it."""
         return self.figures["worlds"][0][2] * [holds(world) for world in self.truth.worlds]
 
+    def chance(self, known):
+        """That of these parts being up, or down, at that time."""
+        return self.chances(lambda world: all(self.rules.shown(world, name) == up for name, up in known.items())).sum()
+
+    @cached_property
+    def parts(self):
+        """By their names in rbd, which may order the members in that of a common event in another way."""
+        own = {_plain([name]): name for name in self.rules.parts}
+        return {name: own.get(_plain([name])) for name in view_of(self.solution).compiled.variables}
+
+    @cached_property
+    def has_own_chances(self):
+        """Where nothing is repaired, a system's stop changes none of its figures, and blocks are ranked without it."""
+        view = view_of(self.solution)
+        ignored = self.case.plant.stop_when_down and view.coherent and not any(map(is_mended, view.systems.variables))
+        return not (self.truth.timers or ignored or (self.case.plant.stop_when_down and view.independent))
+
     def by_importance(self):
-        if self.truth.timers or self.case.plant.stop_when_down:
+        if not self.has_own_chances:
             return
         with self.route("importance"):
             found, down = rbd.importance(self.solution, TIMES[2]), ~self.truth.up
-            whole = self.figures["unavailability"][0][2]
-            for name in found.keys() & self.rules.parts.keys() if self.solution._structural is self.solution else ():
-                working = self.chances(lambda world, name=name: self.rules.shown(world, name))
+            whole, as_one = self.figures["unavailability"][0][2], any("ranked only as one" in x for x in found.notes)
+            assert found.keys() >= self.parts.keys()
+            assert self.numerical or not as_one
+            for name, part in self.parts.items():
+                working = self.chances(lambda world, part=part: self.rules.shown(world, part))
                 failed = self.figures["worlds"][0][2] - working
-                if min(working.sum(), failed.sum(), whole) > 1e-3:
+                unranked = math.isnan(found[name].diagnostic) and (as_one or name not in self.bearing)
+                if min(working.sum(), failed.sum(), whole) > 1e-3 and not unranked:
                     with_it, without = failed @ down / failed.sum(), working @ down / working.sum()
-                    self.same(found[name].birnbaum, with_it - without, 1e-6)
-                    self.same(found[name].diagnostic, failed @ down / whole, 1e-6)
+                    if name in self.bearing:
+                        self.same(found[name].birnbaum, with_it - without, 1e-6)
+                        self.same(found[name].diagnostic, failed @ down / whole, 1e-6)
+
+    @cached_property
+    def bearing(self):
+        """A part that the logic does not read has no rank, even if the system's stops tie it to the others."""
+        view = view_of(self.solution)
+        return {x.name for x in view.sources} if self.case.plant.stop_when_down else self.parts.keys()
+
+    def by_weighted_sets(self):
+        for function, up in ((rbd.minimal_cuts, False), (rbd.minimal_paths, True)) * self.has_own_chances:
+            with self.route(f"{function.__name__}, weighted"):
+                found = list(function(self.solution, by="probability", time=TIMES[2]).weighted())
+                assert all(a[1] >= b[1] * (1 - 1e-9) for a, b in itertools.pairwise(found))
+                for members, chance, _ in found:
+                    self.same(chance, self.chance({self.parts[name]: up for name in members}), 1e-7)
+
+    def by_the_chain_rule(self):
+        """The formula in probabilities, with each symbol as its legend explains it."""
+        if not self.has_own_chances:
+            return
+        with self.route("formula in probabilities"):
+            values = {}
+            for symbol, words in self.solution.legend(of="unavailability").items():
+                name, _, states = words.removesuffix(")").partition(" (given ")
+                if name not in self.parts:  # they are too many to spell out
+                    return
+                pairs = re.findall(r"(.+?) (up|down)(?:, |$)", states)
+                known, part = {self.parts[other]: state == "up" for other, state in pairs}, self.parts[name]
+                if self.rules.parts[part].units > 1 and self.is_by_unit(name):
+                    values[symbol] = self.chances(lambda world, part=part: world[part, 0] not in SOUND).sum()
+                else:
+                    values[symbol] = self.chance(known | {part: False}) / max(self.chance(known), 1e-300)
+            found = self.solution.formula(of="unavailability").xreplace(values)
+            self.same(float(found), *self.figures["unavailability"][:, 2] + [0, 1e-7])
+
+    def is_by_unit(self, name):
+        return any(block.name == name and block.units > 1 for block in view_of(self.solution).spelt.blocks)
+
+    def by_what_if(self):
+        """From a solution with other values and no state, which has been through pickle."""
+        blocks, names = self.open.blocks.values(), list(self.symbols)
+        new = {f"{x.name}.{key}": None for x in blocks for key in ("held", "initial_age")}
+        solution = pickle.loads(pickle.dumps(rbd.solve(self.open.bind(new))))
+        state = {key: [x for x in blocks if x.held == held] for key, held in (("failed", "down"), ("working", "up"))}
+        state["ages"] = {x: x.initial_age for x in blocks if x.initial_age}
+        self.curves("what if", lambda: solution.given(**state).bind(self.symbols))
+        if names and not self.numerical:
+            with self.route("what if, in arrays"):
+                many = solution.given(**state).bind(self.symbols | {names[0]: [0.125, self.symbols[names[0]]]})
+                self.same(many.unavailability(TIMES)[1], *self.figures["unavailability"])
 
     def by_effectiveness(self):
         """With a worth that counts the units at work."""

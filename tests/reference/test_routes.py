@@ -3,6 +3,7 @@
 import itertools
 
 import pytest
+
 from reference.generator import PAIRS, case_of
 from reference.routes import Check
 

@@ -10,6 +10,7 @@ from playwright.sync_api import sync_playwright
 from test_layout import WORDS, check_diagram, check_state_graph, check_tree
 
 import rbd
+from rbd.model.as_model import contents_of
 from rbd.present.drawing import picture
 
 # The lines of text that reach out of their shape, and the number of all.
@@ -45,7 +46,7 @@ def test_industrial_trees_over_pages(reference, name):
     pages = [Picture(page) for page in rbd.draw(tree, pages=True)]
     for page in pages:
         page.check_geometry()
-    gates = tree._structure.gates
+    gates = contents_of(tree).gates
     assert {gate: drawn[2] for gate, drawn in read_tree(pages).items()} == {x: sorted(gates[x].inputs) for x in gates}
 
 

@@ -16,6 +16,7 @@ from pytest import approx
 from scipy import stats
 
 import rbd
+from rbd.analysis.solution.solution import view_of
 
 
 @pytest.mark.parametrize("kind, size", generators.GRIDS)
@@ -194,7 +195,7 @@ def test_a_dropped_solution_frees_its_circuit_without_the_collector(name):
     try:
         solution = rbd.solve(ROOT / "models" / name, method="kernel")
         assert solution.unavailability(1000) > 0 and solution.mttf() != 0
-        circuit = weakref.ref(solution._given.circuit)
+        circuit = weakref.ref(view_of(solution).solved.circuit)
         del solution
         assert circuit() is None
     finally:

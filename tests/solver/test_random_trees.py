@@ -12,6 +12,7 @@ from pytest import approx
 from random_trees import COHERENT, random_tree, table_of_diagram, upside_down
 
 import rbd
+from rbd.model.as_model import contents_of
 from rbd.solver.gates.solve import tree_logic
 
 METHODS = ("auto", "factoring", "kernel")
@@ -153,7 +154,7 @@ def test_truncated_diagrams_bound_the_truth_for_any_data():
     informative = 0
     for seed in range(8000, 8300):
         top, q, table = random_tree(seed, most_events=14, least_events=10)
-        tree = rbd.FaultTree(top)._structure
+        tree = contents_of(rbd.FaultTree(top))
         logic, root = tree_logic(tree, "top", list(q), {})
         if root >= 0:
             continue

@@ -13,8 +13,8 @@ import numpy as np
 
 from rbd.analysis.simulation.plant import EXPONENTIAL, UNIFORM, Plant
 from rbd.analysis.simulation.sampling import times_from
+from rbd.base.arrays import Array
 from rbd.base.budget import Exhausted
-from rbd.laws.law import Array
 from rbd.solver import kernel
 
 _SMALLEST, _LARGEST = 250, 250_000

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.laws.law import Array
+from rbd.base.arrays import Array
 
 
 class Estimate(NamedTuple):

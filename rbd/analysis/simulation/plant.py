@@ -1,34 +1,38 @@
 """A model as the kernel's simulator reads it. kernel/simulation.hpp and signals.hpp say what each field is."""
 
 import itertools
-from collections.abc import Sequence
+from collections import namedtuple
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rbd.analysis.advice import cannot_simulate, remedy
+from rbd.analysis.advice import cannot_simulate
+from rbd.analysis.compile import Compiled
 from rbd.analysis.notes import missing_numbers
 from rbd.base.arithmetic import worked_out
-from rbd.base.errors import InputError, TooLargeError
+from rbd.base.errors import InputError, TooLargeError, located
 from rbd.dependence.rates import is_mended, rates_of
-from rbd.laws.law import Law
+from rbd.laws.combined import Share
+from rbd.laws.law import Law, is_lasting, is_timed
 from rbd.laws.markov import Markov
 from rbd.laws.tested import FullPeriodicTest, PeriodicTest, RepairedPeriodicTest
-from rbd.model.block import Block
-from rbd.model.common_cause import Share, expand
-from rbd.model.coupling import check_couplings, coupled_sets, queues, waking_order
-from rbd.model.diagrams.data import Structure
+from rbd.model.block import Block, block_of, service_of
+from rbd.model.coupling import coupled_sets, queues, waking_order
 from rbd.model.standby_conditions import Condition
-from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Circuit
 from rbd.solver.gates.logic import FALSE, TRUE, Literal, Logic, leaf
-from rbd.solver.gates.solve import tree_logic
 from rbd.solver.networks.as_gates import Gated
 from rbd.solver.networks.network import SINK, SOURCE
-from rbd.solver.networks.solve import places_of
 
 UNIFORM, EXPONENTIAL, _NONE = 0, 1, -1  # streams of random numbers; those after them are `Plant.sources`
-_Duration = tuple[int, float]
-_NEVER, _AT_ONCE = (_NONE, 0.0), (UNIFORM, 0.0)
 _MOST_UNITS = 10**7
+_Duration = namedtuple("_Duration", "stream scale")
+_Gate = namedtuple("_Gate", "need inputs")
+_Joint = namedtuple("_Joint", "works need")
+_Wire = namedtuple("_Wire", "tail head works")
+_Wiring = namedtuple("_Wiring", "blocks gates joints wires")
+_State = namedtuple("_State", "up heads rates")
+_Fields = namedtuple("_Fields", "wiring groups crews stop_when_down reserve streams")
+_NEVER, _AT_ONCE = _Duration(_NONE, 0.0), _Duration(UNIFORM, 0.0)
 
 
 class _Group(NamedTuple):
@@ -52,46 +56,44 @@ class _Group(NamedTuple):
     reserve: float = 0.0
     first_test: float = 0.0
     test_interval: float = 0.0
-    states: Sequence[tuple[bool, list[int], list[float]]] = ()
+    states: Sequence[_State] = ()
 
 
 class Plant:
     """It is sent to other processes, so it keeps only `fields` and `sources`, and what a caller asks of it."""
 
-    def __init__(self, model: Structure | Tree) -> None:
+    def __init__(self, model: Compiled) -> None:
         made = _Maker(model)
         self.fields, self.sources = made.fields(), list(made.streams)
-        self.timed = any(block.life is not None and block.life._timed for block in made.blocks.values())
+        self.timed = any(is_timed(block.life) for block in model.contents.blocks.values() if block.name in made.blocks)
         self.mended = any(map(is_mended, made.blocks.values()))
 
 
 class _Maker:
-    def __init__(self, model: Structure | Tree) -> None:
-        self.model = model
-        everything, common = expand(model.blocks, model.causes)
-        check_couplings(everything, model.block_where)
+    def __init__(self, compiled: Compiled) -> None:
+        self.model, everything = compiled.contents, compiled.variables
         self.joints = [(TRUE, 1), (TRUE, 1)]
-        if isinstance(model, Tree):
-            self.logic, root = tree_logic(model, model.tops[0], list(everything), common)
+        if gates := compiled.gates():
+            self.logic, root = gates
             self.wires = [(SOURCE, SINK, root)]
         else:
             self.logic = Logic(Circuit(len(everything)))
-            gated = Gated(*places_of(model, list(everything), common)[:2], self.logic)
+            gated = Gated(*compiled.network()[:2], self.logic)
             if (whole := gated.as_literal()) is None:
                 self.joints, self.wires = gated.as_network()
             else:
                 self.wires = [(SOURCE, SINK, whole)]
         self.leaves = {name: leaf(Circuit.block(i)) for i, name in enumerate(everything)}
         self.blocks = self._needed(everything)
-        if problem := missing_numbers(model, list(self.blocks.values())):
+        if problem := missing_numbers(self.model, list(self.blocks.values())):
             raise InputError(problem)
-        if why := cannot_simulate(model, self.blocks.values()):
-            raise InputError(f"{why}, so it cannot be simulated. {remedy(model, self.blocks.values())}")
+        if refused := cannot_simulate(compiled, self.blocks.values()):
+            raise InputError(located(self.model.where, "{}, cannot be simulated. {}".format(*refused)))
         if sum(block.units for block in self.blocks.values()) > _MOST_UNITS:
             raise TooLargeError(f"A simulation holds at most {_MOST_UNITS:,} units. Solve the model instead.")
         self.streams: dict[Law | Block, int] = {}
 
-    def _needed(self, blocks: dict[str, Block]) -> dict[str, Block]:
+    def _needed(self, blocks: Mapping[str, Block]) -> dict[str, Block]:
         """Those that the structure reads, and any that are tied to others."""
         roots = {*(x for x, _ in self.joints), *(x for _, _, x in self.wires)}
         read = {x & ~1 for x in roots}
@@ -101,19 +103,19 @@ class _Maker:
         kept = kept.union(*(tied for tied in coupled_sets(blocks) if tied & kept))
         return {name: blocks[name] for name in sorted(kept)}  # the order in which they start, and so queue for a crew
 
-    def fields(self) -> tuple[Any, ...]:
+    def fields(self) -> _Fields:
         blocks, logic = self.blocks, self.logic
-        waits = {name: self._condition(x) for name, b in blocks.items() if (x := b._service.standby_for) is not None}
-        loads = {name: [(self._condition(x), k) for x, k in b._service.loaded_by] for name, b in blocks.items()}
+        waits = {name: self._condition(x) for name, b in blocks.items() if (x := service_of(b).standby_for) is not None}
+        loads = {name: [(self._condition(x), k) for x, k in service_of(b).loaded_by] for name, b in blocks.items()}
         # A block is one group; but each unit that is a state graph is one of its own, under a gate.
         sizes = [block.units if isinstance(block.life, Markov) else 1 for block in blocks.values()]
         starts = list(itertools.accumulate(sizes, initial=0))
         own = {name: range(starts[i], starts[i + 1]) for i, name in enumerate(blocks)}
-        gates: list[tuple[int, list[int]]] = []
+        gates: list[_Gate] = []
         lines = dict.fromkeys(self.leaves.values(), TRUE) | {FALSE: FALSE}
 
         def gate(need: int, inputs: list[int]) -> int:
-            gates.append((need, inputs))
+            gates.append(_Gate(need, inputs))
             return 2 * (starts[-1] + len(gates))
 
         def line(x: Literal) -> int:
@@ -130,7 +132,7 @@ class _Maker:
         rank = {name: i for i, name in enumerate(waking_order(blocks.values()))}
         followers: dict[str, list[int]] = {name: [] for name in blocks}
         for name, block in blocks.items():
-            for other in dict.fromkeys(block._service.others()):
+            for other in dict.fromkeys(service_of(block).others()):
                 followers[other].append(own[name][0])
         groups = [
             self._group(block)._replace(
@@ -143,9 +145,15 @@ class _Maker:
             for name, block in blocks.items()
             for _ in own[name]
         ]
-        joints, wires = [(line(x), need) for x, need in self.joints], [(u, v, line(x)) for u, v, x in self.wires]
-        whole = self.model.stop_when_down, float(self.model.time_reserve), 2 + len(self.streams)
-        return (len(groups), gates, joints, wires), [tuple(g) for g in groups], [count for count, _ in crews], *whole
+        joints = [_Joint(line(x), need) for x, need in self.joints]
+        return _Fields(
+            wiring=_Wiring(len(groups), gates, joints, [_Wire(u, v, line(x)) for u, v, x in self.wires]),
+            groups=groups,
+            crews=[count for count, _ in crews],
+            stop_when_down=self.model.stop_when_down,
+            reserve=float(self.model.time_reserve),
+            streams=2 + len(self.streams),
+        )
 
     def _condition(self, condition: Condition) -> Literal:
         if isinstance(condition, str):
@@ -154,19 +162,19 @@ class _Maker:
 
     def _duration(self, source: Law | Block | None, rate: Any) -> _Duration:
         if rate is not None:
-            return (EXPONENTIAL, 1 / rate) if (rate := worked_out(rate)) else _NEVER
+            return _Duration(EXPONENTIAL, 1 / rate) if (rate := worked_out(rate)) else _NEVER
         assert source is not None
-        return 2 + self.streams.setdefault(source, len(self.streams)), 1.0
+        return _Duration(2 + self.streams.setdefault(source, len(self.streams)), 1.0)
 
     def _group(self, block: Block) -> _Group:
-        life, service = block.life, block._service
+        life, service = block.life, service_of(block)
         assert life is not None
         if service.shorts:
             return _Group(1, 1, 1, self._duration(block, None))
         group = _Group(block.units, block.need, block.units)
-        if isinstance(life, Share) and not life._lasting:
-            whole = Block._of(block.name, life._law, block.units, block.need, service)
-            return self._group(whole)._replace(prone=life._share)
+        if isinstance(life, Share) and not is_lasting(life):
+            whole = block_of(block.name, life.law, block.units, block.need, service)
+            return self._group(whole)._replace(prone=life.share)
         if isinstance(life, Markov):
             return _Group(states=_states(life))
         if isinstance(life, PeriodicTest | RepairedPeriodicTest):
@@ -190,12 +198,12 @@ class _Maker:
         )
 
 
-def _states(law: Markov) -> list[tuple[bool, list[int], list[float]]]:
-    arrows: list[dict[int, float]] = [{} for _ in law._up]
-    for tail, head, rate in law._transitions():
+def _states(law: Markov) -> list[_State]:
+    arrows: list[dict[int, float]] = [{} for _ in law.up]
+    for tail, head, rate in law.transitions():
         if value := worked_out(rate):
             arrows[tail][head] = arrows[tail].get(head, 0.0) + value
     return [
-        (up, list(own), list(itertools.accumulate(own.values())))
-        for up, own in zip([*law._up.tolist(), True], [*arrows, law._initial], strict=True)
+        _State(up, list(own), list(itertools.accumulate(own.values())))
+        for up, own in zip([*law.up.tolist(), True], [*arrows, law.initial], strict=True)
     ]

@@ -6,32 +6,31 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from rbd.analysis.compile import compiled
+from rbd.analysis.figures import FIGURES, figures_by
 from rbd.analysis.notes import notes_on
+from rbd.analysis.results import OfModel
 from rbd.analysis.simulation import estimates
 from rbd.analysis.simulation.batches import Job, Sums, batches
 from rbd.analysis.simulation.estimates import Estimate
 from rbd.analysis.simulation.plant import Plant
-from rbd.analysis.times import plain, times_in
-from rbd.base.budget import Budget
-from rbd.base.errors import BudgetError, InputError, located
+from rbd.analysis.solution.solution import model_in, top_in
+from rbd.base.arrays import Array, plain
+from rbd.base.budget import Budget, Progress
+from rbd.base.errors import BudgetError, InputError
+from rbd.base.result import Data, rows_of
 from rbd.base.values import Domain, count_of, number_of
-from rbd.laws.law import Array
-from rbd.model.as_model import AnyModel
-from rbd.model.trees.data import Tree
+from rbd.model.as_model import AnyModel, contents_of
 
 HISTORIES, MOST_HISTORIES = 10_000, 10**12
-IN_TIME = (
-    *("reliability", "unreliability", "availability", "unavailability"),
-    *("mean_availability", "mean_unavailability", "expected_failures"),
-)
+IN_TIME = [name for name in figures_by("simulation") if FIGURES[name].timed]
 _FOR_PRECISION = 10**8  # the most histories, unless a number is given
 _FRACTION = Domain(lambda x: 0 < x < 1, "a number between 0 and 1")
 
 
 @dataclass(frozen=True, repr=False)
-class Simulation:
+class Simulation(OfModel):
     """What `rbd.simulate` returns. Each figure is an `Estimate` in the shape of `time`, and means what the method
     of that name of a `Solution` does. One that was not estimated is None.
     """
@@ -56,7 +55,25 @@ class Simulation:
     mttf: Estimate | None = None
 
     def __repr__(self) -> str:
-        return f"<Simulation of {self.model._summary()}: {self.histories:,} histories from the seed {self.seed}>"
+        summary = contents_of(self.model).summary()
+        return f"<Simulation of {summary}: {self.histories:,} histories from the seed {self.seed}>"
+
+    def _exact(self) -> bool:
+        return False
+
+    def _figures(self) -> Data:
+        columns: Data = {"time": np.ravel(self.time), "top": [self.top] * np.size(self.time)}
+        for name in IN_TIME if self.reliability else ():
+            value, *ends = map(np.ravel, getattr(self, name))
+            columns |= {name: value, f"{name}_interval": np.transpose(ends)}
+        found = {key: getattr(self, key) for key in ("histories", "seed", "confidence", "precision")}
+        found |= {"mttf": self.mttf and self.mttf.value, "mttf_interval": self.mttf and list(self.mttf[1:])}
+        return {
+            "exact": False,
+            "method": "simulation",
+            **found,
+            "results": rows_of(columns) if self.reliability else [],
+        }
 
 
 def seed_of(given: Any) -> int:
@@ -67,7 +84,7 @@ def seed_of(given: Any) -> int:
     return int(given)
 
 
-def _figures(sums: Sums, times: Array, confidence: float, to_failure: bool) -> dict[str, Array]:
+def _estimates(sums: Sums, times: Array, confidence: float, to_failure: bool) -> dict[str, Array]:
     """Each as [(value, lower, upper), time]."""
     n, found = sums.histories, {}
     if len(times):
@@ -89,34 +106,62 @@ def _precision(figures: dict[str, Array]) -> float:
 
 
 def simulate(
-    model: AnyModel,
-    time: ArrayLike | None,
-    budget: Budget,
+    model: Any,
+    time: Any = None,
     *,
-    top: str | None = None,
-    histories: Any = None,
-    precision: Any = None,
-    seed: Any = None,
-    confidence: Any = 0.95,
+    histories: int | None = None,
+    precision: float | None = None,
+    seed: int | None = None,
+    confidence: float = 0.95,
     mttf: bool | None = None,
-    workers: Any = 1,
+    top: str | None = None,
+    workers: int = 1,
     executor: Any = None,
+    budget: float | None = None,
+    progress: Progress | None = None,
 ) -> Simulation:
-    structure = model._structure
-    if isinstance(structure, Tree):
-        structure = structure.branch(top)
-        top = structure.tops[0]
-    elif top is not None:
-        raise InputError(located(structure.where, "a block diagram has no top gate. Use source and sink instead."))
+    """Estimates a model's figures from random histories, for any laws, spares and crews, at any size.
+
+    Parameters
+    ----------
+    time : number or array, optional
+        Without one, only the MTTF is estimated.
+    histories : int, optional
+        10,000 by default. With `precision` it is the most that are run, by default 1e8.
+    precision : float, optional
+        Stop once half of each interval is within this share of its value: for the unreliability and
+        the mean unavailability at the last time, and for the MTTF.
+    seed : int, optional
+        One seed gives one answer, whatever the workers. Without one, a seed is drawn and kept in the result.
+    mttf : bool, optional
+        Run each history on to its first failure. By default so, unless blocks are repaired and a time is given.
+    workers : int
+        Threads of this process.
+    executor : optional
+        Any `concurrent.futures` executor, or a Dask client, in their place.
+    budget : float, optional
+        Seconds, after which the histories so far give the answer.
+    top, progress
+        As for `solve`.
+
+    Examples
+    --------
+    >>> from rbd import Block
+    >>> found = simulate(Block("pump", rate=1e-3, units=2, spare="cold"), 1000, seed=1)
+    >>> found.mttf.lower < 2000 < found.mttf.upper
+    True
+    """
+    top, model, limits = top_in(model, top), model_in(model), Budget(budget, None, progress)
+    structure = (made := compiled(model, top)).contents
     aim = 0.0 if precision is None else number_of("precision", precision, _FRACTION)
     most = count_of("histories", histories, MOST_HISTORIES) if histories is not None else None
     most = most or (_FOR_PRECISION if aim else HISTORIES)
     level, workers = number_of("confidence", confidence, _FRACTION), count_of("workers", workers, 1024)
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError("The executor has no submit(). Give a concurrent.futures executor, or a Dask client.")
-    plant = Plant(structure)
+    plant = Plant(made)
     time = structure.default_time if time is None else time
-    asked = np.empty(0) if time is None and plant.timed else times_in(structure, time, needed=False)
+    asked = np.empty(0) if time is None and plant.timed else structure.times(time, needed=False)
     if np.isinf(asked).any():
         raise InputError("A history ends at a finite time. Give a long one, and read the mean availability.")
     to_failure = plant.timed and (not plant.mended or not asked.size if mttf is None else bool(mttf))
@@ -125,15 +170,15 @@ def simulate(
     times, place = np.unique(asked.ravel(), return_inverse=True)
     job = Job(plant, times.tolist(), to_failure, seed_of(seed))
 
-    sums, reached, report = None, np.inf, budget.poll("simulating")
+    sums, reached, report = None, np.inf, limits.poll("simulating")
 
     def tick() -> None:
         report(max(sums.histories / most if sums else 0, (aim / reached) ** 2 if reached else 1))
 
-    with closing(batches(job, most, budget.left(), executor, workers, tick)) as row:
+    with closing(batches(job, most, limits.left(), executor, workers, tick)) as row:
         for batch in row:
             sums = batch if sums is None else sums.plus(batch)
-            if aim and (reached := _precision(_figures(sums, times, level, to_failure))) <= aim:
+            if aim and (reached := _precision(_estimates(sums, times, level, to_failure))) <= aim:
                 break
             tick()
     if sums is None:
@@ -141,7 +186,7 @@ def simulate(
             "a time, and no MTTF: a history for that runs until the system fails" if to_failure else "a shorter time"
         )
         raise BudgetError(f"The budget of time ran out before the first histories ended. Allow more, or give {remedy}.")
-    figures = _figures(sums, times, level, to_failure)
+    figures = _estimates(sums, times, level, to_failure)
     notes, reached = notes_on(model), _precision(figures)
     if sums.histories < most and reached > aim:
         notes.append(
@@ -161,4 +206,4 @@ def simulate(
         for name, x in figures.items()
     }
     shown = None if time is None else plain(asked)
-    return Simulation(model, top, shown, sums.histories, job.seed, level, reached, tuple(notes), **shaped)
+    return Simulation(model, made.top, shown, sums.histories, job.seed, level, reached, tuple(notes), **shaped)

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
+from rbd.base.arithmetic import worked_out
+from rbd.base.arrays import Array
 from rbd.dependence.open_and_short import two_modes
-from rbd.laws.combined import Competing, DutyCycle
+from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.from_scipy import ScipyLaw
-from rbd.laws.law import Array, Law, curves
+from rbd.laws.law import Competing, Law, curves, is_timed, values_of
 from rbd.laws.named import ConstantRate, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
 from rbd.laws.repair_times import Constant, Uniform
 from rbd.laws.tested import ShiftedWeibull
-from rbd.model.block import Block
-from rbd.model.common_cause import Share
+from rbd.model.block import Block, service_of
+from rbd.numerics.bisection import first_float
 
 
 def times_from(source: Law | Block, random: Generator, count: int) -> Array:
@@ -25,10 +27,10 @@ def times_from(source: Law | Block, random: Generator, count: int) -> Array:
 
 
 def _of_law(law: Law, random: Generator, count: int) -> Any:
-    values: list[Any] = list(law._values())
+    values = [float(x) for x in values_of(law)]
     match law:
         case ConstantRate():
-            return random.standard_exponential(count) / law._rate(values[0])
+            return random.standard_exponential(count) / law.rate_from(values[0])
         case Weibull() | ShiftedWeibull():
             return random.standard_exponential(count) ** (1 / values[0]) * values[1] + sum(values[2:])
         case Rayleigh():
@@ -46,32 +48,29 @@ def _of_law(law: Law, random: Generator, count: int) -> Any:
             return np.full(count, float(values[0]))
         case Uniform():
             return random.uniform(values[0], values[1], count)
-        case DutyCycle() if law._exposures[-1]:
-            cycles, rest = np.divmod(random.standard_exponential(count), law._exposures[-1])
-            return cycles * law._starts[-1] + np.interp(rest, law._exposures, law._starts)
+        case DutyCycle() if law.exposures[-1]:
+            cycles, rest = np.divmod(random.standard_exponential(count), law.exposures[-1])
+            return cycles * law.starts[-1] + np.interp(rest, law.exposures, law.starts)
         case Competing():
-            return np.min([_of_law(cause, random, count) for cause in law._causes], axis=0)
+            return np.min([_of_law(cause, random, count) for cause in law.causes], axis=0)
         case Mixture():
             chosen = random.choice(len(law.parts), count, p=np.array([share for share, _ in law.parts], dtype=float))
             return np.array([_of_law(part, random, count) for _, part in law.parts])[chosen, np.arange(count)]
-        case Share(_split="rate"):
-            shape: Any = law._shape()
-            return _of_law(law._law, random, count) / np.float64(law._share) ** (1 / shape)
+        case Share(split="rate"):
+            shape = worked_out(law.shape())
+            return _of_law(law.law, random, count) / np.float64(law.share) ** (1 / shape)
         case Share():
-            return np.where(random.random(count) < law._share, _of_law(law._law, random, count), math.inf)
+            return np.where(random.random(count) < law.share, _of_law(law.law, random, count), math.inf)
         case ScipyLaw():
-            return law._frozen.rvs(count, random_state=random)
+            return law.frozen.rvs(count, random_state=random)
     return _inverted(law, random.random(count))
 
 
 def _inverted(law: Law, levels: Array) -> Array:
-    """The first times at which Q passes these levels. Positive floats are in the order of their bit patterns."""
-    low, high = np.full(len(levels), -1), np.full(len(levels), np.inf).view(np.int64)
-    while (wide := high - low > 1).any():
-        middle = np.where(wide, low + (high - low) // 2, high)
-        past = curves([law], middle.view(np.float64))[1, 0] > levels if law._timed else _q(law) > levels
-        low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return high.view(np.float64)
+    """The first times at which Q passes these levels."""
+    if not is_timed(law):
+        return np.where(_q(law) > levels, 0.0, math.inf)
+    return first_float(lambda t: (curves([law], t[:, 0])[1, 0] > levels)[:, None], len(levels), -5e-324)
 
 
 def _q(law: Law) -> float:
@@ -79,10 +78,10 @@ def _q(law: Law) -> float:
 
 
 def _of_modes(block: Block, random: Generator, count: int) -> Array:
-    laws, exclusive = two_modes(block), block._service.modes == "exclusive"
+    laws, exclusive = two_modes(block), service_of(block).modes == "exclusive"
     first_fatal, last_lost = np.full(count, math.inf), np.zeros(count)
     for _ in range(block.units):
-        if laws[0]._timed:
+        if is_timed(laws[0]):
             fatal, lost = (_of_law(law, random, count) for law in laws)
             fatal = np.where(exclusive & (lost < fatal), math.inf, fatal)
         else:

@@ -5,9 +5,9 @@ import math
 
 import sympy
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.view import View
 from rbd.analysis.symbolic.formula import DEEPEST
-from rbd.base.errors import InputError, TooLargeError, quoted
+from rbd.base.errors import TooLargeError
 from rbd.base.values import Expr
 from rbd.solver.circuit import Kind, Node
 from rbd.solver.steps import SumOfProducts
@@ -16,15 +16,12 @@ from rbd.solver.terms import flattened, lowered
 _MOST_WRITTEN = 1_000_000
 
 
-def boolean(solution: Solution, form: str) -> Expr:
-    """`solution` is by the logic method, with its working kept."""
-    if form not in ("minimal", "disjoint"):
-        raise InputError(f"There is no form {quoted(form)}. Use minimal or disjoint.")
-    solution = solution._structural
-    solution._require_exact()
-    circuit, root = solution._solved.circuit, solution._solved.root
+def boolean(view: View, form: str) -> Expr:
+    """`view` is by the logic method, with its working kept."""
+    view.require_exact()
+    circuit, root = view.solved.circuit, view.solved.root
     if form == "disjoint":
-        circuit, root = lowered(circuit, root, len(solution._blocks))
+        circuit, root = lowered(circuit, root, len(view.blocks))
     steps = {node: step for node, step in (circuit.steps or {}).items() if isinstance(step, SumOfProducts)}
     known: dict[Node, Expr] = {}
     sizes: dict[Node, tuple[int, int]] = {}  # symbols written, and depth
@@ -47,7 +44,7 @@ def boolean(solution: Solution, form: str) -> Expr:
             products = ([known[x] if works else ~known[x] for x, works in product] for product in steps[node].products)
             known[node] = sympy.Or(*(sympy.And(*product) for product in products))
         elif kind == Kind.BLOCK:
-            known[node] = sympy.Symbol(solution._blocks[number].name)
+            known[node] = sympy.Symbol(view.blocks[number].name)
         else:
             known[node] = _gate(kind, number, parts)
     return known[root]

@@ -2,17 +2,20 @@
 
 import itertools
 import math
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import sympy
 
+from rbd.analysis.symbolic.groups import group
+from rbd.analysis.symbolic.polynomials import MOST_SYMBOLS, Polynomials, too_large
 from rbd.analysis.symbolic.symbols import identifiers
-from rbd.base.errors import InputError, TooLargeError, quoted
+from rbd.base.errors import InputError, TooLargeError
 from rbd.base.values import Expr, as_expr
 from rbd.dependence.chains.law import ChainLaw
 from rbd.dependence.chains.symbolic import exact
-from rbd.laws.law import Law, curves
+from rbd.dependence.joint import Case
+from rbd.laws.law import Law, curves, is_lasting, is_timed, values_of
 from rbd.laws.named import ConstantRate
 from rbd.laws.tested import Glm
 from rbd.model.block import Block
@@ -20,7 +23,7 @@ from rbd.solver.terms import Terms
 
 # sympy walks an expression by recursion, and as a tree.
 MOST_WRITTEN, DEEPEST = 200_000, 60
-_MOST_GROUP_TERMS = 2000
+_READABLE = 150  # blocks written in one expression
 
 
 class Formula:
@@ -34,6 +37,10 @@ class Formula:
         self._identifiers = identifiers(blocks, parameters)
         self._taken = {*parameters, str(time)}
 
+    def is_readable(self) -> bool:
+        written, depth = self._terms.extent()
+        return written <= _READABLE and depth <= 20
+
     def nested(self) -> Expr:
         written, depth = self._terms.extent()
         if written > MOST_WRITTEN or depth > DEEPEST:
@@ -45,8 +52,6 @@ class Formula:
         return self._terms.whole(self)
 
     def expanded(self) -> Expr:
-        from rbd.analysis.symbolic.polynomials import MOST_SYMBOLS, Polynomials, too_large
-
         units = {number: self._unit(number) for number in self._terms.blocks()}
         stand_ins = {unit: sympy.Dummy() for unit in units.values()}
         if len(stand_ins) > MOST_SYMBOLS:
@@ -74,19 +79,22 @@ class Formula:
         pairs = self._terms.equations(self, lambda: next(free))
         return [sympy.Eq(whole if name is None else name, value, evaluate=False) for name, value in pairs]
 
-    def legend(self) -> dict[Expr, str]:
+    def legend(self) -> dict[Expr, Block]:
         numbers = (n for n in self._terms.blocks() if self._time is None or self._blocks[n].life is None)
-        return {self._symbol(number): self._blocks[number].name for number in numbers}
+        return {self._symbol(number): self._blocks[number] for number in numbers}
 
     def _symbol(self, number: int) -> Expr:
-        return sympy.Symbol(f"{'q' if self._failure else 'p'}_{self._identifiers[number]}")
+        return sympy.Symbol(f"{'q' if self._fails(number) else 'p'}_{self._identifiers[number]}")
+
+    def _fails(self, number: int) -> bool:
+        return self._failure and not isinstance(self._blocks[number].life, Case)
 
     def _unit(self, number: int) -> Expr:
         life = self._blocks[number].life
         if self._time is None or life is None:
             return self._symbol(number)
-        p = _limit(life) if self._time is sympy.oo else life._formula(self._time)
-        return 1 - p if self._failure else p
+        p = _limit(life) if self._time is sympy.oo else life.formula(self._time)
+        return 1 - p if self._fails(number) else p
 
     def constant(self, value: int) -> Expr:
         return sympy.Integer(value)
@@ -104,37 +112,22 @@ class Formula:
     def choice(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
         return condition * then + (1 - condition) * otherwise
 
+    def one_of(self, parts: Sequence[Expr]) -> Expr:
+        return sympy.Add(*parts)
+
 
 def _limit(life: Law) -> Expr:
-    if isinstance(life, Glm) and not life._lasting:
-        _, rate, repair_rate = map(exact, life._values())
+    if isinstance(life, Glm) and not is_lasting(life):
+        _, rate, repair_rate = map(exact, values_of(life))
         return repair_rate / (rate + repair_rate)
-    if isinstance(life, ChainLaw) or not life._timed:
-        return life._formula(sympy.oo)
-    if life._parameters() and isinstance(life, ConstantRate):
+    if isinstance(life, ChainLaw) or not is_timed(life):
+        return life.formula(sympy.oo)
+    if life.parameters and isinstance(life, ConstantRate):
         return sympy.Integer(0)
     if (
-        life._parameters()
-        or not getattr(life, "_ready", True)
+        life.parameters
+        or not getattr(life, "ready", True)
         or math.isnan(p := curves([life], np.array([np.inf]))[0, 0, 0])
     ):
         raise InputError(f"There is no formula for the long run of {life}. Set its symbols, or give a time.")
     return as_expr(float(p))
-
-
-def group(block: Block, x: Expr, add: Callable[[list[Expr]], Expr], *, failure: bool) -> Expr:
-    """A block's probability from one unit's, x: the binomial sum, where it is a group."""
-    n = block.units
-    k = n - block.need + 1 if failure else block.need
-    if k == n:
-        return x**n
-    if k == 1:
-        return 1 - (1 - x) ** n
-    if min(n - k + 1, k) > _MOST_GROUP_TERMS:
-        raise TooLargeError(
-            f"The group {quoted(block.name)} is too large for a formula: its sum would have over "
-            f"{_MOST_GROUP_TERMS:,} terms. Its numbers are still exact."
-        )
-    counts = range(k, n + 1) if n - k < max(k, 12) else range(k)
-    total = add([math.comb(n, j) * x**j * (1 - x) ** (n - j) for j in counts])
-    return total if counts[0] else 1 - total

@@ -12,10 +12,10 @@ from rbd.analysis.symbolic.polynomials import MOST_SYMBOLS, Polynomials
 from rbd.base.errors import InputError, TooLargeError, quoted
 from rbd.base.values import Expr
 from rbd.dependence.chains.symbolic import exact
-from rbd.laws.law import Law
+from rbd.laws.combined import Share
+from rbd.laws.law import Law, values_of
 from rbd.laws.named import ConstantRate, Fixed, Mixture
 from rbd.model.block import Block
-from rbd.model.common_cause import Share
 from rbd.solver.terms import Terms
 
 
@@ -32,8 +32,6 @@ def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
                 f"{'Give it a rate, such as rate=lambda_1' if block.life is None else 'Ask for the number instead'}."
             )
         units[number] = unit
-    if not any(block.life is not None and block.life._timed for block in blocks):
-        raise InputError("The model has only fixed probabilities, and so no MTTF. Give its blocks rates.")
     if len(decays) > MOST_SYMBOLS:
         raise TooLargeError(
             f"A closed-form MTTF takes at most {MOST_SYMBOLS:,} distinct rates. Ask for the number instead."
@@ -54,13 +52,13 @@ def mttf_formula(terms: Terms, blocks: Sequence[Block]) -> Expr:
 
 def _unit(life: Law, decays: dict[Expr, Expr], pace: Expr = 1) -> Expr | None:
     if isinstance(life, Share):
-        share = exact(life._share)
-        whole = _unit(life._law, decays, share if life._split == "rate" else 1)
-        return whole if whole is None or life._split == "rate" else 1 - share * (1 - whole)
+        share = exact(life.share)
+        whole = _unit(life.law, decays, share if life.split == "rate" else 1)
+        return whole if whole is None or life.split == "rate" else 1 - share * (1 - whole)
     if isinstance(life, Fixed):
-        return exact(life._value) if life._key == "p" else 1 - exact(life._value)
+        return exact(life.value) if life.key == "p" else 1 - exact(life.value)
     if isinstance(life, ConstantRate):
-        rate = pace * life._rate(exact(life._values()[0]))
+        rate = pace * life.rate_from(exact(values_of(life)[0]))
         return decays.setdefault(rate, sympy.Dummy()) if rate != 0 else sympy.Integer(1)
     if isinstance(life, Mixture) and all(isinstance(law, ConstantRate) for _, law in life.parts):
         return sympy.Add(*(exact(share) * _unit(law, decays) for share, law in life.parts))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from rbd.analysis.symbolic.formula import group
+from rbd.analysis.symbolic.groups import group
 from rbd.base.errors import TooLargeError
 from rbd.base.values import Expr
 from rbd.model.block import Block
@@ -52,3 +52,6 @@ class Polynomials:
 
     def choice(self, condition: Any, then: Any, otherwise: Any) -> Any:
         return otherwise + self._times(condition, then - otherwise)
+
+    def one_of(self, parts: Sequence[Any]) -> Any:
+        return sum(parts, self._ring.zero)

@@ -5,11 +5,14 @@ from typing import Annotated, Any
 import typer
 
 from rbd.base.errors import InputError, names
+from rbd.base.result import Data, figures_of
 from rbd.base.units import HOURS
 from rbd.cli import options
 from rbd.cli.lifedata import answers
-from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, short, show
-from rbd.cli.planning.shared import option, refuse, require
+from rbd.cli.lifedata.answers import answer_of, levels, limits_are, number
+from rbd.cli.options import option, refuse, require
+from rbd.cli.output import Answer
+from rbd.lifedata.sample import is_grouped, time_watched
 
 Failures = Annotated[int | None, option("--failures", "N", "The number of failures.")]
 Log = Annotated[str | None, typer.Argument(metavar="[FILE]", help="A CSV or Excel log, in place of the totals.")]
@@ -33,8 +36,7 @@ def life(
     one_sided: answers.OneSided = False,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Estimate the failure rate and the MTTF from a life test.
 
     Give the failures and the total time; or the units, when each failed, and how the test ended.
@@ -61,13 +63,13 @@ def life(
                 f"{file}: it has the blocks {names(samples)}. Keep one, or use `rbd fit --law exponential`."
             )
         notes, unit = list(sample.notes), sample.time_unit
-        if sample._between[2].size:
+        if is_grouped(sample):
             raise InputError(f"{file}: its failures are known only to intervals. Use `rbd fit --law exponential`.")
         if sample.failures < sample.units or sample.late_entries:
             idle = {"--units": units, "--duration": duration, "--replaced": replaced}
             idle["--shape"] = number("--shape", shape) != 1
             refuse(f"with a log of {'late entries' if sample.late_entries else 'suspensions'}", idle)
-            failures, total = sample.failures, sample._time_watched
+            failures, total = sample.failures, time_watched(sample)
         else:
             times = failure_times(sample, file)
     test = lifedata.life_test(
@@ -83,7 +85,7 @@ def life(
         unbiased=unbiased,
         **level,
     )
-    _show_life(test, time, level, json, notes, unit)
+    return _of_life(test, time, level, notes, unit)
 
 
 def storage(
@@ -94,8 +96,7 @@ def storage(
     time: answers.At = None,
     confidence: answers.Confidence = "0.9",
     one_sided: answers.OneSided = False,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Estimate the mean storage life from inspections of a stock.
 
     \b
@@ -104,28 +105,20 @@ def storage(
     """
     from rbd import lifedata
 
-    cycles = [(number("--cycle", t, "time"), number("--cycle", n)) for t, n in answers.pairs("--cycle", cycle, "T=N")]
+    cycles = [(number("--cycle", t, "time"), number("--cycle", n)) for t, n in options.pairs("--cycle", cycle, "T=N")]
     level, (durations, failures) = levels(confidence, one_sided), zip(*cycles, strict=True)
-    _show_life(lifedata.storage_test(units, durations, failures, **level), time, level, json, [], HOURS)
+    return _of_life(lifedata.storage_test(units, durations, failures, **level), time, level, [], HOURS)
 
 
-def _show_life(
-    test: Any, time: list[str] | None, level: answers.Answer, json: bool, notes: list[str], unit: str
-) -> None:
-    answer = {
-        **{key: getattr(test, key) for key in ("plan", "failures", "total_time", "rate")},
-        "mttf": test.mttf(),
-        "results": [{"time": t, "reliability": test.reliability(t)} for t in options.times_of(time, unit)],
-        "dot": attribute(test.law),
-        "dot_worst": attribute(test.worst),
-    }
+def _of_life(test: Any, time: list[str] | None, level: Data, notes: list[str], unit: str) -> Answer:
     law = (
         "A constant rate"
         if test.shape == 1
         else f"P(t) = exp(-rate t^{test.shape:g}), and the total is of t^{test.shape:g}"
     )
     notes += [_NO_FAILURES] * (not test.failures)
-    show(f"{law}; times in {unit}. {limits_are(level)}", answer, json, notes=notes, given=level, unit=unit)
+    figures = figures_of(test, options.times_of(time, unit))
+    return answer_of(f"{law}; times in {unit}. {limits_are(level)}", figures, level, unit, notes)
 
 
 def trials(
@@ -133,8 +126,7 @@ def trials(
     failures: Annotated[int, option("--failures", "N", "Those that failed.")],
     confidence: answers.Confidence = "0.9",
     one_sided: answers.OneSided = False,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Estimate the chance of success from pass/fail trials.
 
     \b
@@ -144,8 +136,7 @@ def trials(
     from rbd import lifedata
 
     found = lifedata.pass_fail(trials, failures, **(level := levels(confidence, one_sided)))
-    answer = {**vars(found), "dot": attribute(found.law), "dot_worst": attribute(found.worst)}
-    show(limits_are(level), answer, json, notes=[_NO_FAILURES] * (not failures), given=level, unit=None)
+    return answer_of(limits_are(level), figures_of(found), level, None, [_NO_FAILURES] * (not failures))
 
 
 def repair(
@@ -160,8 +151,7 @@ def repair(
     one_sided: answers.OneSided = False,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Estimate the mean time to repair.
 
     \b
@@ -173,13 +163,8 @@ def repair(
     log = _log(file, {"--repairs": repairs, "--down": down}, needs_up=False, sheet=sheet, encoding=encoding)
     level = levels(confidence, one_sided)
     found = lifedata.repair_time(log.down if log else number("--down", down, "time"), repairs, law=law, **level)
-    answer = {
-        **{key: getattr(found, key) for key in ("repairs", "sd", "mttr")},
-        "results": [{"time": t, "repaired": found.repaired_by(t)} for t in options.times_of(time)],
-        "dot": f'mttr="{short(found.mttr.value)}"',
-    }
     headline = f"{law.capitalize()} repair times, in h. {limits_are(level)}"
-    show(headline, answer, json, notes=log.notes if log else (), given=level)
+    return answer_of(headline, figures_of(found, options.times_of(time)), level, HOURS, log.notes if log else ())
 
 
 def availability(
@@ -196,8 +181,7 @@ def availability(
     one_sided: answers.OneSided = False,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Estimate MTBF, MTTR and the availability.
 
     A FILE has the columns "up time" and "down time"; or "failed at" and "restored at", as times or dates.
@@ -220,17 +204,11 @@ def availability(
     if pause is not None:
         require("--pause", {"--mission": mission})
     length, rest = number("--mission", mission, "time"), number("--pause", pause, "time")
-    answer = {
-        **vars(found),
-        "mission_availability": None if length is None else found.mission(length),
-        "ready_after_pause": None if rest is None else found.ready(length, rest),
-        "dot": f'mttf="{short(found.mtbf.value)}", mttr="{short(found.mttr.value)}"',
-    }
     headline = f"Exponential up and down times, in h. {limits_are(level)}"
-    show(headline, answer, json, notes=log.notes if log else (), given=level)
+    return answer_of(headline, figures_of(found, length, rest), level, HOURS, log.notes if log else ())
 
 
-def _log(file: str | None, totals: answers.Answer, **how: Any) -> Any:
+def _log(file: str | None, totals: Data, **how: Any) -> Any:
     from rbd.lifedata.readers.records import read_repairs
 
     if file is None:

@@ -5,14 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from rbd._api.life_data import PICTURES, PLOTS
-from rbd.analysis.simulation.estimates import Estimate
 from rbd.base.errors import MOST_ERRORS, InputError, did_you_mean, names, quoted
+from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
 from rbd.cli.lifedata import answers
-from rbd.cli.lifedata.answers import Answer, number
-from rbd.cli.planning.shared import option, refuse
+from rbd.cli.lifedata.answers import DIGITS, answer_of, number
+from rbd.cli.options import option, refuse
+from rbd.cli.output import Answer, written
 from rbd.formats.paths import TABLE_FORMATS, choose_format, protect_inputs, shown, write_whole
+from rbd.lifedata.sample import spans_of, summary_of
+from rbd.present.plots.plot_fit import PICTURES, PLOTS
 
 if TYPE_CHECKING:
     from rbd.lifedata import Fit, Sample
@@ -63,8 +65,8 @@ def fit(
     time_unit: answers.TimeUnit = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
-    json: options.Json = False,
-) -> None:
+    as_data: bool = False,
+) -> Answer:
     """Fit life laws to failure data, and rank them.
 
     The best is printed as DOT takes it. The columns are time, and perhaps status (F or S), count, block, and entry
@@ -85,7 +87,7 @@ def fit(
         protect_inputs(target, [file])
     refuse("without --plot", {"--of": None if plot else what})
     what = choice("plot", what or "probability", PLOTS)
-    how: Answer = {"until": until, "time_unit": time_unit, "sheet": sheet, "encoding": encoding}
+    how: Data = {"until": until, "time_unit": time_unit, "sheet": sheet, "encoding": encoding}
     how |= {"entry": entry, "since": since}
     samples = _chosen(read_failures(file, by=by, column=column, grouped=grouped, units=units, **how), block, file)
     unit, level = next(iter(samples.values())).time_unit, number("--confidence", confidence)
@@ -93,10 +95,9 @@ def fit(
     if flow is not None:
         refuse("with --flow", {"--law": law, "--plot": plot, "-o": path, "--time": time, "--life": life})
         refuse("with --flow", {"--defective": defective})
-        _flow(file, samples, flow, bins, level, notes, json)
-        return
+        return _flow(file, samples, flow, bins, level, notes)
     times, lives = options.times_of(time, unit), [number("--life", text) for text in life or ["0.9"]]
-    fitting: Answer = {"method": method, "confidence": level, "significance": number("--significance", significance)}
+    fitting: Data = {"method": method, "confidence": level, "significance": number("--significance", significance)}
     fitting["defective"] = defective
     rankings, refused = {}, {}
     for name, sample in samples.items():
@@ -111,7 +112,7 @@ def fit(
     blocks = []
     for name, sample in samples.items():
         wanted = empirical or bins is not None
-        tables = _empirical(sample, bins, hazard, level, wanted) if wanted or json else {}
+        tables = _empirical(sample, bins, hazard, level, wanted) if wanted or as_data else {}
         blocks.append({"block": name or None, **_answer(sample, rankings.get(name), times, lives), **tables})
     taken = {name: ranking.best or ranking.fits[0] for name, ranking in rankings.items()}
     if path and len(law or ()) != 1 and (unfit := [name for name, each in rankings.items() if not each.best]):
@@ -124,17 +125,20 @@ def fit(
         write_whole(plot, _picture(taken, what, choose_format(plot, None, PICTURES, "")))
     if path:
         write_table(path, ["block", f"life ({unit})"], [[name or Path(file).stem, str(x)] for name, x in taken.items()])
-    output.print_notes(notes)
-    if json:  # a log of one block has its keys at the top too
-        answers.print_json({**fitting, **(blocks[0] if len(blocks) == 1 else {}), "blocks": blocks}, notes, unit)
-        return
-    if len(blocks) > 1 and not blocks[0].get("life_table"):
-        print(f"{shown(file)}: {len(blocks)} blocks; times in {unit}. --block NAME shows the ranking and the limits.")
-        answers.print_rows([_line(answer) for answer in blocks])
-        return
-    for i, ((name, sample), answer) in enumerate(zip(samples.items(), blocks, strict=True)):
-        print("\n" * bool(i) + f"{shown(file)}: {_of(name, sample._summary())}; times in {unit}")
-        _print(answer, fitting)
+
+    def show() -> None:
+        if len(blocks) > 1 and not blocks[0].get("life_table"):
+            print(
+                f"{shown(file)}: {len(blocks)} blocks; times in {unit}. --block NAME shows the ranking and the limits."
+            )
+            output.print_rows([_line(answer) for answer in blocks], DIGITS)
+            return
+        for i, ((name, sample), answer) in enumerate(zip(samples.items(), blocks, strict=True)):
+            print("\n" * bool(i) + f"{shown(file)}: {_of(name, summary_of(sample))}; times in {unit}")
+            _print(answer, fitting)
+
+    only = blocks[0] if len(blocks) == 1 else {}  # a log of one block has its keys at the top too
+    return Answer({"time_unit": unit, "notes": notes, **fitting, **only, "blocks": blocks}, show)
 
 
 def _of(block: str, text: str) -> str:
@@ -152,52 +156,36 @@ def _chosen(samples: "dict[str, Sample]", wanted: list[str] | None, file: str) -
     return {name: samples[name] for name in wanted or samples}
 
 
-def _answer(sample: "Sample", ranking: "Ranking | None", times: list[float], lives: list[float]) -> Answer:
-    best, fits = (ranking.best, ranking.fits) if ranking else (None, ())
+def _answer(sample: "Sample", ranking: "Ranking | None", times: list[float], lives: list[float]) -> Data:
+    found = figures_of(ranking, times, lives) if ranking else {"best": None, "fits": [], "left_out": {}}
     return {
         "units": sample.units,
         "failures": sample.failures,
         "late_entries": sample.late_entries,
         "moments": sample.moments() if sample.failures == sample.units and not sample.late_entries else None,
-        "best": best and str(best),
-        "fits": [_fit(each, times, lives, is_best=each is best) for each in fits],
-        "left_out": ranking.left_out if ranking else {},
+        **{key: found[key] for key in ("best", "fits", "left_out")},
     }
 
 
-def _fit(found: "Fit", times: list[float], lives: list[float], *, is_best: bool) -> Answer:
-    return {
-        "name": found.name,
-        "law": str(found),
-        "best": is_best,
-        "parameters": {key: Estimate(value, *found.limits[key]) for key, value in found.parameters.items()},
-        **{key: getattr(found, key) for key in ("log_likelihood", "aicc", "rejected")},
-        **found.goodness._asdict(),
-        "mttf": found.mttf(),
-        "lives": [{"reliability": p, "time": found.life(p)} for p in lives],
-        "results": [{"time": t, "reliability": found.reliability(t)} for t in times],
-    }
-
-
-def _empirical(sample: "Sample", bins: int | None, hazard: str, level: float, wanted: bool) -> Answer:
+def _empirical(sample: "Sample", bins: int | None, hazard: str, level: float, wanted: bool) -> Data:
     from rbd import lifedata
     from rbd.lifedata.empirical import overlaps
 
-    if not wanted and (overlaps(sample) or not sample._end.min()):
+    if not wanted and (overlaps(sample) or not spans_of(sample)[1].min()):
         return {"life_table": None, "kaplan_meier": None}
     steps = lifedata.kaplan_meier(sample, confidence=level)
     return {
-        "life_table": answers.rows_of(lifedata.life_table(sample, bins, hazard=hazard)),
-        "kaplan_meier": answers.rows_of(steps) if wanted or len(steps.time) <= _MOST_STEPS else None,
+        "life_table": figures_of(lifedata.life_table(sample, bins, hazard=hazard))["results"],
+        "kaplan_meier": figures_of(steps)["results"] if wanted or len(steps.time) <= _MOST_STEPS else None,
     }
 
 
-def _shown(fits: list[Answer]) -> Answer:
+def _shown(fits: list[Data]) -> Data:
     """The best, or else the closest."""
     return next((each for each in fits if each["best"]), fits[0])
 
 
-def _line(answer: Answer) -> Answer:
+def _line(answer: Data) -> Data:
     found = _shown(answer["fits"]) if answer["fits"] else None
     return {
         "block": answer["block"],
@@ -210,25 +198,20 @@ def _line(answer: Answer) -> Answer:
     }
 
 
-def _print(answer: Answer, fitting: Answer) -> None:
+def _print(answer: Data, fitting: Data) -> None:
     if answer.get("life_table"):
-        answers.print_pairs(answer["moments"]._asdict() if answer["moments"] else {})
+        answers.print_figures(answer["moments"]._asdict() if answer["moments"] else {})
         late = any(row["given"] for row in (*answer["life_table"], *answer["kaplan_meier"]))
         hidden = {} if late else {"given": None}
-        answers.print_rows([row | hidden for row in answer["life_table"]])
+        output.print_rows([row | hidden for row in answer["life_table"]], DIGITS)
         print("\nKaplan-Meier:")
-        answers.print_rows([row | hidden for row in answer["kaplan_meier"]])
+        output.print_rows([row | hidden for row in answer["kaplan_meier"]], DIGITS)
         if late:
             print('\nP is that of a unit which worked at the age "given". Just before it, no unit was watched.')
     if not (fits := answer["fits"]):
         return
     rows = [
-        [
-            x["law"],
-            _VERDICTS[x["rejected"]],
-            f"{x['aicc']:.2f}",
-            *(output.figure(x[k], 3) for k in ("p_value", "distance")),
-        ]
+        [x["law"], _VERDICTS[x["rejected"]], f"{x['aicc']:.2f}", *(written(x[k], 3) for k in ("p_value", "distance"))]
         for x in fits
     ]
     output.print_table([[f"law, by {fitting['method']}", "verdict", "AICc", "p-value", "distance"], *rows], left=2)
@@ -243,8 +226,8 @@ def _print(answer: Answer, fitting: Answer) -> None:
 
 
 def _flow(
-    file: str, samples: "dict[str, Sample]", units: int, bins: int | None, level: float, notes: list[str], json: bool
-) -> None:
+    file: str, samples: "dict[str, Sample]", units: int, bins: int | None, level: float, notes: list[str]
+) -> Answer:
     from rbd import lifedata
 
     sample, *others = samples.values()
@@ -252,13 +235,11 @@ def _flow(
         raise InputError(
             f"{shown(file)}: the flow is of one block, but it has {names(samples)}. Choose one with --block."
         )
-    rows = answers.rows_of(lifedata.failure_flow(sample, units, bins, confidence=level))
+    figures = figures_of(lifedata.failure_flow(sample, units, bins, confidence=level))
     headline = f"{shown(file)}: failures for each of {units:,} units and each {sample.time_unit}. "
     given = {"confidence": level, "one_sided": False}
     notes = [note for note in notes if "--units" not in note]
-    answers.show(
-        headline + answers.limits_are(given), {"results": rows}, json, notes=notes, given=given, unit=sample.time_unit
-    )
+    return answer_of(headline + answers.limits_are(given), figures, given, sample.time_unit, notes)
 
 
 def _picture(fits: "dict[str, Fit]", what: str, format: str) -> bytes:

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rbd.base.errors import counted
+from rbd.base.result import Data, figures_of
 from rbd.cli import options
 from rbd.cli.lifedata import answers
-from rbd.cli.lifedata.answers import attribute, levels, limits_are, number, show
-from rbd.cli.planning.shared import option, refuse
+from rbd.cli.lifedata.answers import answer_of, levels, limits_are, number
+from rbd.cli.options import option, refuse
+from rbd.cli.output import Answer
 
 if TYPE_CHECKING:
     from rbd.formats.tables.table import Table
@@ -28,8 +30,7 @@ def growth(
     one_sided: answers.OneSided = False,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Follow the growth of reliability in testing.
 
     The table has a row for each stage, with the columns trials and failures, and perhaps inherent.
@@ -51,13 +52,12 @@ def growth(
             "with stages",
             {"--duration": duration, "--target": target, "--confidence": confidence, "--one-sided": one_sided},
         )
-        _by_stage(table, model, weight, forecast or [], json)
-    else:
-        refuse('without a column "trials"', {"--model": model, "--weight": weight})
-        _by_time(table, duration, target, forecast or [], levels(confidence or "0.9", one_sided), json)
+        return _by_stage(table, model, weight, forecast or [])
+    refuse('without a column "trials"', {"--model": model, "--weight": weight})
+    return _by_time(table, duration, target, forecast or [], levels(confidence or "0.9", one_sided))
 
 
-def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: list[str], json: bool) -> None:
+def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: list[str]) -> Answer:
     from rbd import lifedata
     from rbd.lifedata.readers.log_columns import unread
     from rbd.lifedata.readers.records import read_stages
@@ -70,24 +70,12 @@ def _by_stage(table: "Table", model: str | None, weight: str | None, forecast: l
     refuse(f"with the {found.model} model", {"--weight": None if found.model == "smoothing" else weight})
     if inherent is not None and found.model != "trinomial":
         table.notes.append(f"{table.file}: the {found.model} model does not tell inherent failures from the others.")
-    rows = [{"stage": i, **row} for i, row in enumerate(answers.rows_of(found, "observed", "reliability"), 1)]
-    for stage in (number("--forecast", text) for text in forecast):
-        rows.append({"stage": int(stage), "observed": None, "reliability": found.forecast(stage)})
-    answer = {**found.parameters, "results": rows, "dot": attribute(found.law)}
+    figures = figures_of(found, [number("--forecast", text) for text in forecast])
     headline = f"{table.file}: {counted(len(trials), 'stage')}, by the {found.model} model."
-    show(
-        headline,
-        answer,
-        json,
-        notes=[*table.notes, *unread(table), *found.notes],
-        given={"model": found.model},
-        unit=None,
-    )
+    return answer_of(headline, figures, {"model": found.model}, None, [*table.notes, *unread(table)])
 
 
-def _by_time(
-    table: "Table", duration: str | None, target: str | None, forecast: list[str], level: answers.Answer, json: bool
-) -> None:
+def _by_time(table: "Table", duration: str | None, target: str | None, forecast: list[str], level: Data) -> Answer:
     from rbd import lifedata
     from rbd.lifedata.readers.records import read_growth_times
 
@@ -95,14 +83,7 @@ def _by_time(
     found = lifedata.time_growth(times, number("--duration", duration, "time", unit), **level)
     if found.trend_p_value > 0.1:
         notes.append("A constant rate could well have given these times, so the trend is not shown.")
-    answer = {
-        **vars(found),
-        "time_to_target": None if target is None else found.time_to_reach(number("--target", target, "time", unit)),
-        "results": [
-            {"time": t, "mtbf": found.forecast(t)} for t in (number("--forecast", x, "time", unit) for x in forecast)
-        ],
-        "dot": attribute(found.law),
-        "dot_worst": attribute(found.worst),
-    }
+    later = [number("--forecast", x, "time", unit) for x in forecast]
+    figures = figures_of(found, later, number("--target", target, "time", unit))
     headline = f"{table.file}: the power law, with the MTBF at the end; times in {unit}. {limits_are(level)}"
-    show(headline, answer, json, notes=notes, given={"model": "power law", **level}, unit=unit)
+    return answer_of(headline, figures, {"model": "power law", **level}, unit, notes)

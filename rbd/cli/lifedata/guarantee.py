@@ -1,22 +1,25 @@
 """`rbd guarantee`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
-from rbd.base.budget import Budget
-from rbd.base.errors import BudgetError, InputError, names
+from rbd.base.errors import InputError, names
+from rbd.base.result import Data, figures_of
 from rbd.base.units import HOURS
 from rbd.cli import options, output
 from rbd.cli.lifedata import answers
 from rbd.cli.lifedata.answers import number
-from rbd.cli.planning.shared import given, option, refuse, require
-from rbd.numerics.life_moments import NoIntegral
+from rbd.cli.options import given, option, refuse, require
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject, Takes
+from rbd.model.as_model import AnyModel
 
 if TYPE_CHECKING:
-    from rbd.lifedata.partial import Partial
+    pass
 
 
 def guarantee(
-    files: options.Files = [],  # noqa: B006
+    subject: Annotated[Subject, Takes.OPTIONAL, Takes.NEW],
     time: answers.At = None,
     block: Annotated[
         list[str] | None, option("--block", "NAME", "The block that is so known. May be repeated.")
@@ -31,13 +34,7 @@ def guarantee(
     time_reserve: Annotated[str | None, option("--time-reserve", "T", "How long its repair is tolerated.")] = None,
     table: Annotated[str | None, option("--table", "FILE", "What is known of several blocks, in such columns.")] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Bound a system whose laws are only partly known.
 
     The bounds hold for every law that has these moments, points or class of ageing.
@@ -51,13 +48,13 @@ def guarantee(
     from rbd.lifedata.guarantee import guarantee_of
     from rbd.lifedata.readers.records import knowledge_of, read_knowledge
 
-    model = options.model_of(files, settings, source, sink) if files else None
+    model = subject.model if subject.files else None
     unit = model.time_unit if model else HOURS
     times = options.times_of(time, unit)
     spans = {"mean": mean, "sd": sd, "mttf": mttf, "time_reserve": time_reserve}
     said = {key: number(f"--{key.replace('_', '-')}", text, "time", unit) for key, text in spans.items()}
     points = {
-        (number("--point", t, "time", unit), number("--point", p)) for t, p in answers.pairs("--point", point, "T=P")
+        (number("--point", t, "time", unit), number("--point", p)) for t, p in options.pairs("--point", point, "T=P")
     }
     if len(dict(points)) < len(points):
         raise InputError("--point gives one time two values. Keep one.")
@@ -65,45 +62,21 @@ def guarantee(
     if model is None or table is None or block or given(said | {"point": point, "ageing": ageing}):
         own = knowledge_of(**said, points=dict(points), ageing=ageing)
     if model is None:
-        refuse("without a model", {"--block": block, "--table": table, "--top": top, "--set": settings})
+        refuse("without a model", {"--block": block, "--table": table, "--top": top})
         assert own is not None
-        _show("One unit, times in h.", own, [own], times, json, [], {}, unit)
-        return
+        return _answer("One unit, times in h.", figures_of(own, times), None)
     known, notes = read_knowledge(table, unit) if table else ({}, [])
     if own is not None:
         require("With a model, this", {"--block": block})
         if twice := known.keys() & set(block or ()):
             raise InputError(f"Both the table and --block say what is known of {names(twice)}. Keep one.")
         known |= dict.fromkeys(block or (), own)
-    with output.progress_bar() as progress:
-        found = guarantee_of(model, known, top, Budget(budget, memory, progress))
-    headline = f"{output.headline(model)}\nPartly known: {names(known)}."
-    _show(headline, found, list(known.values()), times, json, [*notes, *found.notes], output.summary(model), unit)
+    figures = figures_of(guarantee_of(model, known, top, subject.budget), times)
+    figures["notes"][:0] = notes
+    return _answer(f"{output.headline(model)}\nPartly known: {names(known)}.", figures, model)
 
 
-def _show(
-    headline: str,
-    found: Any,
-    known: "list[Partial]",
-    times: list[float],
-    json: bool,
-    notes: list[str],
-    summary: answers.Answer,
-    unit: str,
-) -> None:
-    from rbd.lifedata.partial import PartialRepair
-
-    repaired, one = any(isinstance(each, PartialRepair) for each in known), isinstance(found, PartialRepair)
-    up = "reliability" if getattr(found, "_has_life", True) else "availability"
-    answer: answers.Answer = dict.fromkeys(
-        ("overrun", "excess", "steady_availability", "steady_unavailability", "mttf")
-    )
-    for key in ["overrun", "excess"] * one + ["steady_availability", "steady_unavailability"] * repaired + ["mttf"]:
-        try:
-            answer[key] = getattr(found, key)()
-        except (BudgetError, NoIntegral) as error:
-            notes.append(str(error))
-    answer["results"] = [{"time": t, **{key: getattr(found, key)(t) for key in (up, f"un{up}")}} for t in times]
-    notes += ["For the bounds at a time, add --time T."] * (not times and not repaired)
-    answer = answer if json else answers.outwards(answer)
-    answers.show(f"{headline} These bounds are certain to hold.", answer, json, notes=notes, given=summary, unit=unit)
+def _answer(headline: str, figures: Data, model: AnyModel | None) -> Answer:
+    data = {"time_unit": model.time_unit if model else HOURS, **figures}
+    show = partial(answers.print_figures, answers.as_bounds(figures))
+    return Answer(data, show, model, f"{headline} These bounds are certain to hold.")

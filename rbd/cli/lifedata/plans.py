@@ -1,14 +1,14 @@
 """`rbd test-plan size`, `accept`, `sequential` and `chances`: a test before it is run."""
 
-import math
 from typing import Annotated, Any
 
 from rbd.base.errors import InputError, counted
+from rbd.base.result import Data, figures_of
 from rbd.base.units import HOURS, Kind
-from rbd.cli import options
 from rbd.cli.lifedata import answers
-from rbd.cli.lifedata.answers import cell, number, show
-from rbd.cli.planning.shared import given, option, refuse, require
+from rbd.cli.lifedata.answers import DIGITS, answer_of, number
+from rbd.cli.options import given, option, refuse, require
+from rbd.cli.output import Answer, cell
 
 Good = Annotated[str, option("--good", "VALUE", "The figure that is to be accepted.")]
 Bad = Annotated[str, option("--bad", "VALUE", "The figure that is to be rejected.")]
@@ -16,7 +16,6 @@ Producer = Annotated[str, option("--producer-risk", "ALPHA", "The chance of reje
 Consumer = Annotated[str, option("--consumer-risk", "BETA", "The chance of accepting the bad.")]
 True_ = Annotated[list[str] | None, option("--at", "VALUE", "Give the chance of accepting this too. May be repeated.")]
 Cv = Annotated[str | None, option("--cv", "RATIO", "For normal times: the standard deviation over the mean.")]
-_MOST_LINES = 40
 
 
 def size(
@@ -27,8 +26,7 @@ def size(
     ratio: Annotated[str | None, option("--ratio", "X", "Or the upper limit of that mean over the lower.")] = None,
     cv: Cv = None,
     confidence: answers.Confidence = "0.9",
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Find how much testing a figure takes.
 
     \b
@@ -42,7 +40,7 @@ def size(
     if len(given({"--mttf": mttf, "--reliability": reliability, "--error": error, "--ratio": ratio})) != 1:
         raise InputError("A test is sized for one aim. Give one of --mttf, --reliability, --error and --ratio.")
     level, allowed = number("--confidence", confidence), failures or 0
-    answer: answers.Answer = dict.fromkeys(("total_time", "trials", "sample_size"))
+    answer: Data = dict.fromkeys(("total_time", "trials", "sample_size"))
     if mttf is None and reliability is None:
         refuse("with --error or --ratio", {"--failures": failures})
         aims = {"error": number("--error", error), "ratio": number("--ratio", ratio), "cv": number("--cv", cv)}
@@ -61,7 +59,7 @@ def size(
             answer["trials"] = lifedata.trials_to_show(
                 number("--reliability", reliability), failures=allowed, confidence=level
             )
-    show(headline, answer, json, given={"confidence": level})
+    return answer_of(headline, answer, {"confidence": level})
 
 
 def accept(
@@ -73,8 +71,7 @@ def accept(
     duration: Annotated[str | None, option("--duration", "T", "Give the units that end the test by then.")] = None,
     cv: Cv = None,
     at: True_ = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Plan a single-stage test, with its real risks.
 
     \b
@@ -91,24 +88,21 @@ def accept(
     kind: Kind = "number" if of == "reliability" else "time"
     aims, notes = _aims(good, bad, producer_risk, consumer_risk, kind), []
     plan: Any
+    more: Data = {}
     if of == "mttf":
         plan, within = lifedata.acceptance_plan(**aims), number("--duration", duration, "time")
-        rule = f"Reject if failure {plan.reject_at} comes within a total time of {cell(plan.total_time)} h."
-        answer = {"reject_at": plan.reject_at, "total_time": plan.total_time}
-        answer["units_if_replaced"] = None if within is None else plan.units(within)
-        answer["units_if_not_replaced"] = None if within is None else plan.units(within, replaced=False)
+        rule = f"Reject if failure {plan.reject_at} comes within a total time of {cell(plan.total_time, DIGITS)} h."
+        more["units_if_replaced"] = None if within is None else plan.units(within)
+        more["units_if_not_replaced"] = None if within is None else plan.units(within, replaced=False)
         notes += ["These are taken as MTTFs. For chances of success, add --of reliability."] * (plan.good <= 1)
     elif of == "reliability":
         plan = lifedata.pass_fail_plan(**aims)
         rule = f"Make {counted(plan.trials, 'trial')}. Reject if {plan.reject_at:,} or more fail."
-        answer = {"trials": plan.trials, "reject_at": plan.reject_at}
     else:
         plan = lifedata.repair_plan(**aims, cv=number("--cv", cv))
-        rule = f"Time {counted(plan.repairs, 'repair')}. Reject if their mean is over {cell(plan.limit)} h."
-        answer = {"repairs": plan.repairs, "limit": plan.limit}
-    answer |= {"producer_risk": plan.producer_risk, "consumer_risk": plan.consumer_risk}
-    answer["results"] = [{of: x, "acceptance": plan.acceptance(x)} for x in _true(plan, at, kind)]
-    show(f"{rule} Else accept.", answer, json, notes=notes, given={"of": of}, unit=None if kind == "number" else HOURS)
+        rule = f"Time {counted(plan.repairs, 'repair')}. Reject if their mean is over {cell(plan.limit, DIGITS)} h."
+    figures = figures_of(plan, [number("--at", text, kind) for text in at or ()]) | more
+    return answer_of(f"{rule} Else accept.", figures, {"of": of}, None if kind == "number" else HOURS, notes)
 
 
 def sequential(
@@ -120,8 +114,7 @@ def sequential(
     failures: Annotated[int | None, option("--failures", "N", "Decide a running test: its failures so far.")] = None,
     total_time: Annotated[str | None, option("--total-time", "S", "And its total time so far.")] = None,
     at: True_ = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Plan a sequential MTTF test, with its real risks.
 
     \b
@@ -135,21 +128,7 @@ def sequential(
     if failures is not None or total_time is not None:
         require("A decision", {"--failures": failures, "--total-time": total_time})
         decision = plan.decide(failures or 0, number("--total-time", total_time, "time"))
-    last = min(cap or 10 + math.ceil(-plan.reject_from / plan.step), _MOST_LINES)
-    answer = {
-        **{
-            key: getattr(plan, key)
-            for key in ("accept_from", "reject_from", "step", "cap", "producer_risk", "consumer_risk")
-        },
-        "decision": decision,
-        "results": [
-            {"mttf": x, "acceptance": plan.acceptance(x), "mean_time": plan.mean_time(x)}
-            for x in _true(plan, at, "time")
-        ],
-        "lines": [
-            {"failures": r, "reject_by": plan.reject_time(r), "accept_at": plan.accept_time(r)} for r in range(last + 1)
-        ],
-    }
+    answer = figures_of(plan, [number("--at", text, "time") for text in at or ()]) | {"decision": decision}
     notes = [
         f"The real {key.replace('_', ' ')} is {answer[key]:.3g}, above the {aims[key]:g} asked for. "
         f"Ask for less{', or raise the cap' * bool(cap)}."
@@ -159,7 +138,7 @@ def sequential(
     rule = (
         'Reject if a failure comes no later than its "reject by", and accept on reaching "accept at". Total times in h.'
     )
-    show(rule, answer, json, notes=notes)
+    return answer_of(rule, answer, notes=notes)
 
 
 def chances(
@@ -167,8 +146,7 @@ def chances(
     mean: Annotated[str | None, option("--mean", "A", "The failures expected: the rate times the total time.")] = None,
     trials: Annotated[int | None, option("--trials", "N", "Or the number of trials,")] = None,
     q: Annotated[str | None, option("--q", "Q", "and the chance that each fails.")] = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Give the chances of so many failures in a test.
 
     \b
@@ -179,17 +157,12 @@ def chances(
 
     found = lifedata.count_chances(failures, mean=number("--mean", mean), trials=trials, q=number("--q", q))
     headline = f"The {'Poisson' if trials is None else 'binomial'} chances of {counted(failures, 'failure')}."
-    show(headline, found._asdict(), json, unit=None)
+    return answer_of(headline, found._asdict(), unit=None)
 
 
-def _aims(good: str, bad: str, producer_risk: str, consumer_risk: str, kind: Kind) -> answers.Answer:
+def _aims(good: str, bad: str, producer_risk: str, consumer_risk: str, kind: Kind) -> Data:
     risks = {
         "producer_risk": number("--producer-risk", producer_risk),
         "consumer_risk": number("--consumer-risk", consumer_risk),
     }
     return {"good": number("--good", good, kind), "bad": number("--bad", bad, kind), **risks}
-
-
-def _true(plan: Any, at: list[str] | None, kind: Kind) -> list[float]:
-    """Where the operating characteristic is given."""
-    return sorted({plan.good, plan.bad, *(number("--at", text, kind) for text in at or ())})

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from rbd.base.errors import counted
+from rbd.base.result import figures_of
 from rbd.cli import options
 from rbd.cli.lifedata import answers
-from rbd.cli.lifedata.answers import number
-from rbd.cli.planning.shared import option
+from rbd.cli.lifedata.answers import answer_of, number
+from rbd.cli.options import option
+from rbd.cli.output import Answer
 from rbd.formats.paths import protect_inputs, shown
+from rbd.lifedata.figures import attribute
 
 if TYPE_CHECKING:
-    from rbd.lifedata.prediction import Prediction
+    pass
 
 _LISTED = 30
 
@@ -32,8 +35,8 @@ def predict(
     path: answers.BlockTable = None,
     sheet: options.Sheet = None,
     encoding: options.Encoding = None,
-    json: options.Json = False,
-) -> None:
+    as_data: bool = False,
+) -> Answer:
     """Predict a failure rate from a parts list.
 
     The columns are part, count and rate; and, if you have them, low and high rates, any factors,
@@ -49,7 +52,7 @@ def predict(
 
     protect_inputs(path, filter(None, [file, rates, factors]))
     scale = math.prod(number("--factor", text) for text in factor or ())
-    phases = [(number("--phase", t, "time"), number("--phase", k)) for t, k in answers.pairs("--phase", phase, "T=K")]
+    phases = [(number("--phase", t, "time"), number("--phase", k)) for t, k in options.pairs("--phase", phase, "T=K")]
     lists, notes = read_parts(file, rates=rates, factors=factors, by=by, sheet=sheet, encoding=encoding)
     found = {name: lifedata.predict(parts, factor=scale, phases=phases) for name, parts in lists.items()}
     whole = lifedata.predict([part for parts in lists.values() for part in parts], factor=scale, phases=phases)
@@ -60,27 +63,15 @@ def predict(
         write_table(
             path, ["block", "rate (1/h)"], [[name or Path(file).stem, x.rate.value] for name, x in found.items()]
         )
-    answer: answers.Answer = {
-        "rate": whole.rate,
-        "mttf": whole.mttf(),
-        "results": [{"time": t, "reliability": whole.reliability(t)} for t in times],
-        "blocks": [
-            {"block": name, "rate": x.rate, "dot": answers.attribute(x.law)} for name, x in found.items() if name
-        ],
-        "parts": sorted((row for item in found.items() for row in _parts(*item, whole)), key=lambda row: -row["rate"]),
-        "dot": answers.attribute(whole.law),
-    }
-    if not json and len(answer["parts"]) > _LISTED:
+    answer = figures_of(whole, times)
+    answer["blocks"] = [{"block": name, "rate": x.rate, "dot": attribute(x.law)} for name, x in found.items() if name]
+    owners = (name or None for name, parts in lists.items() for _ in parts)
+    parts = ({"part": row["part"], "block": name} | row for name, row in zip(owners, answer.pop("parts"), strict=True))
+    answer["parts"] = sorted(parts, key=lambda row: -row["rate"])
+    if not as_data and len(answer["parts"]) > _LISTED:
         notes.append(f"The {_LISTED} parts with the highest rates are listed. --json has all.")
         answer["parts"] = answer["parts"][:_LISTED]
     pieces = counted(sum(part.count for part in whole.parts), "piece")
     sides = "\nThe limits are from the low and the high base rates." * (whole.rate.lower < whole.rate.upper)
-    answers.show(f"{shown(file)}: {pieces} in series, at constant rates; times in h.{sides}", answer, json, notes=notes)
-
-
-def _parts(block: str, own: "Prediction", whole: "Prediction") -> list[answers.Answer]:
-    total = whole.rate.value or math.nan
-    return [
-        {"part": part.name, "block": block or None, "count": part.count, "rate": rate, "share": rate / total}
-        for part, rate in zip(own.parts, own.rates, strict=True)
-    ]
+    headline = f"{shown(file)}: {pieces} in series, at constant rates; times in h.{sides}"
+    return answer_of(headline, answer, notes=notes)

@@ -1,15 +1,17 @@
 """`rbd allocate`."""
 
-from dataclasses import asdict
 from typing import Annotated, Any
 
+from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
+from rbd.cli.options import option
+from rbd.cli.output import Answer
 from rbd.cli.planning import shared
-from rbd.cli.planning.shared import option
+from rbd.cli.subject import Subject, Takes
 
 
 def allocate(
-    files: options.Files,
+    subject: Annotated[Subject, Takes.NEW],
     target: shared.Target = None,
     time: options.Time = None,
     of: shared.Of = "reliability",
@@ -25,13 +27,7 @@ def allocate(
     table: Annotated[str | None, option("--table", "FILE", "With the columns block and weight, duty or fatal.")] = None,
     path: shared.Saved = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Share a system's target among its blocks.
 
     \b
@@ -49,33 +45,32 @@ def allocate(
     from rbd import planning
     from rbd.planning.goal import figure_name
 
-    shared.require("An allocation", {"--target": target})
-    model, notes = options.model_of(files, settings, source, sink), list[str]()
+    options.require("An allocation", {"--target": target})
+    model, notes = subject.model, list[str]()
     shared.check_output(path, model, table)
-    weights, duties, shares = shared.block_table(table, files, ("weight", "duty", "fatal"), model, notes)
+    weights, duties, shares = shared.block_table(table, subject, ("weight", "duty", "fatal"), model, notes)
     wanted: Any = target
-    with output.progress_bar() as progress:
-        result = planning.allocate(
-            model,
-            wanted,
-            options.one_time(time, model.time_unit),
-            method=method,
-            of=of,
-            weights=weights | shared.by_name("--weight", weight) or None,
-            keep=keep or (),
-            duty=duties | shared.by_name("--duty", duty),
-            fatal=shares | shared.by_name("--fatal", fatal),
-            top=top,
-            budget=budget,
-            memory=memory,
-            progress=progress,
-        )
+    result = planning.allocate(
+        model,
+        wanted,
+        subject.time(time),
+        method=method,
+        of=of,
+        weights=weights | options.by_name("--weight", weight) or None,
+        keep=keep or (),
+        duty=duties | options.by_name("--duty", duty),
+        fatal=shares | options.by_name("--fatal", fatal),
+        top=top,
+        **subject.limits,
+    )
     notes += result.notes
     shared.save_changed(result.model, path, notes)
-    requirements = {name: asdict(requirement) for name, requirement in result.blocks.items()}
-    answer = {key: getattr(result, key) for key in ("method", "of", "time", "before", "value")}
-    if shared.begin(model, notes, json, {**answer, "requirements": requirements, "file": path}):
+    data: Data = figures_of(result) | {"notes": notes, "file": path}
+
+    def show() -> None:
         print(f"What one unit of each block must achieve, by the {result.method} method.")
-        shared.print_columns("block", requirements, 8)
+        shared.print_by_name("block", data["requirements"], 8)
         name = figure_name(result.of, result.time)
-        shared.print_figures({f"{name}, before": result.before, f"{name}, allocated and solved": result.value})
+        output.print_pairs({f"{name}, before": result.before, f"{name}, allocated and solved": result.value})
+
+    return shared.planned(model, data, show)

@@ -2,19 +2,23 @@
 
 import re
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rbd.base.errors import InputError, counted, names, printable, quoted
+from rbd.base.result import as_json, figures_of
 from rbd.base.units import HOURS
 from rbd.cli import options, output
-from rbd.cli.output import figure
+from rbd.cli.options import option
+from rbd.cli.output import Answer, written
 from rbd.cli.planning import shared
-from rbd.cli.planning.shared import option
-from rbd.formats.load import Part, Reading, is_table_of_other_things, read_model, read_parts
+from rbd.cli.subject import Subject, Takes
+from rbd.formats.files import refuse_unread
+from rbd.formats.load import Part, is_table_of_other_things, read_model, read_parts
 from rbd.formats.paths import protect_inputs
-from rbd.model.as_model import AnyModel, as_model
+from rbd.model.as_model import AnyModel, as_model, contents_of
 
 if TYPE_CHECKING:
     from rbd.planning import FaultTable, Search
@@ -23,7 +27,7 @@ _MOST_PRINTED = 30  # checks in the fault table
 
 
 def diagnose(
-    files: options.Files = [],  # noqa: B006
+    subject: Annotated[Subject, Takes.OPTIONAL, Takes.NEW, Takes.UNLIMITED],
     method: Annotated[str, option("--method", "NAME", "See above.")] = "least-cost",
     read_as: Annotated[
         str, option("--as", "flow|diagram", "Whether a node of a DOT file needs all of its inputs, or any one.")
@@ -42,11 +46,9 @@ def diagnose(
         tuple[str, str, str] | None,
         option("--benefit", "WITH WITHOUT IDEAL", "The benefit of inspection, from three reliabilities."),
     ] = None,
-    settings: options.Settings = None,
     encoding: options.Encoding = None,
     sheet: options.Sheet = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Plan the search for a single fault.
 
     The file is a signal-flow graph, a model or a table. A check looks at the output of a node, or at a gate.
@@ -69,59 +71,60 @@ def diagnose(
     from rbd import draw, planning
 
     gain = None if benefit is None else planning.inspection_benefit(*benefit)  # type: ignore[arg-type]
-    if not files:
-        shared.require("Without a file, it", {"--benefit": gain})
-        if shared.begin(None, [], json, {"benefit": gain}):
-            print(f"Benefit of inspection: {figure(gain)}")
-        return
+    if not (files := subject.files):
+        options.require("Without a file, it", {"--benefit": gain})
+        return shared.planned(None, {"benefit": gain}, partial(print, f"Benefit of inspection: {written(gain)}"))
     protect_inputs(path, [*files, *filter(None, [table])])
     notes: list[str] = []
-    chances, weights = shared.block_table(table, files, ("q", "weight"), None, notes)
+    chances, weights = shared.block_table(table, subject, ("q", "weight"), None, notes)
     values: dict[str, Any] = {
         "checks": check or None,
-        "q": chances | shared.by_name("--q", q) or None,
-        "weights": weights | shared.by_name("--weight", weight) or None,
-        "costs": shared.by_name("--cost", cost),
+        "q": chances | options.by_name("--q", q) or None,
+        "weights": weights | options.by_name("--weight", weight) or None,
+        "costs": options.by_name("--cost", cost),
     }
     model = None
     parts = read_parts(files)
     if is_table_of_other_things(*parts[0], encoding, sheet):
-        shared.refuse("with a table of checks", {"--time": time, "--set": settings, "A second file": files[1:]})
+        options.refuse(
+            "with a table of checks", {"--time": time, "--set": subject.settings or None, "A second file": files[1:]}
+        )
         faults = _from_checks(parts[0], sheet, encoding, notes, **values)
     else:
         from rbd.planning.signal_flow import table_of
 
-        model, flow = _model(parts, options.reading_of(files), read_as, settings)
+        model, flow = _model(parts, subject, read_as)
         faults = table_of(model, options.one_time(time, model.time_unit), flow=flow, **values)
     search = planning.fault_search(faults, method, confirm=confirm)
     if path is not None:
         with output.libraries_silenced():
             draw(search, path)
-    answer = {
-        "time_unit": model.time_unit if model else HOURS,
-        "checks": faults.costs,
-        "faults": {x: {"probability": p, "readings": faults.signature(x)} for x, p in faults.probabilities.items()},
-        "indistinguishable": faults.indistinguishable,
-        "undetected": faults.undetected,
-        "coverage": asdict(faults.coverage),
-        "search": {**vars(search), "steps": [step._asdict() for step in search.steps]},
-    }
-    if shared.begin(None, [*notes, *faults.notes], json, {**answer, "benefit": gain, "file": path}):
+    data = figures_of(faults) | {"search": as_json(search), "benefit": gain, "file": path}
+
+    def show() -> None:
         sizes = counted(len(faults.faults), "fault"), counted(len(faults.checks), "check")
         print(f"{printable(', '.join(files))}: {' and '.join(sizes)}")
         _print_table(faults, gain)
         _print_search(search)
 
+    more = {"time_unit": model.time_unit if model else HOURS, "notes": [*notes, *faults.notes]}
+    return shared.planned(None, data | more, show)
 
-def _model(parts: list[Part], how: Reading, read_as: str, settings: list[str] | None) -> tuple[AnyModel, bool]:
+
+def _model(parts: list[Part], subject: Subject, read_as: str) -> tuple[AnyModel, bool]:
     """And whether it is a signal-flow graph."""
     from rbd.planning.signal_flow import is_flow, signal_flow
     from rbd.planning.subjects import choice_of
 
-    read = read_model(parts, how)
+    read = read_model(parts, subject.reading)
     if choice_of("--as", read_as, ("flow", "diagram")) == "flow" and is_flow(read):
-        return options.with_settings(signal_flow(read), settings), True
-    return options.with_settings(as_model(read), settings), False
+        model: AnyModel = signal_flow(read)
+        flow = True
+    else:
+        model, flow = as_model(read, subject.source, subject.sink), False
+    if subject.strict:
+        refuse_unread(contents_of(model).notes)
+    return subject.changed(model), flow
 
 
 def _from_checks(
@@ -159,13 +162,13 @@ def _from_checks(
 def _print_table(table: "FaultTable", gain: float | None) -> None:
     if len(table.checks) <= _MOST_PRINTED:
         print("A check reads 0 where it fails.")
-        rows = [[fault, figure(p, 4), *table.signature(fault)] for fault, p in table.probabilities.items()]
+        rows = [[fault, written(p, 4), *table.signature(fault)] for fault, p in table.probabilities.items()]
         output.print_table([["fault", "probability", *table.checks], *rows], left=1)
     else:
         print("The fault table is too wide to print. It is in the JSON.")
-    figures: dict[str, Any] = {f"coverage by {key}": figure(x, 6) for key, x in asdict(table.coverage).items()}
+    figures: dict[str, Any] = {f"coverage by {key}": written(x, 6) for key, x in asdict(table.coverage).items()}
     figures["cannot be told apart"] = "; ".join(", ".join(group) for group in table.indistinguishable) or None
-    shared.print_figures(
+    output.print_pairs(
         figures | {"seen by no check": ", ".join(table.undetected) or None, "benefit of inspection": gain}
     )
 
@@ -190,10 +193,10 @@ def _print_search(search: "Search") -> None:
     steps = ((str(n), search.steps[i]) for i, n in number.items())
     if rows := [[n, str(step.check), then(step.passed), then(step.failed)] for n, step in steps]:
         output.print_table([["step", "check", "if it passes", "if it fails"], *rows], left=4)
-    shared.print_figures(
+    output.print_pairs(
         {
             "order of checks": ", ".join(search.order) or None,
-            "bits that each adds": ", ".join(figure(x, 4) for x in search.gains) or None,
+            "bits that each adds": ", ".join(written(x, 4) for x in search.gains) or None,
             "mean cost": search.mean_cost,
             "worst cost": search.worst_cost,
             "mean number of checks": search.mean_checks,

@@ -1,21 +1,24 @@
 """`rbd maintenance`."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 from rbd.base.errors import InputError
 from rbd.cli import options, output
+from rbd.cli.options import option
+from rbd.cli.output import Answer, written
 from rbd.cli.planning import shared
-from rbd.cli.planning.shared import option
+from rbd.cli.subject import Subject, Takes
 from rbd.model.as_model import AnyModel
-from rbd.model.block import Block
+from rbd.model.block import block_of, service_of
 from rbd.model.service import Service
 
 
 def maintenance(
-    files: options.Files = [],  # noqa: B006
+    subject: Annotated[Subject, Takes.OPTIONAL, Takes.NEW],
     life: shared.Life = None,
     rate: shared.Rate = None,
     block: Annotated[str | None, option("--block", "NAME", "Plan for one unit of it, and not for the system.")] = None,
@@ -36,10 +39,7 @@ def maintenance(
         option("--cycle", "UP MAINTENANCE REPAIR", "Utilisation: the mean times of a cycle."),
     ] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Plan replacement and inspection, and count renewals.
 
     It answers each question whose options are given.
@@ -55,28 +55,31 @@ def maintenance(
 
     ageing: dict[str, Any] = {"--planned": planned, "--failure": failure}
     checking: dict[str, Any] = {"--check-cost": check_cost, "--downtime-cost": downtime_cost}
-    replacing, inspecting = shared.given(ageing | {"--method": method}), shared.given(checking | {"--horizon": horizon})
-    counting = shared.given({"--time": time, "--mttr": mttr})
+    replacing, inspecting = (
+        options.given(ageing | {"--method": method}),
+        options.given(checking | {"--horizon": horizon}),
+    )
+    counting = options.given({"--time": time, "--mttr": mttr})
     if not (replacing or inspecting or counting or cycle):
         raise InputError(
             "Say what to plan: the best age, with --planned and --failure; inspections, with --check-cost and "
             "--downtime-cost; renewals, with --time; or the technical utilisation, with --cycle."
         )
-    whole = shared.subject(files, settings, life, rate)
+    whole = shared.model_or_unit(subject, life, rate)
     if whole is None and (replacing or counting or block):
         raise InputError("Give a model file; or one unit's failure data, with --life or --rate.")
     model = whole if whole is None or block is None else _one_unit(whole, block)
-    solution = solve(model, top=top, budget=budget) if model and (replacing or inspecting) else None
+    solution = solve(model, top=top, **subject.limits) if model and (replacing or inspecting) else None
     answer: dict[str, Any] = dict.fromkeys(("replacement", "inspections", "renewals", "utilisation"))
     text: dict[str, Any] = {"horizon": horizon, "mttr": mttr}
     if replacing:
-        shared.require("The best age", ageing)
+        options.require("The best age", ageing)
         best = planning.replacement_age(
             solution, planned=ageing["--planned"], failure=ageing["--failure"], method=method or "long-run"
         )
         answer["replacement"] = asdict(best)
     if inspecting:
-        shared.require("A plan of inspections", checking)
+        options.require("A plan of inspections", checking)
         plan = planning.inspection_times(
             solution,
             check_cost=checking["--check-cost"],
@@ -85,25 +88,24 @@ def maintenance(
         )
         answer["inspections"] = asdict(plan)
     if counting and model:
-        shared.require("A count of renewals", {"--time": time})
+        options.require("A count of renewals", {"--time": time})
         answer["renewals"] = asdict(
             planning.expected_renewals(model, options.one_time(time, model.time_unit) or 0, mttr=text["mttr"])
         )
     notes = [note for part in answer.values() if part for note in part.pop("notes")]
     if cycle:
         answer["utilisation"] = planning.technical_utilisation(*cycle)  # type: ignore[arg-type]
-    if shared.begin(whole, notes, json, answer):
-        _print(answer, gap=bool(files))
+    return shared.planned(whole, {"notes": notes, **answer}, partial(_print, answer, gap=bool(subject.files)))
 
 
 def _one_unit(model: AnyModel, name: str) -> AnyModel:
     """With all the ways in which it fails, and its repair time."""
-    from rbd.planning.subjects import known_names, one_block
+    from rbd.planning.subjects import as_new, known_names, one_block
 
     known_names([name], model.blocks, "--block")
-    block = model.blocks[name]
-    own = Service(**{key: getattr(block._service, key) for key in ("repair", "short_rate", "short_q", "modes")})
-    return one_block(Block._of(name, block.life, service=own), model.time_unit)
+    block = as_new(model).blocks[name]
+    own = Service(**{key: getattr(service_of(block), key) for key in ("repair", "short_rate", "short_q", "modes")})
+    return one_block(block_of(name, block.life, service=own), model.time_unit)
 
 
 def _print(answer: dict[str, Any], *, gap: bool) -> None:
@@ -115,7 +117,7 @@ def _print(answer: dict[str, Any], *, gap: bool) -> None:
     if best := answer["replacement"]:
         pays = best["age"] < float("inf")
         heading("Renew at this age, or at failure." if pays else "Run to failure: no planned renewal pays.")
-        shared.print_figures(
+        output.print_pairs(
             {
                 "best age": best["age"] if pays else None,
                 "chance of reaching it": best["reliability"] if pays else None,
@@ -125,20 +127,20 @@ def _print(answer: dict[str, Any], *, gap: bool) -> None:
             }
         )
     if plan := answer["inspections"]:
-        heading(f"Inspect at these times, for an expected cost of {output.figure(plan['cost'], 8)}.")
+        heading(f"Inspect at these times, for an expected cost of {written(plan['cost'], 8)}.")
         spans = zip((0, *plan["times"]), plan["times"], strict=False)
-        rows = [[str(i), output.figure(b, 6), output.figure(b - a, 6)] for i, (a, b) in enumerate(spans, 1)]
+        rows = [[str(i), written(b, 6), written(b - a, 6)] for i, (a, b) in enumerate(spans, 1)]
         output.print_table([["check", "time", "interval"], *rows])
     if renewals := answer["renewals"]:
         heading("Expected renewals, where each unit that fails is replaced at once.")
         if len(renewals["blocks"]) > 1:
-            shared.print_columns("block", {name: {"renewals": count} for name, count in renewals["blocks"].items()})
+            shared.print_by_name("block", {name: {"renewals": count} for name, count in renewals["blocks"].items()})
         labels = {"count": "renewals", "estimate": "by the long-run formula", "flow": "flow of failures at the end"}
-        shared.print_figures(
+        output.print_pairs(
             {
-                label: None if renewals[key] is None else output.figure(renewals[key], 6)
+                label: None if renewals[key] is None else written(renewals[key], 6)
                 for key, label in (labels | {"downtime": "downtime"}).items()
             }
         )
     if answer["utilisation"] is not None:
-        heading(f"Technical utilisation: {output.figure(answer['utilisation'])}")
+        heading(f"Technical utilisation: {written(answer['utilisation'])}")

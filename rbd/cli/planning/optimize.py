@@ -1,15 +1,18 @@
 """`rbd optimize`."""
 
 from dataclasses import asdict
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from rbd.base.errors import InputError, listed
+from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
-from rbd.cli.output import figure
+from rbd.cli.options import option
+from rbd.cli.output import Answer, written
 from rbd.cli.planning import shared
-from rbd.cli.planning.shared import option
+from rbd.cli.subject import Subject, Takes
 from rbd.model.as_model import AnyModel
 
 if TYPE_CHECKING:
@@ -19,7 +22,7 @@ _PICTURES = {".svg": "svg", ".png": "png", ".pdf": "pdf"}
 
 
 def optimize(
-    files: options.Files = [],  # noqa: B006
+    subject: Annotated[Subject, Takes.OPTIONAL, Takes.NEW],
     target: shared.Target = None,
     spend: Annotated[str | None, option("--spend", "MONEY", "The most that the spares may cost.")] = None,
     time: options.Time = None,
@@ -48,13 +51,7 @@ def optimize(
     failure_cost: Annotated[str | None, option("--failure-cost", "MONEY", "Lifetime: of one failure.")] = None,
     missions: Annotated[str | None, option("--missions", "N", "Lifetime: in the service life.  [default: 1]")] = None,
     top: options.Top = None,
-    settings: options.Settings = None,
-    source: options.Source = None,
-    sink: options.Sink = None,
-    budget: options.Seconds = options.DEFAULT_BUDGET,
-    memory: options.Memory = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Find the cheapest spares for a target, or the best for the money.
 
     A spare costs its block's `cost`. Three closed forms are here too, and need no model.
@@ -72,7 +69,7 @@ def optimize(
     from rbd.formats.tables.table import write_table
     from rbd.planning.goal import figure_name
 
-    modes = shared.given({"--sections": sections, "--payback": payback, "--lifetime": lifetime})
+    modes = options.given({"--sections": sections, "--payback": payback, "--lifetime": lifetime})
     if len(modes) > 1:
         raise InputError(f"{listed(modes)} are different questions. Ask one at a time.")
     mode = modes[0] if modes else None
@@ -87,36 +84,32 @@ def optimize(
         | {"--failure-cost": failure_cost, "--missions": missions},
     }
     others = {flag: value for flags in own.values() for flag, value in flags.items() if flag not in own[mode]}
-    shared.refuse(f"with {mode}" if mode else "without --sections, --payback or --lifetime", others)
-    model = options.model_of(files, settings, source, sink) if files else None
-    at = options.one_time(time, model.time_unit) if model else options.one_time(time)
+    options.refuse(f"with {mode}" if mode else "without --sections, --payback or --lifetime", others)
+    model = subject.model if subject.files else None
+    at = subject.time(time) if model else options.one_time(time)
     if mode:
-        _closed_form(mode, own[mode], model, at, top, budget, json)
-        return
+        return _closed_form(mode, own[mode], model, at, top, subject.budget.left())
     if model is None:
         raise InputError("Give the model file. Only --sections, --payback and --lifetime need none.")
     shared.check_output(path, model, table)
     shared.check_output(front_table, model, table, TABLE_FORMATS)
     shared.check_output(picture, model, table, _PICTURES)
     notes: list[str] = []
-    costs, limits = shared.block_table(table, files, ("cost", "most_spares"), model, notes)
+    costs, limits = shared.block_table(table, subject, ("cost", "most_spares"), model, notes)
     amounts: Any = target, spend
-    with output.progress_bar() as progress:
-        best = planning.optimize(
-            model,
-            amounts[0],
-            at,
-            spend=amounts[1],
-            of=of,
-            costs=costs | shared.by_name("--cost", cost),
-            blocks=block or None,
-            most_spares=dict.fromkeys(model.blocks, most_spares) | limits,
-            spare=spare,
-            top=top,
-            budget=budget,
-            memory=memory,
-            progress=progress,
-        )
+    best = planning.optimize(
+        model,
+        amounts[0],
+        at,
+        spend=amounts[1],
+        of=of,
+        costs=costs | options.by_name("--cost", cost),
+        blocks=block or None,
+        most_spares=dict.fromkeys(model.blocks, most_spares) | limits,
+        spare=spare,
+        top=top,
+        **subject.limits,
+    )
     notes += best.notes
     shared.save_changed(best.model, path, notes)
     if front_table is not None:
@@ -124,10 +117,9 @@ def optimize(
         write_table(front_table, ["cost", of, *best.unit_costs], rows)
     if picture is not None:
         plot(best, path=picture)
-    answer = {key: getattr(best, key) for key in ("time", "before", "value", "cost", "optimal", "spares", "unit_costs")}
-    designs = [{**x._asdict(), "spares": x.spares if front else None} for x in best.front]
-    if shared.begin(model, notes, json, {"of": best.of, **answer, "front": designs, "file": path}):
-        _print(best, figure_name(best.of, best.time), front)
+    data: Data = figures_of(best) | {"notes": notes, "file": path}
+    data["front"] = [x if front else x | {"spares": None} for x in data["front"]]
+    return shared.planned(model, data, partial(_print, best, figure_name(best.of, best.time), front))
 
 
 def _print(best: "Optimum", name: str, front: bool) -> None:
@@ -137,29 +129,23 @@ def _print(best: "Optimum", name: str, front: bool) -> None:
             block: {"add": count, "units": best.model.blocks[block].units, "cost": count * best.unit_costs[block]}
             for block, count in best.spares.items()
         }
-        shared.print_columns("block", rows, 10)
-    shared.print_figures(
+        shared.print_by_name("block", rows, 10)
+    output.print_pairs(
         {"cost of the spares": best.cost, f"{name}, before": best.before, f"{name}, improved and solved": best.value}
     )
     if front:
         added = (", ".join(f"{block} +{count}" for block, count in x.spares.items()) or "none" for x in best.front)
-        lines = [[figure(x.cost), figure(x.value), text] for x, text in zip(best.front, added, strict=True)]
+        lines = [[written(x.cost), written(x.value), text] for x, text in zip(best.front, added, strict=True)]
         output.print_table([["cost", name, "spares"], *lines], left=3)
 
 
 def _closed_form(
-    mode: str,
-    flags: dict[str, Any],
-    model: AnyModel | None,
-    time: float | None,
-    top: str | None,
-    budget: float,
-    json: bool,
-) -> None:
+    mode: str, flags: dict[str, Any], model: AnyModel | None, time: float | None, top: str | None, budget: float
+) -> Answer:
     from rbd import planning, solve
 
     def needed(*wanted: str) -> list[Any]:
-        shared.require(mode, {flag: flags[flag] for flag in wanted})
+        options.require(mode, {flag: flags[flag] for flag in wanted})
         return [flags[flag] for flag in wanted]
 
     def optional(**keys: str) -> dict[str, Any]:
@@ -168,18 +154,18 @@ def _closed_form(
     notes: list[str] = []
     result: Any
     if mode == "--payback":
-        shared.refuse("with --payback", {"A model file": model})
+        options.refuse("with --payback", {"A model file": model})
         more = optional(cost_ratio="--cost-ratio", exponent="--exponent", price="--price")
         result = planning.payback(*needed("--old-rate", "--new-rate"), time=time, **more)
     else:
         own = "--unreliability" if mode == "--sections" else "--reliability"
-        shared.refuse(
+        options.refuse(
             "with a model file" if model else "without a model file", {own: flags[own]} if model else {"--time": time}
         )
         if model is not None:
             solution = solve(model, top=top, budget=budget)
             flags[own] = solution.unreliability(time) if mode == "--sections" else solution.reliability(time)
-            notes += [*solution.notes, f"Only the model's {own[2:]} is used, which is {figure(flags[own])}."]
+            notes += [*solution.notes, f"Only the model's {own[2:]} is used, which is {written(flags[own])}."]
         if mode == "--sections":
             whole, switch = needed(own, "--switch-q")
             result = planning.best_sections(whole, switch_q=switch, **optional(spares="--spares"))
@@ -187,11 +173,14 @@ def _closed_form(
             more = optional(reliability=own, missions="--missions", exponent="--exponent")
             result = planning.lifetime_optimum(*needed("--price", "--failure-cost"), **more)
     figures = asdict(result)
-    if shared.begin(model, notes, json, figures):
+
+    def show() -> None:
         title, *labels = _WORDS[mode]
         print(title)
         values = (("yes" if x else "no") if isinstance(x, bool) else x for x in figures.values())
-        shared.print_figures(dict(zip(labels, values, strict=True)))
+        output.print_pairs(dict(zip(labels, values, strict=True)))
+
+    return shared.planned(model, {"notes": notes, **figures}, show)
 
 
 _WORDS = {

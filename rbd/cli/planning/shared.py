@@ -1,25 +1,23 @@
 """What the planning commands share: values by block, a unit in place of a model, and the frame of an answer."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
 
-from rbd._api.files import MODEL_FORMATS, save
+from rbd.analysis.saving import MODEL_FORMATS, save
 from rbd.base.errors import InputError, listed, names, quoted
-from rbd.base.names import plain_name
-from rbd.base.units import HOURS, quantity_of
-from rbd.base.values import POSITIVE
+from rbd.base.result import Data
+from rbd.base.units import HOURS
+from rbd.base.values import POSITIVE, quantity_of
 from rbd.cli import options, output
+from rbd.cli.options import option
+from rbd.cli.output import Answer
+from rbd.cli.subject import Subject
 from rbd.formats.paths import choose_format, protect_inputs
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.block import Block
 from rbd.model.diagrams.builders import series
-
-
-def option(name: str, metavar: str, help: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=help)
-
 
 Target = Annotated[str | None, option("--target", "VALUE", "What the system must reach.")]
 Of = Annotated[
@@ -45,19 +43,8 @@ _COLUMNS = {
 }
 
 
-def by_name(flag: str, texts: Sequence[str] | None) -> dict[str, Any]:
-    values: dict[str, str] = {}
-    for text in texts or ():
-        name, equals, value = (plain_name(part).strip() for part in text.rpartition("="))
-        if not (equals and name and value):
-            raise InputError(f"{flag} {quoted(text)} lacks a name or a value. Write {flag} NAME=VALUE.")
-        if values.setdefault(name, value) != value:
-            raise InputError(f"{flag} gives {quoted(name)} two values. Keep one.")
-    return values
-
-
 def block_table(
-    path: str | None, files: list[str], keys: Sequence[str], model: AnyModel | None, notes: list[str]
+    path: str | None, subject: Subject, keys: Sequence[str], model: AnyModel | None, notes: list[str]
 ) -> list[dict[str, Any]]:
     """For each key, the filled cells of its column, by block. With a model, each row must name one of its blocks."""
     if path is None:
@@ -66,9 +53,7 @@ def block_table(
     from rbd.planning.subjects import known_names
 
     table = read_table(
-        path,
-        encoding=options.reading_of(files).encoding,
-        expect=[*_NAME, *(word for key in keys for word in _COLUMNS[key])],
+        path, encoding=subject.reading.encoding, expect=[*_NAME, *(word for key in keys for word in _COLUMNS[key])]
     )
     blocks, unit = distinct(table.require(*_NAME)), model.time_unit if model else HOURS
     for name, where in table.require(*_NAME).cells():
@@ -101,29 +86,12 @@ def distinct(column: Any) -> list[str]:
     return list(seen)
 
 
-def given(values: Mapping[str, object]) -> list[str]:
-    """The flags that were used."""
-    return [flag for flag, value in values.items() if value is not None and value is not False and value != []]
-
-
-def require(purpose: str, values: Mapping[str, object]) -> None:
-    if lacking := [flag for flag, value in values.items() if value is None]:
-        raise InputError(f"{purpose} needs {listed(lacking)}. Add {'it' if len(lacking) == 1 else 'them'}.")
-
-
-def refuse(why: str, values: Mapping[str, object]) -> None:
-    """An option that would do nothing is a slip."""
-    if idle := given(values):
-        raise InputError(f"{listed(idle)} cannot be used {why}. Leave {'it' if len(idle) == 1 else 'them'} out.")
-
-
-def subject(files: Any, settings: list[str] | None, life: str | None, rate: str | None) -> AnyModel | None:
+def model_or_unit(subject: Subject, life: str | None, rate: str | None) -> AnyModel | None:
     """The model, or one of a single unit."""
-    if len(ways := given({"a file": files or None, "--life": life, "--rate": rate})) > 1:
+    if len(ways := options.given({"a file": subject.files or None, "--life": life, "--rate": rate})) > 1:
         raise InputError(f"The failure data is given by {listed(ways)}. Keep one.")
-    if files:
-        return options.model_of(files, settings, None, None)
-    refuse("without a model file", {"--set": settings})
+    if subject.files:
+        return subject.model
     if rate is not None:
         return series(Block("unit", rate=quantity_of("--rate", rate, "rate", domain=POSITIVE)))
     return None if life is None else series(Block("unit", life=life))
@@ -133,42 +101,24 @@ def check_output(path: str | None, model: AnyModel, table: str | None, formats: 
     """Before the work, so that none of it is lost."""
     if path is not None:
         choose_format(path, None, formats, "")
-        protect_inputs(path, [*model._structure.files, *filter(None, [table])])
+        protect_inputs(path, [*contents_of(model).files, *filter(None, [table])])
 
 
 def save_changed(model: AnyModel, path: str | None, notes: list[str]) -> None:
     if path is not None:
         save(model, path)
-        if (time := model._structure.default_time) is not None and not path.lower().endswith(".xml"):
+        if (time := contents_of(model).default_time) is not None and not path.lower().endswith(".xml"):
             notes.append(f"DOT has no default time: solve it with --time {time:g}.")
 
 
-def begin(model: AnyModel | None, notes: Sequence[str], json: bool, answer: Mapping[str, Any]) -> bool:
-    """Prints the notes, and the JSON or the headline. True if the text is to follow."""
-    notes = list(dict.fromkeys(notes))
-    output.print_notes(notes)
-    from_file = model if model is not None and model._structure.where else None
-    if json:
-        nothing = {**dict.fromkeys(("source", "sink", "tops", "blocks")), "time_unit": HOURS}
-        output.print_json({**(output.summary(from_file) if from_file else nothing), "notes": notes, **answer})
-    elif from_file:
-        print(output.headline(from_file))
-    return not json
+def planned(model: AnyModel | None, data: Data, show: Callable[[], object]) -> Answer:
+    """A unit that was given by options has no headline."""
+    if model is not None and contents_of(model).where:
+        return Answer(data, show, model, output.headline(model))
+    return Answer(
+        {**dict.fromkeys(("source", "sink", "tops", "blocks", "model_hash")), "time_unit": HOURS, **data}, show
+    )
 
 
-def print_figures(figures: Mapping[str, float | str | None]) -> None:
-    """Those that apply."""
-    rows = [[key, x if isinstance(x, str) else output.figure(x)] for key, x in figures.items() if x is not None]
-    output.print_table(rows, left=2, header=False)
-
-
-def print_columns(first: str, rows: Mapping[str, Mapping[str, float | None]], digits: int = 6) -> None:
-    """Without the columns that are empty."""
-    keys = [key for key in next(iter(rows.values())) if any(row[key] is not None for row in rows.values())]
-    cells = [[name, *(_cell(row[key], digits) for key in keys)] for name, row in rows.items()]
-    output.print_table([[first, *(key.replace("_", " ") for key in keys)], *cells], left=1)
-
-
-def _cell(value: float | None, digits: int) -> str:
-    text = str(value) if isinstance(value, int) else output.figure(value, digits)
-    return output.figure(value) if text == "1" else text
+def print_by_name(first: str, rows: Mapping[str, Data], digits: int = 6) -> None:
+    output.print_rows([{first: name, **row} for name, row in rows.items()], digits)

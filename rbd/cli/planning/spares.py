@@ -7,13 +7,15 @@ import typer
 
 from rbd.base.errors import InputError
 from rbd.base.values import count_of
-from rbd.cli import options
+from rbd.cli import options, output
+from rbd.cli.options import option
+from rbd.cli.output import Answer
 from rbd.cli.planning import shared
-from rbd.cli.planning.shared import option
+from rbd.cli.subject import Subject, Takes
 
 
 def spares(
-    files: options.Files = [],  # noqa: B006
+    subject: Annotated[Subject, Takes.OPTIONAL, Takes.NEW, Takes.UNLIMITED],
     time: Annotated[
         str | None, typer.Option("--time", "-t", metavar="T", help="The working time that the stock must last.")
     ] = None,
@@ -33,9 +35,7 @@ def spares(
     life: shared.Life = None,
     rate: shared.Rate = None,
     units: Annotated[int | None, option("--units", "N", "With --life or --rate: the units in a machine.")] = None,
-    settings: options.Settings = None,
-    json: options.Json = False,
-) -> None:
+) -> Answer:
     """Find how many spare parts to hold.
 
     Each unit that fails is replaced at once. `stock` lasts the time with no resupply; `reorder level`
@@ -48,12 +48,12 @@ def spares(
     """
     from rbd import planning
 
-    if (model := shared.subject(files, settings, life, rate)) is None:
+    if (model := shared.model_or_unit(subject, life, rate)) is None:
         raise InputError("Give a model file; or one part's failure data, with --life or --rate.")
-    shared.refuse("with a model file, whose blocks have their own", {"--units": units} if files else {})
+    options.refuse("with a model file, whose blocks have their own", {"--units": units} if subject.files else {})
     notes: list[str] = []
-    part_of, costs = shared.block_table(table, files, ("part", "cost"), model, notes)
-    part_of |= shared.by_name("--part", part)
+    part_of, costs = shared.block_table(table, subject, ("part", "cost"), model, notes)
+    part_of |= options.by_name("--part", part)
     parts: dict[str, list[str]] = {}
     for block, name in part_of.items():
         parts.setdefault(name, []).append(block)
@@ -73,12 +73,15 @@ def spares(
         machines=count_of("--machines", machines) * count_of("--units", 1 if units is None else units),
         parts=parts,
         overall=overall,
-        costs=prices | shared.by_name("--cost", cost),
+        costs=prices | options.by_name("--cost", cost),
         **quantities,
     )
     answer = asdict(result)
-    if shared.begin(model, [*notes, *answer.pop("notes")], json, answer):
+
+    def show() -> None:
         print(f"Spares for a confidence of {confidence}, {'for all parts together' if overall else 'part by part'}.")
-        shared.print_columns("part", answer["parts"])
+        shared.print_by_name("part", answer["parts"])
         if result.cost is not None or (result.covered is not None and len(result.parts) > 1):
-            shared.print_figures({"chance that no part runs out": result.covered, "cost of the stock": result.cost})
+            output.print_pairs({"chance that no part runs out": result.covered, "cost of the stock": result.cost})
+
+    return shared.planned(model, answer | {"notes": [*notes, *result.notes]}, show)

@@ -10,11 +10,11 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from rbd.base.arithmetic import worked_out
+from rbd.base.arrays import Array
 from rbd.base.budget import memory_allowed, pulse
 from rbd.base.errors import TooLargeError
 from rbd.dependence.chains.transient import Matrix, Squaring, Stepping
 from rbd.dependence.derived_laws import SIMULATE
-from rbd.laws.law import Array
 from rbd.laws.markov import Markov
 from rbd.solver import kernel
 
@@ -37,12 +37,12 @@ class Chain:
 
     @classmethod
     def of(cls, law: Markov) -> "Chain":
-        size, (tails, heads, which) = len(law._up), law._arrows.T
-        rates = np.array([worked_out(rate) for rate in law._rates], dtype=float)[which]
+        size, (tails, heads, which) = len(law.up), law.arrows.T
+        rates = np.array([worked_out(rate) for rate in law.rates], dtype=float)[which]
         start = np.zeros(size)
-        start[list(law._initial)] = [worked_out(chance) for chance in law._initial.values()]
+        start[list(law.initial)] = [worked_out(chance) for chance in law.initial.values()]
         ends = tails.astype(np.int32), heads.astype(np.int32)
-        return cls(sparse.csr_array((rates, ends), shape=(size, size)), law._up, start)
+        return cls(sparse.csr_array((rates, ends), shape=(size, size)), law.up, start)
 
     def within(self, inside: Mask, start: Array) -> "Chain":
         """Up while it has not left these states. All others become one, the last, which it never leaves."""

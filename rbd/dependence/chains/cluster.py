@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from rbd.base.arithmetic import Rate, combined, product, total
+from rbd.base.arithmetic import combined, product, total
+from rbd.base.values import Value
 from rbd.dependence.rates import is_mended, rates_of
 from rbd.laws.markov import Markov
-from rbd.model.block import Block
+from rbd.model.block import Block, service_of
 from rbd.model.coupling import queues, waking_order
 from rbd.model.standby_conditions import holds
 
@@ -29,7 +30,7 @@ class State(NamedTuple):
         return State((*self.members[:i], units, *self.members[i + 1 :]), self.lines)
 
 
-Outcomes: TypeAlias = list[tuple[Rate, State]]
+Outcomes: TypeAlias = list[tuple[Value, State]]
 
 
 class Cluster:
@@ -46,13 +47,13 @@ class Cluster:
         self._untidy = [
             i for i, b in enumerate(blocks) if self._rates[i].repair == 0 and self._rates[i].failure is not None
         ]
-        self._arrows: dict[tuple[int, int], list[tuple[Rate, int]]] = {}
+        self._arrows: dict[tuple[int, int], list[tuple[Value, int]]] = {}
         for i, block in enumerate(blocks):
-            for tail, head, rate in block.life._transitions() if isinstance(block.life, Markov) else ():
+            for tail, head, rate in block.life.transitions() if isinstance(block.life, Markov) else ():
                 self._arrows.setdefault((i, tail), []).append((rate, head))
 
     def _running(self, i: int) -> int:
-        block, service = self.blocks[i], self.blocks[i]._service
+        block, service = self.blocks[i], service_of(self.blocks[i])
         waits = service.standby_for is None and (service.spare != "hot" or service.switched)
         return block.need if waits else block.units
 
@@ -62,17 +63,17 @@ class Cluster:
     def _inside(self, i: int, inner: int) -> Units:
         law = self.blocks[i].life
         assert isinstance(law, Markov)
-        return Units(int(law._up[inner]), inner=inner)
+        return Units(int(law.up[inner]), inner=inner)
 
     def start(self) -> Outcomes:
         new = [
-            Units(self._running(i), block.units - self._running(i), asleep=block._service.standby_for is not None)
+            Units(self._running(i), block.units - self._running(i), asleep=service_of(block).standby_for is not None)
             for i, block in enumerate(self.blocks)
         ]
         outcomes: Outcomes = [(1.0, State(tuple(new), ((),) * len(self._crews)))]
         for i, block in sorted(enumerate(self.blocks), key=lambda pair: pair[1].name):  # the order in a crew's line
             if isinstance(block.life, Markov):
-                starts = block.life._initial.items()
+                starts = block.life.initial.items()
                 outcomes = [(product(a, b), s.changed(i, self._inside(i, x))) for a, s in outcomes for x, b in starts]
             elif (dead := self._rates[i].dead) != 0:
                 # Spares are looked at first, so that none that is dead is switched in.
@@ -86,14 +87,14 @@ class Cluster:
         """Each next state, with the rate of going there."""
         moves: Outcomes = []
         for i, units in enumerate(state.members):
-            if ageing and (units.broken < self.blocks[i].units or self.blocks[i]._service.switch_rate):
+            if ageing and (units.broken < self.blocks[i].units or service_of(self.blocks[i]).switch_rate):
                 moves += self._ageing(state, i)
             if units.broken:
                 moves += self._mending(state, i)
         return [(rate, after) for rate, after in self._settled(moves) if after != state]
 
-    def _ageing(self, state: State, i: int) -> Iterator[tuple[Rate, State]]:
-        units, service, rate = state.members[i], self.blocks[i]._service, self._rates[i].failure
+    def _ageing(self, state: State, i: int) -> Iterator[tuple[Value, State]]:
+        units, service, rate = state.members[i], service_of(self.blocks[i]), self._rates[i].failure
         if rate is None:
             for own, head in self._arrows.get((i, units.inner), ()):
                 yield own, state.changed(i, self._inside(i, head))
@@ -117,7 +118,7 @@ class Cluster:
             state = self._lined(state, self._line[i], [*state.lines[self._line[i]], i])
         if not (ran and units.waiting and units.switch_ok):
             return [(1.0, state.changed(i, units))]
-        chance = self.blocks[i]._service.switch_p
+        chance = service_of(self.blocks[i]).switch_p
         switched = units._replace(working=units.working + 1, waiting=units.waiting - 1)
         return _merged([(chance, state.changed(i, switched)), (combined("-", 1.0, chance), state.changed(i, units))])
 
@@ -126,7 +127,7 @@ class Cluster:
         new = (*sorted(members[:crews]), *members[crews:])
         return State(state.members, (*state.lines[:line], new, *state.lines[line + 1 :]))
 
-    def _mending(self, state: State, i: int) -> Iterator[tuple[Rate, State]]:
+    def _mending(self, state: State, i: int) -> Iterator[tuple[Value, State]]:
         units, rate, line = state.members[i], self._rates[i].repair, self._line.get(i)
         count = units.broken if line is None else state.lines[line][: self._crews[line]].count(i)
         if not count or not rate:
@@ -147,16 +148,18 @@ class Cluster:
         return _merged((chance, self._tidied(state)) for chance, state in outcomes)
 
     def _woken(self, state: State, i: int) -> Outcomes:
-        units, service = state.members[i], self.blocks[i]._service
+        units, service = state.members[i], service_of(self.blocks[i])
         assert service.standby_for is not None
         asleep = holds(service.standby_for, partial(self._is_up, state))
         if asleep == units.asleep:
             return [(1.0, state)]
         state = state.changed(i, units._replace(asleep=asleep))
-        if asleep or units.broken:
-            return [(1.0, state)]
+        outcomes: Outcomes = [(1.0, state)]
         chance = service.switch_p if units.switch_ok else 0.0
-        return _merged([(chance, state), (combined("-", 1.0, chance), self._failed(state, i, True)[0][1])])
+        for _ in range(0 if asleep or chance == 1 else units.working):  # each unit starts, or has failed
+            missed = [(product(a, combined("-", 1.0, chance)), self._failed(s, i, True)[0][1]) for a, s in outcomes]
+            outcomes = _merged([*((product(a, chance), s) for a, s in outcomes), *missed])
+        return outcomes
 
     def _tidied(self, state: State) -> State:
         """Without what can no longer matter, so that more states are equal."""
@@ -172,7 +175,7 @@ class Cluster:
         found = []
         for block, units in zip(self.blocks, state.members, strict=True):
             if isinstance(block.life, Markov):
-                found.append(f"{block.name}: {block.life._states[units.inner]}")
+                found.append(f"{block.name}: {block.life.states[units.inner]}")
             elif units.broken:
                 found.append(f"{block.name} down" if block.units == 1 else f"{units.broken} of {block.name} down")
             if not units.switch_ok or (units.waiting and units.working < block.need):
@@ -183,8 +186,8 @@ class Cluster:
         return found
 
 
-def _merged(outcomes: Iterable[tuple[Rate, State]]) -> Outcomes:
-    chances: dict[State, list[Rate]] = {}
+def _merged(outcomes: Iterable[tuple[Value, State]]) -> Outcomes:
+    chances: dict[State, list[Value]] = {}
     for chance, state in outcomes:
         if chance != 0:
             chances.setdefault(state, []).append(chance)

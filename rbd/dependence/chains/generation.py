@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -10,29 +10,32 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from rbd.base.arithmetic import Rate, product, total
+from rbd.base.arithmetic import product, total
 from rbd.base.budget import make_room, pulse
 from rbd.base.errors import quoted
 from rbd.base.names import Names
+from rbd.base.values import Value
 from rbd.dependence.chains.cluster import Cluster, State
+from rbd.dependence.processes import Feature, processes_of, unhandled
 from rbd.dependence.rates import rates_of
 from rbd.laws.markov import MOST_STATES, Markov, too_many_states
-from rbd.model.block import Block
+from rbd.model.block import Block, block_of, service_of
 from rbd.model.coupling import coupled_sets, queues
-from rbd.solver.circuit import Circuit, Kind, Node
+from rbd.solver.circuit import Circuit, Kind, Node, Program
 from rbd.solver.terms import flattened
 
 # What follows a state in which the system is down: all that can happen, only repairs, nothing, or
 # nothing with all such states made one.
 Down: TypeAlias = Literal["runs", "stops", "ends", "merged"]
 _Ids: TypeAlias = tuple[int, ...]  # of each cluster's state
+_HANDLED = Feature.REPAIR | Feature.CREWS | Feature.SPARES | Feature.LOAD | Feature.STATES | Feature.TIES
 _MOST_CELLS = 2**22
 _STATE, _MEMBER, _ARROW = 400, 100, 200  # bytes that each takes, as measured
 
 
 def obstacle(blocks: Collection[Block], *, stop_when_down: bool = False) -> str | None:
     """What keeps these blocks, which have data, from a state graph."""
-    named = {name for block in blocks for name in block._service.others()}
+    named = {name for block in blocks for name in service_of(block).others()}
     for block in blocks:
         rates, name = rates_of(block), quoted(block.name)
         if isinstance(block.life, Markov):
@@ -44,11 +47,7 @@ def obstacle(blocks: Collection[Block], *, stop_when_down: bool = False) -> str 
             return f"the law of {name}, which is not exponential"
         elif rates.repair is None:
             return f"the repair time of {name}, which is not exponential"
-        elif block._service.time_reserve != 0:
-            return f"the time reserve of {name}"
-        elif block._service.shorts:
-            return f"the two failure modes of {name}"
-    return None
+    return unhandled(processes_of(blocks), _HANDLED)
 
 
 def _alike(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> list[list[int]]:
@@ -58,10 +57,10 @@ def _alike(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> list[li
         counts = circuit.gates[node].kind in (Kind.SERIES, Kind.PARALLEL, Kind.AT_LEAST)
         for x in inputs:
             gates.setdefault(x, []).append(node if counts else (node, x))
-    named = {name for block in blocks.values() for name in block._service.others()}
+    named = {name for block in blocks.values() for name in service_of(block).others()}
     found: dict[object, list[int]] = {}
     for number, block in sorted(blocks.items()):
-        service = block._service
+        service = service_of(block)
         free = replace(service, repair=None, crews=None, crew_pool=None).plain and not isinstance(block.life, Markov)
         key = rates_of(block), service.crew_pool, *gates.get(circuit.block(number), ())
         found.setdefault(key if free and block.units == 1 and block.name not in named else number, []).append(number)
@@ -71,18 +70,18 @@ def _alike(circuit: Circuit, root: Node, blocks: Mapping[int, Block]) -> list[li
 def _members(like: Sequence[Block], fresh: Names) -> list[Block]:
     first = like[0]
     if len(like) > 1:
-        crews = max(block._service.crews or 0 for block in like) if first._service.crew_pool else 0
-        service = replace(first._service, crews=crews or None)
-        return [Block._of(fresh.unique("/".join(block.name for block in like)), first.life, len(like), 0, service)]
+        crews = max(service_of(block).crews or 0 for block in like) if service_of(first).crew_pool else 0
+        service = replace(service_of(first), crews=crews or None)
+        return [block_of(fresh.unique("/".join(block.name for block in like)), first.life, len(like), 0, service)]
     if isinstance(first.life, Markov) and first.units > 1:
-        return [Block._of(fresh.unique(f"{first.name} {i + 1}"), first.life) for i in range(first.units)]
+        return [block_of(fresh.unique(f"{first.name} {i + 1}"), first.life) for i in range(first.units)]
     return [first]
 
 
 class _Part:
     """A cluster, with its states numbered as they are met."""
 
-    def __init__(self, blocks: Sequence[Block], rates: dict[Rate, int]) -> None:
+    def __init__(self, blocks: Sequence[Block], rates: dict[Value, int]) -> None:
         self.cluster, self._rates = Cluster(blocks), rates
         self.states: list[State] = []
         self.working = array("q")  # for each state, of each member
@@ -107,21 +106,35 @@ class _Moves(dict[int, list[tuple[int, _Ids]]]):
 
 
 class Generator:
-    def __init__(self, circuit: Circuit, root: Node, blocks: Mapping[int, Block], *, lump: bool = True) -> None:
-        """`blocks` holds, by number, those under the root and any that they depend on."""
+    def __init__(
+        self,
+        circuit: Circuit,
+        root: Node,
+        blocks: Mapping[int, Block],
+        *,
+        lump: bool = True,
+        within: Node | None = None,
+    ) -> None:
+        """`blocks` holds, by number, those under the root and any that they depend on.
+
+        Like units are lumped where the root treats them alike; or the node `within`, if that is given.
+        """
         self._program, self._blocks = circuit.program([root]), blocks
-        self._alike = _alike(circuit, root, blocks) if lump else [[number] for number in sorted(blocks)]
+        self.alike = (
+            _alike(circuit, root if within is None else within, blocks) if lump else [[n] for n in sorted(blocks)]
+        )
+        self.states: list[_Ids] = []  # those of the last graph
         members: dict[str, Block] = {}
         fresh = Names(block.name for block in blocks.values())
         # A block is up while so many units of these members work.
         self._reading: dict[int, tuple[int, list[str]]] = {}
-        for numbers in self._alike:
+        for numbers in self.alike:
             own = _members([blocks[number] for number in numbers], fresh)
             members.update((block.name, block) for block in own)
             for i, number in enumerate(numbers):
                 self._reading[number] = blocks[number].need + i, [block.name for block in own]
         self._members = members
-        self._rates: dict[Rate, int] = {}
+        self._rates: dict[Value, int] = {}
 
     @cached_property
     def _parts(self) -> list[_Part]:
@@ -134,8 +147,8 @@ class Generator:
     def is_too_large(self, down: Down) -> bool:
         """From the patterns of blocks that can fail in any order, each of which takes a state, up to lumping."""
         free, halvings = set(), 0.0
-        for numbers in self._alike:
-            block, service = self._blocks[numbers[0]], self._blocks[numbers[0]]._service
+        for numbers in self.alike:
+            block, service = self._blocks[numbers[0]], service_of(self._blocks[numbers[0]])
             cold = service.standby_for is not None and service.spare != "hot" and service.dormant_rate == 0
             if rates_of(block).failure not in (None, 0) and not cold:
                 free.update(numbers)
@@ -149,23 +162,25 @@ class Generator:
         share = 1.0 if down == "runs" else self._program.evaluate(range(len(q)), np.array([1 - q, q]), pulse)[0, 0, 0]
         return bool(share > 0 and math.log2(share) + halvings > math.log2(MOST_STATES))
 
-    def _are_up(self, states: Sequence[_Ids]) -> list[bool]:
+    def blocks_up(self, states: Iterable[_Ids]) -> dict[int, NDArray[np.bool_]]:
+        """In each of these states. Of like units, the first are those that work."""
+        working: dict[str, NDArray[np.int64]] = {}
+        for part, column in zip(self._parts, np.array(list(states), dtype=np.int64).T, strict=True):
+            table = np.frombuffer(part.working, dtype=np.int64).reshape(len(part.states), -1)[column]
+            working.update(zip((block.name for block in part.cluster.blocks), table.T, strict=True))
+        return {n: np.sum([working[x] for x in names], axis=0) >= need for n, (need, names) in self._reading.items()}
+
+    def holds(self, program: Program, states: Sequence[_Ids]) -> list[bool]:
         found: list[bool] = []
         step = max(_MOST_CELLS // max(len(self._blocks), 1), 1)
-        for first in range(0, len(states), step):
-            ids = np.array(states[first : first + step], dtype=np.int64)
-            working: dict[str, NDArray[np.int64]] = {}
-            for part, column in zip(self._parts, ids.T, strict=True):
-                table = np.frombuffer(part.working, dtype=np.int64).reshape(len(part.states), -1)[column]
-                working.update(zip((block.name for block in part.cluster.blocks), table.T, strict=True))
-            readings = map(self._reading.__getitem__, self._program.blocks)
-            p = np.array([sum(working[x] for x in names) >= need for need, names in readings], dtype=np.float64)
-            p = p.reshape(len(self._program.blocks), len(ids))
-            found += (self._program.evaluate(range(len(p)), np.array([p, 1 - p]), pulse)[0, :, 0] > 0.5).tolist()
+        for some in (states[first : first + step] for first in range(0, len(states), step)):
+            up = self.blocks_up(some)
+            p = np.array([up[number] for number in program.blocks], dtype=np.float64).reshape(-1, len(some))
+            found += (program.evaluate(range(len(p)), np.array([p, 1 - p]), pulse)[0, :, 0] > 0.5).tolist()
         return found
 
-    def _starts(self) -> list[tuple[Rate, _Ids]]:
-        starts: list[tuple[Rate, _Ids]] = [(1.0, ())]
+    def _starts(self) -> list[tuple[Value, _Ids]]:
+        starts: list[tuple[Value, _Ids]] = [(1.0, ())]
         for part in self._parts:
             own = [(chance, part.id_of(state)) for chance, state in part.cluster.start()]
             if len(starts) * len(own) > MOST_STATES:
@@ -182,7 +197,7 @@ class Generator:
         tables = {ageing: list(enumerate(part.moves[ageing] for part in self._parts)) for ageing in (False, True)}
         while level:
             first, fresh = len(up), []
-            up += (flags := self._are_up(level))
+            up += (flags := self.holds(self._program, level))
             for tail, (ids, is_up) in enumerate(zip(level, flags, strict=True), first):
                 if not is_up and down in ("ends", "merged"):
                     continue
@@ -201,6 +216,7 @@ class Generator:
             level = fresh
         if sum(up) > MOST_STATES:
             raise too_many_states("The state graph")
+        self.states = [] if down == "merged" else list(number)
         rows, initial = np.frombuffer(arrows, dtype=np.int64).reshape(-1, 3), dict(enumerate(x for x, _ in starts))
         if down == "merged":
             return _with_one_down_state(np.array(up), initial, rows, list(self._rates))
@@ -214,7 +230,7 @@ class Generator:
 
 
 def _with_one_down_state(
-    up: NDArray[np.bool_], initial: dict[int, Rate], arrows: NDArray[np.int64], rates: list[Rate]
+    up: NDArray[np.bool_], initial: dict[int, Value], arrows: NDArray[np.int64], rates: list[Value]
 ) -> Markov:
     last = int(up.sum())
     new = np.where(up, np.cumsum(up) - 1, last)

@@ -14,7 +14,7 @@ from typing import TypeAlias
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from rbd.base.arithmetic import Rate, worked_out
+from rbd.base.arithmetic import Operation, worked_out
 from rbd.base.errors import TooLargeError
 from rbd.base.values import Expr, Parameter, Value, as_expr, as_text
 from rbd.laws.markov import Markov
@@ -26,8 +26,8 @@ _MOST_TERMS = 3000  # that a determinant could have, or that the terms of a sum 
 
 def exact(value: Value) -> Expr:
     """A number's decimal digits; or 1/3000, where those are only that fraction rounded."""
-    if isinstance(value, Parameter):
-        return as_expr(value)
+    if isinstance(value, Parameter | Operation):
+        return as_expr(value) if isinstance(value, Parameter) else worked_out(value, exact)
     value = float(value)
     plain = Fraction(value).limit_denominator(10**9)
     if len(as_text(value)) <= 14:
@@ -45,25 +45,21 @@ def _too_large(states: int) -> TooLargeError:
 class Symbolic:
     def __init__(self, law: Markov, *, until_down: bool = False) -> None:
         """With `until_down`, no down state is ever left."""
-        if len(law._up) > _MOST_STATES:
-            raise _too_large(len(law._up))
-        self.up = {i for i, up in enumerate(law._up.tolist()) if up}
-        self._start = [self._exact(law._initial.get(i, 0.0)) for i in range(len(law._up))]
-        self._into: list[dict[int, Expr]] = [defaultdict(int) for _ in law._up]
-        self._leaving = [sympy.Integer(0) for _ in law._up]
-        for tail, head, rate in law._transitions():
+        if len(law.up) > _MOST_STATES:
+            raise _too_large(len(law.up))
+        self.up = {i for i, up in enumerate(law.up.tolist()) if up}
+        self._initial = [exact(law.initial.get(i, 0.0)) for i in range(len(law.up))]
+        self._into: list[dict[int, Expr]] = [defaultdict(int) for _ in law.up]
+        self._leaving = [sympy.Integer(0) for _ in law.up]
+        for tail, head, rate in law.transitions():
             if rate != 0 and (tail in self.up or not until_down):
-                self._into[head][tail] += self._exact(rate)
-                self._leaving[tail] = sympy.expand(self._leaving[tail] + self._exact(rate))
+                self._into[head][tail] += exact(rate)
+                self._leaving[tail] = sympy.expand(self._leaving[tail] + exact(rate))
         try:
             self._order: list[int] | None = list(TopologicalSorter(dict(enumerate(self._into))).static_order())
         except CycleError:
             self._order = None
         self._s = sympy.Dummy("s")
-
-    @staticmethod
-    def _exact(rate: Rate) -> Expr:
-        return worked_out(rate, exact)
 
     def in_time(self, groups: Collection[Collection[int]], t: Expr) -> list[Expr]:
         """The probability of each of these sets of states. `t` may be infinity."""
@@ -89,12 +85,12 @@ class Symbolic:
             )
         stays: dict[int, Expr] = {}
         for state in (state for state in self._order if state in self.up):
-            entries = self._start[state] + sum(stays.get(tail, 0) * rate for tail, rate in self._into[state].items())
+            entries = self._initial[state] + sum(stays.get(tail, 0) * rate for tail, rate in self._into[state].items())
             if entries != 0 and self._leaving[state] == 0:
                 return sympy.oo
             stays[state] = entries and entries / sympy.factor(self._leaving[state])
             if sympy.count_ops(stays[state]) > _MOST_TERMS:
-                raise _too_large(len(self._start))
+                raise _too_large(len(self._initial))
         return sympy.Add(*stays.values())
 
     def _decays(self, order: list[int]) -> dict[int, _Decays]:
@@ -102,7 +98,7 @@ class Symbolic:
         work = 0
         for state in order:
             b = self._leaving[state]
-            own: _Decays = defaultdict(int, {(b, 0): self._start[state]})
+            own: _Decays = defaultdict(int, {(b, 0): self._initial[state]})
             for tail, rate in self._into[state].items():
                 for (a, m), c in found[tail].items():
                     if (gap := sympy.expand(b - a)) == 0:
@@ -118,8 +114,8 @@ class Symbolic:
         return found
 
     def _transforms(self, groups: Collection[Collection[int]]) -> list[Expr]:
-        size = len(self._start)
-        matrix = sympy.Matrix(size, size + 1, lambda i, j: self._start[i] if j == size else -self._into[i].get(j, 0))
+        size = len(self._initial)
+        matrix = sympy.Matrix(size, size + 1, lambda i, j: self._initial[i] if j == size else -self._into[i].get(j, 0))
         for i, leaving in enumerate(self._leaving):
             matrix[i, i] = self._s + leaving
         symbols = len(matrix.free_symbols)
@@ -146,7 +142,7 @@ class Symbolic:
                 powers = sum(w * t**m / math.factorial(m) for m, w in enumerate(reversed(weights)))
                 terms.append(powers * sympy.exp(sympy.factor(root) * t))
             elif times > 1:
-                raise _too_large(len(self._start))
+                raise _too_large(len(self._initial))
             else:
                 terms.append(_over_roots(factor, top / (rest * sympy.diff(factor, s)), s, t))
         return sympy.Add(*terms)

@@ -11,10 +11,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import sparse
 
+from rbd.base.arrays import Array
 from rbd.base.budget import make_room, pulse
 from rbd.base.errors import TooLargeError
 from rbd.dependence.derived_laws import SIMULATE
-from rbd.laws.law import Array
 
 Matrix: TypeAlias = Any  # scipy's, in compressed rows
 _TERMS = 175  # 1 / 175! is beyond a float

@@ -11,39 +11,19 @@ from typing import TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 
-from rbd.base.budget import pulse
-from rbd.laws.law import Array, Law, curves
-from rbd.numerics.life_moments import Survival
-from rbd.numerics.quadrature import TO_SERIES, WEIGHTS, Indices, Rough, integrals, nodes_in
+from rbd.base.arrays import Array
+from rbd.laws.law import Law, curves
+from rbd.numerics.bisection import TAILS
+from rbd.numerics.quadrature import TO_SERIES, WEIGHTS, Indices, Rough, gauss, integrals
 
 Function: TypeAlias = Callable[[Array], Array]
 ERROR = 1e-8  # relative, of what is above 1e-40
 _LOG_NOTHING = -115.0  # 1e-50
-_TAILS = np.array([1e-55, 1e-20, 1e-8, 1e-3, 0.1])
 _MOST_PANELS = 3000
-
-
-def quantiles(survival: Survival, tails: Array = _TAILS) -> Array:
-    """The times, in rising order, at which Q has risen by each of these, P is a half, and P is each of them."""
-    lost = survival(np.zeros(1))[1][0]
-    low, high = np.zeros(2 * len(tails) + 1, dtype=np.int64), np.full(2 * len(tails) + 1, np.inf).view(np.int64)
-    while (high - low > 1).any():
-        pulse()
-        middle = low + (high - low) // 2
-        p, q = survival(middle.view(np.float64))
-        past = np.append(
-            q[: len(tails)] - lost >= tails * (1 - lost), p[len(tails) :] <= np.append(0.5, tails[::-1]) * (1 - lost)
-        )
-        low, high = np.where(past, low, middle), np.where(past, middle, high)
-    return np.sort(np.maximum(high.view(np.float64), 1e-300))
 
 
 def law_curve(law: Law, which: int) -> Function:
     return lambda t: curves([law], t.ravel())[which, 0].reshape(t.shape)
-
-
-def law_survival(law: Law) -> Survival:
-    return lambda t: tuple(curves([law], t)[:2, 0])
 
 
 @dataclass(frozen=True)
@@ -94,7 +74,7 @@ class Table:
         while len(low):
             if len(low) + sum(map(len, kept)) > _MOST_PANELS:
                 raise Rough
-            u = nodes_in(low, high)
+            u = gauss(len(WEIGHTS), low, high)[0]
             logs = np.log(np.maximum(density(np.exp(u).ravel()).reshape(u.shape), 1e-300)) + u
             series, top, width = logs @ TO_SERIES, logs.max(axis=1), high - low
             error = abs(series[:, -2:]).sum(axis=1)
@@ -122,7 +102,8 @@ class Table:
         return np.array(legendre.legval(x, self._series[:, panel], tensor=False))
 
     def _mass(self, panel: Indices, low: Array, high: Array) -> Array:
-        return np.array(np.exp(self._log(panel[:, None], nodes_in(low, high))) @ WEIGHTS * (high - low) / 2)
+        points, weights = gauss(len(WEIGHTS), low, high)
+        return np.array((np.exp(self._log(panel[:, None], points)) * weights).sum(axis=-1))
 
     def _place(self, times: Array) -> tuple[Indices, Array]:
         u = np.clip(np.log(np.maximum(times, 1e-300)), self._low[0], self._high[-1])
@@ -140,7 +121,7 @@ class Table:
 
     def measure(self, atom: float) -> Measure:
         edges, whole = np.exp(np.append(self._low, self._high[-1])), self.before[-1]
-        rising = np.searchsorted(self.before, whole * np.append(_TAILS, 0.5))
-        falling = len(edges) - 1 - np.searchsorted(self.after[::-1], whole * _TAILS)
+        rising = np.searchsorted(self.before, whole * np.append(TAILS, 0.5))
+        falling = len(edges) - 1 - np.searchsorted(self.after[::-1], whole * TAILS)
         ends = np.minimum(np.concatenate([rising - 1, falling + 1]).clip(0), len(edges) - 1)
         return Measure(atom, self, np.unique(edges[ends]))

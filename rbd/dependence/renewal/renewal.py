@@ -9,21 +9,21 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from rbd.base.arithmetic import worked_out
+from rbd.base.arrays import Array
 from rbd.base.budget import make_room, pulse
 from rbd.base.values import Value
 from rbd.dependence.derived_laws import Derived, NoMethod
-from rbd.dependence.renewal.measures import Function, Measure, convolved, law_curve, law_survival, quantiles
-from rbd.laws.law import Array, Law, Turn
+from rbd.dependence.renewal.measures import Function, Measure, convolved, law_curve
+from rbd.laws.law import Law, survival_of, turns_of
 from rbd.laws.repair_times import Constant
-from rbd.numerics.over_time import totals
-from rbd.numerics.quadrature import Rough, integrals
+from rbd.numerics.bisection import quantiles
+from rbd.numerics.over_time import Turn, totals
+from rbd.numerics.quadrature import Rough, gauss, integrals
 
 _ERROR = 1e-6
 _FEWEST, _MOST = 2**9, 2**19  # points of a lattice
-_NODES, _WEIGHTS = legendre.leggauss(4)
 _FINE_TAILS = np.concatenate(
     [np.logspace(-60, -20, 20, endpoint=False), np.logspace(-20, -1, 90), np.arange(5, 20) / 40]
 )
@@ -33,35 +33,35 @@ class Renewal(Derived):
     """With `lasting`, the time to the first outage that outlasts the reserve. Otherwise the availability."""
 
     _error = _ERROR
-    _note = "by the renewal equation, to about 6 digits of the unavailability"
-    _life: Law
-    _repair: Law
-    _reserve: Value
-    _starts_down: bool
+    note = "by the renewal equation, to about 6 digits of the unavailability"
+    life: Law
+    repair: Law
+    reserve: Value
+    starts_down: bool
 
     @cached_property
-    def _unit(self) -> "_Unit":
-        return _Unit(self._life, self._repair, worked_out(self._reserve), self._starts_down, self._lasting)
+    def unit(self) -> "_Unit":
+        return _Unit(self.life, self.repair, worked_out(self.reserve), self.starts_down, self._lasting)
 
     def _own_curves(self, times: Array) -> Array:
-        if any(turn.period for turn in self._life._turns()) and np.isfinite(times).any():
-            raise NoMethod(f"{self._data}: a duty cycle with repair, unless its mean rate is given in its place")
+        if any(turn.period for turn in turns_of(self.life)) and np.isfinite(times).any():
+            raise NoMethod(f"{self.derived_from}: a duty cycle with repair, unless its mean rate is given in its place")
         try:
-            return self._unit.curves(times)
+            return self.unit.curves(times)
         except Rough:
-            raise NoMethod(f"{self._data}: the renewal equation does not settle at these times") from None
+            raise NoMethod(f"{self.derived_from}: the renewal equation does not settle at these times") from None
 
     def _turns(self) -> list[Turn]:
         """The end of the first repair; and the waves of failures of a regular life, for as long as they stay apart."""
-        unit, own = self._unit, self._repair._turns()
+        unit, own = self.unit, turns_of(self.repair)
         ends = [Turn(time - unit.reserve) for time, _ in own if time > unit.reserve]
-        lives = [time for time, period in self._life._turns() if not period]
+        lives = [time for time, period in turns_of(self.life) if not period]
         spread, cycle = float(np.ptp(lives) if lives else math.inf), unit.up_time + unit.repair_time
         waves = range(1, int(min((4 * cycle / spread) ** 2, 300))) if spread else ()
         return [*ends, *(Turn(time + k * cycle) for k in waves for time in lives)]
 
-    def _mean(self) -> float | None:
-        return self._unit.mean_life() if self._lasting else None
+    def mean(self) -> float | None:
+        return self.unit.mean_life() if self._lasting else None
 
 
 def _area(function: Function, breaks: Array) -> float:
@@ -77,12 +77,12 @@ class _Unit:
         self.reserve, self.lasting, self.starts_down, self.delay = reserve, lasting, starts_down, 0.0
         self.works, self.failed, self.failing = (law_curve(life, which) for which in range(3))
         self.mending, self.mended = law_curve(repair, 0), law_curve(repair, 1)
-        self.lives, self.repairs = (quantiles(law_survival(law), _FINE_TAILS) for law in (life, repair))
+        self.lives, self.repairs = (quantiles(survival_of(law), _FINE_TAILS) for law in (life, repair))
         self.overrun = float(self.mending(np.array([reserve]))[0]) if reserve else 1.0  # however short the repair
         self.overruns = np.maximum(self.repairs - reserve, 1e-300)
         if max(self.lives[-1], self.repairs[-1]) > 1e290:
             raise Rough
-        self.turns, self.repair_time = life._turns(), _area(self.mending, self.repairs)
+        self.turns, self.repair_time = turns_of(life), _area(self.mending, self.repairs)
         self.up_time = self.lasting_from(0.0)
         if self.lives[-1] * 1e-60 > 1e-9 * self.up_time or self.repairs[-1] * 1e-60 > 1e-9 * self.repair_time + 1e-300:
             raise Rough  # a mean may be infinite
@@ -217,8 +217,8 @@ class _Cells:
     def __init__(self, step: float, count: int, breaks: Array) -> None:
         cuts = np.concatenate([np.arange(count + 1.0), 2 ** np.arange(-40, 4, 0.25), breaks / step])
         cuts = np.unique(cuts[cuts <= count])
-        self._cell, half = cuts[:-1].astype(np.intp), np.diff(cuts)[:, None] / 2
-        self._points, self._weights, self._step = cuts[:-1, None] + half * (1 + _NODES), half * _WEIGHTS, step
+        self._cell, self._step = cuts[:-1].astype(np.intp), step
+        self._points, self._weights = gauss(4, cuts[:-1], cuts[1:])
 
     def means(self, function: Function, *, tilted: bool = False) -> Array:
         """With `tilted`, under a weight that rises from 0 to 1 across each step."""

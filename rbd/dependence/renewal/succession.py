@@ -9,10 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rbd.base.arithmetic import worked_out
+from rbd.base.arrays import Array
+from rbd.base.values import Expr
 from rbd.dependence.derived_laws import Derived, NoMethod
-from rbd.dependence.renewal.measures import ERROR, Function, Measure, Table, law_curve, quantiles
-from rbd.laws.law import Array, Law, Turn, curves
-from rbd.model.block import Block
+from rbd.dependence.renewal.measures import ERROR, Function, Measure, Table, law_curve
+from rbd.laws.law import Law, curves
+from rbd.model.block import Block, service_of
+from rbd.numerics.bisection import quantiles
+from rbd.numerics.over_time import Turn
 from rbd.numerics.quadrature import Rough
 
 MOST_SPARES = 20
@@ -30,21 +34,26 @@ class Endless(Exception):
 
 class Succession(Derived):
     _error = ERROR
-    _note = "by numerical convolution, to about 8 digits"
-    _ending: Callable[[], Measure]  # gives the law of the time at which the last spare is gone
+    note = "by adding up the lives numerically, to about 8 digits"
+    ending: Callable[[], Measure]  # gives the law of the time at which the last spare is gone
 
     @cached_property
     def _table(self) -> tuple[float, Table]:
         try:
-            ending = self._ending()
+            ending = self.ending()
             table = Table(ending.density, ending.breaks)
             if abs(ending.atom + table.before[-1] - 1) > ERROR:
                 raise Rough
         except Rough:
-            raise NoMethod(f"{self._data}: the laws are too rough to convolve") from None
+            raise NoMethod(f"{self.derived_from}: the laws are too rough to convolve") from None
         except Endless:
-            raise NoMethod(f"{self._data}: a unit may never fail") from None
+            raise NoMethod(f"{self.derived_from}: a unit may never fail") from None
         return ending.atom, table
+
+    def _formula(self, t: Expr) -> Expr:
+        if self.ready:
+            self._table  # noqa: B018 (if there are no numbers either, that is what to say)
+        return super()._formula(t)
 
     def _turns(self) -> list[Turn]:
         return [Turn(time) for time in self._table[1].measure(0).breaks.tolist()]
@@ -90,14 +99,14 @@ def of_branches(branches: Sequence[Branch]) -> Measure:
 
 
 def takes_group(block: Block) -> bool:
-    service, spares = block._service, block.units - block.need
+    service, spares = service_of(block), block.units - block.need
     waits = service.spare != "hot" and not service.load_factors and spares <= MOST_SPARES
     return waits and (block.need == 1 or spares == 1 or (service.dormant_rate == 0 and service.switch_rate == 0))
 
 
 def of_group(block: Block) -> Measure:
     assert block.life is not None
-    service = block._service
+    service = service_of(block)
     figures = map(worked_out, (service.switch_p, service.dormant_rate, service.switch_rate))
     if block.need == 1:
         return _one_place(_of_law(block.life), block.units - 1, *figures)

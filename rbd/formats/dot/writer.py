@@ -11,8 +11,9 @@ from rbd.base.names import Names, plain_name
 from rbd.base.values import as_text
 from rbd.formats.dot.tokens import KEYWORDS, fits_in_brackets
 from rbd.laws.from_scipy import ScipyLaw
-from rbd.laws.law import Law
+from rbd.laws.law import Law, is_bound
 from rbd.laws.open_psa_expressions import TimeExpression
+from rbd.model.block import service_of
 from rbd.model.contents import Contents
 from rbd.model.sketch.sketch import Attributes, Cluster, Html
 
@@ -27,8 +28,8 @@ Said = dict[str, Any]
 def spelt_out(structure: Contents) -> tuple[Said, dict[Hashable, tuple[str, Said]], list[tuple[str, str, Said]]]:
     """The graph's attributes, each node's name and attributes, and the edges: all in text and numbers."""
     for block in structure.blocks.values():
-        for law in (block.life, block._service.repair):
-            if isinstance(law, ScipyLaw | TimeExpression) or (law and law._bound):
+        for law in (block.life, service_of(block).repair):
+            if isinstance(law, ScipyLaw | TimeExpression) or (is_bound(law)):
                 message = f"block {quoted(block.name)}: a file has no words for {law!r}. Use one of rbd's own laws."
                 raise InputError(located(structure.block_where.get(block.name, ""), message))
     nodes, edges = structure.attributed()

@@ -10,24 +10,26 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
+from rbd.base.arithmetic import Operation, worked_out
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, located, names, quoted
 from rbd.base.names import Names
 from rbd.base.units import HOURS, Kind, convert
-from rbd.base.values import PROBABILITY, Domain
+from rbd.base.values import PROBABILITY, REAL, Domain, is_number
 from rbd.formats.open_psa.portable import ABOVE_ZERO, CHANCE, FROM_ZERO, Portable, number, parameter, term
-from rbd.laws.combined import DutyCycle
-from rbd.laws.law import Law
+from rbd.laws.combined import DutyCycle, Share
+from rbd.laws.law import Law, domains_of, values_of
 from rbd.laws.named import ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture, Rayleigh, Weibull
 from rbd.laws.open_psa_expressions import NUMBER, TIME, Expression, without_parameters
 from rbd.laws.tested import EVENT_LAWS, Glm, ShiftedWeibull
-from rbd.model.block import Block
-from rbd.model.common_cause import CommonCause, Share, expand
+from rbd.model.block import Block, block_of, described, service_of
+from rbd.model.common_cause import CommonCause, expand
 from rbd.model.trees.data import GateData, Tree, rewriter
 from rbd.model.trees.deviates import deviate_of, is_drawn
 
 _TIME = Expression(TIME)
 _SLOWEST = 1e-280
+_OPS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 _RATES = (Exponential, MeanLife, FailuresInTime)
 
 
@@ -70,7 +72,7 @@ def in_open_psa_terms(tree: Tree) -> Tree:
             raise InputError(located(tree.block_where.get(cause.members[0], ""), f"{message} Give it some."))
     return replace(
         tree,
-        blocks={name: Block._of(name, None) for name in events},
+        blocks={name: block_of(name, None) for name in events},
         gates=gates,
         causes=tuple(kept.values()),
         expressions={name: chance for name, chance in events.items() if chance is not None},
@@ -99,11 +101,11 @@ class _Words:
 
     def read(self, block: Block) -> None:
         """Repair at a constant rate, with no waiting for a crew, is the only service that the format knows."""
-        name, life, service = block.name, block.life, block._service
+        name, life, service = block.name, block.life, service_of(block)
         repaired = type(life) in _RATES and type(service.repair) in _RATES
         if not (service.plain or (repaired and replace(service, repair=None, initial="up").plain)):
-            raise InputError(f"Open-PSA has no words for {block._describe()}. Keep to DOT.")
-        if unbound := block._parameters():
+            raise InputError(f"Open-PSA has no words for {described(block)}. Keep to DOT.")
+        if unbound := block.parameters:
             raise InputError(f"Open-PSA has no symbols without a value. Set {names(unbound)}.")
         if life is not None:
             self.lives[name] = self.tree.expressions.get(name) or self.law(life, name)
@@ -117,9 +119,9 @@ class _Words:
         with self.about("event", owner.name, self.tree.block_where.get(owner.name, "")):
             chance = self.reworded(self.lives[owner.name])
             if isinstance(block.life, Share):
-                chance = self.share(chance, block.life._share, block.life._split)
-            if block._service.repair is not None:
-                rate, down = without_parameters(chance).arguments[0], block._service.initial == "down"
+                chance = self.share(chance, block.life.share, block.life.split)
+            if service_of(block).repair is not None:
+                rate, down = without_parameters(chance).arguments[0], service_of(block).initial == "down"
                 chance = term("GLM", down, rate, self.repairs[owner.name], _TIME)
             return self.portable.within(self.reworded(chance), CHANCE)
 
@@ -153,6 +155,10 @@ class _Words:
 
     def value(self, value: Any, domain: Domain, name: str) -> Expression:
         """In the model's unit. `name` is for a deviate that has none, in case it must become a parameter."""
+        allowed = CHANCE if not domain.holds(2) else FROM_ZERO if domain.holds(0) else ABOVE_ZERO
+        if isinstance(value, Operation):
+            found = worked_out(value, lambda x: self.value(x, REAL, name), lambda sign, *xs: term(_OPS[sign], *xs))
+            return self.portable.within(found, allowed)
         if not isinstance(value, Uncertain):
             return number(value)
         drawn = replace(deviate_of(value), name=name)
@@ -160,8 +166,7 @@ class _Words:
             first, drawn = self.named.setdefault(value.name, (value, parameter(value.name, drawn)))
             if first != value:
                 raise InputError(f"{quoted(value.name)} names two distributions. Make them alike, or rename one.")
-        allowed = CHANCE if not domain.holds(2) else FROM_ZERO if domain.holds(0) else ABOVE_ZERO
-        return self.portable.within(drawn, allowed)
+        return drawn if domain is REAL else self.portable.within(drawn, allowed)
 
     def in_hours(self, x: Expression, kind: Kind) -> Expression:
         unit = self.tree.time_unit
@@ -173,8 +178,8 @@ class _Words:
         return term("mul", float(convert(Decimal(1), written, kind)), x)
 
     def rate(self, law: Any, name: str) -> Expression:
-        ((key, domain),) = law._domains.items()
-        x = self.value(law._values()[0], domain, f"{name}_{key}")
+        ((key, domain),) = domains_of(law).items()
+        x = self.value(values_of(law)[0], domain, f"{name}_{key}")
         if type(law) is not Exponential:
             x = _worked("div", 1, x) if type(law) is MeanLife else _worked("div", x, 1e9)
         return self.in_hours(x, "rate")
@@ -182,12 +187,12 @@ class _Words:
     def law(self, life: Law, name: str) -> Expression:
         """Q(t)."""
         if type(life) is Fixed:
-            if not isinstance(life._value, Uncertain):
-                return number(life._value if life._key == "q" else life._other)  # type: ignore[arg-type]
-            x = self.value(life._value, PROBABILITY, f"{name}_{life._key}")
-            return x if life._key == "q" else term("sub", 1, x)
+            if is_number(life.value):
+                return number(life.value if life.key == "q" else life.other)
+            x = self.value(life.value, PROBABILITY, f"{name}_{life.key}")
+            return x if life.key == "q" else term("sub", 1, x)
         if type(life) is Mixture:
-            parts = [term("mul", share, self.law(part, name)) for share, part in life.parts]  # type: ignore[arg-type]
+            parts = [term("mul", worked_out(share), self.law(part, name)) for share, part in life.parts]
             return term("min", 1, term("add", 0, *parts))  # rounding must not pass 1
         if type(life) is DutyCycle:
             return term("exponential", 1, self.exposure(life))
@@ -197,10 +202,10 @@ class _Words:
             raise InputError(
                 f"Open-PSA has no words for {life}. Use an exponential, Weibull or Rayleigh law, or keep to DOT."
             )
-        domains: dict[str, Domain] = life._domains  # type: ignore[attr-defined]
+        domains = domains_of(life)  # type: ignore[arg-type]
         first, *rest = (
             self.in_hours(self.value(value, domain, f"{name}_{key}"), domain.kind)
-            for value, (key, domain) in zip(life._values(), domains.items(), strict=True)
+            for value, (key, domain) in zip(values_of(life), domains.items(), strict=True)
         )
         if type(life) is Rayleigh:
             return term("Weibull", _worked("mul", math.sqrt(2), first), 2, 0, _TIME)
@@ -210,7 +215,7 @@ class _Words:
 
     def exposure(self, life: DutyCycle) -> Expression:
         """The rate, added up over the time: that of the whole cycles, and of each phase of the last."""
-        phases = [(self.in_hours(number(d), "time"), self.in_hours(number(r), "rate")) for d, r in life._phases]
+        phases = [(self.in_hours(number(d), "time"), self.in_hours(number(r), "rate")) for d, r in life.phases]
         period, start = _worked("add", *(duration for duration, _ in phases)), number(0)
         cycles, parts = term("floor", term("div", _TIME, period)), []
         for duration, rate in phases:

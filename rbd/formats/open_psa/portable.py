@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.formats.open_psa.reader import DEFAULT_TIME
-from rbd.laws.law import Array
 from rbd.laws.open_psa_expressions import DEVIATES, NUMBER, OPERATIONS, PARAMETER, Expression, apply, without_parameters
 from rbd.model.trees.deviates import LEAST, is_drawn, sigma_of
 

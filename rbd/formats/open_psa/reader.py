@@ -23,7 +23,7 @@ from rbd.laws.open_psa_expressions import (
     is_operation,
     law_of_expression,
 )
-from rbd.model.block import Block
+from rbd.model.block import Block, block_of
 from rbd.model.common_cause import CommonCause, make_cause
 from rbd.model.trees.data import KINDS, GateData, Tree, in_order, make_gate
 from rbd.model.trees.deviates import LEAST
@@ -159,7 +159,7 @@ class _Reader:
                 self.houses[event.name] = False
                 self.unset.append(event.name)
             else:
-                self.blocks[event.name] = Block._of(event.name, None)
+                self.blocks[event.name] = block_of(event.name, None)
         elif event.kind == "gate":
             self.gate(event.name, child, event)
         elif event.kind == "house-event":
@@ -170,7 +170,7 @@ class _Reader:
     def basic_event(self, event: Definition, expression: Expression) -> None:
         self.expressions[event.name] = expression
         with _At(event.element, "event", event.name):
-            self.blocks[event.name] = Block._of(event.name, law_of_expression(expression, event.name))
+            self.blocks[event.name] = block_of(event.name, law_of_expression(expression, event.name))
 
     def truth(self, element: Element) -> bool:
         if element.tag not in ("constant", "bool"):

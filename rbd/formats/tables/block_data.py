@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
-from rbd.base.errors import MOST_ERRORS, Doubt, InputError, closest, listed, names, printable, quoted
+from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, listed, names, printable, quoted
 from rbd.base.names import plain_name
 from rbd.base.values import times_in
 from rbd.formats.tables.columns import Column, folded
@@ -64,7 +64,7 @@ def _add_table(sketch: Sketch, table: Table, places: "_Places") -> list[str]:
     sketch.notes += [*table.notes, *unread]
     if strays and given:
         left_out = _strays(strays, places, given)
-        sketch.notes.append(Doubt(f"{table.file}: rows that match no block are left out: {left_out}"))
+        sketch.notes.append(Unread(f"{table.file}: rows that match no block are left out: {left_out}"))
     for found, text in (
         (loose, f"names are matched by label, or apart from letter case and spacing: {listed(loose)}."),
         (new, f"it makes blocks of these junctions or wires: {names(new)}."),

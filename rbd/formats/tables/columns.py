@@ -159,13 +159,13 @@ class Column:
             )
 
     @cached_property
-    def _joined(self) -> str:
+    def as_lines(self) -> str:
         return "\n".join(self.texts)
 
     @cached_property
     def _shown(self) -> tuple[bool, bool, bool]:
         """Whether some cell has for certain a decimal comma, a comma between thousands, and a decimal point."""
-        text = self._joined
+        text = self.as_lines
         return shows_mark(text, ","), _GROUPING_COMMA.search(text) is not None, shows_mark(text, ".")
 
     def _mark(self, met: str) -> str:
@@ -177,7 +177,7 @@ class Column:
 
     def _plain_numbers(self, blanks: bool) -> NDArray[np.float64] | None:
         """The whole column at once, where it holds nothing but digits that have one reading."""
-        text = self._joined
+        text = self.as_lines
         met = "," if "," in text else "."
         if _TWO_READINGS[met].search(text) and self._mark(met) != met:
             return None

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, quoted
 from rbd.base.units import LONGEST, is_clock_unit, read_quantity
 from rbd.formats.tables.columns import Column
-from rbd.laws.law import Array
 
 _MONTHS = [  # in English, German, French, Spanish and Russian. Three letters or more of a name will do
     "january januar jänner janvier enero январь января",

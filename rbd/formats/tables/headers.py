@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-from rbd.base.errors import MOST_ERRORS, Doubt, InputError, closest, listed, names, quoted
+from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, listed, names, quoted
 from rbd.base.names import plain_name
 from rbd.base.units import HOURS, convert, is_clock_unit, split_quantity, time_unit, unit_meant
 from rbd.formats.tables.columns import Column, folded, is_unit
 from rbd.formats.tables.table import Table
+from rbd.laws.law import domains_of
 from rbd.laws.parse import LAW_KEYS, LAWS
 from rbd.laws.rescaling import law_in, shifted_mu
-from rbd.model.service import REPAIR_KEYS
+from rbd.model.service import NEWER_KEYS, REPAIR_KEYS
 from rbd.model.sketch.sketch import MEANINGFUL, plain_value
 from rbd.model.sketch.spelling import KINDS, OTHER_WORDS
 
@@ -27,7 +28,7 @@ _COUNT = ["quantity", "qty", "count", "number of units", "количество",
 _PARAMETERS = {"shape": ["weibull shape", "beta", "β"], "scale": ["weibull scale", "eta", "η", "characteristic life"]}
 _SPELLINGS = {
     key: [key, *(word for word, ours in OTHER_WORDS.items() if ours == key and word not in _CHANCE)]
-    for key in sorted(MEANINGFUL - {"block", "dir", "stop_when_down", "gate", "k", "k_max", "premise"})
+    for key in sorted(NEWER_KEYS | MEANINGFUL - {"block", "dir", "stop_when_down", "gate", "k", "k_max", "premise"})
 }
 HEADERS = [*NAME, *_CHANCE, *_PARAMETERS, *(word for words in _SPELLINGS.values() for word in words)]
 _PARAMETERS |= {"mu": ["μ"], "sigma": ["σ"], "sd": ["σ", "standard deviation"]}
@@ -196,13 +197,13 @@ class _Rows:
         if word == "exponential" and any(key in LAW_KEYS for key, _, _ in rest):
             return rest
         arguments = []
-        for key in LAWS[word]._domains:
+        for key in domains_of(LAWS[word]):
             column = self.parameter(key)
             if column is None or column.texts[row] in _NOTHING:
                 raise InputError(
                     f"{named[2].where(row)}: the {word} law lacks its {key}. Give it in a column {quoted(key)}."
                 )
-            arguments.append(f"{key}={self.argument(key, LAWS[word]._domains[key].kind, column, named[2], row)}")
+            arguments.append(f"{key}={self.argument(key, domains_of(LAWS[word])[key].kind, column, named[2], row)}")
             rest = [entry for entry in rest if entry[2].header != column.header]
         return [("life", f"{word}({', '.join(arguments)})", named[2]), *rest]
 
@@ -284,4 +285,4 @@ def unread_columns(table: Table) -> list[str]:
     if counts := [header for header in unread if folded(header) in map(folded, _COUNT)]:
         guesses.append(f" {quoted(counts[0])} does not multiply a rate: for a group, give units and need.")
     headers = listed([quoted(header) for header in unread], 12)
-    return [Doubt(f"{table.file}: these columns are not read: {headers}.{''.join(guesses)}")]
+    return [Unread(f"{table.file}: these columns are not read: {headers}.{''.join(guesses)}")]

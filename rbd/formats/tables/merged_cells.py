@@ -14,14 +14,14 @@ def _put(row: list[str], column: int, text: str) -> None:
     row[column] = text
 
 
-def _filled(row: list[str]) -> list[int]:
+def filled(row: list[str]) -> list[int]:
     return [column for column, text in enumerate(row) if text.strip()]
 
 
 def spread_header(merges: Sequence[Merge], header: list[str], line: int, rows: list[list[str]]) -> None:
     """A header holds for each column under it that has cells of its own."""
     if covering := [merge for merge in merges if line in merge.lines]:
-        used = {column for row in rows for column in _filled(row)}
+        used = {column for row in rows for column in filled(row)}
         for merge in covering:
             for column in {merge.columns.start} | used.intersection(merge.columns):
                 _put(header, column, merge.text.strip())
@@ -39,7 +39,7 @@ def spread(
 
     With `headings`, words that stand alone in their row are taken to head a section, and do not spread across.
     """
-    alone = {line for row, line in zip(rows, lines, strict=True) if len(_filled(row)) == 1} if merges else set()
+    alone = {line for row, line in zip(rows, lines, strict=True) if len(filled(row)) == 1} if merges else set()
     for merge in (merge for merge in merges if merge.lines.start >= top):
         first, *others = merge.columns[: max(len(headers) - merge.columns.start, 1)]
         is_heading = headings and merge.lines.start in alone and not isinstance(merge.text, Stored)

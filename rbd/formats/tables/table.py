@@ -54,7 +54,7 @@ class Table:
     units: list[str] = field(default_factory=list)  # from a row under the header
     separator: str = ""
     title: str = ""  # all that stands above the header
-    _taken: set[int] = field(default_factory=set)
+    taken: set[int] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -96,7 +96,7 @@ class Table:
         """As `column`, but refuses a table without it. With `alone`, an only column will do, under any header."""
         if (found := self.column(*spellings)) is not None:
             return found
-        if alone and len(filled := self._filled()) == 1:
+        if alone and len(filled := self.filled()) == 1:
             return self.at(filled[0])
         written = [header for header in self.headers if header]
         has = f"Its columns are {names(written)}." if written else "It has no header."
@@ -108,7 +108,7 @@ class Table:
 
     def at(self, index: int, unit: str | None = None) -> Column:
         """The column at this place in `headers`."""
-        self._taken.add(index)
+        self.taken.add(index)
         column = self.peek_at(index, unit)
         if excel.NO_VALUE in column.texts:
             lines = [str(self.lines[row]) for row, text in enumerate(column.texts) if text == excel.NO_VALUE]
@@ -133,9 +133,9 @@ class Table:
 
     def unused(self) -> list[str]:
         """The headers of the columns that nobody has asked for."""
-        return [header for index, header in enumerate(self.headers) if header and index not in self._taken]
+        return [header for index, header in enumerate(self.headers) if header and index not in self.taken]
 
-    def _filled(self) -> list[int]:
+    def filled(self) -> list[int]:
         if len(self.headers) == 1:
             return [0]
         return sorted({index for row in self.rows for index, text in enumerate(row) if text.strip()})

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rbd.base.arrays import Array
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, counted, names, quoted
 from rbd.base.values import count_of
@@ -14,7 +15,6 @@ from rbd.formats.paths import PathLike
 from rbd.formats.tables.columns import Column, folded
 from rbd.formats.tables.dates import holds_dates
 from rbd.formats.tables.table import Table, read_table
-from rbd.laws.law import Array
 from rbd.lifedata.readers.log_columns import (
     BLOCK,
     amounts,
@@ -140,7 +140,7 @@ def _groups(table: Table, by: str | None) -> dict[str, Rows]:
     words = {folded(text) for text in set(column.texts)}
     of_record = folded(column.header) == "type" and (words in ({"f", "s"}, {"f", "c"}) or words & {"failed", "failure"})
     if by is None and (of_record or all(word in WORDS and len(word) > 1 for word in words)):
-        table._taken.discard(table.headers.index(column.header))
+        table.taken.discard(table.headers.index(column.header))
         return everything
     groups = rows_by_name(column)
     if by is None and 2 < len(table) == len(groups):
@@ -181,7 +181,7 @@ class _Log:
         column = self.table.column(*_ENTRY)
         if column is None or is_numeric(column) or (holds_dates(column) and not self.table.has(*_TIME)):
             return column
-        self.table._taken.discard(self.table.headers.index(column.header))
+        self.table.taken.discard(self.table.headers.index(column.header))
         return None
 
     def records(self, chosen: str | None, grouped: bool, since: str | None, until: str | None) -> _Records:
@@ -244,7 +244,7 @@ class _Log:
 
     def _time_column(self, chosen: str | None) -> Column | None:
         table = self.table
-        if chosen or (sum(map(bool, table.headers)) <= 1 and len(table._filled()) == 1):
+        if chosen or (sum(map(bool, table.headers)) <= 1 and len(table.filled()) == 1):
             other = not chosen and table.has(*_BIN, *_SUSPENDED_AT, *SUSPENSIONS, *_SURVIVORS)
             time = None if other else table.require(chosen) if chosen else table.require(*_TIME, alone=True)
         else:
@@ -308,11 +308,11 @@ class _Log:
     def _times(self, column: Column) -> tuple[Array, Flags]:
         """500+ and >500 are suspensions."""
         marked = np.zeros(len(column), dtype=bool)
-        if re.search(r"(?m)\+$|^>", column._joined):
+        if re.search(r"(?m)\+$|^>", column.as_lines):
             marked = np.array([text.endswith("+") or text.startswith(">") for text in column.texts])
             texts = [text.strip("+> ") if mark else text for text, mark in zip(column.texts, marked, strict=True)]
             column = replace(column, texts=texts)
-        if "s\n" in f"{column._joined.lower()}\n" and re.search(r"(?m)[0-9]$", column._joined):
+        if "s\n" in f"{column.as_lines.lower()}\n" and re.search(r"(?m)[0-9]$", column.as_lines):
             doubtful = [re.search(r"(?i)[0-9] ?s$", text) is not None for text in column.texts]
             refuse_rows(column, doubtful, "the S may mean seconds, or a suspension", "Write 500 sec, or 500+")
         return self._numbers(column), marked
@@ -408,9 +408,7 @@ class _Log:
 
     def _only_numbers(self) -> Column:
         table = self.table
-        free = [
-            i for i, header in enumerate(table.headers) if i not in table._taken and folded(header) not in _NO_TIMES
-        ]
+        free = [i for i, header in enumerate(table.headers) if i not in table.taken and folded(header) not in _NO_TIMES]
         found = [i for i in free if is_numeric(table.peek_at(i))]
         if len(found) != 1:
             self._outcomes(None)  # which may know better what is amiss

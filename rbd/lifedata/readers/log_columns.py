@@ -10,12 +10,12 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, listed, names, quoted
 from rbd.base.units import HOURS, Kind, split_quantity, time_unit
 from rbd.formats.tables.columns import Column, folded, is_unit
 from rbd.formats.tables.dates import NOTHING, holds_dates
 from rbd.formats.tables.table import Table
-from rbd.laws.law import Array
 from rbd.lifedata.arguments import MOST_COUNTED
 
 BLOCK = ["block", "component", "equipment", "assembly", "part", "type", "блок"]
@@ -89,7 +89,7 @@ def is_numeric(column: Column) -> bool:
 
 def without(table: Table, column: Column) -> Table:
     """The same table, in which a column that has got its meaning is not found again under another."""
-    table._taken.add(place := table.headers.index(column.header))
+    table.taken.add(place := table.headers.index(column.header))
     return replace(table, headers=["" if i == place else header for i, header in enumerate(table.headers)])
 
 
@@ -169,13 +169,13 @@ def note_rows(table: Table, rows: Any, text: str) -> None:
 
 def untaken(table: Table) -> list[Column]:
     """The columns that nobody has asked for, and that hold something."""
-    free = (table.peek_at(index) for index in range(len(table.headers)) if index not in table._taken)
+    free = (table.peek_at(index) for index in range(len(table.headers)) if index not in table.taken)
     return [column for column in free if any(column.texts)]
 
 
 def unread(table: Table) -> list[str]:
     notes = [f"{table.file}: these columns are not read: {names(unused)}."] if (unused := table.unused()) else []
-    bare = [i for i, header in enumerate(table.headers) if not header and i not in table._taken]
+    bare = [i for i, header in enumerate(table.headers) if not header and i not in table.taken]
     if filled := [str(i + 1) for i in bare if any(table.peek_at(i).texts)]:
         notes.append(f"{table.file}: these columns have no header, and are not read: number {listed(filled)}.")
     return notes

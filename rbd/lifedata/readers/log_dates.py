@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, quoted
 from rbd.formats.tables.columns import Column
 from rbd.formats.tables.dates import moment_of, moments_of
 from rbd.formats.tables.table import Table
-from rbd.laws.law import Array
 from rbd.lifedata.readers.log_columns import note, refuse_rows
 
 INSTALLED = [

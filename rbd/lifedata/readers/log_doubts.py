@@ -2,11 +2,11 @@
 
 import re
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, quoted
 from rbd.formats.tables.columns import Column, folded
 from rbd.formats.tables.dates import NOTHING, holds_dates
 from rbd.formats.tables.table import Table
-from rbd.laws.law import Array
 from rbd.lifedata.readers.log_columns import is_numeric, note, refuse_numbering, untaken
 from rbd.lifedata.readers.log_dates import FAILED_ON, INSTALLED, REMOVED
 from rbd.lifedata.readers.log_outcomes import COUNT, STATUS, SUSPENSIONS
@@ -87,6 +87,6 @@ def _may_be_entry(table: Table, column: Column) -> bool:
 
 
 def note_repeated_units(table: Table) -> None:
-    for column in filter(None, (table.peek(word) for word in SERIAL if table.index(word) not in table._taken)):
+    for column in filter(None, (table.peek(word) for word in SERIAL if table.index(word) not in table.taken)):
         if len(set(filled := [*filter(None, column.texts)])) < len(filled):
             note(table, f"some rows have the same {quoted(column.header)}, but each is read as a life of its own.")

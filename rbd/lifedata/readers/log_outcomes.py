@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, names, quoted
 from rbd.formats.tables.columns import Column, folded
 from rbd.formats.tables.dates import holds_dates
 from rbd.formats.tables.table import Table
-from rbd.laws.law import Array
 from rbd.lifedata.readers.log_columns import amounts, counts_of, note, refuse_numbering, refuse_rows
 
 COUNT = ["count", "counts", "quantity", "qty", "number", "n", "frequency", "units", "количество"]
@@ -46,7 +46,7 @@ def outcomes(table: Table, layout: Layout | None) -> Outcomes:
     sizes, status = table.column(*COUNT), table.column(*STATUS, *_UNCLEAR)
     yes, no = table.column(*FAILURES), table.column(*SUSPENSIONS)
     if yes is not None and holds_dates(yes):
-        table._taken.discard(table.headers.index(yes.header))
+        table.taken.discard(table.headers.index(yes.header))
         yes = None
     size = np.ones(len(table)) if sizes is None else counts_of(table, sizes)
     if status is None and yes is None and no is None:
@@ -125,7 +125,7 @@ def _flags(table: Table, column: Column, one_failed: bool) -> Array:
 def unnamed_status(table: Table) -> Column | None:
     """A status must not be passed over for its header: its suspensions would count as failures."""
     for index, header in enumerate(table.headers):
-        if index not in table._taken and len(table.headers) > 1:
+        if index not in table.taken and len(table.headers) > 1:
             texts = set(table.peek_at(index).texts)
             words = {folded(text) for text in texts} if len(texts) < 20 else set()
             if (working := words.intersection(_WORKING)) and (

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.formats.paths import PathLike
 from rbd.formats.tables.columns import Column, folded
 from rbd.formats.tables.table import Table, read_table
-from rbd.laws.law import Array
 from rbd.lifedata.prediction import Part, stress_factor
 from rbd.lifedata.readers.log_columns import (
     amounts,
@@ -136,7 +136,7 @@ def _fill_in(base: Array, kinds: Column, source: Table, notes: list[str]) -> Non
 
 
 def _own_factors(table: Table) -> Array:
-    found = [i for i, header in enumerate(table.headers) if i not in table._taken and _FACTOR.fullmatch(header)]
+    found = [i for i, header in enumerate(table.headers) if i not in table.taken and _FACTOR.fullmatch(header)]
     found = [i for i in found if not _NO_FACTOR.fullmatch(table.headers[i])]
     if len(found) > 1:
         note(table, f"the factors {listed([quoted(table.headers[i]) for i in found], 12)} are multiplied.")

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbd.base.arrays import Array
 from rbd.base.errors import InputError, quoted
 from rbd.base.units import HOURS, time_unit
 from rbd.formats.paths import PathLike
 from rbd.formats.tables.columns import Column, folded
 from rbd.formats.tables.dates import holds_dates, moments_of
 from rbd.formats.tables.table import Table, read_table
-from rbd.laws.law import Array
 from rbd.lifedata.partial import Partial, partial_life, partial_repair
 from rbd.lifedata.readers.failure_logs import samples_of
 from rbd.lifedata.readers.log_columns import (
@@ -160,13 +160,13 @@ def read_growth_times(table: Table) -> tuple[Array, str, list[str]]:
     if machines is not None and len(set(machines.texts)) > 1:
         note(table, f"it has several of {quoted(machines.header)}, so each time is taken as the total of them all.")
     sample, *others = samples_of(table).values()
-    if others or sample._seen[1].sum() < sample.units or sample.late_entries:
+    if others or sample._failed_at[1].sum() < sample.units or sample.late_entries:
         raise InputError(
             f"{table.file}: growth takes the failure times of one system, and nothing else: no suspensions, intervals "
             "or late entry. Leave the rest out, and give the end of the test with --duration."
         )
     notes = list(sample.notes)
-    for column in (table.peek_at(index) for index in sorted(table._taken)):
+    for column in (table.peek_at(index) for index in sorted(table.taken)):
         if _BETWEEN.search(column.header):
             raise InputError(
                 f"{table.file}: {quoted(column.header)} holds the gaps between failures, but growth takes the total "

@@ -4,6 +4,7 @@ A call costs about as much as its smaller parts, and the graph is laid out only 
 needed, so that building stays near-linear however deep the nesting.
 """
 
+import os
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -11,12 +12,13 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, TypeAlias
 
+from rbd.base import hooks
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, TooLargeError, counted, names, quoted
 from rbd.base.names import Names
 from rbd.base.units import HOURS
 from rbd.base.values import count_of
-from rbd.model.block import Block
+from rbd.model.block import Block, check_unit
 from rbd.model.common_cause import UNNAMED, CommonCause, check_apart
 from rbd.model.coupling import pools
 from rbd.model.diagrams.data import Edge, Node, Structure
@@ -55,6 +57,7 @@ def checked_parts(builder: str, given: Sequence[Any]) -> list[Part]:
         given = list(given[0])
     if not given:
         raise InputError(f"{builder}: it has no parts. Give it at least one block.")
+    given = [hooks.load("load", part) if _is_file(part) else part for part in given]
     for part in given:
         if not (isinstance(part, Block | Diagram) or is_graph(part)):
             raise InputError(
@@ -68,6 +71,10 @@ def checked_parts(builder: str, given: Sequence[Any]) -> list[Part]:
                 f"{builder}: stop_when_down and time_reserve are about a whole system. Take them off the part."
             )
     return [_as_block(part) if isinstance(part, StateGraph) else part for part in parts]
+
+
+def _is_file(part: object) -> bool:
+    return isinstance(part, os.PathLike) or (isinstance(part, str) and os.path.isfile(part))
 
 
 def _as_block(states: StateGraph) -> Part:
@@ -92,17 +99,17 @@ class _Group(Diagram):
                 f"The diagram would have {self._places:,} places, and the limit is {MOST_PLACES:,}. "
                 "Describe it as a graph, in which branches can share their parts."
             )
-        # The blocks are the first `_count` of `_register`, which a group shares with its largest
+        # The blocks are the first `_size` of `_register`, which a group shares with its largest
         # part. Entries are only ever added, so that the part's own first entries stay its blocks.
-        largest = max(range(len(parts)), key=lambda i: _count(parts[i]))
+        largest = max(range(len(parts)), key=lambda i: _size(parts[i]))
         base = parts[largest]
-        if isinstance(base, _Group) and len(base._register) == base._count:
+        if isinstance(base, _Group) and len(base._register) == base._size:
             self._register: dict[str, Block] = base._register
         else:
             self._register = {block.name: block for block in _blocks(base)}
         for part in parts[:largest] + parts[largest + 1 :]:
             self._enrol(part, base)
-        self._count: int = len(self._register)
+        self._size: int = len(self._register)
 
     def _enrol(self, part: Part, base: Part) -> None:
         shared = []
@@ -118,7 +125,7 @@ class _Group(Diagram):
                     "Rename one, or use copy(prefix=...)."
                 )
         # Sharing a block between branches is usual. Repeating a whole part is more often a slip.
-        repeated = len(shared) == _count(part) == _count(base) and set(shared) == {b.name for b in _blocks(base)}
+        repeated = len(shared) == _size(part) == _size(base) and set(shared) == {b.name for b in _blocks(base)}
         if shared and (repeated or type(part) is Diagram or type(base) is Diagram):
             warnings.warn(
                 f"Parts share {names(shared)}: a name is one physical block, however often it is used. "
@@ -129,6 +136,9 @@ class _Group(Diagram):
     @cached_property
     def _structure(self) -> Structure:  # type: ignore[override]
         return _Layout().of(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Diagram._with, (self._structure,)  # however deep its parts are nested
 
 
 def _is_unnamed(cause: CommonCause) -> bool:
@@ -141,16 +151,16 @@ def _places(part: Part) -> int:
     return part._places if isinstance(part, _Group) else len(part._structure.edges) + 1
 
 
-def _count(part: Part) -> int:
+def _size(part: Part) -> int:
     if isinstance(part, Block):
         return 1
-    return part._count if isinstance(part, _Group) else len(part.blocks)
+    return part._size if isinstance(part, _Group) else len(part.blocks)
 
 
 def _blocks(part: Part) -> Iterable[Block]:
     if isinstance(part, Block):
         return [part]
-    return islice(part._register.values(), part._count) if isinstance(part, _Group) else part.blocks.values()
+    return islice(part._register.values(), part._size) if isinstance(part, _Group) else part.blocks.values()
 
 
 class _Layout:
@@ -200,7 +210,7 @@ class _Layout:
             raise InputError(f"The parts have different units of time, {names(sorted(self.units))}. Give them one.")
         unit = next(iter(self.units), HOURS)
         for block in self.bare:
-            block._check_unit(unit)
+            check_unit(block, unit)
         return Structure(
             time_unit=unit,
             nodes=self.nodes,

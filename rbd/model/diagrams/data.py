@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from rbd.base.errors import counted, quoted
 from rbd.model.contents import Attributed, Contents
 from rbd.model.sketch.sketch import Attributes
 
@@ -28,6 +29,9 @@ class Structure(Contents):
     edges: Sequence[Edge]
     source: Hashable
     sink: Hashable
+
+    def summary(self, top: str | None = None) -> str:
+        return f"{counted(len(self.blocks), 'block')} from {quoted(self.source)} to {quoted(self.sink)}"
 
     def places(self) -> list[str]:
         """The name of each block, once for each place in which it stands."""

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
-from rbd.base.errors import InputError, counted, names, quoted
+from rbd.base.errors import InputError, names, quoted
 from rbd.model.block import prefixed
 from rbd.model.diagrams.data import Structure
 from rbd.model.diagrams.rules import interpret
@@ -58,7 +58,7 @@ class Diagram(Model[Structure]):
         edges = [edge._replace(block=renamed(edge.block)) for edge in structure.edges]
         return self._with(replace(self._copied(prefix), nodes=nodes, edges=edges))
 
-    def _between(self, source: Hashable, sink: Hashable) -> "Diagram":
+    def _with_terminals(self, source: Hashable, sink: Hashable) -> "Diagram":
         """The same blocks and junctions between other terminals."""
         old = self._structure
         ends = (old.source if source is None else source, old.sink if sink is None else sink)
@@ -74,9 +74,3 @@ class Diagram(Model[Structure]):
                 "junction that it was. To read a file afresh, give source and sink to rbd.load."
             )
         return self._with(replace(old, source=source, sink=sink, notes=tuple(notes)))
-
-    def _summary(self) -> str:
-        return f"{counted(len(self.blocks), 'block')} from {quoted(self.source)} to {quoted(self.sink)}"
-
-    def __repr__(self) -> str:
-        return f"<Diagram of {self._summary()}>"

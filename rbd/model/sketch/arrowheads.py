@@ -4,19 +4,16 @@ yEd calls every graph directed, and an edge's source is only the end at which it
 """
 
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from rbd.base.errors import listed, located, quoted
-
-if TYPE_CHECKING:
-    from rbd.model.sketch.sketch import Sketch
 
 GRAPHICS = "graphics"  # GML's attribute of an edge, with sourceArrow and targetArrow in it
 _POINTED = ("standard", "delta", "white_delta", "plain", "concave", "convex", "short")
 _BY_ONE_WORD = {"last": (0, 2), "first": (2, 0), "both": (2, 2), "none": (0, 0)}  # GML's own `arrow`
 
 
-def follow_arrowheads(sketch: "Sketch", *, by_yed: bool = False) -> None:
+def follow_arrowheads(sketch: Any, *, by_yed: bool = False) -> None:
     """An edge's `dir` goes first. In a file of yEd's, graphics that name no arrowhead show none."""
     looks = {i: look for i, edge in enumerate(sketch.edges) if isinstance(look := edge[2].own.get(GRAPHICS), Mapping)}
     if not looks:

@@ -13,10 +13,10 @@ from rbd.base.names import Names
 from rbd.base.values import count_of
 from rbd.laws.law import Law
 from rbd.laws.parse import LAW_KEYS, law_of
-from rbd.model.block import Block, group_of, two_data
+from rbd.model.block import Block, block_of, bound_block, group_of, service_of, two_data, values_in
 from rbd.model.common_cause import MODELS, CommonCause, check_apart, make_cause
 from rbd.model.coupling import check_couplings
-from rbd.model.service import PLAIN, SERVICE_KEYS, Service, read_service, service_of
+from rbd.model.service import BLOCK_KEYS, PLAIN, SERVICE_KEYS, Service, checked_service, is_ours, read_service
 from rbd.model.sketch.sketch import CAUSE_KEYS, Attributes, Html, Item
 
 _Laws = dict[tuple[str, type, object], Any]  # what a value was read as, or its error
@@ -86,9 +86,9 @@ def name_blocks(
     faults: dict[tuple[str, str], str] = {}  # a bad default is one error, however many blocks take it
     for name, group in places.items():
         try:
-            blocks[name] = _block(name, group, laws) if len(faults) <= MOST_ERRORS else Block._of(name, None)
+            blocks[name] = _block(name, group, laws) if len(faults) <= MOST_ERRORS else block_of(name, None)
         except _Fault as fault:
-            blocks[name] = Block._of(name, None)
+            blocks[name] = block_of(name, None)
             for found in _bad_values(group, laws) or [fault.args]:
                 faults.setdefault(found, name)
     where = {name: group[0].where for name, group in places.items()}
@@ -98,7 +98,7 @@ def name_blocks(
     if crews is not None:
         blocks = _with_crews(blocks, crews, notes)
     if any(kind is str and "~" in str(text) for _, kind, text in laws) or not all(
-        b._service is PLAIN for b in blocks.values()
+        service_of(b) is PLAIN for b in blocks.values()
     ):
         blocks = _with_named_distributions(blocks)
         check_couplings(blocks, where)
@@ -107,21 +107,23 @@ def name_blocks(
 
 def _with_crews(blocks: dict[str, Block], crews: int, notes: list[str]) -> dict[str, Block]:
     """The pool is named after a block that it serves, so that it stays apart from those of models that it joins."""
-    served = [b for b in blocks.values() if b._service.repair and not (b._service.crews or b._service.crew_pool)]
+    served = [
+        b for b in blocks.values() if service_of(b).repair and not (service_of(b).crews or service_of(b).crew_pool)
+    ]
     if not served:
         notes.append("The graph's crews have no block to repair. Give blocks mttr, and no crews of their own.")
         return blocks
-    pool = Names(b._service.crew_pool for b in blocks.values()).unique(f"{min(b.name for b in served)}.crews")
-    services = (replace(block._service, crews=crews, crew_pool=pool) for block in served)
+    pool = Names(service_of(b).crew_pool for b in blocks.values()).unique(f"{min(b.name for b in served)}.crews")
+    services = (replace(service_of(block), crews=crews, crew_pool=pool) for block in served)
     return blocks | {
-        b.name: Block._of(b.name, b.life, b.units, b.need, x) for b, x in zip(served, services, strict=True)
+        b.name: block_of(b.name, b.life, b.units, b.need, x) for b, x in zip(served, services, strict=True)
     }
 
 
 def _with_named_distributions(blocks: dict[str, Block]) -> dict[str, Block]:
     """`lam ~ lognormal(...)` in one place gives `lam` its value in all."""
-    named = {x.name: x for block in blocks.values() for x in block._values() if isinstance(x, Uncertain) and x.name}
-    return {name: block._bind(named) for name, block in blocks.items()} if named else blocks
+    named = {x.name: x for block in blocks.values() for x in values_in(block) if isinstance(x, Uncertain) and x.name}
+    return {name: bound_block(block, named) for name, block in blocks.items()} if named else blocks
 
 
 def _causes(claims: Sequence[Claim], chosen: list[str], blocks: dict[str, Block]) -> tuple[CommonCause, ...]:
@@ -182,9 +184,9 @@ def _block(name: str, claims: list[Claim], laws: _Laws) -> Block:
         if len(groups) > 1:
             raise InputError("its places differ in units or need. Give them in one place, or alike in all.")
         units, need = groups.pop() if groups else (1, 1)
-        served = [claim for claim in claims if not SERVICE_KEYS.isdisjoint(claim.attributes)]
+        served = [claim for claim in claims if not BLOCK_KEYS.isdisjoint(claim.attributes)]
         where = served[0].where if served else where
-        return Block._of(name, life, units, need, _service(served, life, units, need) if served else PLAIN)
+        return block_of(name, life, units, need, _service(served, life, units, need) if served else PLAIN)
     except InputError as error:
         raise _Fault(where, str(error)) from None
 
@@ -211,13 +213,12 @@ def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Se
     inherited: dict[str, object] = {}
     own: dict[str, object] = {}
     for claim in claims:
-        for key in SERVICE_KEYS.intersection(claim.attributes):
-            value = claim.attributes[key]
+        for key, value in (pair for pair in claim.attributes.items() if is_ours(*pair)):
             first = (own if key in claim.item.own else inherited).setdefault(key, value)
             if first is not value and first != value and read_service(key, first) != read_service(key, value):
                 raise InputError(f"its places differ in {key}. Give it in one place, or alike in all.")
     sized = any("units" in claim.attributes for claim in claims)
-    return service_of(inherited | own, own, life, units, need, sized=sized)
+    return checked_service(inherited | own, own, life, units, need, sized=sized)
 
 
 def _law(key: str, value: object, laws: _Laws) -> Any:

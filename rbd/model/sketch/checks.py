@@ -6,12 +6,12 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from typing import Any, NoReturn
 
-from rbd.base.errors import MOST_ERRORS, Doubt, InputError, closest, located, quoted, refuse_all
+from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, located, quoted, refuse_all
 from rbd.base.units import split_quantity, unit_meant
 from rbd.base.values import TIME, count_of, number_of, times_in, truth_of
 from rbd.laws.parse import LAW_KEYS
 from rbd.model.contents import FORMAT_VERSION
-from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS
+from rbd.model.service import NEWER_KEYS, REPAIR_KEYS, SERVICE_KEYS, is_ours
 from rbd.model.sketch.blocks import Claim
 from rbd.model.sketch.sketch import CAUSE_KEYS, MEANINGFUL, OF_THE_GRAPH, Attributes, Item, Sketch, is_blank
 from rbd.model.sketch.spelling import DRAWN, FOR_FAULT_SEARCH, KINDS, OTHER_WORDS
@@ -39,7 +39,7 @@ def merged(item: Item, junction: bool = False) -> Attributes:
 def style_of(attributes: Attributes) -> Attributes:
     if attributes.keys() <= MEANINGFUL:
         return NOTHING
-    return {key: value for key, value in attributes.items() if key not in MEANINGFUL}
+    return {key: value for key, value in attributes.items() if key not in MEANINGFUL and not is_ours(key, value)}
 
 
 def invisible(attributes: Attributes) -> bool:
@@ -112,8 +112,8 @@ class Checks:
     def graph_style(self) -> Attributes:
         where, attributes = self.sketch.where, self.sketch.attributes
         version = attributes.get("rbd_format", FORMAT_VERSION)
-        if str(version).strip().removesuffix(".0") != str(FORMAT_VERSION):
-            message = f"rbd_format is {quoted(version)}, but this rbd reads format {FORMAT_VERSION}. Upgrade rbd."
+        if str(version).strip().removesuffix(".0") not in map(str, range(1, FORMAT_VERSION + 1)):
+            message = f"rbd_format is {quoted(version)}, but this rbd reads up to format {FORMAT_VERSION}. Upgrade rbd."
             raise InputError(located(where, message))
         if "rbd_drawing" in attributes:
             message = "this is a drawing, and no model. Give the file that it was drawn from, or one from rbd.save."
@@ -127,7 +127,7 @@ class Checks:
                 self.notes.append(f"{message}.")  # networkx's generators keep their own p there
             elif key not in _FOR_THE_GRAPH and key not in DRAWN and (meant := _meant_for_the_graph(key)):
                 message = f"the graph's attribute {quoted(key)} is ignored. Did you mean {quoted(meant)}?"
-                self.notes.append(Doubt(located(place, message)))
+                self.notes.append(Unread(located(place, message)))
         return {k: v for k, v in attributes.items() if k not in MEANINGFUL | OF_THE_GRAPH}
 
     def operation(self) -> dict[str, Any]:
@@ -152,7 +152,7 @@ class Checks:
     def no_service(self, item: Item, what: str) -> None:
         """For an item that is no block. Any graph may carry a cost on its wires."""
         for key in item.own:
-            if key in SERVICE_KEYS and key != "cost" and not is_blank(item.own[key]):
+            if is_ours(key, item.own[key]) and key != "cost" and not is_blank(item.own[key]):
                 self.complain(item, what, f"{key} belongs on a block. Give this failure data too, or move {key}.", key)
 
     def keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
@@ -166,17 +166,24 @@ class Checks:
         for key in attributes:
             if key in ("stop_when_down", "time_unit") and key not in self._seen:
                 self.complain(item, what, f"{key} is about the whole system. Set it on the graph.", key)
-            if key in self._seen:
+            if key in self._seen or (key in NEWER_KEYS and is_ours(key, attributes[key])):
                 continue
-            self._seen.add(key)
+            self._seen.update({key} - NEWER_KEYS)
             if key in MEANINGFUL or key in DRAWN or key in (*FOR_FAULT_SEARCH, "time_unit"):
                 continue
             # A networkx graph may carry any data, so there only a likely slip is worth a note.
             word = re.sub(r"[ -]", "_", key.lower())
-            meant = OTHER_WORDS.get(word) or closest(word, MEANINGFUL | {"state"}) or (word in MEANINGFUL and word)
-            if self.sketch.where or word in OTHER_WORDS or (meant and _is_slip(key, meant)):
+            meant = (
+                OTHER_WORDS.get(word)
+                or closest(word, MEANINGFUL | NEWER_KEYS | {"state"})
+                or (word in MEANINGFUL and word)
+            )
+            if key in NEWER_KEYS:
+                said = f"{what}: {key}={quoted(attributes[key])} is ignored. rbd reads held=up, held=down and ages."
+                self.notes += [Unread(located(item.place(key), said))] * (len(self.notes) < MOST_ERRORS)
+            elif self.sketch.where or word in OTHER_WORDS or (meant and _is_slip(key, meant)):
                 note = located(item.place(key), f"{what}: the attribute {quoted(key)} is ignored.")
-                self.notes.append(Doubt(f"{note} Did you mean {quoted(meant)}?") if meant else note)
+                self.notes.append(Unread(f"{note} Did you mean {quoted(meant)}?" if meant else note))
 
 
 def _meant_for_the_graph(key: str) -> str | None:

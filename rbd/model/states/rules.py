@@ -1,16 +1,16 @@
 """The rules that make a state graph of nodes with `state`. docs/state-graphs.md states them for users."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from rbd.base.arithmetic import Operation, Rate, rate_of, rate_text
 from rbd.base.bulk import in_bulk
-from rbd.base.errors import InputError, located, names, quoted
-from rbd.base.values import PROBABILITY, as_attribute, number_of
-from rbd.laws.markov import Markov
-from rbd.model.block import Block
+from rbd.base.errors import InputError, counted, located, names, quoted
+from rbd.base.values import PROBABILITY, Value, as_attribute, number_of
+from rbd.laws.markov import Markov, rate_of
+from rbd.model.block import Block, block_of
 from rbd.model.contents import Attributed, Contents
 from rbd.model.diagrams.data import Node, Structure
 from rbd.model.sketch.blocks import label_text
@@ -32,7 +32,7 @@ class States(Structure):
         block = name or "system"
         nodes: dict[Hashable, Node] = {block: Node(block, None, {})}
         return cls(
-            nodes=nodes, edges=[], source=block, sink=block, blocks={block: Block._of(block, law)}, name=name, **rest
+            nodes=nodes, edges=[], source=block, sink=block, blocks={block: block_of(block, law)}, name=name, **rest
         )
 
     @property
@@ -41,21 +41,29 @@ class States(Structure):
         assert isinstance(block.life, Markov)
         return block.life
 
+    def with_blocks(self, changed: Mapping[str, Block], **fields: Any) -> Any:
+        """With more than its states, it is a block like any other."""
+        own = {x.name: getattr(self, x.name) for x in dataclasses.fields(Structure) if x.name != "clusters"}
+        return Structure(**own).with_blocks(changed, **fields) if changed else super().with_blocks({}, **fields)
+
+    def summary(self, top: str | None = None) -> str:
+        return f"{counted(len(self.law.up), 'state')}, {int(self.law.up.sum()):,} of them up"
+
     def graph_attributes(self) -> dict[str, Any]:
         law = self.law
-        start = {"initial": law._states[next(iter(law._initial))]} if len(law._initial) == 1 else {}
+        start = {"initial": law.states[next(iter(law.initial))]} if len(law.initial) == 1 else {}
         return {**Contents.graph_attributes(self), **start}
 
     def attributed(self) -> Attributed:
-        law, states = self.law, self.law._states
+        law, states = self.law, self.law.states
         nodes: dict[Hashable, dict[str, Any]] = {
             state: {"state": "up" if up else "down", **self.state_styles.get(state, {})}
-            for state, up in zip(states, law._up.tolist(), strict=True)
+            for state, up in zip(states, law.up.tolist(), strict=True)
         }
-        for i, chance in law._initial.items() if len(law._initial) > 1 else ():
+        for i, chance in law.initial.items() if len(law.initial) > 1 else ():
             nodes[states[i]]["initial"] = chance
-        rates = [rate_text(rate) if isinstance(rate, Operation) else as_attribute(rate) for rate in law._rates]
-        ends = ((states[tail], states[head], rates[which]) for tail, head, which in law._arrows.tolist())
+        rates = list(map(as_attribute, law.rates))
+        ends = ((states[tail], states[head], rates[which]) for tail, head, which in law.arrows.tolist())
         return nodes, [(u, v, {"rate": rate, **self.arrow_styles.get((u, v), {})}) for u, v, rate in ends]
 
 
@@ -168,7 +176,7 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
         except InputError as error:
             checks.complain(item, f"state {quoted(name)}", str(error), "state")
     arrows = []
-    known: dict[object, Rate] = {}
+    known: dict[object, Value] = {}
     for tail, head, item in edges:
         attributes = merged(item)
         if invisible(attributes):
@@ -189,13 +197,13 @@ def _law(checks: Checks, nodes: Mapping[Hashable, Item], edges: Iterable[_Edge],
     checks.stop_if_faulty()
     try:
         up = {name: _state(item) == "up" for name, item in nodes.items()}
-        law = Markov._checked(up, initial, arrows)
-        if not initial and not law._up[0]:
-            raise InputError(f"the first state, {quoted(law._states[0])}, is down. Say where it starts with initial.")
+        law = Markov.checked(up, initial, arrows)
+        if not initial and not law.up[0]:
+            raise InputError(f"the first state, {quoted(law.states[0])}, is down. Say where it starts with initial.")
     except InputError as error:
         raise InputError(located(sketch.where, str(error))) from None
     if not initial:
-        checks.notes.append(f"No state is marked initial, so it starts in the first, {quoted(law._states[0])}.")
+        checks.notes.append(f"No state is marked initial, so it starts in the first, {quoted(law.states[0])}.")
     if all(up.values()):
         checks.notes.append("No state is down, so it never fails. Mark those in which it has failed with state=down.")
     if loops := [tail for tail, head, _ in arrows if tail == head]:

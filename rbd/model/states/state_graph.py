@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from rbd.base.arithmetic import worked_out
-from rbd.base.errors import InputError, TooLargeError, counted, located
+from rbd.base.errors import InputError, TooLargeError, located
 from rbd.base.values import Expr, as_expr
 from rbd.model.diagrams.data import Structure
 from rbd.model.diagrams.diagram import Diagram
@@ -42,8 +42,9 @@ class StateGraph(Diagram):
         self._structure = interpret_states(sketch if name is None else replace(sketch, name=str(name)))
 
     @staticmethod
-    def _with(structure: Structure) -> "StateGraph":
-        assert isinstance(structure, States)
+    def _with(structure: Structure) -> Any:
+        if not isinstance(structure, States):
+            return Diagram._with(structure)
         made = object.__new__(StateGraph)
         made._structure = structure
         return made
@@ -52,21 +53,21 @@ class StateGraph(Diagram):
     def states(self) -> Mapping[Hashable, bool]:
         """Each state, and whether it is up."""
         law = self._structure.law
-        return dict(zip(law._states, law._up.tolist(), strict=True))
+        return dict(zip(law.states, law.up.tolist(), strict=True))
 
     def equations(self) -> list[Expr]:
         """The Kolmogorov equations, as `sympy.Eq`. The probability of the i-th of `states` is `p_i(t)`."""
         import sympy
 
         law, t = self._structure.law, sympy.Symbol("t")
-        if len(law._arrows) > _MOST_WRITTEN:
+        if len(law.arrows) > _MOST_WRITTEN:
             raise TooLargeError(
                 f"Equations are written for at most {_MOST_WRITTEN:,} transitions. Ask for the numbers."
             )
-        chances = [sympy.Function(f"p_{i}")(t) for i in range(len(law._up))]
+        chances = [sympy.Function(f"p_{i}")(t) for i in range(len(law.up))]
         entering: list[list[Expr]] = [[] for _ in chances]
         leaving: list[list[Expr]] = [[] for _ in chances]
-        for tail, head, given in law._transitions():
+        for tail, head, given in law.transitions():
             leaving[tail].append(rate := worked_out(given, as_expr))
             entering[head].append(rate * chances[tail])
         return [
@@ -76,18 +77,12 @@ class StateGraph(Diagram):
 
     def copy(self, *, prefix: str) -> "StateGraph":
         twin = super().copy(prefix=prefix)._structure
-        return self._with(replace(twin, name=next(iter(twin.blocks))))
+        made: StateGraph = self._with(replace(twin, name=next(iter(twin.blocks))))
+        return made
 
     copy.__doc__ = Diagram.copy.__doc__
 
-    def _between(self, source: Hashable, sink: Hashable) -> "StateGraph":
+    def _with_terminals(self, source: Hashable, sink: Hashable) -> "StateGraph":
         if source is not None or sink is not None:
             raise InputError(located(self._structure.where, "a state graph has no source or sink. Leave them out."))
         return self
-
-    def _summary(self) -> str:
-        up = self._structure.law._up
-        return f"{counted(len(up), 'state')}, {int(up.sum()):,} of them up"
-
-    def __repr__(self) -> str:
-        return f"<StateGraph of {self._summary()}>"

@@ -111,5 +111,5 @@ def tree_of(tops: Sequence[Gate]) -> Tree:
 
 def check_event(block: Block) -> None:
     """A block may stand for its own failure, if its data can be written as an event's."""
-    if isinstance(block.life, Fixed) and block.life._key == "p" and block.life._parameters():
+    if isinstance(block.life, Fixed) and block.life.key == "p" and block.life.parameters:
         raise InputError(f"block {quoted(block.name)}: {block.life!r} cannot stand in a fault tree. Set it, or give q.")

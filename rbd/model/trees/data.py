@@ -5,15 +5,16 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple, Self
 
 from rbd.base.errors import InputError, counted, did_you_mean, located, names, quoted
-from rbd.base.values import Domain, number_of
+from rbd.base.values import REAL, Domain, number_of, truth_of
 from rbd.laws.named import Fixed
-from rbd.laws.open_psa_expressions import Expression, apply
-from rbd.model.common_cause import CommonCause
+from rbd.laws.open_psa_expressions import NUMBER, PARAMETER, Expression, apply, law_of_expression
+from rbd.model.block import Block, with_life
+from rbd.model.common_cause import CommonCause, make_cause
 from rbd.model.contents import Attributed, Contents
-from rbd.model.coupling import coupled_sets
+from rbd.model.coupling import coupled_sets, merged_sets
 from rbd.model.sketch.sketch import Attributes
 
 KINDS = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
@@ -58,6 +59,8 @@ class GateData(NamedTuple):
 class Tree(Contents):
     """Gates, house events and basic events (`blocks`) have one set of names."""
 
+    noun: ClassVar[str] = "event"
+
     gates: Mapping[str, GateData]  # each after its inputs
     tops: tuple[str, ...]
     houses: Mapping[str, bool] = field(default_factory=dict)
@@ -92,6 +95,66 @@ class Tree(Contents):
             raise InputError(located(self.where, message))
         return str(wanted)
 
+    @cached_property
+    def defined(self) -> list[str]:
+        """The Open-PSA parameters that something uses."""
+        roots = [*self.expressions.values(), *(x for factors in self.factor_expressions.values() for x in factors)]
+        return list(dict.fromkeys(part.name for root in roots for part in root.parts() if part.op == PARAMETER))
+
+    def settable(self) -> Sequence[str]:
+        return [*self.users, *(name for name in self.houses if name not in self.constants), *self.defined]
+
+    def with_settings(self, values: Mapping[str, object], blocks: Mapping[str, Block]) -> Self:
+        houses = {name: truth_of(name, values[name]) for name in values if name in self.houses}
+        for name in houses.keys() & {*self.users, *self.defined}:
+            message = f"{quoted(name)} is a house event and a parameter. Rename one to set it."
+            raise InputError(located(self.where, message))
+        tree = replace(self, blocks=blocks, houses={**self.houses, **houses})
+        rest = sorted(values.keys() - houses.keys() - self.users.keys())
+        try:
+            return tree._with_parameters({x: number_of(x, values[x], REAL) for x in rest}) if rest else tree
+        except InputError as error:
+            raise InputError(located(self.where, f"with {names(rest)} set: {error}")) from None
+
+    def _with_parameters(self, values: Mapping[str, float]) -> Self:
+        def set_one(x: Expression) -> Expression:
+            if x.op != PARAMETER or x.name not in values:
+                return x
+            return replace(apply(PARAMETER, [Expression(NUMBER, value=values[x.name])]), name=x.name, unit=x.unit)
+
+        new = rewriter(set_one)
+        expressions = {name: new(x) for name, x in self.expressions.items()}
+        blocks = {
+            name: with_life(block, law_of_expression(expressions[name], name)) if name in expressions else block
+            for name, block in self.blocks.items()
+        }
+        factors = {name: list(map(new, given)) for name, given in self.factor_expressions.items()}
+        causes = [
+            make_cause(c.name, c.members, c.model, [x.value for x in factors[c.name]], c.split, blocks)
+            if c.name in factors
+            else c
+            for c in self.causes
+        ]
+        return replace(
+            self,
+            blocks=blocks,
+            causes=tuple(causes),
+            expressions=expressions,
+            factor_expressions=factors,
+            parameters={name: new(x) for name, x in self.parameters.items()},
+        )
+
+    def with_blocks(self, changed: Mapping[str, Block], **fields: Any) -> Self:
+        """An event with another law loses its wording, or `bind` and Open-PSA would bring the old one back."""
+        kept = dict(self.expressions)
+        for name in (name for name, block in changed.items() if block.life != self.blocks[name].life):
+            kept.pop(name, None)
+        return super().with_blocks(changed, expressions=kept, **fields)
+
+    def summary(self, top: str | None = None) -> str:
+        under = names(self.tops) if top is None else quoted(top)
+        return f"{counted(len(self.blocks), 'event')} and {counted(len(self.gates), 'gate')} under {under}"
+
     def places(self) -> list[str]:
         """The name of each basic event, once for each gate that it is an input of."""
         return [name for gate in self.gates.values() for name in gate.inputs if name in self.blocks]
@@ -114,9 +177,10 @@ class Tree(Contents):
         return rank, {member: cause for cause in self.causes for member in cause.members}
 
     @cached_property
-    def _coupled(self) -> list[set[str]]:
+    def coupled(self) -> list[set[str]]:
         """Events that depend on each other stay together, even if only some are under a gate."""
-        return [self.blocks.keys() & coupled for coupled in coupled_sets(self.blocks)]
+        tied = coupled_sets(self.blocks)
+        return [self.blocks.keys() & x for x in merged_sets([*tied, *(set(x.members) for x in self.causes if tied)])]
 
     def branch(self, wanted: object) -> "Tree":
         """Only what one gate depends on, at a cost that does not grow with the rest."""
@@ -124,7 +188,7 @@ class Tree(Contents):
         if self.tops == (top,):
             return self
         (rank, cause_of), under = self._index, self.under([top])
-        under.update(*(coupled for coupled in self._coupled if not under.isdisjoint(coupled)))
+        under.update(*(coupled for coupled in self.coupled if not under.isdisjoint(coupled)))
         causes = {
             cause_of[name].name: cause_of[name] for name in sorted(under, key=rank.__getitem__) if name in cause_of
         }
@@ -149,7 +213,7 @@ class Tree(Contents):
                 life = self.blocks[name].life
                 assert isinstance(life, Fixed)
                 del attributes["p"]
-                attributes["q"] = life._other
+                attributes["q"] = life.other
             nodes[name] = attributes
         for name, style in self.styles.items():
             nodes[name].update(style)

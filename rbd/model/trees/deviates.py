@@ -12,7 +12,6 @@ from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, names
 from rbd.base.names import Names
 from rbd.base.values import REAL, complement, value_of
-from rbd.laws.law import Law
 from rbd.laws.named import Exponential, Fixed, MeanLife
 from rbd.laws.open_psa_expressions import (
     BUILT_INS,
@@ -22,11 +21,12 @@ from rbd.laws.open_psa_expressions import (
     Expression,
     TimeExpression,
     apply,
+    argument_domains,
     law_of_expression,
     without_parameters,
 )
 from rbd.laws.tested import Glm
-from rbd.model.block import Block
+from rbd.model.block import Block, block_of, service_of, values_in, with_life
 from rbd.model.service import Service
 from rbd.model.trees.data import Tree
 
@@ -68,8 +68,8 @@ def with_distributions(tree: Tree) -> tuple[Tree, list[str]]:
     blocks = {}
     for name, block in tree.blocks.items():
         like = new.get(first.get(name, name), block)
-        service = block._service if name in first else like._service
-        blocks[name] = Block._of(name, like.life, block.units, block.need, service) if like is not block else block
+        service = service_of(block) if name in first else service_of(like)
+        blocks[name] = block_of(name, like.life, block.units, block.need, service) if like is not block else block
     return replace(tree, blocks=blocks, expressions={}, factor_expressions={}), _loss(lost, "only Open-PSA has words")
 
 
@@ -77,7 +77,7 @@ def for_a_graph(tree: Tree) -> tuple[Tree, list[str]]:
     """As `with_distributions`, for a graph of gates, in which an event has q and never p."""
     tree, notes = with_distributions(tree)
     working = {name: x for name, block in tree.blocks.items() if (x := _drawn_p(block)) is not None}
-    others = (value for name, block in tree.blocks.items() if name not in working for value in block._values())
+    others = (value for name, block in tree.blocks.items() if name not in working for value in values_in(block))
     shared = {value.name for value in others if isinstance(value, Uncertain) and value.name} if working else set()
     turned = {name: text for name, x in working.items() if x.name not in shared and (text := _complement(x))}
     blocks = {**tree.blocks, **{name: with_life(tree.blocks[name], Fixed("q", text)) for name, text in turned.items()}}
@@ -92,7 +92,7 @@ def _loss(lost: list[str], why: str) -> list[str]:
 
 def _drawn_p(block: Block) -> Uncertain | None:
     life = block.life
-    return life._value if isinstance(life, Fixed) and life._key == "p" and isinstance(life._value, Uncertain) else None
+    return life.value if isinstance(life, Fixed) and life.key == "p" and isinstance(life.value, Uncertain) else None
 
 
 def _complement(x: Uncertain) -> str:
@@ -164,7 +164,7 @@ class _Values:
         found: dict[Expression, list[_Use]] = defaultdict(list)
         for use in (use for uses in self.uses.values() for use in uses.values()):
             found[use.deviate].append(use)
-        taken = [getattr(value, "name", "") for block in tree.blocks.values() for value in block._values()]
+        taken = [getattr(value, "name", "") for block in tree.blocks.values() for value in values_in(block)]
         fresh = Names(["t", *taken], "{}_{}")
         self.values: dict[tuple[Expression, float], Any] = {}
         for deviate, uses in found.items():
@@ -187,7 +187,7 @@ class _Values:
                 yield (x, 0), use
             return
         for law in () if isinstance(block.life, TimeExpression) else _laws_in(x):
-            domains = list(getattr(BUILT_INS[law.op, len(law.arguments)], "_domains", {}).values())
+            domains = argument_domains(law.op, len(law.arguments))
             start = law.arguments[0]
             repaired = law.op == "GLM" and start.value in (0, 1) and not (is_drawn(start) or grouped)
             by_mean = law is without_parameters(x) and (law.op == "exponential" or repaired)
@@ -219,15 +219,11 @@ class _Values:
             ]
             if not isinstance(block.life, Glm):
                 return with_life(block, rates[0])
-            service = Service(repair=rates[2], initial="down" if values[0] else "up", cost=block._service.cost)
-            return Block._of(block.name, rates[1], block.units, block.need, service)
+            service = Service(repair=rates[2], initial="down" if values[0] else "up", cost=service_of(block).cost)
+            return block_of(block.name, rates[1], block.units, block.need, service)
         except InputError:  # a mean that only <min> or <max> kept in range
             self.lost.add(block.name)
             return block
-
-
-def with_life(block: Block, life: Law) -> Block:
-    return Block._of(block.name, life, block.units, block.need, block._service)
 
 
 def _laws_in(x: Expression) -> list[Expression]:

@@ -1,14 +1,12 @@
 """A document that any format can show: the formula with its legend, the working, or a report."""
 
-import decimal
-import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from rbd.base.errors import printable
-from rbd.base.values import as_text as shortest_text
+from rbd.base.numerals import numeral, outwards
 from rbd.formats.paths import PathLike
 from rbd.present.documents.notation import Box, plain_text
 
@@ -98,20 +96,13 @@ class Document:
         return pictures
 
 
-def figure(value: float, digits: int = 8, rounding: str = decimal.ROUND_HALF_EVEN) -> str:
-    """A number for a reader. One that is just below 1 is never rounded to 1, unless it is a bound."""
-    if not math.isfinite(value):
-        return "-" if math.isnan(value) else "infinite"
-    short = float(decimal.Context(digits, rounding).create_decimal(float(value)))
-    hidden = short == 1 > value and digits >= 8 and rounding == decimal.ROUND_HALF_EVEN
-    return shortest_text(float(value) if hidden else short)
+def written(value: float, digits: int = 8) -> str:
+    return numeral(value, digits, "document")
 
 
 def between(lower: float, upper: float) -> str:
-    """One figure if they are equal. Bounds are rounded outwards, so that they hold as printed."""
-    if not lower < upper:
-        return figure(lower)
-    return f"{figure(lower, 8, decimal.ROUND_FLOOR)} to {figure(upper, 8, decimal.ROUND_CEILING)}"
+    """One number if they are equal."""
+    return " to ".join(outwards(lower, upper, 8, "document")) if lower < upper else written(lower)
 
 
 def as_text(document: Document) -> str:

@@ -77,22 +77,22 @@ class Typesetter:
         """`symbols` gives the order in which blocks are written."""
         self._order = Order(symbols)
         self._short: dict[str, str] = {}
-        self._values: Mapping[Expr, str] = {}
+        self._numbers: Mapping[Expr, str] = {}
 
     def with_numbers(self, expr: Expr, values: Mapping[Expr, str]) -> Box:
         """The same expression with numbers in place of its symbols, and nothing worked out."""
-        self._values = values
+        self._numbers = values
         try:
             return self.set(expr)
         finally:
-            self._values = {}
+            self._numbers = {}
 
     def equation(self, *sides: Expr) -> Box:
         return joined(sign("="), map(self.set, sides))
 
     def set(self, expr: Expr) -> Box:
         if expr.is_Symbol:
-            return number(self._values[expr]) if expr in self._values else self._symbol(expr.name)
+            return number(self._numbers[expr]) if expr in self._numbers else self._symbol(expr.name)
         if expr.is_Add:
             terms = [
                 (sign("−"), self._product(-t)) if t.as_coeff_Mul()[0].is_negative else (sign("+"), self.set(t))
@@ -176,6 +176,9 @@ class Typesetter:
     def _shortened(self, text: str) -> str:
         if len(text) <= _LONGEST_NAME:
             return text
+        block, conditional, _ = text.partition("_given_")
+        if conditional and len(block) <= _LONGEST_NAME - 3:
+            return self._short.setdefault(text, f"{block}|{len(self._short) + 1}")
         return self._short.setdefault(text, f"{text[: _LONGEST_NAME - 5]}..{len(self._short) + 1}")
 
 

@@ -4,16 +4,17 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.solution import view_of
 from rbd.base.budget import Budget
 from rbd.base.errors import Error
 from rbd.dependence.evaluation import Numbers
+from rbd.laws.law import is_timed
 from rbd.laws.markov import Markov
-from rbd.model.block import Block
+from rbd.model.as_model import as_model
+from rbd.model.block import Block, service_of
 from rbd.model.contents import Contents
 from rbd.model.coupling import coupled_sets, merged_sets
 from rbd.model.diagrams.data import Node, Structure
-from rbd.model.diagrams.diagram import Diagram
 
 
 def block_figures(
@@ -25,8 +26,8 @@ def block_figures(
     plain: list[Block] = []
     others: list[Block] = []
     for block in map(contents.blocks.__getitem__, names):
-        if block.life and not block._parameters() and (time is not None or not block.life._timed):
-            simple = block._service.plain and block.name not in bearing and not isinstance(block.life, Markov)
+        if block.life and not block.parameters and (time is not None or not is_timed(block.life)):
+            simple = service_of(block).plain and block.name not in bearing and not isinstance(block.life, Markov)
             (plain if simple else others).append(block)
     if plain:
         table = Numbers.for_blocks(plain).at(np.array([time or 0.0]), lambda done: None)
@@ -42,7 +43,7 @@ def block_figures(
             causes=[cause for cause in contents.causes if bearing[cause.members[0]] is bearing.get(name)],
         )
         try:
-            solution = Solution(Diagram._with(alone), "auto", budget.part(1 / 4))
-            yield name, solution.availability(time), solution.unavailability(time)
+            p, q, _ = view_of(as_model(alone), None, budget.part(1 / 4)).at(time).tolist()
+            yield name, p, q
         except Error:
             continue

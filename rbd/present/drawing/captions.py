@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from rbd.base.errors import counted
-from rbd.model.block import Block
+from rbd.model.block import Block, service_of
 from rbd.model.diagrams.data import Structure
 from rbd.model.sketch.sketch import Attributes
 from rbd.model.trees.data import Tree
@@ -37,10 +37,10 @@ class Captions:
         """How its units back each other up, where they are not drawn one by one."""
         if block.units == 1:
             return []
-        if block._service.shorts:
-            return self.small([f"{block.units} in {block._service.wiring}"])
+        if service_of(block).shorts:
+            return self.small([f"{block.units} in {service_of(block).wiring}"])
         spares = wording.spares(block)
-        waiting = counted(spares, f"{block._service.spare} spare") if spares else None
+        waiting = counted(spares, f"{service_of(block).spare} spare") if spares else None
         return self.small([f"{block.need} of {block.units} needed", waiting])
 
     def service(self, block: Block) -> list[Line]:

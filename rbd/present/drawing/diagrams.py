@@ -5,6 +5,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from rbd.model.block import service_of
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.sketch.sketch import Attributes
 from rbd.present.drawing import redundancy, styles, wording
@@ -107,9 +108,9 @@ class _Diagram:
         closed = [*lines, *captions.small(needs), *captions.group(block), *rest]
         if wording.standby(block):
             look = redundancy.waiting(look)
-        if not 1 < block.units <= _MOST_UNITS or block._service.shorts:
+        if not 1 < block.units <= _MOST_UNITS or service_of(block).shorts:
             return _Place(name, look, closed)
-        spares, spare = wording.spares(block), [*lines, *captions.small([f"{block._service.spare} spare"])]
+        spares, spare = wording.spares(block), [*lines, *captions.small([f"{service_of(block).spare} spare"])]
         return _Place(name, look, closed, [lines] * (block.units - spares) + [spare] * spares, rest)
 
     def _box(self, name: str, look: dict[str, str], lines: list[Line]) -> Shape:

@@ -4,10 +4,10 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rbd._api.files import model_of
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.solution import Solution, model_in
 from rbd.base.budget import Budget
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_all, write_whole
+from rbd.model.as_model import contents_of
 from rbd.present.drawing import FORMATS, render
 from rbd.present.drawing.options import Options
 
@@ -75,8 +75,8 @@ def draw(
         if path is not None:
             write_whole(path, render(tree, chosen))
         return tree
-    subject = model if isinstance(model, Solution) else model_of(model)
-    inputs = (subject.model if isinstance(subject, Solution) else subject)._structure.files
+    subject = model if isinstance(model, Solution) else model_in(model)
+    inputs = contents_of(model_in(subject)).files
     chosen = choose_format(path, format, FORMATS, "dot")
     protect_inputs(path, inputs)
     options = Options(

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.solution import Solution
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError, TooLargeError, located
 from rbd.base.values import count_of
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.diagrams.data import Structure
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
@@ -23,7 +23,7 @@ from rbd.present.drawing.trees import tree_figures
 
 def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     """One, or one for each page."""
-    contents = (subject.model if isinstance(subject, Solution) else subject)._structure
+    contents = contents_of(subject.model if isinstance(subject, Solution) else subject)
     limit = LIMIT if options.limit is None else count_of("limit", options.limit, 10**9)
     if isinstance(contents, Tree):
         return _of_tree(subject, contents, options, limit)
@@ -72,7 +72,7 @@ def _of_states(subject: AnyModel | Solution, graph: States, options: Options, li
     if options.importance or options.highlight_cut is not None or options.highlight_path is not None:
         message = "a state graph has no blocks, and so no importances, cuts or paths. Draw it without them."
         raise InputError(located(graph.where or "The model", message))
-    _check_size(graph, len(graph.law._states) + len(graph.law._arrows), limit, "Draw a smaller part of the system")
+    _check_size(graph, len(graph.law.states) + len(graph.law.arrows), limit, "Draw a smaller part of the system")
     findings = Findings(subject, None, options.time, Budget(options.budget))
     if options.results or options.time is not None:
         findings.add_state_results()

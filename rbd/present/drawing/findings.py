@@ -3,35 +3,30 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import fields
 from functools import cached_property
 from itertools import islice
 
 import numpy as np
 
-from rbd.analysis.importance import Importance, importance
+from rbd.analysis.compile import compiled
+from rbd.analysis.importance import MEASURES, importance
 from rbd.analysis.minimal_sets import MinimalSets
-from rbd.analysis.preparing import structure_function
-from rbd.analysis.solution import Solution
+from rbd.analysis.reducing import Way
+from rbd.analysis.solution.repair import state_probabilities
+from rbd.analysis.solution.solution import Solution, model_in, view_of
+from rbd.analysis.solution.view import P, Q, View
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError, counted, did_you_mean, listed, quoted
-from rbd.base.units import quantity_of
-from rbd.base.values import count_of
+from rbd.base.values import count_of, quantity_of
+from rbd.laws.law import attribute_of, is_timed
 from rbd.laws.named import Fixed
-from rbd.model.as_model import AnyModel
-from rbd.model.block import Block
-from rbd.model.common_cause import expand
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.block import Block, service_of
 from rbd.model.trees.data import GateData, Tree
 from rbd.present.drawing.block_figures import block_figures
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.wording import between, number, working
 
-_MEASURES = {field.name: field.name for field in fields(Importance)} | {
-    "birnbaum": "Birnbaum",
-    "fussell_vesely": "Fussell-Vesely",
-    "raw": "RAW",
-    "rrw": "RRW",
-}
 # Each is darker than the last, so that they keep their order in grey.
 _FILLS = ("#ffffff", "#fff1cc", "#fed98e", "#fdb05c", "#f4803f")
 _PENS = {"cut": {"color": "#b3261e", "penwidth": "2.6"}, "path": {"color": "#0b6b3a", "penwidth": "2.6"}}
@@ -39,25 +34,25 @@ _PENS = {"cut": {"color": "#b3261e", "penwidth": "2.6"}, "path": {"color": "#0b6
 
 class Findings:
     def __init__(self, subject: AnyModel | Solution, top: str | None, time: float | None, budget: Budget) -> None:
-        self.model = subject.model if isinstance(subject, Solution) else subject
-        self.contents, self.top, self.budget = self.model._structure, top, budget
+        self.model = model_in(subject)
+        self.contents, self.top, self.budget = contents_of(self.model), top, budget
         self.time = (
             self.contents.default_time if time is None else quantity_of("time", time, "time", self.model.time_unit)
         )
-        timed = any(block.life and block.life._timed for block in self.contents.blocks.values())
+        timed = any(is_timed(block.life) for block in self.contents.blocks.values())
         self._in_causes = {member for cause in self.contents.causes for member in cause.members}
         self.when = (
             "" if self.time is None or not timed else f" at t = {number(self.time, 7)} {self.contents.time_unit}"
         )
         self.marks = Marks()
         if isinstance(subject, Solution) and subject.top == top:
-            self.solution = subject
+            self.view = view_of(subject)
 
-    def _solved(self, top: str | None, budget: Budget) -> Solution:
-        return Solution(self.model, "auto", budget, top=top, times=[] if self.time is None else [self.time])
+    def _solved(self, top: str | None, budget: Budget) -> View:
+        return view_of(self.model, top, budget, Way(times=[] if self.time is None else [self.time]))
 
     @cached_property
-    def solution(self) -> Solution:
+    def view(self) -> View:
         return self._solved(self.top, self.budget)
 
     def add_results(self, shown: set[str], *, data: bool) -> None:
@@ -68,12 +63,12 @@ class Findings:
             letter = "Q"
             self._add_gate_results(contents, set() if whole_only else shown)
         else:
-            solution = self.solution
-            letter, meaning = ("A", "availability") if solution._no_life else ("P", "reliability")
-            if solution.exact:
-                system = f"{letter} = {working(solution.availability(self.time), solution.unavailability(self.time))}"
+            view = self.view
+            letter, meaning = ("A", "availability") if view.no_life else ("P", "reliability")
+            if view.exact:
+                system = f"{letter} = {working(*view.at(self.time)[:2])}"
             else:
-                system, marks.exact = between(letter, *solution.availability_bounds(self.time)), False
+                system, marks.exact = between(letter, *view.bounds(self.time, P)), False
             marks.legend.append(f"{letter} is the {meaning}{self.when}. The system has {system}.")
         if whole_only:
             marks.legend.append(
@@ -86,9 +81,9 @@ class Findings:
 
     def add_state_results(self) -> None:
         """In the long run, if no time is given. States are marked by their numbers."""
-        time, solution = math.inf if self.time is None else self.time, self.solution
-        up, down = solution.availability(time), solution.unavailability(time)  # refuses a rate that has no value
-        chances = list(solution.state_probabilities(time).values())
+        time, view = math.inf if self.time is None else self.time, self.view
+        up, down = view.at(time)[:2]  # refuses a rate that has no value
+        chances = list(state_probabilities(view, time).values())
         likeliest = chances.index(max(chances))
         rest = math.fsum(chance for i, chance in enumerate(chances) if i != likeliest)
         for i, chance in enumerate(chances):
@@ -100,9 +95,14 @@ class Findings:
     def _shows_own(self, name: str) -> bool:
         """Whether a block's data is its result already."""
         block = self.contents.blocks[name]
-        if not isinstance(block.life, Fixed) or block.units > 1 or not block._service.plain or name in self._in_causes:
+        if (
+            not isinstance(block.life, Fixed)
+            or block.units > 1
+            or not service_of(block).plain
+            or name in self._in_causes
+        ):
             return False
-        return isinstance(self.contents, Tree) or block.life._attribute()[0] == "p"
+        return isinstance(self.contents, Tree) or attribute_of(block.life)[0] == "p"
 
     def _add_gate_results(self, tree: Tree, shown: set[str]) -> None:
         """Each gate is solved exactly on its own: the tops first, and then from the bottom up while time lasts."""
@@ -112,14 +112,12 @@ class Findings:
             if gate not in tops and not self.budget.left():
                 missed += 1
                 continue
-            known = gate == self.top and "solution" in vars(self)
-            solution = (
-                self.solution if known else self._solved(gate, self.budget.part(1 / 2 if gate in tops else 1 / 8))
-            )
-            lower, upper = solution.unavailability_bounds(self.time)
+            known = gate == self.top and "view" in vars(self)
+            view = self.view if known else self._solved(gate, self.budget.part(1 / 2 if gate in tops else 1 / 8))
+            lower, upper = view.bounds(self.time, Q)
             bounds = between("Q", lower, upper).replace("Q ", "Q\n")
-            self.marks.figures[gate].append(f"Q = {number(lower)}" if solution.exact else bounds)
-            self.marks.exact &= solution.exact
+            self.marks.figures[gate].append(f"Q = {number(lower)}" if view.exact else bounds)
+            self.marks.exact &= view.exact
         self.marks.legend.append(f"Q is the probability of each event{self.when}.")
         if missed:
             self.marks.exact = False
@@ -127,34 +125,26 @@ class Findings:
 
     def add_importance(self, measure: str) -> None:
         key = str(measure).lower().replace("-", "_")
-        if key not in _MEASURES:
+        if key not in MEASURES:
             raise InputError(
-                f"There is no importance {quoted(measure)}.{did_you_mean(measure, _MEASURES)} "
-                f"Use one of {listed(list(_MEASURES), 20)}."
+                f"There is no importance {quoted(measure)}.{did_you_mean(measure, MEASURES)} "
+                f"Use one of {listed(list(MEASURES), 20)}."
             )
-        values = {name: getattr(found, key) for name, found in importance(self.solution, self.time).items()}
-        system = self.solution._system
-        made_of = {
-            block.name: [x.name for x in parts] for block, parts in zip(system.blocks, system.sources, strict=True)
-        }
-        owner = {part: name for name in values for part in made_of[name] if part in self.contents.blocks}
-        drawn = {part: values[name] for part, name in owner.items()}
+        values = {name: getattr(found, key) for name, found in importance(self.view, self.time).items()}
+        drawn = {name: value for name, value in values.items() if name in self.contents.blocks}
         least = 1 if key in ("raw", "rrw") else 0
         most = max((value for value in drawn.values() if least < value < math.inf), default=least + 1)
         step = (most - least) / len(_FILLS)
         for name, value in drawn.items():
-            letter = "joint I" if len(made_of[owner[name]]) > 1 else "I"
-            self.marks.figures[name].append(
-                f"{letter} undefined" if math.isnan(value) else f"{letter} = {number(value, 3)}"
-            )
+            self.marks.figures[name].append("I undefined" if math.isnan(value) else f"I = {number(value, 3)}")
             self.marks.fills[name] = _FILLS[sum(value > least + step * i for i in range(1, len(_FILLS)))]
         self.marks.scale = [(fill, f"≤ {number(least + step * i, 3)}") for i, fill in enumerate(_FILLS, 1)]
         if math.inf in drawn.values():
             self.marks.scale[-1] = _FILLS[-1], "more"
-        self.marks.legend.append(f"I is the {_MEASURES[key]} importance{self.when}.")
-        if any(len(made_of[name]) > 1 for name in owner.values()):
-            self.marks.legend.append("Blocks that depend on each other have one importance, marked as joint.")
-        if common := [name for name in values if self.contents.blocks.keys().isdisjoint(made_of[name])]:
+        self.marks.legend.append(f"I is the {MEASURES[key].short} importance{self.when}.")
+        if not self.view.independent:
+            self.marks.legend.append("A block that depends on others is ranked by what its state says of the system.")
+        if common := [name for name in values if name not in drawn and name in self.view.compiled.variables]:
             first = max(common, key=values.__getitem__)
             self.marks.legend.append(
                 f"It counts a block's own failures. Of the common causes, {first} leads with I = "
@@ -163,17 +153,15 @@ class Findings:
 
     def add_highlight(self, noun: str, wanted: object) -> None:
         """`noun` is cut or path. The legend says so if the blocks do not make one."""
-        contents = self.contents
-        top = contents.top(self.top) if isinstance(contents, Tree) else None
-        branch = contents.branch(top) if isinstance(contents, Tree) else contents
-        independent, common = expand(branch.blocks, branch.causes)
+        made = compiled(self.model, self.top)
+        branch, independent, common = made.contents, made.variables, made.common
         chosen = self._chosen(noun, wanted, independent)
         cut = noun == "cut"
         # A common cause fails all its members; and a member that works has met no common cause.
         blocks = {name for name in branch.blocks if name in chosen or (cut and set(common.get(name, ())) & set(chosen))}
         events = {*chosen, *(event for name in chosen if not cut for event in common.get(name, ()))}
         up = {i: int((name in events) != cut) for i, name in enumerate(independent)}
-        holds = structure_function(self.model, top).works(up, 1) != cut
+        holds = made.structure_function().works(up, 1) != cut
 
         marks = self.marks
         marks.pen, marks.route = _PENS[noun], not cut
@@ -195,7 +183,7 @@ class Findings:
             wanted = int(rank[1])
         if isinstance(wanted, int | np.integer):
             place = count_of(f"highlight_{noun}", wanted)
-            sets = MinimalSets(self.solution, self.budget, paths=noun == "path", limit=place)
+            sets = MinimalSets(self.view, self.budget, paths=noun == "path", limit=place)
             if place > sets.count:
                 raise InputError(f"The model has only {counted(sets.count, 'minimal ' + noun)}. Ask for one of those.")
             wanted = next(islice(sets, place - 1, None))

@@ -19,7 +19,7 @@ _LONGEST, _FAIR_PIXELS, _MOST_PIXELS = 30_000, 2 * 10**7, 10**8
 class Drawing(pydot.Dot):
     """A `pydot.Dot` whose `write_svg`, `write_png` and `write_pdf` need no Graphviz to be installed."""
 
-    _exact = True  # whether each figure that was asked for is
+    is_exact = True  # whether each figure that was asked for is
 
     def create(self, prog: Any = None, format: str = "ps", encoding: str | None = None) -> Any:
         if prog in (None, "dot") and format in ("svg", "png", "pdf"):
@@ -58,7 +58,7 @@ def remarks_on(drawings: Sequence[Drawing], format: str) -> Iterator[str]:
             f"No font on this machine has {names(letters)}, which the {format.upper()} shows as boxes. "
             "Install one that has, such as Noto Sans for that script; or write SVG."
         )
-    if not all(drawing._exact for drawing in drawings):
+    if not all(drawing.is_exact for drawing in drawings):
         yield "The budget ran out, so some figures are only bounds, or are missing. A larger budget may help."
     if format == "png" and any(_resolution(size) < _LEGIBLE for size in map(_size, drawings) if size):
         yield "The drawing is too large for its text to be read in a PNG. Write SVG or PDF."

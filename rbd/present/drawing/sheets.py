@@ -44,7 +44,7 @@ def sheet(flat: Figure, style: Attributes, marks: Marks, *, dots: bool, page: st
         footer = styles.words([Line(page, round(9 * scale, 1))], {"fontcolor": styles.FAINT})
         shapes.append(footer.moved((box.left + box.right) / 2, box.bottom - _PAGE_MARGIN * scale * 0.7))
         drawing.set("size", f"{_A4[0] / 72:.4f},{_A4[1] / 72:.4f}")
-    drawing._exact = marks.exact
+    drawing.is_exact = marks.exact
     canvas = _Canvas(drawing, box)
     for shape in shapes:
         canvas.shape(shape)

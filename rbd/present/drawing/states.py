@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 
-from rbd.base.arithmetic import rate_text
+from rbd.base.values import as_text
 from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.present.drawing import styles, wording
@@ -23,36 +23,36 @@ def state_figure(graph: States, marks: Marks, *, data: bool, limit: int) -> Figu
     law, captions = graph.law, Captions(graph, marks, data=data, width=_TEXT_WIDTH)
     frames, homes = styles.frames_of(graph)
     rates = defaultdict(list)
-    for tail, head, rate in law._transitions():
-        rates[tail, head].append(wording.expression(rate_text(rate)))
+    for tail, head, rate in law.transitions():
+        rates[tail, head].append(wording.expression(as_text(rate)))
     transitions = [
         _transition(tail, head, " + ".join(terms) if data else None, graph.arrow_styles.get(ends, {}))
         for (tail, head), terms in rates.items()
-        for ends in [(law._states[tail], law._states[head])]
+        for ends in [(law.states[tail], law.states[head])]
     ]
 
     texts = []
-    for i, name in enumerate(law._states):
-        chance = law._initial.get(i)
+    for i, name in enumerate(law.states):
+        chance = law.initial.get(i)
         start = None if chance is None else "start" if chance == 1 else f"start {wording.number(chance)}"
         title = captions.title(str(name), graph.state_styles.get(name, {}), name, 10)
         texts.append([*title, *captions.small([start]), *captions.findings(str(i))])
     width, height = _common_size(texts, max(Counter(end for ends in rates for end in ends).values(), default=0))
 
     states = []
-    for i, (name, up, lines) in enumerate(zip(law._states, law._up.tolist(), texts, strict=True)):
+    for i, (name, up, lines) in enumerate(zip(law.states, law.up.tolist(), texts, strict=True)):
         own = styles.box_look(graph.state_styles.get(name, {}))
         look = {**({} if up else {"fillcolor": _DOWN}), **own, "shape": "ellipse"}
         shape = Shape(width, height, look | {"class": "state up", "label": label(lines)}, name=str(name))
         if not up:  # the outer ring is the shape, since arrows end on it; it is drawn over the inner one
             inner = Shape(width - 2 * _RING, height - 2 * _RING, look | {"class": "ring"})
             shape = shape._replace(look={**shape.look, "class": "state down", "fillcolor": "none"}, parts=[inner])
-        states.append(State(shape, homes.get(name, ()), i in law._initial, not up))
+        states.append(State(shape, homes.get(name, ()), i in law.initial, not up))
     return lay_out_states(states, transitions, frames, limit)
 
 
 def state_legend(graph: States, *, data: bool) -> list[str]:
-    down = ["A double ring marks a state in which the system is down."] * (not graph.law._up.all())
+    down = ["A double ring marks a state in which the system is down."] * (not graph.law.up.all())
     return [" ".join(down + [f"Rates are in 1{wording.per(graph.time_unit)}."] * data)]
 
 

@@ -2,14 +2,14 @@
 
 import math
 import re
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import counted
-from rbd.laws.law import Law
+from rbd.base.numerals import numeral, outwards
+from rbd.laws.law import Law, attribute_of, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import Fixed, Mixture
-from rbd.model.block import Block
+from rbd.model.block import Block, service_of
 from rbd.model.service import Service
 from rbd.model.standby_conditions import condition_text
 
@@ -35,11 +35,7 @@ _OF_SPARES = ("dormant_rate", "switch_p", "switch_rate")
 
 def number(value: float, digits: int = 4) -> str:
     """0.012, 1.2e-4. A probability that is not 1 is never rounded to 1."""
-    if 0 < abs(value) < 1e-3 or abs(value) >= 1e7:
-        return re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{digits - 1}e}")
-    while (text := f"{value:.{digits}g}") == "1" and value != 1:
-        digits += 1
-    return f"{float(text):.0f}" if "e" in text else text
+    return numeral(value, digits, "label")
 
 
 def _digits(q: float, least: int = 4) -> int:
@@ -53,11 +49,7 @@ def working(p: float, q: float) -> str:
 
 def between(letter: str, lower: float, upper: float) -> str:
     """Rounded outwards, so that the bounds still hold."""
-    digits = min(_digits(1 - lower), 15)
-    low, high = (
-        number(float(Context(digits, way).plus(Decimal(bound))), digits)
-        for bound, way in ((lower, ROUND_FLOOR), (upper, ROUND_CEILING))
-    )
+    low, high = outwards(lower, upper, min(_digits(1 - lower), 15), "label")
     return f"{low} ≤ {letter} ≤ {high}"
 
 
@@ -82,7 +74,7 @@ def per(unit: str) -> str:
 def _datum(key: str, value: object, unit: str) -> str:
     called, joint = _CALLED.get(key, (key.replace("_", " "), None))
     if isinstance(value, Markov):
-        return f"state graph of {counted(len(value._states), 'state')}"
+        return f"state graph of {counted(len(value.states), 'state')}"
     if isinstance(value, Law):
         text = re.sub(r"\w+=", "", str(value))
         text = expression(text.replace(" + ", "\n+ ").replace("*", " ") if isinstance(value, Mixture) else text)
@@ -98,23 +90,23 @@ def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
     """How one unit fails and is repaired. With `failure`, a fixed probability is that of having failed."""
     said = []
     if block.life is not None:
-        key, value = block.life._attribute()
+        key, value = attribute_of(block.life)
         if failure and key == "p" and isinstance(block.life, Fixed):
-            key, value = "q", block.life._chances()[1]
+            key, value = "q", block.life.chances()[1]
         said.append(_datum(key, value, unit))
-    service = _given(block._service)
+    service = _given(service_of(block))
     return said + [_datum(key, service[key], unit) for key in ("mttr", "repair_rate", "repair") if key in service]
 
 
 def group_data(block: Block, unit: str) -> list[str]:
     """The rest of its data: its spares and their switch first."""
     left_out = ("mttr", "repair_rate", "repair", "spare", "standby_for", "wiring", "cost", "crews", "crew_pool")
-    service = {key: value for key, value in _given(block._service).items() if key not in left_out}
+    service = {key: value for key, value in _given(service_of(block)).items() if key not in left_out}
     said = [
         f"{key.replace('_', ' ')}: {value}" if isinstance(value, str | int) else _datum(key, value, unit)
         for key, value in sorted(service.items(), key=lambda pair: pair[0] not in _OF_SPARES)
     ]
-    crews, pool = block._service.crews, block._service.crew_pool
+    crews, pool = service_of(block).crews, service_of(block).crew_pool
     who = [counted(crews, "crew") if crews else "crews", *([pool] if pool else [])]
     return said + [": ".join(who)] * bool(crews or pool)
 
@@ -122,14 +114,14 @@ def group_data(block: Block, unit: str) -> list[str]:
 def _given(service: Service) -> dict[str, object]:
     """Its attributes, but with symbols and distributions as they are held, and not as text."""
     said = {} if service.plain else service.attributes()
-    held = {key: service.repair._values()[0] for key in ("mttr", "repair_rate") if key in said and service.repair}
+    held = {key: values_of(service.repair)[0] for key in ("mttr", "repair_rate") if key in said and service.repair}
     values = {key: value for key in said if any((value := getattr(service, key, None)) is x for x in service.values())}
     return said | values | held
 
 
 def standby(block: Block) -> str | None:
     """What it waits for, if it does."""
-    service = block._service
+    service = service_of(block)
     if service.standby_for is None:
         return None
     main = service.standby_for
@@ -138,7 +130,7 @@ def standby(block: Block) -> str | None:
 
 def spares(block: Block) -> int:
     """The units that wait behind a switch. Hot ones with a perfect switch are only in parallel."""
-    service = block._service
+    service = service_of(block)
     if service.standby_for is not None or (service.spare == "hot" and not service.switched):
         return 0
     return block.units - block.need

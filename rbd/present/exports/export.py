@@ -1,12 +1,17 @@
 """Writes a solution's formula, with its legend, in each format."""
 
-from rbd.analysis.solution import Solution
+from typing import Any
+
+from rbd.analysis.figures import Figure
+from rbd.analysis.solution.formulas import formula_of, letter_of, mean_life, require_laws, with_formula
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
 from rbd.base.budget import interrupted
-from rbd.base.errors import InputError, did_you_mean, listed, printable, quoted
+from rbd.base.errors import InputError, printable, quoted
 from rbd.base.values import Expr
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_whole
+from rbd.laws.combined import Share
 from rbd.model.block import Block
-from rbd.model.common_cause import Share
 
 FORMATS = {
     ".txt": "text",
@@ -19,94 +24,89 @@ FORMATS = {
 }
 BINARY = ("word", "excel")
 FORMS = ("auto", "nested", "expanded", "equations")
-FIGURES = (
-    *("reliability", "unreliability", "availability", "unavailability"),
-    *("steady_availability", "steady_unavailability", "mttf"),
-)
-_READABLE = 150  # blocks written in one expression
-
 Equations = list[tuple[Expr, Expr]]
 
 
 def export(
-    solution: Solution,
-    path: PathLike | None,
-    format: str | None,
+    solution: Any,
+    path: PathLike | None = None,
     *,
+    format: str | None = None,
     of: str = "reliability",
     in_time: bool = False,
     form: str = "auto",
     document: bool = False,
-) -> str | bytes:
-    chosen = choose_format(path, format, FORMATS, "text")
-    protect_inputs(path, solution.model._structure.files)
+) -> Any:
+    """Writes a formula with its legend, and returns the text; for Word and Excel, the bytes.
+
+    Parameters
+    ----------
+    solution : Solution, or a model to solve
+    path : path, optional
+    format : {"text", "latex", "mathml", "markdown", "word", "python", "excel"}, optional
+        By default the one that the suffix stands for: .txt, .tex, .mml, .md, .docx, .py or .xlsx.
+    of : str
+        As for `Solution.formula`. The Python module and the workbook always hold a pair.
+    in_time : bool
+        Put in the blocks' laws, to give P(t).
+    form : {"auto", "nested", "expanded", "equations"}
+        "auto" gives one nested expression while that is readable, and otherwise named equations.
+    document : bool
+        For LaTeX: a whole document, and not a fragment.
+    """
+    view, chosen = view_of(solution), choose_format(path, format, FORMATS, "text")
+    protect_inputs(path, view.contents.files)
     if form not in FORMS:
         raise InputError(f"There is no form {quoted(form)}. Use auto, nested, expanded or equations.")
-    of = str(of).strip().lower().replace("-", "_")
-    if of not in FIGURES:
-        raise InputError(
-            f"There is no formula of {quoted(of)}.{did_you_mean(of, FIGURES)} Use one of {listed(FIGURES, most=20)}."
-        )
     with interrupted("writing the formula"):
-        content = _content(solution, chosen, of, in_time, form, document)
+        content = _content(view, chosen, with_formula(of), in_time, form, document)
     if path is not None:
         write_whole(path, content)
     return content
 
 
-def _content(solution: Solution, chosen: str, of: str, in_time: bool, form: str, document: bool) -> str | bytes:
-    content: str | bytes
-    if chosen in ("python", "excel"):
-        if in_time or chosen == "excel":
-            solution._require_laws()
-        if of == "mttf" or form == "expanded":
-            raise InputError(
-                f"The {chosen} export gives P and Q, nested so that they keep their digits. Use another format."
-            )
-        if chosen == "python":
-            from rbd.present.exports.python_module import python_module
-
-            content = python_module(solution, in_time=in_time, heading=solution._summary())
-        else:
-            from rbd.present.exports.workbook import workbook
-
-            content = workbook(solution)
-    else:
-        equations, legend = equations_of(solution, of, in_time, form)
+def _content(view: View, chosen: str, figure: Figure, in_time: bool, form: str, document: bool) -> str | bytes:
+    if chosen not in ("python", "excel"):
+        equations, legend = equations_of(view, figure, in_time, form)
         if chosen == "text":
-            content = _text(solution._summary(), equations, legend)
-        else:
-            content = _typeset(solution._summary(), equations, legend, chosen, narrow=form != "nested", whole=document)
-    return content
+            return _text(view.summary(), equations, legend)
+        return _typeset(view.summary(), equations, legend, chosen, narrow=form != "nested", whole=document)
+    if in_time or chosen == "excel":
+        require_laws(view)
+    if figure.side is None or form == "expanded":
+        raise InputError(
+            f"The {chosen} export gives P and Q, nested so that they keep their digits. Use another format."
+        )
+    if chosen == "python":
+        from rbd.present.exports.python_module import python_module
+
+        return python_module(view if in_time else view.spelt, in_time=in_time)
+    from rbd.present.exports.workbook import workbook
+
+    return workbook(view)
 
 
-def equations_of(solution: Solution, of: str, in_time: bool, form: str) -> tuple[Equations, dict[Expr, Block]]:
+def equations_of(view: View, figure: Figure, in_time: bool, form: str) -> tuple[Equations, dict[Expr, Block]]:
     import sympy
 
-    t = sympy.Symbol("t") if in_time else None
-    if of == "steady_unavailability":
-        t, of, in_time = sympy.oo, "unavailability", False
-    whole = sympy.Symbol(solution._letter(of))
-    if of == "mttf" or form == "equations" or (form == "auto" and not _readable(solution, of)):
-        equations = [equation.args for equation in solution.equations(t, of=of)]
+    if figure.side is None:
+        return [(sympy.Symbol(figure.words), mean_life(view))], {}
+    formula = formula_of(view, t := sympy.Symbol("t") if in_time else None, figure)
+    if form == "equations" or (form == "auto" and not formula.is_readable()):
+        equations = [equation.args for equation in formula.equations()]
     else:
-        equations = [(whole, solution._formula(t, of).expanded() if form == "expanded" else solution.formula(t, of=of))]
-    if in_time and of not in ("mttf", "steady_availability"):
+        equations = [
+            (sympy.Symbol(letter_of(view, figure)), formula.expanded() if form == "expanded" else formula.nested())
+        ]
+    if in_time and figure.timed:
         equations[-1] = sympy.Function(equations[-1][0].name)(t), equations[-1][1]
-    written = solution._life if in_time and of.endswith("reliability") else solution  # which may join blocks
-    blocks = {block.name: block for block in written._blocks}
-    return equations, {symbol: blocks[name] for symbol, name in solution.legend(t, of=of).items()}
-
-
-def _readable(solution: Solution, of: str) -> bool:
-    written, depth = solution._terms(of).extent()
-    return written <= _READABLE and depth <= 20
+    return equations, formula.legend()
 
 
 def meaning(block: Block) -> str:
     name = printable(block.name)
     name = f"one of the {block.units} units of {name}" if block.units > 1 else name
-    return f"{name} ({block.life._share:.6g} of a member's failures)" if isinstance(block.life, Share) else name
+    return f"{name} ({block.life.share:.6g} of a member's failures)" if isinstance(block.life, Share) else name
 
 
 def _text(title: str, equations: Equations, legend: dict[Expr, Block]) -> str:

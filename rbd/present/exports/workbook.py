@@ -11,14 +11,14 @@ from typing import Any
 import openpyxl
 from openpyxl.styles import Font, PatternFill
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.view import View
+from rbd.base.arithmetic import Operation, written
 from rbd.base.errors import InputError, TooLargeError, printable, quoted
-from rbd.base.values import Parameter, Value
-from rbd.laws.combined import DutyCycle
-from rbd.laws.law import Law, NamedLaw
+from rbd.base.values import Parameter, Value, is_number
+from rbd.laws.combined import Aged, DutyCycle, Share
+from rbd.laws.law import Law, NamedLaw, domains_of, is_timed, keyword_of, values_of
 from rbd.laws.named import Fixed, Mixture
 from rbd.model.block import Block
-from rbd.model.common_cause import Share
 
 _MOST_ROWS, _MOST_PHASES = 200_000, 12
 _SHEET_ROWS = 2**20  # the most that Excel opens
@@ -47,16 +47,16 @@ _PAIRS = {
 }
 
 
-def workbook(solution: Solution) -> bytes:
-    measure = "availability" if solution._no_life else "reliability"
-    sides = [solution._terms(of) for of in (measure, f"un{measure}")]
+def workbook(view: View) -> bytes:
+    measure = "availability" if view.no_life else "reliability"
+    sides = [view.terms(failure=failure) for failure in (False, True)]
     if sum(len(term.inputs) + 1 for term in sides[0].terms) > _MOST_ROWS:
         raise TooLargeError(f"The workbook would have over {_MOST_ROWS:,} rows. Export the Python module instead.")
-    book = _Book(solution)
+    book = _Book(view)
     for terms, column in zip(sides, (0, 1), strict=True):
         result = terms.whole(_Steps(book, column))
         book.result.append([f"{'un' * column}{measure}", f"={result}"])
-    _append(book.result, ["model", solution._summary()])
+    _append(book.result, ["model", view.summary()])
     book.file.save(buffer := io.BytesIO())
     return buffer.getvalue()
 
@@ -76,7 +76,7 @@ def _append(sheet: Any, texts: Sequence[str], *rest: object) -> None:
 
 
 class _Book:
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, view: View) -> None:
         self.file = openpyxl.Workbook()
         self.file.remove(self.file.active)
         self.result = self.sheet("Result", ["figure", "value"], [16, 40])
@@ -84,11 +84,9 @@ class _Book:
         self.blocks = self.sheet("Blocks", ["block", "works", "has failed"], [34, 22, 22])
         self.steps = [self.sheet(name, ["step", "value"], [14, 24]) for name in ("Works", "Fails")]
         self.symbols: dict[str, str] = {}
-        timed = any(block.life is not None and block.life._timed for block in solution._blocks)
-        self.time = self.input("", "time", solution.model._structure.default_time or _FIRST_TIME) if timed else "0"
-        self.chances = {
-            number: self.block(solution._blocks[number]) for number in sorted(solution._solved.program.blocks)
-        }
+        timed = any(is_timed(block.life) for block in view.blocks)
+        self.time = self.input("", "time", view.contents.default_time or _FIRST_TIME) if timed else "0"
+        self.chances = {number: self.block(view.blocks[number]) for number in sorted(view.solved.program.blocks)}
 
     def sheet(self, name: str, header: list[str], widths: list[int]) -> Any:
         sheet = self.file.create_sheet(name)
@@ -101,6 +99,8 @@ class _Book:
 
     def input(self, block: str, key: str, value: Value | None) -> str:
         """A cell to type in. One that is still empty gives #N/A, and never passes for 0."""
+        if isinstance(value, Operation):
+            return f"({written(value, lambda x: self.input(block, key, x) if not is_number(x) else repr(x))})"
         if isinstance(value, Parameter):
             if value.name not in self.symbols:
                 self.symbols[value.name] = self.input("", value.name, None)
@@ -127,11 +127,14 @@ class _Book:
             p, q = f"BETADIST(MIN({p},1),{block.need},{fatal})", f"BETADIST(MIN({q},1),{fatal},{block.need})"
         return self.pair(block.name, p, q)
 
+    def cells(self, life: NamedLaw, name: str) -> dict[str, str]:
+        return {key: self.input(name, key, value) for key, value in zip(domains_of(life), values_of(life), strict=True)}
+
     def law(self, life: Law, name: str, t: str, pace: str = "") -> tuple[str, str]:
         if isinstance(life, Fixed):
             # The smaller of the two is the input, since a cell holds only 15 digits.
-            small = not isinstance(life._value, Parameter) and life._value > 0.999
-            key, value = ("pq".replace(life._key, ""), life._other) if small else (life._key, life._value)
+            small = is_number(life.value) and life.value > 0.999
+            key, value = ("pq".replace(life.key, ""), life.other) if small else (life.key, life.value)
             cell = self.input(name, key, value)
             return (cell, f"1-{cell}") if key == "p" else (f"1-{cell}", cell)
         if isinstance(life, Mixture):
@@ -141,14 +144,18 @@ class _Book:
                 rows.append(self.pair(f"{name}, part {i} times its share", f"{share}*({p})", f"{share}*({q})"))
             p, q = (f"SUM({first}:{last.partition('!')[2]})" for first, last in zip(rows[0], rows[-1], strict=True))
             return p, q
+        if isinstance(life, Aged) and isinstance(life.law, NamedLaw) and keyword_of(life.law) in _EXPOSURES:
+            cells = self.cells(life.law, name) | {"t": (age := self.input(name, "initial_age", life.age))}
+            exposure = _EXPOSURES[keyword_of(life.law)].format
+            return _of_exposure(f"({exposure(**cells | {'t': f'({t}+{age})'})}-{exposure(**cells)})")
         if isinstance(life, Share):
-            share = self.input(name, f"share of {life._split}", life._share)
-            if life._split == "rate":
-                return self.law(life._law, name, t, f"{share}*")
-            p, q = self.law(life._law, name, t)
+            share = self.input(name, f"share of {life.split}", life.share)
+            if life.split == "rate":
+                return self.law(life.law, name, t, f"{share}*")
+            p, q = self.law(life.law, name, t)
             return f"1-{share}+{share}*({p})", f"{share}*({q})"
-        if isinstance(life, DutyCycle) and len(life._phases) <= _MOST_PHASES:
-            phases = [(self.input(name, "duration", d), self.input(name, "rate", r)) for d, r in life._phases]
+        if isinstance(life, DutyCycle) and len(life.phases) <= _MOST_PHASES:
+            phases = [(self.input(name, "duration", d), self.input(name, "rate", r)) for d, r in life.phases]
             cycle = f"({'+'.join(d for d, _ in phases)})"
             cycles = f"INT({t}/{cycle})"
             since = f"{t}-{cycles}*{cycle}"
@@ -156,14 +163,14 @@ class _Book:
             spent = (f"{r}*({cycles}*{d}+MIN(MAX({since}{x},0),{d}))" for (d, r), x in zip(phases, starts, strict=True))
             rows = [self.pair(f"{name}, spared by phase {i}", *_of_exposure(f"({x})")) for i, x in enumerate(spent, 1)]
             return functools.reduce(lambda a, b: (f"{a[0]}*{b[0]}", f"{a[1]}+{a[0]}*{b[1]}"), rows)
-        if not isinstance(life, NamedLaw) or life._keyword not in _EXPOSURES | _PAIRS:
+        if not isinstance(life, NamedLaw) or keyword_of(life) not in _EXPOSURES | _PAIRS:
             raise InputError(f"block {quoted(name)}: a workbook has no formula for {life}. Choose another format.")
-        cells = {key: self.input(name, key, value) for key, value in zip(life._domains, life._values(), strict=True)}
-        if life._keyword in _PAIRS:
-            p, q = _PAIRS[life._keyword]
+        cells = self.cells(life, name)
+        if keyword_of(life) in _PAIRS:
+            p, q = _PAIRS[keyword_of(life)]
             return p.format(t=t, **cells), q.format(t=t, **cells)
-        p, q = _of_exposure(f"({pace}{_EXPOSURES[life._keyword].format(t=t, **cells)})")
-        if life._keyword != "glm":
+        p, q = _of_exposure(f"({pace}{_EXPOSURES[keyword_of(life)].format(t=t, **cells)})")
+        if keyword_of(life) != "glm":
             return p, q
         gamma, rate, repair = cells.values()
         mixed = f"{q}/MAX({rate}+{repair},1E-300)"
@@ -199,3 +206,6 @@ class _Steps:
 
     def choice(self, condition: str, then: str, otherwise: str) -> str:
         return self.cell("factoring", f"{condition}*{then}+(1-{condition})*{otherwise}")
+
+    def one_of(self, parts: Sequence[str]) -> str:
+        return self.cell("one of", "+".join(parts))

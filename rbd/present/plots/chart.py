@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from rbd.laws.law import Array
+from rbd.base.arrays import Array
 
 Cell = float | str | None
 

@@ -6,25 +6,26 @@ from typing import Any
 
 import numpy as np
 
-from rbd._api.files import model_of
-from rbd.analysis.importance import importance
+from rbd.analysis.figures import probabilities
+from rbd.analysis.importance import MEASURES, importance
 from rbd.analysis.simulation.run import seed_of, simulate
-from rbd.analysis.solution import Solution
-from rbd.analysis.times import finite_times
+from rbd.analysis.solution.solution import Solution, model_in, view_of
+from rbd.analysis.solution.view import View
 from rbd.analysis.uncertainty import Uncertainty, uncertainty
+from rbd.base.arrays import Array
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.base.values import count_of
 from rbd.formats.paths import PathLike, choose_format, protect_inputs
-from rbd.laws.law import Array
+from rbd.model.as_model import contents_of
 from rbd.model.trees.fault_tree import FaultTree
 from rbd.present.plots import estimates, time_axis
 from rbd.present.plots import sweep as sweeps
 from rbd.present.plots.chart import Chart
 from rbd.present.plots.curves import curves
 from rbd.present.plots.estimates import Drawn
-from rbd.present.plots.figures import IN_TIME, OVERALL, is_timed, probabilities
-from rbd.present.plots.ranking import MEASURES, SHOWN, ranking
+from rbd.present.plots.figures import IN_TIME, OVERALL
+from rbd.present.plots.ranking import SHOWN, ranking
 
 KINDS = (*IN_TIME, "importance", *OVERALL)
 _Designs = dict[str, tuple[Any, str | None]]  # by label: a model, a solution or what was drawn; and its gate
@@ -74,14 +75,14 @@ class Request:
 def chart_of(subject: Any, request: Request, top: str | None, budget: Budget, paths: Sequence[PathLike]) -> Chart:
     """`paths` are checked before the work begins."""
     designs = _designs(subject, top)
-    models = [model_of(design.model if isinstance(design, Drawn) else design) for design, _ in designs.values()]
+    models = [model_in(design.model if isinstance(design, Drawn) else design) for design, _ in designs.values()]
     for path in paths:
         choose_format(path, None, FORMATS, "")
-        protect_inputs(path, [file for model in models for file in model._structure.files])
+        protect_inputs(path, [file for model in models for file in contents_of(model).files])
     unit, *others = dict.fromkeys(model.time_unit for model in models)
     if others:
         raise InputError(f"The designs count time in {names([unit, *others])}. Give them one unit.")
-    times = finite_times(request.time, models[0]._structure)
+    times = contents_of(models[0]).finite_times(request.time)
     with budget.holding("finding the curve"):
         return _chart(designs, models, request, times, budget)
 
@@ -95,10 +96,10 @@ def _chart(designs: _Designs, models: list[Any], request: Request, times: list[f
         unsolved = {label: (model, gate) for (label, (_, gate)), model in zip(designs.items(), models, strict=True)}
         chart = sweeps.swept(unsolved, sweep, request.what, times, unit, budget)
     else:
-        solutions = _solved(designs, budget)
-        chart = _of_solutions(solutions, request, times, unit, budget)
-        chart.exact = all(solution.exact for solution in solutions.values())
-        chart.notes += [note for solution in solutions.values() for note in solution.notes]
+        views = _solved(designs, budget)
+        chart = _of_solutions(views, request, times, unit, budget)
+        chart.exact = all(view.exact for view in views.values())
+        chart.notes += [note for view in views.values() for note in view.notes]
     chart.notes = list(dict.fromkeys(chart.notes))
     chart.log_y = chart.log_y if request.log is None else request.log
     return chart
@@ -112,19 +113,19 @@ def _designs(subject: Any, top: str | None) -> _Designs:
         if isinstance(design, Drawn) or (isinstance(design, Solution) and top in (None, design.top)):
             designs[str(label)] = design, design.top
             continue
-        model = model_of(design)
+        model = model_in(design)
         gates = model.tops if isinstance(model, FaultTree) and top is None else [top]
         for gate in gates:
             designs[f"{label}: {gate}".removeprefix(": ") if len(gates) > 1 else str(label)] = model, gate
     return designs
 
 
-def _solved(designs: _Designs, budget: Budget) -> dict[str, Solution]:
-    solutions = {}
+def _solved(designs: _Designs, budget: Budget) -> dict[str, View]:
+    views = {}
     for i, (label, (design, gate)) in enumerate(designs.items()):
         share = budget.part(0.7 / (len(designs) - i))
-        solutions[label] = design if isinstance(design, Solution) else Solution(design, "auto", share, top=gate)
-    return solutions
+        views[label] = view_of(design, gate, share)
+    return views
 
 
 def _of_draws(designs: _Designs, request: Request, times: list[float], unit: str, budget: Budget) -> Chart:
@@ -142,66 +143,66 @@ def _of_draws(designs: _Designs, request: Request, times: list[float], unit: str
         chart = estimates.distributions(spreads, what, unit, request.steps(time_axis.POINTS))
     else:
         series = {label: estimates.band_of(label, found, what) for label, found in drawn.items()}
-        solutions, axis = _solved(rest, budget), np.unique(first.time)
-        chart = curves(solutions, what, axis, unit, budget)
+        views, axis = _solved(rest, budget), np.unique(first.time)
+        chart = curves(views, what, axis, unit, budget)
         series |= {one.label: one for one in chart.series}
         chart.series, chart.log_x = [series[label] for label in designs], request.log_time
-        chart.notes += [note for solution in solutions.values() for note in solution.notes]
+        chart.notes += [note for view in views.values() for note in view.notes]
     chart.estimated = True
     chart.notes += [note for found in drawn.values() for note in (*found.notes, estimates.record(found))]
     return chart
 
 
 def _draws(designs: _Designs, request: Request, times: list[float], budget: Budget) -> dict[str, Drawn]:
-    """A simulation up to a given time needs no exact solution."""
+    """A simulation up to a given time needs no exact view."""
     seed, simulated = seed_of(request.seed), request.band == "simulation"
-    solutions = {} if simulated and times else _solved(designs, budget.part(0.5))
-    if simulated and any(one._lacks_numbers or not is_timed(one) for one in solutions.values()):
+    views = {} if simulated and times else _solved(designs, budget.part(0.5))
+    if simulated and any(one.lacks_numbers or not one.numbers.timed for one in views.values()):
         raise InputError("A simulated curve needs the end of its time axis. Give a time.")
-    timed = [solution for solution in solutions.values() if is_timed(solution)]
+    timed = [view for view in views.values() if view.numbers.timed]
     in_time = simulated or (timed and request.what not in OVERALL)
     axis = _time_axis(timed, request.what or "availability", request, times) if in_time else None
     found: dict[str, Drawn] = {}
     for i, (label, (design, gate)) in enumerate(designs.items()):
-        share = budget.part(1 / (len(designs) - i))
+        how: dict[str, Any] = {"budget": budget.left() / (len(designs) - i), "progress": budget.progress}
         if simulated:
-            found[label] = simulate(model_of(design), axis, share, top=gate, seed=seed, mttf=False)
+            found[label] = simulate(design, axis, top=gate, seed=seed, mttf=False, **how)
         else:
-            what = request.what or probabilities(list(solutions.values()))[1]
-            found[label] = uncertainty(solutions[label], axis, what, None, seed, share)
+            what = request.what or probabilities(list(views.values()))[1]
+            found[label] = uncertainty(views[label], axis, of=what, seed=seed, **how)
     return found
 
 
-def _of_solutions(
-    designs: dict[str, Solution], request: Request, times: list[float], unit: str, budget: Budget
-) -> Chart:
+def _of_solutions(designs: dict[str, View], request: Request, times: list[float], unit: str, budget: Budget) -> Chart:
     if request.what in OVERALL:
         raise InputError(f"The {request.what} is one number. Plot it against a parameter, with a sweep.")
-    solutions = list(designs.values())
-    timed = [solution for solution in solutions if is_timed(solution)]
+    views = list(designs.values())
+    timed = [view for view in views if view.numbers.timed]
     if request.ranks or not (timed or request.what or times or request.bounds or request.log_time):
         if len(times) > 1:
             raise InputError("The importance is plotted at one time. Give one.")
-        time = times[0] if times else next((s.model._structure.default_time for s in timed), None)
-        found = {label: importance(solution, time) for label, solution in designs.items()}
+        time = times[0] if times else next((s.contents.default_time for s in timed), None)
+        found = {label: importance(view, time) for label, view in designs.items()}
         limit = SHOWN if request.limit is None else count_of("limit", request.limit, 200)
-        thing = "event" if all(isinstance(solution.model, FaultTree) for solution in solutions) else "block"
-        return ranking(found, request.measure or "criticality", time, unit, limit, thing)
+        thing = min(view.contents.noun for view in views)
+        chart = ranking(found, request.measure or "criticality", time, unit, limit, thing)
+        chart.notes += [note for measures in found.values() for note in measures.notes]
+        return chart
     if not timed and not times:
         raise InputError(
             "The model has only fixed probabilities, so nothing changes with time. "
             "Plot the importance, or sweep one of its figures."
         )
-    what = request.what or probabilities(solutions)[0]
+    what = request.what or probabilities(views)[0]
     chart = curves(designs, what, _time_axis(timed, what, request, times), unit, budget, bounds=request.bounds)
     chart.log_x = request.log_time
     return chart
 
 
-def _time_axis(timed: list[Solution], what: str, request: Request, times: list[float]) -> Array:
+def _time_axis(timed: list[View], what: str, request: Request, times: list[float]) -> Array:
     if len(times) > 1:
         return np.unique(times)
-    end = times[0] if times else max(time_axis.horizon(solution, what) for solution in timed)
+    end = times[0] if times else max(time_axis.horizon(view, what) for view in timed)
     if end == 0:
         raise InputError("The time axis ends at 0. Give a later time.")
     return time_axis.grid(timed, end, request.steps(time_axis.POINTS), log=request.log_time)

@@ -9,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullFormatter, NullLocator
 from scipy import special
 
+from rbd.base.arrays import Array
 from rbd.base.errors import TooLargeError
-from rbd.laws.law import Array, curves
+from rbd.laws.law import curves
 from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, turnbull, watched_since
-from rbd.lifedata.fitting import Fit
-from rbd.lifedata.likelihood import log_survival
+from rbd.lifedata.fitting import Fit, family_of
+from rbd.lifedata.sample import is_grouped, spans_of, summary_of
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import axis_label
-from rbd.present.plots.painting import _fonts_for, _Plain, _text, new_axes, paint, plain_style
+from rbd.present.plots.painting import Plain, fonts_for, new_axes, paint, plain_style, plain_text
 
 _DATA = "#d55e00"
 _MOST_POINTS, _MOST_PANELS = 400, 16
@@ -63,8 +64,8 @@ def plot_fits(fits: Mapping[str, Fit], what: str) -> Axes:
     for i, (name, fit) in enumerate(fits.items()):
         ax = plain_style(first.figure.add_subplot(grid[i])) if i else first
         plot_fit(fit, what, ax)
-        title = _text(": ".join(filter(None, [name, fit.sample._summary()])), 60)
-        ax.set_title(title, fontsize=10, loc="left", fontfamily=["DejaVu Sans", *_fonts_for(title)])
+        title = plain_text(": ".join(filter(None, [name, summary_of(fit.sample)])), 60)
+        ax.set_title(title, fontsize=10, loc="left", fontfamily=["DejaVu Sans", *fonts_for(title)])
     return first
 
 
@@ -84,7 +85,7 @@ def _chart(fit: Fit, y_label: str, times: Array, y: Array, band: tuple[Array, Ar
 def _finish(fit: Fit, chart: Chart, ax: Axes, corner: Any) -> None:
     before = len(ax.lines)
     paint(chart, ax)
-    text = str(fit._family.law(*(float(f"{x:.4g}") for x in fit.parameters.values()))).replace(" + ", "\n+ ")
+    text = str(family_of(fit).law(*(float(f"{x:.4g}") for x in fit.parameters.values()))).replace(" + ", "\n+ ")
     ax.lines[before].set_label(text + ", rejected" * bool(fit.rejected))
     ax.legend(fontsize=9, framealpha=0.9, edgecolor="none", loc=corner)
 
@@ -94,10 +95,10 @@ def _on_paper(fit: Fit, ax: Axes) -> None:
     times, q = _positions(fit)
     shown = (q > 0) & (q < 1 - 0.01 / fit.sample.units) & ((times > 0) | (not log_time))
     times, q = times[shown], q[shown]
-    most = fit.parameters["share"] if fit._family.of_defective else 1
+    most = fit.parameters["share"] if family_of(fit).of_defective else 1
     ends = np.array([times.min(), times.max()] if len(times) else [fit.life(1 - most * x).value for x in (0.1, 0.9)])
-    if fit._family.of_defective:  # the line levels off where the survivors are
-        ends[1] = max(ends[1], fit.sample._start[-1])
+    if family_of(fit).of_defective:  # the line levels off where the survivors are
+        ends[1] = max(ends[1], spans_of(fit.sample)[0][-1])
     if log_time:
         margin = max(ends[1] / ends[0], 1.01 if ends[1] > ends[0] else 1e3) ** 0.07
         grid = np.geomspace(ends[0] / margin, ends[1] * margin, 200)
@@ -109,7 +110,7 @@ def _on_paper(fit: Fit, ax: Axes) -> None:
     chart.log_x = log_time
     kept = _thinned(height(q))
     ax.scatter(times[kept], q[kept], s=16 if len(kept) < 100 else 7, color=_DATA, zorder=3, label=_label(fit, "data"))
-    _finish(fit, chart, ax, "lower right" if fit._family.of_defective else "upper left")
+    _finish(fit, chart, ax, "lower right" if family_of(fit).of_defective else "upper left")
     ax.set_yscale("function", functions=(lambda y: height(np.clip(y, 1e-15, 1 - 1e-15)), chance))
     heights = height(q if len(q) > 1 else line)
     low, high = heights.min() - 0.12 * np.ptp(heights), heights.max() + 0.12 * np.ptp(heights)
@@ -131,7 +132,7 @@ def _on_paper(fit: Fit, ax: Axes) -> None:
         if decades < 0.7:
             ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
             ax.xaxis.set_minor_locator(NullLocator())
-        ax.xaxis.set_major_formatter(lambda x, _: _Plain()(float(f"{x:.12g}")))
+        ax.xaxis.set_major_formatter(lambda x, _: Plain()(float(f"{x:.12g}")))
         ax.xaxis.set_minor_formatter(NullFormatter())
 
 
@@ -158,7 +159,7 @@ def _paper(fit: Fit) -> Paper:
 def _positions(fit: Fit) -> tuple[Array, Array]:
     """The share that has failed: at a failure, halfway up Kaplan and Meier's step; at a bin's end, all of it."""
     times, p, given = _steps(fit)
-    return times, 1 - _at_entry(fit, given) * (p if fit.sample._between[2].size else (p + just_before(p, given)) / 2)
+    return times, 1 - _at_entry(fit, given) * (p if is_grouped(fit.sample) else (p + just_before(p, given)) / 2)
 
 
 def _steps(fit: Fit) -> tuple[Array, Array, Array]:
@@ -172,11 +173,11 @@ def _steps(fit: Fit) -> tuple[Array, Array, Array]:
 
 def _at_entry(fit: Fit, given: Array) -> Array:
     """Where the data starts at a later age than 0, the law gives the empirical P its start."""
-    return np.exp(log_survival(fit._family, fit._free, given))
+    return np.where(given > 0, fit.law.reliability(given), 1)
 
 
 def _label(fit: Fit, name: str) -> str:
-    return name + ", from the law's P at entry" * bool(watched_since(fit.sample, fit.sample._start[-1:]).any())
+    return name + ", from the law's P at entry" * bool(watched_since(fit.sample, spans_of(fit.sample)[0][-1:]).any())
 
 
 def _thinned(heights: Array) -> Any:
@@ -188,13 +189,13 @@ def _thinned(heights: Array) -> Any:
 
 def _in_time(fit: Fit, what: str, ax: Axes, unit: str) -> None:
     sample = fit.sample
-    last = max(sample._start[-1], sample._end[np.isfinite(sample._end)].max())
+    last = max(spans_of(sample)[0][-1], spans_of(sample)[1][np.isfinite(spans_of(sample)[1])].max())
     grid = np.linspace(0, last, 300)
     if what == "reliability":
         label, (times, p, given) = _label(fit, "Turnbull" if overlaps(sample) else "Kaplan-Meier"), _steps(fit)
         p = p * _at_entry(fit, given)
         kept = _thinned(p)
-        if sample._between[2].size or np.ptp(given):
+        if is_grouped(sample) or np.ptp(given):
             ax.scatter(times[kept], p[kept], s=16, color=_DATA, zorder=3, label=label)
         else:
             heights, edges = [*_at_entry(fit, given[:1]), *p[kept]], [given[0], *times[kept], last]

@@ -14,8 +14,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, LogFormatterSciNotation, MaxNLocator
 
+from rbd.base.arrays import Array
 from rbd.base.errors import printable
-from rbd.laws.law import Array
 from rbd.present.plots.chart import Chart, Series
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Dashes and hatches do the same in black and white.
@@ -34,7 +34,7 @@ class _OwnAxes(Axes):
         return as_bytes(self, "png"), {"width": round(100 * _WIDTH)}
 
 
-class _Plain(Formatter):
+class Plain(Formatter):
     """Each tick in full, with no offset or factor in a corner: 0.99995, 2.5e-5, 20,000."""
 
     def __call__(self, x: float, pos: int | None = None) -> str:
@@ -72,12 +72,12 @@ def paint(chart: Chart, ax: Axes) -> None:
             _curve(series, ax, log=chart.log_y)
         _scales(chart, ax)
     across, up = (chart.y_label, chart.x_label) if chart.bars else (chart.x_label, chart.y_label)
-    texts = [ax.set_xlabel(_text(across, 70)), ax.set_ylabel(_text(up, 40))]
+    texts = [ax.set_xlabel(plain_text(across, 70)), ax.set_ylabel(plain_text(up, 40))]
     if labels := ax.get_legend_handles_labels()[1]:
         outside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(labels) > 5 else {}
         texts += ax.legend(fontsize=9, framealpha=0.9, edgecolor="none", **outside).get_texts()
     for text in (*texts, *(ax.get_yticklabels() if chart.bars else ())):
-        text.set(usetex=False, parse_math=True, fontfamily=[*text.get_fontfamily(), *_fonts_for(text.get_text())])
+        text.set(usetex=False, parse_math=True, fontfamily=[*text.get_fontfamily(), *fonts_for(text.get_text())])
 
 
 def as_bytes(ax: Axes, format: str) -> bytes:
@@ -100,7 +100,7 @@ def picture(chart: Chart, format: str, size: tuple[float, float] | None = None) 
 
 def _curve(series: Series, ax: Axes, *, log: bool) -> None:
     style = len(ax.lines)
-    colour, x, label = _COLOURS[style % len(_COLOURS)], np.array(series.x, dtype=float), _text(series.label, 30)
+    colour, x, label = _COLOURS[style % len(_COLOURS)], np.array(series.x, dtype=float), plain_text(series.label, 30)
     y = np.full_like(x, np.nan) if series.y is None else series.y
     ax.plot(
         x,
@@ -113,7 +113,7 @@ def _curve(series: Series, ax: Axes, *, log: bool) -> None:
         label="" if series.y is None else label,
     )
     if series.band is not None:
-        named = _text(": ".join(filter(None, [series.label, series.band_is])), 36)
+        named = plain_text(": ".join(filter(None, [series.label, series.band_is])), 36)
         ax.fill_between(x, *series.band, facecolor=(colour, 0.18), edgecolor=(colour, 0.6), linewidth=0.7, label=named)
 
 
@@ -125,7 +125,7 @@ def _scales(chart: Chart, ax: Axes) -> None:
     elif ax.get_xscale() == "linear":
         whole = all(float(x).is_integer() for series in chart.series for x in series.x)
         ax.xaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 2.5, 5, 10], integer=whole))
-        ax.xaxis.set_major_formatter(_Plain())
+        ax.xaxis.set_major_formatter(Plain())
     ax.margins(x=0.03 if len(chart.series[0].x) <= _FEW else 0)
     if chart.log_y and len(positive):
         ax.set_yscale("log")
@@ -136,7 +136,7 @@ def _scales(chart: Chart, ax: Axes) -> None:
             ax.set_ylim(floor, 3 * positive.max())
         ax.yaxis.set_minor_formatter(LogFormatterSciNotation(labelOnlyBase=False, minor_thresholds=(2, 0.5)))
     elif ax.get_yscale() == "linear":
-        ax.yaxis.set_major_formatter(_Plain())
+        ax.yaxis.set_major_formatter(Plain())
 
 
 def _bars(chart: Chart, ax: Axes) -> None:
@@ -152,30 +152,30 @@ def _bars(chart: Chart, ax: Axes) -> None:
             color=_COLOURS[i % len(_COLOURS)],
             edgecolor="white",
             hatch=_HATCHES[i % len(_HATCHES)],
-            label=_text(series.label, 30),
+            label=plain_text(series.label, 30),
         )
         ax.bar_label(bars, list(_bar_labels(series.y)), padding=3, fontsize=8)
-    ax.set_yticks(range(len(names)), [_text(str(name), 30, 2) for name in names])
+    ax.set_yticks(range(len(names)), [plain_text(str(name), 30, 2) for name in names])
     ax.set_ylim(max(len(names), 1) - 0.4, -0.6)
     if chart.log_y and (values > 0).any():
         ax.set_xscale("log")
     else:
-        ax.xaxis.set_major_formatter(_Plain())
+        ax.xaxis.set_major_formatter(Plain())
     ax.margins(x=0.14)
 
 
 def _bar_labels(values: Array) -> Iterable[str]:
-    return ("" if np.isnan(x) else "∞" if np.isinf(x) else _Plain()(float(f"{x:.3g}")) for x in values)
+    return ("" if np.isnan(x) else "∞" if np.isinf(x) else Plain()(float(f"{x:.3g}")) for x in values)
 
 
-def _text(words: str, columns: int, most: int = 3) -> str:
+def plain_text(words: str, columns: int, most: int = 3) -> str:
     """A user's words, wrapped. A $ would begin mathematics, and a leading _ would keep them out of the legend."""
     lines = textwrap.wrap(printable(words), columns)
     text = "\n".join(lines[:most]) + "…" * (len(lines) > most)
     return " " * text.startswith("_") + text.replace("$", r"\$")
 
 
-def _fonts_for(text: str) -> list[str]:
+def fonts_for(text: str) -> list[str]:
     """Installed families that have the letters which matplotlib's own font lacks."""
     return list(dict.fromkeys(filter(None, (_family_with(c) for c in text if not c.isascii()))))
 

@@ -4,19 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rbd.analysis.importance import Importance
+from rbd.analysis.importance import MEASURES, Importance
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import at_time
 
-MEASURES = {
-    "criticality": "Criticality",
-    "birnbaum": "Birnbaum importance",
-    "fussell_vesely": "Fussell-Vesely importance",
-    "diagnostic": "Diagnostic importance",
-    "raw": "Risk achievement worth",
-    "rrw": "Risk reduction worth",
-    "structural": "Structural importance",
-}
 SHOWN = 15
 
 
@@ -32,5 +23,5 @@ def ranking(
     names = sorted(highest, key=lambda name: -highest[name])[:limit]
     series = [Series(label, names, np.array([x.get(name, np.nan) for name in names])) for label, x in values.items()]
     rest = f", the first {len(names)} of {len(highest):,}" * (len(names) < len(highest))
-    label = at_time(MEASURES[measure], None if measure == "structural" else time, unit)
+    label = at_time(MEASURES[measure].label, None if measure == "structural" else time, unit)
     return Chart(thing.title() + rest, label, series, bars=True)

@@ -1,32 +1,23 @@
 """A figure against one parameter: a symbol of the model, or one datum of a block."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
-from rbd.analysis.times import times_of
+from rbd.analysis.figures import FIGURES, probabilities
+from rbd.analysis.reducing import Way
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.arrays import times_of
 from rbd.base.budget import Budget
-from rbd.base.errors import InputError, did_you_mean, names, quoted
-from rbd.base.units import quantity_of
-from rbd.base.values import REAL
+from rbd.base.errors import InputError, quoted
+from rbd.base.values import REAL, quantity_of
 from rbd.laws.law import Law, NamedLaw
-from rbd.model.as_model import AnyModel
-from rbd.model.block import Block
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.changes import can_set, unknown_name
 from rbd.present.plots.chart import Chart, Series
-from rbd.present.plots.figures import (
-    CERTAIN,
-    LOGARITHMIC,
-    OVERALL,
-    at_time,
-    axis_label,
-    is_timed,
-    only_fixed,
-    probabilities,
-    series_of,
-)
+from rbd.present.plots.figures import CERTAIN, LOGARITHMIC, OVERALL, at_time, axis_label, only_fixed, series_of
 
 POINTS = 25
 _COUNTS = ("units", "need", "crews")
@@ -64,10 +55,10 @@ def sweep_of(given: Any, models: Sequence[AnyModel], unit: str, points: int) -> 
 
 def _datum(name: str, models: Sequence[AnyModel]) -> str:
     """Which datum of a block it is, or is a symbol for; empty if that is not one."""
-    if not any(name in model._settable() for model in models):
+    if not any(name in contents_of(model).settable() for model in models):
         return name.rpartition(".")[2]
     blocks = [block for model in models for block in model.blocks.values()]
-    pairs = [pair for block in blocks for pair in block._attributes().items()]
+    pairs = [pair for block in blocks for pair in block.attributes.items()]
     pairs += [pair for block in blocks if isinstance(block.life, NamedLaw) for pair in vars(block.life).items()]
     keys = {key for key, value in pairs if not isinstance(value, Law) and str(value) == name}
     return keys.pop() if len(keys) == 1 else ""
@@ -82,109 +73,57 @@ def swept(
     budget: Budget,
 ) -> Chart:
     """Each design is a model and its top gate. One that lacks the parameter is a level line beside the others."""
-    setters = {label: _setter(model, sweep.name) for label, (model, _) in designs.items()}
-    if not any(setters.values()):
-        raise InputError(_unknown([model for model, _ in designs.values()], sweep.name))
+    contents = {label: contents_of(model) for label, (model, _) in designs.items()}
+    if not any(can_set(own, sweep.name) for own in contents.values()):
+        raise InputError(f"--sweep: {unknown_name(contents.values(), sweep.name, 'sweep')}")
     chart = Chart(f"{sweep.name} ({sweep.unit})" if sweep.unit else sweep.name, "", [], log_x=sweep.wide)
     solved = {}
     for label, (model, top) in designs.items():
-        setter = setters[label]
-        changed = [setter(x) for x in sweep.values] if setter else [model]
-        solved[label] = [Solution(each, "auto", budget.part(0.5), top=top, times=times) for each in changed]
-        chart.notes += [note for solution in solved[label] for note in solution.notes]
-        if setter is None:
+        varies = can_set(contents[label], sweep.name)
+        first, *rest = [model.bind({sweep.name: x}) for x in sweep.values] if varies else [model]
+        view = view_of(first, top, budget.part(0.5), Way(times=times))
+        solved[label] = [view, *map(view.what_if, rest)]
+        chart.notes += [note for view in solved[label] for note in view.notes]
+        if not varies:
             chart.notes.append(f"{quoted(label)} has no {quoted(sweep.name)}, so its line is level.")
-    everything = [solution for solutions in solved.values() for solution in solutions]
-    steady = not times and all(solution._repaired and solution._settles for solution in everything)
+    everything = [view for views in solved.values() for view in views]
+    steady = not times and all(view.repaired and view.settles for view in everything)
     what = what or ("steady_availability" if steady else probabilities(everything)[0])
     at: Sequence[float | None] = [None] if what in OVERALL else times or [_own_time(everything)]
-    for label, solutions in solved.items():
+    for label, views in solved.items():
         for time in at:
-            figures = np.array([_figure(solution, what, time, budget) for solution in solutions]).T
+            figures = np.array([_figure(view, what, time, budget) for view in views]).T
             lower, upper = np.broadcast_to(figures, (2, len(sweep.values)))
             named = at_time(label, time, unit).strip() if len(at) > 1 else label
-            exact = all(solution.exact for solution in solutions)
+            exact = all(view.exact for view in views)
             chart.series.append(
                 Series(named, sweep.values, lower)
                 if exact
                 else Series(named, sweep.values, None, (lower, upper), CERTAIN)
             )
     chart.y_label, chart.log_y = axis_label(what, unit, at[0] if len(at) == 1 else None), what in LOGARITHMIC
-    chart.exact = all(solution.exact for solution in everything)
+    chart.exact = all(view.exact for view in everything)
     return chart
 
 
-def _own_time(solutions: Sequence[Solution]) -> float | None:
-    if not any(map(is_timed, solutions)):
+def _own_time(views: Sequence[View]) -> float | None:
+    if not any(view.numbers.timed for view in views):
         return None
-    defaults = {solution.model._structure.default_time for solution in solutions}
+    defaults = {view.contents.default_time for view in views}
     return float(times_of(defaults.pop() if len(defaults) == 1 else None, None, needed=True))
 
 
-def _figure(solution: Solution, what: str, time: float | None, budget: Budget) -> tuple[float, float]:
-    if what == "mttf":
-        if (bounds := solution._life.mttf_bounds(budget=budget.left())) is None:
+def _figure(view: View, what: str, time: float | None, budget: Budget) -> tuple[float, float]:
+    if not (figure := FIGURES[what]).timed:
+        if (bounds := figure.bounds(view.life if figure.of_life else view, budget.left())) is not None:
+            return bounds
+        if figure.of_life:
             raise only_fixed(what)
-        return bounds
-    if what in OVERALL:
-        if (value := getattr(solution, what)()) is None:
-            raise InputError(
-                f"The model has no {what.replace('_', ' ')}: nothing is repaired, or tests keep it from settling. "
-                "Plot the mean_availability up to a time."
-            )
-        return value, value
-    series = series_of("", solution, what, np.array([time or 0.0]), budget)
+        raise InputError(
+            f"The model has no {figure.words}: nothing is repaired, or tests keep it from settling. "
+            "Plot the mean_availability up to a time."
+        )
+    series = series_of("", view, what, np.array([time or 0.0]), budget)
     lower, upper = series.band or (series.y, series.y)
     assert lower is not None and upper is not None
     return lower[0], upper[0]
-
-
-def _setter(model: AnyModel, name: str) -> Callable[[float], AnyModel] | None:
-    if name in model._settable():
-        return lambda value: model.bind(**{name: value})
-    structure, (block, _, key) = model._structure, name.rpartition(".")
-    if block not in structure.blocks or key not in _data(structure.blocks[block]):
-        return None
-    alike = next((cause.members for cause in structure.causes if block in cause.members), [block])
-
-    def changed(value: float) -> AnyModel:
-        """The members of a common-cause group keep one law, and those of a pool one number of crews."""
-        members = [block] if key in _COUNTS else alike
-        if key == "crews" and (pool := structure.blocks[block]._service.crew_pool) is not None:
-            members = [name for name, other in structure.blocks.items() if other._service.crew_pool == pool]
-        blocks = {member: _changed(structure.blocks[member], key, value) for member in members}
-        new: Any = replace(structure, blocks={**structure.blocks, **blocks})
-        return model._with(new)
-
-    return changed
-
-
-def _data(block: Block) -> list[str]:
-    """What can be swept. A plain datum replaces the block's law, whatever that is."""
-    own = list(block.life._domains) if isinstance(block.life, NamedLaw) else []
-    given = [key for key, value in block._attributes().items() if isinstance(value, int | float)]
-    repair = ["mttr", "repair_rate", "crews"] * (block._service.repair is not None)
-    return list(dict.fromkeys([*own, *given, "p", "q", "rate", "mttf", "fit", "units", "need", *repair]))
-
-
-def _changed(block: Block, key: str, value: float) -> Block:
-    life = block.life
-    if isinstance(life, NamedLaw) and key in life._domains:
-        try:
-            law = type(life)(*(value if name == key else vars(life)[name] for name in life._domains))
-        except InputError as error:
-            raise InputError(f"block {quoted(block.name)}: {error}") from None
-        return block._replace(life=law)
-    return block._replace(**{key: value})
-
-
-def _unknown(models: Sequence[AnyModel], name: str) -> str:
-    symbols = [symbol for model in models for symbol in model._settable()]
-    data = [
-        f"{block.name}.{key}" for model in models for block in list(model.blocks.values())[:500] for key in _data(block)
-    ]
-    symbol = f"a symbol ({names(symbols)}), or " * bool(symbols)
-    return (
-        f"There is no {quoted(name)} to sweep.{did_you_mean(name, [*symbols, *data])} "
-        f"Name {symbol}a block and one of its data, as in {quoted(next(iter(data), 'pump.rate'))}."
-    )

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from rbd.analysis.solution import Solution
-from rbd.laws.law import Array
-from rbd.model.common_cause import Share
-from rbd.present.plots.figures import OF_LIFE
+from rbd.analysis.figures import FIGURES
+from rbd.analysis.solution.view import Q, View
+from rbd.base.arrays import Array
+from rbd.laws.combined import underlying
 
 POINTS = 201
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
@@ -22,14 +22,14 @@ def rounded_up(time: float) -> float:
     return next(found for step in _ROUND if (found := float(f"{step}e{power}")) >= time * (1 - 1e-9))
 
 
-def time_of_change(solution: Solution, share: float) -> float:
+def time_of_change(view: View, share: float) -> float:
     """A round time by which the system has gone this share of the way from its first state to its last."""
 
     def first_past(times: Array) -> int:
         return int(np.argmax(abs(down(times) - start) >= share * change))
 
     def down(times: Array) -> Array:
-        return np.asarray(solution.unavailability_bounds(times)[1])
+        return np.asarray(view.bounds(times, Q)[1])
 
     decades = np.logspace(-9, 18, 28)
     start = down(np.zeros(1))[0]
@@ -40,31 +40,30 @@ def time_of_change(solution: Solution, share: float) -> float:
     return rounded_up(steps[first_past(steps)])
 
 
-def horizon(solution: Solution, what: str = "availability") -> float:
+def horizon(view: View, what: str = "availability") -> float:
     """The model's own mission time; else some test intervals; else nearly the whole life, or the time to settle."""
-    solution = solution._life if what in OF_LIFE else solution
-    if (mission := solution.model._structure.default_time) is not None and mission > 0:
+    view = view.life if FIGURES[what].of_life else view
+    if (mission := view.contents.default_time) is not None and mission > 0:
         return mission
-    if tests := list(_tests([solution])):
+    if tests := list(_tests([view])):
         return rounded_up(max(first + 4 * interval for first, interval in tests))
-    return time_of_change(solution, 0.999 if solution._no_life else 0.97)
+    return time_of_change(view, 0.999 if view.no_life else 0.97)
 
 
-def grid(solutions: Sequence[Solution], end: float, points: int = POINTS, *, log: bool = False) -> Array:
+def grid(views: Sequence[View], end: float, points: int = POINTS, *, log: bool = False) -> Array:
     """Even steps; finer ones at first, where repair may settle; and both sides of each periodic test."""
     steps = np.geomspace(end / 10**_DECADES, end, points) if log else np.linspace(0, end, points)
     times = [float(f"{time:.12g}") for time in steps[:-1]]
-    if not log and points == POINTS and any(solution._repaired for solution in solutions):
+    if not log and points == POINTS and any(view.repaired for view in views):
         times += [float(f"{steps[1] * share:.12g}") for share in _EARLY]
-    for first, interval in _tests(solutions):
+    for first, interval in _tests(views):
         if (end - first) / interval < _MOST_TESTS - (len(times) - points) / 2:
             moments = np.arange(first, end, interval)
             times += [t for t in (*moments, *(moments + interval * 1e-6)) if steps[0] < t < end]
     return np.unique([*times, end])
 
 
-def _tests(solutions: Iterable[Solution]) -> list[tuple[float, float]]:
+def _tests(views: Iterable[View]) -> list[tuple[float, float]]:
     """The first time and the interval of each programme of periodic tests."""
-    lives = (solution._blocks[number].life for solution in solutions for number in solution._solved.program.blocks)
-    data = (vars(life._law if isinstance(life, Share) else life) for life in lives if life is not None)
+    data = (vars(underlying(block.life)) for view in views for block in view.read if block.life is not None)
     return sorted({(law["first"], law["interval"]) for law in data if "interval" in law}, key=lambda pair: -pair[1])

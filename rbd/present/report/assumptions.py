@@ -7,7 +7,7 @@ from rbd.base.errors import counted, names, quoted
 from rbd.base.values import as_text
 from rbd.dependence.rates import is_mended
 from rbd.laws.named import Fixed
-from rbd.model.block import Block
+from rbd.model.block import Block, service_of, values_in
 from rbd.model.coupling import coupled_sets, queues
 from rbd.model.diagrams.data import Structure
 from rbd.model.states.rules import States
@@ -17,19 +17,22 @@ from rbd.present.report.findings import Findings
 # What holds for a block, and the words that then lead into its name.
 _OF_BLOCKS: list[tuple[Callable[[Block], object], str]] = [
     (lambda b: b.units > 1, "In these groups the data is that of one unit"),
-    (lambda b: b.units > b.need and b._service.spare == "hot", "Spares are hot, and age as if they ran, in"),
-    (lambda b: b._service.spare == "warm", "Spares are warm, and fail at their dormant rate while they wait, in"),
-    (lambda b: b._service.spare == "cold", "Spares are cold, and cannot fail while they wait, in"),
-    (lambda b: b._service.spare != "hot" and not b._service.switched, "A changeover takes no time and never fails in"),
-    (lambda b: b._service.switched, "A changeover takes no time, and can fail, in"),
-    (lambda b: b._service.load_factors or b._service.loaded_by, "These age faster when others have failed"),
-    (lambda b: b._service.shorts, "These can fail open or short"),
-    (lambda b: b._service.repair, "A repair makes a unit as good as new, and begins as soon as a crew is free, in"),
-    (lambda b: b._service.repair is None and is_mended(b), "These are tested or repaired as their own laws say"),
-    (lambda b: b._service.initial == "down", "These start in repair"),
-    (lambda b: b._service.time_reserve != 0, "An outage does not count until it outlasts the time reserve in"),
+    (lambda b: b.units > b.need and service_of(b).spare == "hot", "Spares are hot, and age as if they ran, in"),
+    (lambda b: service_of(b).spare == "warm", "Spares are warm, and fail at their dormant rate while they wait, in"),
+    (lambda b: service_of(b).spare == "cold", "Spares are cold, and cannot fail while they wait, in"),
     (
-        lambda b: any(isinstance(value, Uncertain) for value in b._values()),
+        lambda b: service_of(b).spare != "hot" and not service_of(b).switched,
+        "A changeover takes no time and never fails in",
+    ),
+    (lambda b: service_of(b).switched, "A changeover takes no time, and can fail, in"),
+    (lambda b: service_of(b).load_factors or service_of(b).loaded_by, "These age faster when others have failed"),
+    (lambda b: service_of(b).shorts, "These can fail open or short"),
+    (lambda b: service_of(b).repair, "A repair makes a unit as good as new, and begins as soon as a crew is free, in"),
+    (lambda b: service_of(b).repair is None and is_mended(b), "These are tested or repaired as their own laws say"),
+    (lambda b: service_of(b).initial == "down", "These start in repair"),
+    (lambda b: service_of(b).time_reserve != 0, "An outage does not count until it outlasts the time reserve in"),
+    (
+        lambda b: any(isinstance(value, Uncertain) for value in values_in(b)),
         "Outside the section on uncertainty, each distribution is taken at its mean in",
     ),
 ]
@@ -43,7 +46,7 @@ def assumptions(found: Findings) -> list[str]:
     if reserve := found.contents.time_reserve:
         said.append(f"An outage of the system does not count until it outlasts {as_text(reserve)} {found.unit}.")
     said += [f"Times are in {found.unit}, and rates in 1/{found.unit}."] * found.ages
-    return said + list(found.solution.notes)
+    return said + list(found.view.notes)
 
 
 def _of_structure(found: Findings) -> Iterator[str]:
@@ -73,8 +76,8 @@ def _of_dependence(found: Findings) -> Iterator[str]:
             f"applied to the {cause.split}."
         )
     for block in contents.blocks.values():
-        if block._service.standby_for is not None:
-            yield f"{quoted(block.name)} stands by for {block._service.attributes()['standby_for']}."
+        if service_of(block).standby_for is not None:
+            yield f"{quoted(block.name)} stands by for {service_of(block).attributes()['standby_for']}."
     for crews, members in queues(contents.blocks.values()):
         yield f"Failed units of {names(block.name for block in members)} wait for {counted(crews, 'crew')}."
 

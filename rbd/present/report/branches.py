@@ -1,14 +1,14 @@
 """A circuit with one kind of node, "if x works ... else ...", which a few lines of script can evaluate."""
 
-from rbd.analysis.solution import Solution
+from rbd.analysis.solution.view import View
 from rbd.solver.circuit import FAILED, WORKING, Kind, Node
 from rbd.solver.terms import lowered
 
 
-def branches(solution: Solution) -> tuple[list[Node], Node]:
+def branches(view: View) -> tuple[list[Node], Node]:
     """Three nodes for each branch, and the root. Nodes are numbered: failed, working, the blocks, the branches."""
-    first = 2 + len(solution._blocks)
-    circuit, root = lowered(solution._solved.circuit, solution._solved.root, len(solution._blocks))
+    first = 2 + len(view.blocks)
+    circuit, root = lowered(view.solved.circuit, view.solved.root, len(view.blocks))
     triples: list[Node] = []
     place: dict[Node, Node] = {}
 

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from importlib.metadata import version
 from itertools import count
 from pathlib import Path
 
+from rbd.analysis.results import model_hash
 from rbd.base.errors import listed
+from rbd.base.version import VERSION
+from rbd.model.as_model import contents_of
 from rbd.model.sketch.blocks import label_text
 from rbd.present.documents.document import Bullets, Document, Heading, Item, Picture
 from rbd.present.report.assumptions import assumptions
 from rbd.present.report.drawings import drawing_of
 from rbd.present.report.findings import Findings
-from rbd.present.report.fingerprint import fingerprint
 from rbd.present.report.inputs import inputs_section
 from rbd.present.report.mathematics import formula_section, working_section
 from rbd.present.report.results import plots_section, results_section
@@ -24,11 +25,11 @@ _FEW_INPUTS = 50
 
 def contents(found: Findings, title: str | None, line: float) -> Document:
     """`line` is the number of characters in a line of mathematics."""
-    structure, digest = found.model._structure, fingerprint(found.model)
+    structure, digest = contents_of(found.model), model_hash(found.model)
     files = [Path(file) for file in structure.files]
     own = label_text(structure.style.get("label", "")).replace("\n", " ") or structure.name
-    name = own or found.solution.top or next((file.stem for file in files), "")
-    made = f"Made by rbd {version('rbd')}"
+    name = own or found.view.top or next((file.stem for file in files), "")
+    made = f"Made by rbd {VERSION}"
     record = [
         f"{made}{f' from {listed([file.name for file in files], 20)}' * bool(files)}.",
         f"SHA-256 of the model, with the values that were set: {digest}",

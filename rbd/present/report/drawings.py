@@ -48,7 +48,7 @@ def _tree(found: Findings) -> list[Item]:
 class _Sheets:
     def __init__(self, found: Findings, **options: Any) -> None:
         labels = isinstance(found.model, StateGraph)  # a block's data is among the inputs, where it can change
-        sheets = drawings(found.model, Options(top=found.solution.top, data_labels=labels, paper=False, **options))
+        sheets = drawings(found.model, Options(top=found.view.top, data_labels=labels, paper=False, **options))
         self._renders = [cache(partial(render, sheet)) for sheet in sheets]
         sides = re.findall(rb'(?:width|height)="([0-9.]+)pt"', self._renders[0]("svg"))
         self.legible = all(float(side) <= most for side, most in zip(sides, _LEGIBLE, strict=False))

@@ -3,17 +3,16 @@
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
-from rbd.base.arithmetic import rate_text
 from rbd.base.errors import listed, names, quoted
 from rbd.base.values import as_text
 from rbd.laws.markov import Markov
-from rbd.model.block import Block
+from rbd.model.block import Block, block_of, described, service_of
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.service import REPAIR_KEYS
 from rbd.model.sketch.blocks import label_text
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
-from rbd.present.documents.document import Heading, Item, Paragraph, Table, figure
+from rbd.present.documents.document import Heading, Item, Paragraph, Table, written
 from rbd.present.report.findings import Findings
 
 MOST_INPUTS, MOST_STATES = 2000, 200
@@ -42,9 +41,9 @@ def input_columns(found: Findings) -> dict[str, list[str]]:
     blocks, labels = listed_blocks(found), _descriptions(found)
     columns = {found.thing.title(): [block.name for block in blocks]}
     columns["Description"] = [labels.get(block.name, "") for block in blocks]
-    columns[FAILURE] = [Block._of(b.name, b.life)._describe().removeprefix("life=") or "none" for b in blocks]
+    columns[FAILURE] = [described(block_of(b.name, b.life)).removeprefix("life=") or "none" for b in blocks]
     columns["Units needed"] = [f"{block.need} of {block.units}" * (block.units > 1) for block in blocks]
-    services = [{key: x for key, x in block._service.attributes().items() if key != "cost"} for block in blocks]
+    services = [{key: x for key, x in service_of(block).attributes().items() if key != "cost"} for block in blocks]
     columns["Redundancy"] = [_pairs(said, said.keys() - REPAIR_KEYS - _UPKEEP) for said in services]
     columns[REPAIR] = [_pairs(said, REPAIR_KEYS).removeprefix("repair=") for said in services]
     columns["Upkeep"] = [_pairs(said, _UPKEEP) for said in services]
@@ -71,14 +70,14 @@ def inputs_section(found: Findings) -> Iterator[Item]:
 
 
 def _transitions(graph: Markov, unit: str) -> Iterator[Item]:
-    states = [str(state) for state in graph._states]
-    starts = [quoted(states[i]) + f" with the probability {as_text(p)}" * (p < 1) for i, p in graph._initial.items()]
-    down = [state for state, up in zip(states, graph._up, strict=True) if not up]
+    states = [str(state) for state in graph.states]
+    starts = [quoted(states[i]) + f" with the probability {as_text(p)}" * (p < 1) for i, p in graph.initial.items()]
+    down = [state for state, up in zip(states, graph.up, strict=True) if not up]
     yield Paragraph(f"It starts in {listed(starts)}, and is down in {names(down) if down else 'no state'}.")
     rows = [
-        [states[tail], states[head], figure(rate, 10) if isinstance(rate, float) else rate_text(rate)]
-        for tail, head, rate in graph._transitions()[:MOST_STATES]
+        [states[tail], states[head], written(rate, 10) if isinstance(rate, float) else as_text(rate)]
+        for tail, head, rate in graph.transitions()[:MOST_STATES]
     ]
     yield Table(["From", "To", f"Rate (1/{unit})"], rows, 1)
-    if (rest := len(graph._arrows) - len(rows)) > 0:
+    if (rest := len(graph.arrows) - len(rows)) > 0:
         yield Paragraph(f"{rest:,} more transitions are left out.")

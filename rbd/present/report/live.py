@@ -7,20 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from rbd.analysis.figures import FIGURES
 from rbd.base.errors import TooLargeError, names, printable
 from rbd.base.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
 from rbd.dependence.evaluation import Numbers
-from rbd.laws.law import Law, NamedLaw
+from rbd.laws.combined import Share
+from rbd.laws.law import Law, NamedLaw, domains_of, keyword_of, values_of
 from rbd.laws.named import NAMED, ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.laws.tested import Glm, PeriodicTest, ShiftedWeibull
-from rbd.model.block import Block
-from rbd.model.common_cause import Share, expand
+from rbd.model.block import Block, service_of
 from rbd.model.service import Service
 from rbd.present.plots import time_axis
 from rbd.present.plots.figures import axis_label
 from rbd.present.report.branches import branches
 from rbd.present.report.findings import Findings
 from rbd.present.report.inputs import FAILURE, REPAIR, input_columns, listed_blocks
+from rbd.solver.circuit import Kind
 from rbd.solver.terms import fits
 
 MOST_BRANCHES, MOST_BLOCKS, MOST_TABLES = 100_000, 5000, 200
@@ -46,21 +48,25 @@ class Static(Exception):
 
 
 def live_data(found: Findings) -> dict[str, Any]:
-    solution = found.solution
+    view = found.view
     _require_live(found)
     try:
-        triples, root = branches(solution)
+        triples, root = branches(view)
     except TooLargeError:
         raise Static("the model's circuit is too large to be recomputed in a page") from None
     laws = _Laws(found)
-    blocks = [laws.entry(*pair) for pair in zip(solution._blocks, solution._system.sources, strict=True)]
-    read = sorted(solution._solved.program.blocks)
+    blocks = [laws.entry(block, view.sources_of(i)) for i, block in enumerate(view.blocks)]
+    read = sorted(view.solved.program.blocks)
     tabulated = [i for i in read if blocks[i]["law"] is None]
-    settled = not tabulated and all(isinstance(solution._blocks[i].life, Glm | Fixed) for i in read)
+    settled = not tabulated and all(isinstance(view.blocks[i].life, Glm | Fixed) for i in read)
     steady = found.steady if found.steady and settled else {}
-    heads, cuts = list(input_columns(found)), found.cuts.leading if found.cuts and found.cuts.weighed else []
+    heads, cuts = (
+        list(input_columns(found)),
+        found.cuts.leading if found.cuts and found.cuts.weighed and view.independent else [],
+    )
     grid = _tabulate(found, blocks, tabulated) if tabulated else None
-    index = {block.name: i for i, block in enumerate(solution._blocks)}
+    tied = {n for selector, _ in view.system.ties.values() if len(selector.numbers) > 1 for n in selector.numbers}
+    index = {block.name: i for i, block in enumerate(view.blocks) if i not in tied}
     place = {name: i for i, name in enumerate(found.model.blocks)}
     sides = {found.up: "up", found.down: "down"}
     return {
@@ -73,7 +79,8 @@ def live_data(found: Findings) -> dict[str, Any]:
         "times": found.times,
         "end": found.end,
         "repaired": found.repaired,
-        "expected": [_finite(getattr(solution, what)(found.times[0])) for what in found.columns],
+        "ranks": view.independent,
+        "expected": [_finite(FIGURES[what].of(view, found.times[0])) for what in found.columns],
         "steady": [[what, _finite(value)] for what, value in steady.items()],
         "places": [index.get(name) for name in place],  # from the model's blocks, which the drawing numbers
         "inputs": [place[block.name] for block in listed_blocks(found)],
@@ -85,7 +92,7 @@ def live_data(found: Findings) -> dict[str, Any]:
         "unit": found.unit,
         "when": found.when.strip(),
         "stale": [*_STALE, *_stale(found, steady=bool(steady), cuts=bool(cuts))],
-        "mode": _mode(found, [solution._blocks[i].name for i in tabulated]),
+        "mode": _mode(found, [view.blocks[i].name for i in tabulated]),
     }
 
 
@@ -96,6 +103,8 @@ def _finite(value: float) -> float | None:
 def _stale(found: Findings, *, steady: bool, cuts: bool) -> Iterator[tuple[str, str, str]]:
     also = ", as is the plot of the reliability" * bool(found.survival)
     yield "plots", "on-edit", f"The dashed lines are for the model as given{also}."
+    if not found.view.independent:
+        yield from ((key, "on-edit on-move", _AT_THE_TIME) for key in ("cuts", "importance"))
     if not steady:
         yield "steady", "on-edit", _AS_GIVEN
     if cuts:
@@ -103,14 +112,16 @@ def _stale(found: Findings, *, steady: bool, cuts: bool) -> Iterator[tuple[str, 
 
 
 def _require_live(found: Findings) -> None:
-    solution = found.solution
+    view = found.view
     if not found.numbered:
         raise Static("the model has no exact method" if found.has_data else "the model lacks data")
     if found.kind == "state graph":
         raise Static("a state graph cannot be solved in a page")
-    if not solution.exact:
+    if not view.exact:
         raise Static("the model was not solved exactly")
-    if len(solution._blocks) > MOST_BLOCKS or not fits(solution._solved.circuit, solution._solved.root, MOST_BRANCHES):
+    if Kind.MIX in view.solved.program.kinds:
+        raise Static("blocks that depend on each other cannot be recomputed in a page")
+    if len(view.blocks) > MOST_BLOCKS or not fits(view.solved.circuit, view.solved.root, MOST_BRANCHES):
         raise Static("the model's circuit is too large to be recomputed in a page")
 
 
@@ -124,10 +135,8 @@ def _mode(found: Findings, tabulated: list[str]) -> str:
 def _tabulate(found: Findings, blocks: list[dict[str, Any]], numbers: list[int]) -> list[float]:
     if len(numbers) > MOST_TABLES:
         raise Static(f"{len(numbers):,} of its blocks have laws that cannot be recomputed in a page")
-    times = np.unique([*(time_axis.grid([found.solution], found.end) if found.timed else ()), *found.times])
-    chances = Numbers.for_blocks([found.solution._blocks[i] for i in numbers]).at(
-        times, lambda done: None, density=True
-    )
+    times = np.unique([*(time_axis.grid([found.view], found.end) if found.timed else ()), *found.times])
+    chances = Numbers.for_blocks([found.view.blocks[i] for i in numbers]).at(times, lambda done: None, density=True)
     for i, table in zip(numbers, np.where(np.isfinite(chances), chances, np.array(None)).tolist(), strict=True):
         blocks[i]["table"] = table
     grid: list[float] = times.tolist()
@@ -139,21 +148,22 @@ class _Laws:
 
     def __init__(self, found: Findings) -> None:
         self.entries: list[dict[str, Any]] = []
-        self._cause = {member: cause.name for cause in found.contents.causes for member in cause.members}
+        self._cause = {name: cause.name for name, cause in found.view.compiled.cause_of.items()}
         self._whole = bool(found.contents.time_reserve or found.contents.stop_when_down)  # it may change any law
         self._shared: dict[str, int] = {}
-        _, common = expand(found.contents.blocks, found.contents.causes)
-        self._cause |= {event: self._cause[member] for member, events in common.items() for event in events}
+        self._held = {name for name, block in found.contents.blocks.items() if service_of(block).held}
 
     def entry(self, block: Block, sources: Sequence[Block]) -> dict[str, Any]:
         """`sources` are the model's blocks that this one of the circuit was made from."""
         entry: dict[str, Any] = {"name": printable(block.name), "units": block.units, "need": block.need, "law": None}
         life = block.life
-        if len(sources) > 1 or not sources[0]._service.plain:
+        if block.name in self._held:
+            return entry
+        if len(sources) != 1 or not service_of(sources[0]).plain:
             return entry | (self._served(block, sources[0]) if len(sources) == 1 else {})
         if isinstance(life, Share):
-            entry["cause"], life = {"share": life._share, "split": life._split}, life._law
-        if life is None or life._parameters() or block.units > _MOST_UNITS or not (law := _described(life)):
+            entry["cause"], life = {"share": life.share, "split": life.split}, life.law
+        if life is None or life.parameters or block.units > _MOST_UNITS or not (law := _described(life)):
             return entry
         number = len(self.entries)
         if "cause" in entry:
@@ -163,15 +173,15 @@ class _Laws:
 
     def _served(self, block: Block, source: Block) -> dict[str, Any]:
         """The script knows units at constant rates that are repaired independently, or that wait cold."""
-        service, life = source._service, source.life
-        if not isinstance(life, ConstantRate) or source._parameters() or source.units > _MOST_UNITS:
+        service, life = service_of(source), source.life
+        if not isinstance(life, ConstantRate) or source.parameters or source.units > _MOST_UNITS:
             return {}
         if self._whole or not (law := _described(life)):
             return {}
         if isinstance(block.life, Glm) and isinstance(service.repair, MeanLife | Exponential):
             by_time = isinstance(service.repair, MeanLife)
-            field = {"key": "mttr" if by_time else "repair_rate", "text": _digits(service.repair._values()[0])}
-            self.entries += [law, {"kind": service.repair._keyword, "fields": [field | {"domain": "positive"}]}]
+            field = {"key": "mttr" if by_time else "repair_rate", "text": _digits(values_of(service.repair)[0])}
+            self.entries += [law, {"kind": keyword_of(service.repair), "fields": [field | {"domain": "positive"}]}]
             return {"law": len(self.entries) - 2, "repair": len(self.entries) - 1, "down": service.initial == "down"}
         if replace(service, cost=None) == Service(spare="cold"):
             self.entries.append(law)
@@ -187,7 +197,7 @@ def _digits(value: Any) -> str:
 def _described(law: Law) -> dict[str, Any] | None:
     """None for a law that the script does not know."""
     if type(law) is Fixed:
-        return {"kind": "fixed", "fields": [{"key": law._key, "text": _digits(law._value), "domain": "probability"}]}
+        return {"kind": "fixed", "fields": [{"key": law.key, "text": _digits(law.value), "domain": "probability"}]}
     if type(law) is Mixture:
         parts = [{"share": share, "law": _described(part)} for share, part in law.parts if share]
         return {"kind": "mixture", "parts": parts} if all(part["law"] for part in parts) else None
@@ -200,6 +210,10 @@ def _described(law: Law) -> dict[str, Any] | None:
             "text": _digits(value),
             "domain": "zero" if (key, value) == ("repair_rate", 0) else _DOMAINS[domain],
         }
-        for (key, domain), value in zip(law._domains.items(), law._values(), strict=True)
+        for (key, domain), value in zip(domains_of(law).items(), values_of(law), strict=True)
     ]
-    return {"kind": law._keyword, "title": "" if isinstance(law, ConstantRate) else law._keyword, "fields": fields}
+    return {
+        "kind": keyword_of(law),
+        "title": "" if isinstance(law, ConstantRate) else keyword_of(law),
+        "fields": fields,
+    }

@@ -147,7 +147,7 @@ function showCuts(chances) {
 }
 
 function showImportance(chances) {
-  const rows = all("#importance tbody tr");
+  const rows = data.ranks ? all("#importance tbody tr") : [];
   if (!rows.length) return;
   const ranked = circuit.importance(chances, rows.length);
   ranked.forEach((found, i) => {

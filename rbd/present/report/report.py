@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING, Any
 
-from rbd._api.files import model_of
-from rbd.analysis.solution import Solution
-from rbd.analysis.times import finite_times
+from rbd.analysis.reducing import Way
+from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
+from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget
 from rbd.base.values import count_of
 from rbd.formats.paths import PathLike, choose_format, protect_inputs
+from rbd.model.as_model import contents_of
 
 if TYPE_CHECKING:
     from rbd.present.report.writing import Written
@@ -66,19 +67,18 @@ def write_report(
     budget: Budget,
     *,
     live: bool,
-) -> tuple[Solution, "Written"]:
+) -> tuple[View, "Written"]:
     from rbd.present.report.findings import Findings
     from rbd.present.report.writing import write
 
-    chosen, model = choose_format(path, format, FORMATS, "html"), model_of(subject)
-    protect_inputs(path, model._structure.files)
-    times, most = finite_times(time, model._structure), count_of("limit", limit, 200)
+    chosen, model = choose_format(path, format, FORMATS, "html"), model_in(subject)
+    protect_inputs(path, contents_of(model).files)
+    times, most = contents_of(model).finite_times(time), count_of("limit", limit, 200)
     solved = isinstance(subject, Solution) and top in (None, subject.top)
     if solved and subject.method not in _WITH_STEPS:
-        solution = subject
+        view = view_of(subject)
     else:
         method = subject.method if solved and subject.method != "factoring" else "auto"
-        top = subject.top if solved else top
-        solution = Solution(model, method, budget.part(0.6), top=top, times=times, working=True)
+        view = view_of(model, top_in(subject, top), budget.part(0.6), Way(method, times=times, working=True))
     with budget.holding("writing the report"):
-        return solution, write(Findings(solution, times, most, budget), path, chosen, title, live=live)
+        return view, write(Findings(view, times, most, budget), path, chosen, title, live=live)

@@ -6,9 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from rbd.laws.law import Array
+from rbd.analysis.figures import FIGURES
+from rbd.analysis.solution.repair import state_probabilities
+from rbd.base.arrays import Array
 from rbd.model.states.state_graph import StateGraph
-from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, between, figure
+from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, between, written
 from rbd.present.plots.chart import Chart
 from rbd.present.plots.figures import axis_label
 from rbd.present.plots.painting import picture
@@ -19,17 +21,18 @@ _PLOT_SIZE = 3.5, 2.5
 
 
 def results_section(found: Findings) -> Iterator[Item]:
-    solution, times = found.solution, np.array(found.times)
+    view, times = found.view, np.array(found.times)
     yield Heading("Results", key="results")
-    if solution._lacks_numbers:
-        yield Paragraph(f"There are no {'exact ' * found.has_data}numbers. {solution._lacks_numbers}")
+    if view.lacks_numbers:
+        yield Paragraph(f"There are no {'exact ' * found.has_data}numbers. {view.lacks_numbers}")
         return
     if found.time_chosen:
-        yield Paragraph(f"No mission time was given, so {figure(found.times[0])} {found.unit} was taken as an example.")
+        yield Paragraph(
+            f"No mission time was given, so {written(found.times[0])} {found.unit} was taken as an example."
+        )
     columns = {}
     for what in found.columns:
-        bounds = [getattr(solution, what)(times)] * 2 if solution.exact else getattr(solution, f"{what}_bounds")(times)
-        columns[what] = list(map(between, *bounds))
+        columns[what] = list(map(between, *FIGURES[what].bounds(view, times) or ()))
     yield _by_time(found, columns)
     if found.tree:
         yield Paragraph(f"The {found.down} is the probability of the top event.")
@@ -42,9 +45,9 @@ def results_section(found: Findings) -> Iterator[Item]:
 
 
 def _by_time(found: Findings, columns: Mapping[str, Sequence[str] | Array]) -> Table:
-    cells = {f"Time ({found.unit})": [figure(time, 10) for time in found.times]} if found.timed else {}
+    cells = {f"Time ({found.unit})": [written(time, 10) for time in found.times]} if found.timed else {}
     for what, column in columns.items():
-        cells[axis_label(what, found.unit)] = [x if isinstance(x, str) else figure(x) for x in column]
+        cells[axis_label(what, found.unit)] = [x if isinstance(x, str) else written(x) for x in column]
     return Table(list(cells), list(zip(*cells.values(), strict=True)), len(cells))
 
 
@@ -54,7 +57,7 @@ def _repair(found: Findings) -> Iterator[Item]:
         yield _by_time(found, found.totals) if found.totals else Paragraph(found.left_out["means"])
     if found.steady or "long run" in found.left_out:
         yield Heading("In the long run", 2, "steady")
-        rows = [[axis_label(what, found.unit), figure(value)] for what, value in (found.steady or {}).items()]
+        rows = [[axis_label(what, found.unit), written(value)] for what, value in (found.steady or {}).items()]
         yield Table(["Figure", "Value"], rows, 1) if rows else Paragraph(found.left_out["long run"])
         if found.steady and "mtbf" in found.steady:
             yield Paragraph("The MTBF is the mean up time between two failures of the system.")
@@ -65,7 +68,7 @@ def _life(found: Findings) -> Iterator[Item]:
         return
     yield Heading("Up to the first failure" if found.comes_back else "Life", 2, "life")
     if not found.has_life:
-        yield Paragraph(found.solution._no_reliability or "The system does not age.")
+        yield Paragraph(found.view.no_reliability or "The system does not age.")
         return
     if found.comes_back:
         yield Paragraph("The reliability is the probability that the system has not been down once.")
@@ -76,9 +79,9 @@ def _life(found: Findings) -> Iterator[Item]:
 
 def _states(found: Findings, model: StateGraph) -> Iterator[Item]:
     moments = {f"Probability{found.when}": found.times[0]} | ({"In the long run": np.inf} if found.steady else {})
-    chances = [found.solution.state_probabilities(time) for time in moments.values()]
+    chances = [state_probabilities(found.view, time) for time in moments.values()]
     rows = [
-        [str(state), "up" if up else "down", *(figure(column[state]) for column in chances)]
+        [str(state), "up" if up else "down", *(written(column[state]) for column in chances)]
         for state, up in islice(model.states.items(), MOST_STATES)
     ]
     yield Heading("States" if len(rows) == len(chances[0]) else f"The first {len(rows)} states", 2, "states")

@@ -3,27 +3,27 @@
 import math
 from collections.abc import Iterator
 
+from rbd.analysis.solution.view import P, Q
 from rbd.base.errors import counted, names, quoted
-from rbd.model.block import Block
-from rbd.present.documents.document import Bullets, Heading, Item, Paragraph, between, figure
+from rbd.laws.law import is_bound
+from rbd.model.block import Block, service_of
+from rbd.present.documents.document import Bullets, Heading, Item, Paragraph, between, written
 from rbd.present.report.findings import Findings
 
 
 def summary_section(found: Findings) -> Iterator[Item]:
     yield Heading("Summary", key="summary")
-    yield Paragraph(f"A {found.kind} of {found.solution._summary()}. {_standing(found)}".strip())
+    yield Paragraph(f"A {found.kind} of {found.view.summary()}. {_standing(found)}".strip())
     yield Bullets([*_figures(found), *(() if found.kind == "state graph" else _weak_points(found))])
 
 
 def _standing(found: Findings) -> str:
-    views = filter(None, (found.solution, found.solution._lasting))
-    laws = [block.life for view in views for block in view._blocks if block.life is not None]
-    if not found.solution.exact:
+    if not found.view.exact:
         return "NOT EXACT: the results are certain bounds."
-    if any(law._bound for law in laws):
+    if any(is_bound(block.life) for block in found.view.sources):
         return "Some laws are only partly known, and the results are for their worst case."
-    if found.numbered and (error := max((law._error for law in laws), default=0)):
-        return f"Some blocks were solved numerically, to a relative error of about {figure(error, 1)}."
+    if found.numbered and (error := found.view.error):
+        return f"Some blocks were solved numerically, to a relative error of about {written(error, 1)}."
     return "It was solved exactly." * found.numbered
 
 
@@ -31,17 +31,17 @@ def _figures(found: Findings) -> Iterator[str]:
     if not found.numbered:
         yield "There is no exact method for its numbers." if found.has_data else "It lacks data, and has no numbers."
         return
-    up, down = (between(*getattr(found.solution, f"{what}_bounds")(found.time)) for what in (found.up, found.down))
+    up, down = (between(*found.view.bounds(found.time, side)) for side in (P, Q))
     yield f"The {found.up}{found.when} is {up}, and the {found.down} is {down}."
     if steady := found.steady:
-        yield f"In the long run the availability is {figure(steady['steady_availability'])}."
+        yield f"In the long run the availability is {written(steady['steady_availability'])}."
         if steady.keys() >= {"mtbf", "mean_down_time"}:
             up, down = (_duration(found, steady[what], steady[what]) for what in ("mtbf", "mean_down_time"))
             yield f"The MTBF is {up}, and the mean down time is {down}."
     elif found.totals:
-        yield f"The mean unavailability up to then is {figure(found.totals['mean_unavailability'][0])}."
+        yield f"The mean unavailability up to then is {written(found.totals['mean_unavailability'][0])}."
     if found.survival:
-        yield f"The reliability{found.when}, which allows no outage, is {figure(found.survival[0]['reliability'][0])}."
+        yield f"The reliability{found.when}, which allows no outage, is {written(found.survival[0]['reliability'][0])}."
     if found.life:
         mttf = _duration(found, *next(iter(found.life.values())))
         yield f"The mean time to {'the first ' * found.comes_back}failure is {mttf}."
@@ -53,7 +53,7 @@ def _duration(found: Findings, lower: float, upper: float) -> str:
 
 def _has_spares(block: Block) -> bool:
     """Whether it outlives any one failure of a unit. With two failure modes, one of them is fatal at once."""
-    return block.units > block.need and not block._service.shorts
+    return block.units > block.need and not service_of(block).shorts
 
 
 def _weak_points(found: Findings) -> Iterator[str]:
@@ -66,7 +66,7 @@ def _weak_points(found: Findings) -> Iterator[str]:
             yield f"The loss of one redundant group is enough to fail the system: {names(whole)}."
         if least > 1:
             yield f"There is no single point of failure: the smallest cut has {counted(least, found.thing)}."
-    if found.importance and (most := max(x.criticality for x in found.importance.values())) > 0:
+    if found.importance and (most := max(0, *(x.criticality for x in found.importance.values()))) > 0:
         first, *rest = [name for name, x in found.importance.items() if x.criticality >= most * (1 - 1e-9)]
         which = f"s are {names([first, *rest])}, each" if rest else f" is {quoted(first)},"
-        yield f"The most critical {found.thing}{which} with a criticality of {figure(most, 3)}."
+        yield f"The most critical {found.thing}{which} with a criticality of {written(most, 3)}."

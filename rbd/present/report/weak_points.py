@@ -5,11 +5,8 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
-import numpy as np
-
-from rbd.analysis.importance import block_chances
 from rbd.base.errors import counted, listed
-from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, figure
+from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, written
 from rbd.present.plots.painting import picture
 from rbd.present.plots.ranking import ranking
 from rbd.present.report.findings import Findings
@@ -41,7 +38,7 @@ def cuts_section(found: Findings) -> Iterator[Item]:
     yield Paragraph(f"{'They are' if len(leading) == count else some} listed{shares}.")
     rows = [
         [listed(cut, 40) or "no failure is needed", str(len(cut))]
-        + ([] if p is None or s is None else [figure(p, 6), figure(s, 4)])
+        + ([] if p is None or s is None else [written(p, 6), written(s, 4)])
         for cut, p, s in leading
     ]
     yield Table(["Cut", "Order", "Probability", "Share"][: len(rows[0])], rows, len(rows[0]) - 1)
@@ -58,10 +55,8 @@ def importance_section(found: Findings) -> Iterator[Item]:
     if found.importance is None:
         yield Paragraph(found.left_out.get("importance", _NOT_EXACT))
         return
-    solution, thing = found.solution, found.thing
+    own, thing = found.importance.chances, found.thing
     shown = dict(islice(found.importance.items(), found.limit))
-    read = (solution._blocks[number].name for number in solution._solved.program.blocks)
-    own = dict(zip(read, block_chances(solution, found.time)[1].tolist(), strict=True))
     some = f"{len(shown)} most critical of the " * (len(shown) < len(found.importance))
     yield Paragraph(
         f"The {some}{counted(len(found.importance), thing)}{found.when}. Q is the system's {found.down}, q that of "
@@ -69,8 +64,9 @@ def importance_section(found: Findings) -> Iterator[Item]:
         "Q1 - Q0, and the criticality, which equals the Fussell-Vesely importance, is q (Q1 - Q0) / Q. "
         "The risk achievement worth (RAW) is Q1 / Q, and the risk reduction worth (RRW) is Q / Q0."
     )
+    yield from map(Paragraph, found.importance.notes[len(found.view.notes) :])
     rows = [
-        [name, *(figure(value, 5) for value in (own.get(name, np.nan), x.birnbaum, x.criticality, x.raw, x.rrw))]
+        [name, *(written(value, 5) for value in (own[name], x.birnbaum, x.criticality, x.raw, x.rrw))]
         for name, x in shown.items()
     ]
     yield Table([thing.title(), "q", "Birnbaum", "Criticality", "RAW", "RRW"], rows, 5)

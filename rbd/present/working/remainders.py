@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable
 from functools import partial
 
-from rbd.model.block import Block
+from rbd.model.block import Block, block_of
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.trees.data import GateData, Tree
 from rbd.present.documents.document import Picture
@@ -30,7 +30,7 @@ def _diagram(caption: str, whole: Remainder, fixed: dict[int, int], name: Callab
     blocks: dict[str, Block] = {}
 
     def block(node: int) -> str | None:
-        return None if node == WORKING else blocks.setdefault(name(node), Block._of(name(node), None)).name
+        return None if node == WORKING else blocks.setdefault(name(node), block_of(name(node), None)).name
 
     label: dict[int, str] = {}
     nodes: dict[Hashable, Node] = {}
@@ -86,7 +86,7 @@ def _tree(caption: str, whole: Condition, fixed: dict[int, int], name: Callable[
             houses[key] = fixed[x >> 1] == FAILED
             said_so = str(houses[key]).lower()
         else:
-            blocks[key] = Block._of(key, None)
+            blocks[key] = block_of(key, None)
         if not x & 1:
             return key, said_so
         gates[f"gate {x}"], styles[f"gate {x}"] = GateData("not", (key,)), {"label": " "}

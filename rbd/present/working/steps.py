@@ -3,21 +3,23 @@
 import itertools
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 import sympy
 
 from rbd.analysis.classification import polynomial
-from rbd.analysis.preparing import structure_function
-from rbd.analysis.solution import Solution
-from rbd.analysis.symbolic.formula import Formula, group
+from rbd.analysis.solution.view import View
+from rbd.analysis.symbolic.formula import Formula
+from rbd.analysis.symbolic.groups import group
 from rbd.analysis.symbolic.symbols import identifiers
 from rbd.base.errors import TooLargeError, counted, listed
 from rbd.base.values import Expr, as_text
+from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
-from rbd.model.block import Block
+from rbd.model.block import block_of, described
 from rbd.model.trees.fault_tree import FaultTree
-from rbd.present.documents.document import Display, Document, Heading, Item, Paragraph, Table, figure
+from rbd.present.documents.document import Display, Document, Heading, Item, Paragraph, Table, written
 from rbd.present.documents.notation import Box, Typesetter, brackets, joined, number, row, sign
 from rbd.present.exports.export import meaning
 from rbd.present.working.remainders import picture
@@ -34,61 +36,70 @@ _METHODS = {
 }  # fmt: skip
 
 
-def working(solution: Solution, time: float | None) -> Document:
-    return _Narrator(solution, time).document()
+def working(view: View, time: float | None) -> Document:
+    numbered = not view.lacks_numbers and (
+        time is not None or view.contents.default_time is not None or not view.numbers.timed
+    )
+    with suppress(NoMethod, TooLargeError):
+        return _Narrator(view, view.spelt, time, numbered=numbered).document()
+    return _Narrator(view, view, time, numbered=numbered).document()
 
 
 class _Narrator:
     """A tree is told in failure probabilities, and a diagram in probabilities of working."""
 
-    def __init__(self, solution: Solution, time: float | None) -> None:
-        self.solution, self.circuit, self.root = solution, solution._solved.circuit, solution._solved.root
-        self.time = solution.model._structure.default_time if time is None else time
-        self.tree = isinstance(solution.model, FaultTree)
+    def __init__(self, whole: View, view: View, time: float | None, *, numbered: bool) -> None:
+        """`view` has the circuit that is told, and `whole` the result."""
+        self.whole, self.numbered = whole, numbered
+        self.view, self.circuit, self.root = view, view.solved.circuit, view.solved.root
+        self.time = view.contents.default_time if time is None else time
+        self.tree = isinstance(view.model, FaultTree)
         self.letter = "q" if self.tree else "p"
         self.steps = self.circuit.steps or {}
         self.inputs = dict(
             flattened(self.circuit, self.root, {node: step.nodes() for node, step in self.steps.items()}, whole=True)
         )
         self.leaves = sorted(node for node in self.inputs if self.circuit.gates[node].kind == Kind.BLOCK)
-        ids = identifiers(solution._blocks, ())
-        self.names = {node: solution._blocks[self.circuit.gates[node].number].name for node in self.leaves}
+        ids = identifiers(view.blocks, ())
+        self.names = {node: view.blocks[self.circuit.gates[node].number].name for node in self.leaves}
         self.ids = {node: ids[self.circuit.gates[node].number] for node in self.leaves}
         taken = set(ids)
         self.labels = (f"E{n}" for n in itertools.count(1) if f"E{n}" not in taken)
         self.setter = Typesetter(sympy.Symbol(f"{c}_{self.ids[node]}") for node in self.leaves for c in "pqx")
         self.items: list[Item] = []
-        self.numbered = not solution._lacks_numbers and (
-            time is not None or self.time is not None or not solution._numbers.timed
-        )
         self.values: dict[Node, tuple[float, float]] = {}
 
     def document(self) -> Document:
-        solution = self.solution
-        self.say(f"Method: {_METHODS[solution.method]}.")
-        self.items += map(Paragraph, solution.notes)
+        view = self.view
+        self.say(f"Method: {_METHODS[view.solved.method]}.")
+        self.items += map(Paragraph, self.whole.notes)
+        if view is not self.whole and any(getattr(block.life, "known", None) for block in view.read):
+            self.say(
+                "Some blocks depend on each other. Each is taken given the state of those before it, which is the "
+                "chain rule."
+            )
         if (
-            not solution.exact
-            or len(self.inputs) - len(self.leaves) > _MOST_STEPS * (1 + 1000 * (solution.method == "enumeration"))
+            not view.exact
+            or len(self.inputs) - len(self.leaves) > _MOST_STEPS * (1 + 1000 * (view.solved.method == "enumeration"))
             or len(self.leaves) > _MOST_BLOCKS
         ):
             self.summary()
         else:
             if self.numbered:
                 nodes = list(self.inputs)
-                numbers = Numbers(self.circuit.program(nodes), solution._blocks, stand_in=True)
+                numbers = Numbers(self.circuit.program(nodes), view.blocks, stand_in=True)
                 found = numbers.at(np.array([self.time or 0.0]), lambda done: None)[:, 0, :2].tolist()
                 self.values = dict(zip(nodes, map(tuple, found), strict=True))
             self.blocks()
             self.items.append(Heading("Steps"))
-            if solution.method == "enumeration":
+            if view.solved.method == "enumeration" and self.whole.independent:
                 self.states()
             elif self.circuit.gates[self.root].inputs:
                 self.tell(self.root)
             else:
                 self.say("There is nothing to reduce.")
         self.result()
-        return Document(f"The working for {solution._summary()}", self.items)
+        return Document(f"The working for {view.summary()}", self.items)
 
     def say(self, text: str) -> None:
         self.items.append(Paragraph(text))
@@ -113,14 +124,14 @@ class _Narrator:
         )
         rows: list[list[str | Box]] = []
         for node in self.leaves:
-            block = self.solution._blocks[self.circuit.gates[node].number]
-            value = [number(figure(self.values[node][self.tree]))] if self.values else []
-            rows.append([self.setter.set(self.symbol(node)), block.name, block._describe(), *value])
+            block = self.view.blocks[self.circuit.gates[node].number]
+            value = [number(written(self.values[node][self.tree]))] if self.values else []
+            rows.append([self.setter.set(self.symbol(node)), block.name, described(block), *value])
         self.items.append(
             Table(["symbol", "event" if self.tree else "block", "data", "value"][: 3 + self.numbered], rows)
         )
         for node in self.leaves:
-            block = self.solution._blocks[self.circuit.gates[node].number]
+            block = self.view.blocks[self.circuit.gates[node].number]
             if 1 < block.units <= 20:
                 self.say(f"{block.name} is a group, in which u stands for {meaning(block)}:")
                 formula = group(block, sympy.Symbol("u"), lambda terms: sympy.Add(*terms), failure=self.tree)
@@ -130,8 +141,8 @@ class _Narrator:
         """The equation, the numbers put in, and the result."""
         sides = [self.setter.equation(self.symbol(node), formula)]
         if self.values:
-            known = {self.symbol(x): figure(self.values[x][self.tree]) for x in inputs if x > WORKING}
-            sides += [self.setter.with_numbers(formula, known), number(figure(self.values[node][self.tree]))]
+            known = {self.symbol(x): written(self.values[x][self.tree]) for x in inputs if x > WORKING}
+            sides += [self.setter.with_numbers(formula, known), number(written(self.values[node][self.tree]))]
         self.items.append(Display(joined(sign("="), sides)))
 
     def tell(self, node: Node) -> None:
@@ -148,15 +159,23 @@ class _Narrator:
         for x in self.inputs[node]:
             self.tell(x)
         if node not in self.ids:
-            self.convolution(node)
+            self.reduction(node)
 
-    def convolution(self, node: Node) -> None:
+    def reduction(self, node: Node) -> None:
         (kind, need, _), inputs = self.circuit.gates[node], self.inputs[node]
         parts, said = [self.symbol(x) for x in inputs], listed([self.name(x) for x in inputs], most=12)
         product = (kind == Kind.SERIES) != self.tree
         if kind == Kind.BRANCH:
             self.say(f"Expand on {self.name(inputs[0])}. The two terms are disjoint, so they add:")
             self.combine(node, *inputs)
+        elif kind == Kind.MIX:
+            cases = listed([self.name(x) for x in inputs[::2]], most=12)
+            self.say(
+                f"Just one of these holds: {cases}. Each is weighed with what it leaves, and the sum is "
+                f"{self.name(node)}:"
+            )
+            weights = [1 - x if self.tree else x for x in parts[::2]]
+            self.show(node, sympy.Add(*map(sympy.Mul, weights, parts[1::2])), inputs)
         elif kind == Kind.NOT:
             self.say(f"{self.name(node)} is the negation of {said}:")
             self.show(node, 1 - parts[0], inputs)
@@ -183,7 +202,9 @@ class _Narrator:
             if self.values:
                 self.items.append(
                     Display(
-                        row(self.setter.set(self.symbol(node)), sign("="), number(figure(self.values[node][self.tree])))
+                        row(
+                            self.setter.set(self.symbol(node)), sign("="), number(written(self.values[node][self.tree]))
+                        )
                     )
                 )
 
@@ -251,7 +272,7 @@ class _Narrator:
         self.say("Logic now turns into arithmetic.")
 
     def states(self) -> None:
-        function = structure_function(self.solution.model, self.solution.top)
+        function = self.view.compiled.structure_function()
         n, counts = len(function.blocks), by_failures(function)
         self.say(f"{counted(n, 'block')} have {2**n:,} states, and the system works in {sum(counts):,} of them.")
         if n <= _MOST_STATES_SHOWN:
@@ -266,14 +287,14 @@ class _Narrator:
         )
 
     def state_table(self, blocks: list[int], works: Callable[[dict[int, int], int], int]) -> None:
-        numbers = Numbers.for_blocks([self.solution._blocks[block] for block in sorted(blocks)], stand_in=True)
+        numbers = Numbers.for_blocks([self.view.blocks[block] for block in sorted(blocks)], stand_in=True)
         chances = numbers.at(np.array([self.time or 0.0]), lambda done: None)[:, 0, :2]
         rows: list[list[str | Box]] = []
         for down in sorted(itertools.product((0, 1), repeat=len(blocks)), key=sum):
             if works({block: 1 - failed for block, failed in zip(sorted(blocks), down, strict=True)}, 1):
-                failed = [self.solution._blocks[block].name for block, d in zip(sorted(blocks), down, strict=True) if d]
+                failed = [self.view.blocks[block].name for block, d in zip(sorted(blocks), down, strict=True) if d]
                 chance = float(np.prod([pair[d] for pair, d in zip(chances, down, strict=True)]))
-                rows.append([", ".join(failed) or "none", *[number(figure(chance))] * self.numbered])
+                rows.append([", ".join(failed) or "none", *[number(written(chance))] * self.numbered])
         self.items.append(Table(["failed in a working state", "probability"][: 1 + self.numbered], rows))
 
     def summary(self) -> None:
@@ -295,25 +316,24 @@ class _Narrator:
         self.items.append(Table(["step", "number"], rows))
 
     def result(self) -> None:
-        solution = self.solution
+        view = self.view
         self.items.append(Heading("Result"))
-        of = "unavailability" if self.tree else "availability"
         try:
-            if solution.exact and fits(self.circuit, self.root, 400) and solution._terms(of).extent()[0] <= 200:
-                wholes = [Block._of(block.name, None) for block in solution._blocks]  # a group is one symbol here
-                formula = Formula(solution._terms(of), wholes, (), None, "PQ"[self.tree]).nested()
+            if view.exact and fits(self.circuit, self.root, 400) and view.terms(failure=self.tree).extent()[0] <= 200:
+                wholes = [block_of(block.name, block.life) for block in view.blocks]  # a group is one symbol here
+                formula = Formula(view.terms(failure=self.tree), wholes, (), None, "PQ"[self.tree]).nested()
                 self.items.append(Display(self.setter.equation(sympy.Symbol(self.letter.upper()), formula)))
         except TooLargeError:
             self.say("The model is too large for a formula.")
         if not self.numbered:
             self.say("For the numbers, give every block its data, and a time if they age.")
             return
-        up = "availability" if solution._no_life else "reliability"
+        up = "availability" if self.whole.no_life else "reliability"
         self.say(f"The {up} and the un{up}{'' if self.time is None else f' at the time {as_text(float(self.time))}'}:")
-        for letter, bounds in (("P", solution.availability_bounds), ("Q", solution.unavailability_bounds)):
-            lower, upper = bounds(self.time)
-            if solution.exact:
-                self.items.append(Display(row(Box("name", letter), sign("="), number(figure(lower)))))
+        for side, letter in enumerate("PQ"):
+            lower, upper = self.whole.bounds(self.time, side)
+            if view.exact:
+                self.items.append(Display(row(Box("name", letter), sign("="), number(written(lower)))))
             else:
                 self.items.append(
                     Display(

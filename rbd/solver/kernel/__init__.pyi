@@ -18,6 +18,10 @@ class Part:
     @property
     def bytes(self) -> int: ...
     def branches(self, most: int, poll: _Poll, /) -> _Diagram: ...
+    def order(self, most: int, poll: _Poll, /) -> list[int]: ...
+
+class Decisions(Part):
+    def __init__(self, entries: NDArray[np.uint32], root: int, order: Sequence[int], /) -> None: ...
 
 class Sweep(Part):
     def __init__(
@@ -57,7 +61,7 @@ def stationary(
     starts: _Rows, heads: _Rows, rates: _Matrix, directly: bool, most_steps: float, memory: int, poll: _Poll, /
 ) -> _Matrix: ...
 def simulate(
-    plant: tuple[object, ...],
+    plant: object,  # with the fields of simulation.hpp
     times: Sequence[float],
     histories: int,
     to_failure: bool,

@@ -17,6 +17,7 @@ enum class Kind {
   kCore,      // the core's blocks; `number` is its part
   kBetween,   // `number` lower bounds, then upper bounds; never under a kNot
   kNot,       // one
+  kMix,       // pairs of a case, and what holds in it. The cases exclude each other, and one holds
 };
 
 // Invariant: a node's inputs come before it.

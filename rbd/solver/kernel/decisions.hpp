@@ -29,6 +29,7 @@ class Part {
   // not kept.
   virtual const Decisions& decisions(std::size_t most, const Poll& poll) = 0;
 
+  virtual std::size_t blocks() const = 0;
   virtual bool exact() const = 0;
   virtual bool kept() const { return true; }  // if not, each pass must build it again
   virtual std::size_t bytes() const = 0;
@@ -47,6 +48,7 @@ class Decisions final : public Part {
   std::vector<Chance> evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
                                Side side, const Poll& poll) override;
   const Decisions& decisions(std::size_t most, const Poll& poll) override;
+  std::size_t blocks() const override { return order.size(); }
   bool exact() const override;
   std::size_t bytes() const override { return entries.size() * sizeof(Entry); }
 

@@ -39,6 +39,18 @@ Chance between(const Circuit::Node& node, Side side, Input input) {
   return best;
 }
 
+// The cases' densities add up to 0, so each is weighed by what it gains over the first case.
+template <class Input>
+Chance mix(std::size_t inputs, Input input) {
+  Chance sum{0, 0, 0};
+  for (std::size_t i = 0; i < inputs; i += 2) {
+    const Chance &one = input(i), &then = input(i + 1);
+    sum = {sum.p + one.p * then.p, sum.q + one.p * then.q,
+           sum.f + one.p * then.f + one.f * gain(then, input(1))};
+  }
+  return sum.balanced();
+}
+
 class Pass {
  public:
   Pass(const Circuit& circuit, const BlockTable& blocks, Side side, const Poll& poll)
@@ -100,9 +112,14 @@ class Pass {
         return input(0).opposite();
       case Kind::kBetween:
         return between(node, side_, input);
-      default:
+      case Kind::kMix:
+        return mix(node.inputs.size(), input);
+      case Kind::kConstant:
         return node.number ? kCertain : kImpossible;
+      case Kind::kCore:  // all its lanes are worked out together
+        break;
     }
+    throw std::logic_error("no rule for this kind of node");
   }
 
   const Circuit& circuit_;

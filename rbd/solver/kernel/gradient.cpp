@@ -65,9 +65,18 @@ std::vector<double> slopes(const Circuit& circuit, const Circuit::Node& node,
           .gradient(inputs);
     case Kind::kNot:
       return {-1};
-    default:
-      throw std::invalid_argument("bounds have no gradient");
+    case Kind::kMix: {  // a case cannot change alone, and has no slope of its own
+      std::vector<double> chances(inputs.size());
+      for (std::size_t i = 0; i < inputs.size(); i += 2) chances[i + 1] = inputs[i].p;
+      return chances;
+    }
+    case Kind::kConstant:
+    case Kind::kBlock:
+      return {};
+    case Kind::kBetween:
+      break;
   }
+  throw std::invalid_argument("bounds have no gradient");
 }
 
 }  // namespace
@@ -83,7 +92,7 @@ std::vector<double> gradient(const Circuit& circuit, const BlockTable& blocks, s
     for (std::size_t n = values.size(); n-- > 0;) {
       const Circuit::Node& node = circuit.nodes[n];
       if (node.kind == Kind::kBlock) result[node.number * blocks.cases + which] = weight[n];
-      if (node.inputs.empty()) continue;
+      if (node.inputs.empty() && node.kind != Kind::kBetween) continue;
       inputs.clear();
       for (int input : node.inputs) inputs.push_back(values[input]);
       const std::vector<double> local = slopes(circuit, node, inputs, memory, poll);

@@ -53,9 +53,12 @@ bool History::is_void(const Event& event) const {
       return event.stamp != blocks_[event.subject].stamp;
     case Agenda::kSystemOverrun:
       return event.stamp != stamp_;
-    default:
-      return false;
+    case Agenda::kMended:
+    case Agenda::kSwitchFailed:
+    case Agenda::kJump:
+      break;
   }
+  return false;
 }
 
 void History::start(double horizon, double done) {
@@ -242,11 +245,11 @@ void History::settle() {
     Block& block = blocks_[g];
     const bool slept = block.asleep;
     block.asleep = signals_.holds(group.waits_while);
-    if (slept && !block.asleep && !block.broken && !(block.switch_ok && happens(group.switch_p))) {
-      fail(block.first_unit);
-    } else if (slept != block.asleep || !group.loaded_by.empty()) {
-      pace_all(g);
+    for (int u = block.first_unit; slept && !block.asleep && u < block.first_unit + group.units;
+         ++u) {
+      if (units_[u].mode != kBroken && !(block.switch_ok && happens(group.switch_p))) fail(u);
     }
+    if (slept != block.asleep || !group.loaded_by.empty()) pace_all(g);
   }
   if (signals_.system_up() == sound_) return;
   sound_ = !sound_;

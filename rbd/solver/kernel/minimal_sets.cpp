@@ -136,8 +136,11 @@ std::pair<Sets, Sets> minimal_sets(const Circuit& circuit, bool paths, std::uint
                          memory, pulse);
         break;
       case Kind::kBetween:
-        throw std::invalid_argument("bounds have no minimal sets");
-      default:
+      case Kind::kMix:
+        throw std::invalid_argument("only the exact structure has minimal sets");
+      case Kind::kSeries:
+      case Kind::kParallel:
+      case Kind::kAtLeast:
         std::stable_sort(inputs.begin(), inputs.end(), [&](const Flips& a, const Flips& b) {
           return zdd.nodes()[a.sets].level > zdd.nodes()[b.sets].level;
         });

@@ -10,10 +10,10 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <algorithm>
+
 #include "bdd.hpp"
-#include "circuit.hpp"
-#include "simulation.hpp"
-#include "stationary.hpp"
+#include "checks.hpp"
 #include "sweep.hpp"
 
 namespace nb = nanobind;
@@ -24,6 +24,7 @@ namespace {
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Rows = nb::ndarray<const std::int64_t, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Entries = nb::ndarray<const Target, nb::shape<-1, 3>, nb::device::cpu>;
 using Guide = std::vector<std::array<double, 3>>;
 using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
@@ -44,7 +45,8 @@ nb::ndarray<nb::numpy, Number> to_numpy(std::vector<Item> items) {
   return {held->data(), {held->size(), sizeof(Item) / sizeof(Number)}, owner};
 }
 
-std::vector<Chance> chances_of(const Guide& guide) {
+std::vector<Chance> chances_of(const Guide& guide, std::size_t blocks) {
+  require(guide.size() >= blocks, "a guide for each block");
   std::vector<Chance> chances;
   for (const auto& [p, q, f] : guide) chances.push_back({p, q, f});
   return chances;
@@ -54,11 +56,26 @@ void bind_parts(nb::module_& module) {
   nb::class_<Part>(module, "Part")
       .def_prop_ro("exact", &Part::exact)
       .def_prop_ro("bytes", &Part::bytes)
+      .def("order",
+           [](Part& self, std::size_t most, const Poll& poll) {
+             return without_gil([&] { return self.decisions(most, poll).order; });
+           })
       .def("branches", [](Part& self, std::size_t most, const Poll& poll) {
         const Decisions* decisions = without_gil([&] { return &self.decisions(most, poll); });
         return std::pair(to_numpy<Target>(decisions->entries), decisions->root);
       });
-  nb::class_<Decisions, Part>(module, "Decisions");
+  nb::class_<Decisions, Part>(module, "Decisions")
+      .def("__init__",
+           [](Decisions* self, const Entries& entries, Target root, std::vector<int> order) {
+             Decisions given;
+             for (std::size_t i = 0; i < entries.shape(0); ++i) {
+               given.entries.push_back({entries(i, 0), entries(i, 1), entries(i, 2)});
+             }
+             given.root = root;
+             given.order = std::move(order);
+             check(given);
+             new (self) Decisions(std::move(given));
+           });
   nb::class_<Sweep, Part>(module, "Sweep")
       .def("__init__",
            [](Sweep* self, const std::vector<std::pair<int, int>>& vertices,
@@ -68,12 +85,14 @@ void bind_parts(nb::module_& module) {
              for (const auto& [block, need] : vertices) core.vertices.push_back({block, need});
              for (const auto& [tail, head, block, both] : links)
                core.links.push_back({tail, head, block, both});
+             check(core);
              without_gil([&] { new (self) Sweep(core, memory, poll); });
            })
       .def("record", &Sweep::record, WithoutGil())
       .def("truncated",
            [](Sweep& self, std::size_t most, const Guide& guide, const Poll& poll) {
-             return without_gil([&] { return self.truncated(most, chances_of(guide), poll); });
+             return without_gil(
+                 [&] { return self.truncated(most, chances_of(guide, self.blocks()), poll); });
            })
       .def("clear", &Sweep::clear)
       .def_prop_ro("work", &Sweep::work);
@@ -90,9 +109,10 @@ void bind_logic(nb::module_& module) {
       .def("__init__",
            [](Logic* self, int blocks, std::vector<std::pair<int, std::vector<Literal>>> gates,
               Literal root) {
-             new (self) Logic{{blocks, {}, root}, {}};
-             for (auto& [need, inputs] : gates)
-               self->gates.gates.push_back({need, std::move(inputs)});
+             Gates given{blocks, {}, root};
+             for (auto& [need, inputs] : gates) given.gates.push_back({need, std::move(inputs)});
+             check(given);
+             new (self) Logic{std::move(given), {}};
            })
       .def("solve",
            [](Logic& self, double most_steps, std::size_t memory, const Poll& poll) {
@@ -103,14 +123,21 @@ void bind_logic(nb::module_& module) {
                            const Poll& poll) {
         return without_gil([&] {
           Bdd bdd(self.gates, self.order.empty() ? block_orders(self.gates)[0] : self.order);
-          bdd.run_truncated(cutoff, chances_of(guide), memory, poll);
+          bdd.run_truncated(cutoff, chances_of(guide, self.gates.blocks), memory, poll);
           return bdd.result();
         });
       });
 }
 
-BlockTable table_of(const Rows& rows, const Matrix& p, const Matrix& q, const double* f) {
-  return {p.data(), q.data(), f, rows.data(), rows.shape(0), p.shape(1)};
+BlockTable table_of(const Circuit& circuit, const Rows& rows, const Matrix& p, const Matrix& q,
+                    const std::optional<Matrix>& f) {
+  for (const Matrix* other : {&q, f ? &*f : &p}) {
+    require(other->shape(0) == p.shape(0) && other->shape(1) == p.shape(1), "tables of one shape");
+  }
+  const BlockTable table{p.data(),    q.data(),      f ? f->data() : nullptr,
+                         rows.data(), rows.shape(0), p.shape(1)};
+  check(circuit, table, p.shape(0));
+  return table;
 }
 
 void bind_circuit(nb::module_& module) {
@@ -118,16 +145,18 @@ void bind_circuit(nb::module_& module) {
       .def("__init__",
            [](Circuit* self, std::vector<std::tuple<int, int, std::vector<int>>> nodes,
               std::vector<std::shared_ptr<Part>> parts, std::vector<int> outputs) {
-             new (self) Circuit{{}, std::move(parts), std::move(outputs)};
+             Circuit given{{}, std::move(parts), std::move(outputs)};
              for (auto& [kind, number, inputs] : nodes) {
-               self->nodes.push_back({static_cast<Kind>(kind), number, std::move(inputs)});
+               given.nodes.push_back({static_cast<Kind>(kind), number, std::move(inputs)});
              }
+             check(given);
+             new (self) Circuit(std::move(given));
            })
       .def(
           "evaluate",
           [](const Circuit& self, const Rows& rows, const Matrix& p, const Matrix& q,
              const std::optional<Matrix>& f, bool upper, const Poll& poll) {
-            const BlockTable table = table_of(rows, p, q, f ? f->data() : nullptr);
+            const BlockTable table = table_of(self, rows, p, q, f);
             const Side side = upper ? Side::kUpper : Side::kLower;
             return to_numpy<double>(without_gil([&] { return evaluate(self, table, side, poll); }));
           },
@@ -135,12 +164,14 @@ void bind_circuit(nb::module_& module) {
       .def("gradient",
            [](const Circuit& self, const Rows& rows, const Matrix& p, const Matrix& q,
               std::size_t memory, const Poll& poll) {
-             const BlockTable table = table_of(rows, p, q, nullptr);
+             require(self.outputs.size() == 1, "one output");
+             const BlockTable table = table_of(self, rows, p, q, std::nullopt);
              return to_numpy<double>(
                  without_gil([&] { return gradient(self, table, memory, poll); }));
            })
       .def("minimal_sets", [](const Circuit& self, bool paths, std::uint32_t most,
                               std::size_t memory, const Poll& poll) {
+        require(self.outputs.size() == 1, "one output");
         auto [all, short_ones] =
             without_gil([&] { return minimal_sets(self, paths, most, memory, poll); });
         const auto handed = [](Sets& sets) {
@@ -153,45 +184,95 @@ void bind_circuit(nb::module_& module) {
 void bind_chains(nb::module_& module) {
   module.def("stationary", [](const Rows& starts, const Rows& heads, const Numbers& rates,
                               bool directly, double steps, std::size_t memory, const Poll& poll) {
+    require(starts.shape(0) > 1 && heads.shape(0) == rates.shape(0),
+            "states, and each arrow's rate");
     const Arrows arrows{starts.data(), heads.data(), rates.data(), starts.shape(0) - 1};
+    check(arrows, heads.shape(0));
     return to_numpy<double>(without_gil([&] {
       return directly ? eliminate(arrows, steps, memory, poll) : iterate(arrows, steps, poll);
     }));
   });
 }
 
-// Each of these structs is read from a Python tuple with its fields in the same order.
-template <class... Fields>
-void read(nb::handle tuple, Fields&... fields);
-
+// Each of these structs is read from a Python object whose fields have the same names.
 template <class Item>
-void read_one(nb::handle given, Item& item) {
+void read(nb::handle given, Item& item) {
   item = nb::cast<Item>(given);
 }
 
-void read_one(nb::handle given, Duration& x) { read(given, x.stream, x.scale); }
-void read_one(nb::handle given, Wiring::Gate& x) { read(given, x.need, x.inputs); }
-void read_one(nb::handle given, Wiring::Joint& x) { read(given, x.works, x.need); }
-void read_one(nb::handle given, Wiring::Wire& x) { read(given, x.tail, x.head, x.works); }
-void read_one(nb::handle given, Group::State& x) { read(given, x.up, x.heads, x.rates); }
+template <class Item>
+void read(nb::handle given, std::vector<Item>& items);
 
-void read_one(nb::handle given, Wiring& x) { read(given, x.blocks, x.gates, x.joints, x.wires); }
+void read(nb::handle given, Duration& x) {
+  read(given.attr("stream"), x.stream);
+  read(given.attr("scale"), x.scale);
+}
 
-void read_one(nb::handle given, Group& x) {
-  read(given, x.units, x.need, x.running, x.life, x.repair, x.dead, x.prone, x.waiting_pace, x.dormant_rate,
-       x.switch_p, x.switch_rate, x.waits_while, x.rank, x.load_factors, x.loaded_by, x.followers,
-       x.queue, x.reserve, x.first_test, x.test_interval, x.states);
+void read(nb::handle given, Wiring::Gate& x) {
+  read(given.attr("need"), x.need);
+  read(given.attr("inputs"), x.inputs);
+}
+
+void read(nb::handle given, Wiring::Joint& x) {
+  read(given.attr("works"), x.works);
+  read(given.attr("need"), x.need);
+}
+
+void read(nb::handle given, Wiring::Wire& x) {
+  read(given.attr("tail"), x.tail);
+  read(given.attr("head"), x.head);
+  read(given.attr("works"), x.works);
+}
+
+void read(nb::handle given, Wiring& x) {
+  read(given.attr("blocks"), x.blocks);
+  read(given.attr("gates"), x.gates);
+  read(given.attr("joints"), x.joints);
+  read(given.attr("wires"), x.wires);
+}
+
+void read(nb::handle given, Group::State& x) {
+  read(given.attr("up"), x.up);
+  read(given.attr("heads"), x.heads);
+  read(given.attr("rates"), x.rates);
+}
+
+void read(nb::handle given, Group& x) {
+  read(given.attr("units"), x.units);
+  read(given.attr("need"), x.need);
+  read(given.attr("running"), x.running);
+  read(given.attr("life"), x.life);
+  read(given.attr("repair"), x.repair);
+  read(given.attr("dead"), x.dead);
+  read(given.attr("prone"), x.prone);
+  read(given.attr("waiting_pace"), x.waiting_pace);
+  read(given.attr("dormant_rate"), x.dormant_rate);
+  read(given.attr("switch_p"), x.switch_p);
+  read(given.attr("switch_rate"), x.switch_rate);
+  read(given.attr("waits_while"), x.waits_while);
+  read(given.attr("rank"), x.rank);
+  read(given.attr("load_factors"), x.load_factors);
+  read(given.attr("loaded_by"), x.loaded_by);
+  read(given.attr("followers"), x.followers);
+  read(given.attr("queue"), x.queue);
+  read(given.attr("reserve"), x.reserve);
+  read(given.attr("first_test"), x.first_test);
+  read(given.attr("test_interval"), x.test_interval);
+  read(given.attr("states"), x.states);
+}
+
+void read(nb::handle given, Plant& x) {
+  read(given.attr("wiring"), x.wiring);
+  read(given.attr("groups"), x.groups);
+  read(given.attr("crews"), x.crews);
+  read(given.attr("stop_when_down"), x.stop_when_down);
+  read(given.attr("reserve"), x.reserve);
+  read(given.attr("streams"), x.streams);
 }
 
 template <class Item>
-void read_one(nb::handle given, std::vector<Item>& items) {
-  for (nb::handle one : given) read_one(one, items.emplace_back());
-}
-
-template <class... Fields>
-void read(nb::handle tuple, Fields&... fields) {
-  std::size_t i = 0;
-  (read_one(tuple[i++], fields), ...);
+void read(nb::handle given, std::vector<Item>& items) {
+  for (nb::handle one : given) read(one, items.emplace_back());
 }
 
 void bind_simulation(nb::module_& module) {
@@ -199,11 +280,13 @@ void bind_simulation(nb::module_& module) {
       "simulate", [](nb::handle given, const std::vector<double>& times, std::size_t histories,
                      bool to_failure, nb::handle source, const Poll& poll) {
         Plant plant;
-        read(given, plant.wiring, plant.groups, plant.crews, plant.stop_when_down, plant.reserve,
-             plant.streams);
+        read(given, plant);
+        check(plant);
+        require(std::is_sorted(times.begin(), times.end()), "times that rise");
         const Draw draw = [&](int stream, std::size_t count) {
           const nb::gil_scoped_acquire acquire;
           const auto values = nb::cast<Numbers>(source(stream, count));
+          require(values.shape(0) > 0, "random numbers");
           return std::vector<double>(values.data(), values.data() + values.shape(0));
         };
         std::vector<double> lives;

@@ -25,7 +25,7 @@ void give_back_memory() {
 }  // namespace
 
 Sweep::Sweep(const Core& core, std::size_t memory, const Poll& poll)
-    : Sweep(std::make_shared<Plan>(plan(core, poll)), memory) {}
+    : Sweep(std::make_shared<Plan>(plan(core, poll)), core.blocks, memory) {}
 
 void Sweep::append(Level level) {
   bytes_ += level.targets.size() * sizeof(Target);
@@ -56,7 +56,7 @@ bool Sweep::record(const Poll& poll) {
 
 std::shared_ptr<Sweep> Sweep::truncated(std::size_t most, std::vector<Chance> guide,
                                         const Poll& poll) {
-  std::shared_ptr<Sweep> part(new Sweep(plan_, memory_));
+  std::shared_ptr<Sweep> part(new Sweep(plan_, blocks_, memory_));
   Pulse pulse(poll);
   Levels levels(*plan_);
   Flow flow({std::move(guide)}, false);

@@ -29,18 +29,20 @@ class Sweep final : public Part {
   // The levels, with equal parts shared.
   const Decisions& decisions(std::size_t most, const Poll& poll) override;
   bool kept() const override { return recorded_; }
+  std::size_t blocks() const override { return blocks_; }
   bool exact() const override { return exact_; }
   std::size_t bytes() const override { return bytes_; }
   double work() const { return plan_->frontier->work; }
 
  private:
-  Sweep(std::shared_ptr<Plan> plan, std::size_t memory) : plan_(std::move(plan)), memory_(memory) {}
+  Sweep(std::shared_ptr<Plan> plan, std::size_t blocks, std::size_t memory)
+      : plan_(std::move(plan)), blocks_(blocks), memory_(memory) {}
 
   void append(Level level);
   void stream(Flow& flow, Pulse& pulse);
 
   std::shared_ptr<Plan> plan_;
-  std::size_t memory_, bytes_ = 0, widest_ = 1;
+  std::size_t blocks_, memory_, bytes_ = 0, widest_ = 1;
   std::vector<Level> levels_;
   bool recorded_ = false, exact_ = true;
   std::unique_ptr<Levels> unfinished_;  // where `record` stopped

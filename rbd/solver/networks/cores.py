@@ -5,11 +5,11 @@ import time
 from collections.abc import Callable
 from typing import TypeAlias
 
-from rbd.base.budget import Budget, Exhausted, memory_as_budget
+from rbd.base.arrays import Array
+from rbd.base.budget import Budget, Exhausted, Poll, memory_as_budget
 from rbd.base.errors import counted
-from rbd.laws.law import Array
 from rbd.solver import kernel
-from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Poll, Program
+from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Program
 from rbd.solver.gates.logic import Logic
 from rbd.solver.gates.reduction import LogicReduction
 from rbd.solver.logic_method import LogicMethod

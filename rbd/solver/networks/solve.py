@@ -2,9 +2,11 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from rbd.base.budget import Budget, Exhausted
+from rbd.base.budget import Budget, Exhausted, pulse
 from rbd.model.diagrams.data import Structure
+from rbd.solver import kernel
 from rbd.solver.circuit import WORKING, Circuit, Kind, Node, Program
 from rbd.solver.networks.bracketing import bracket
 from rbd.solver.networks.cores import Cores, Measure
@@ -13,6 +15,7 @@ from rbd.solver.special_elements import factor_on
 from rbd.solver.steps import Remainder
 
 METHODS = ("auto", "factoring", "kernel", "logic", "enumeration")
+_MOST_PICKLED = 2**27  # branches of one core
 EXACT_SHARE = 0.85  # of the budget; the rest is kept for bounds
 
 
@@ -24,6 +27,23 @@ class Solved:
     method: str  # the strongest that was needed
     ran_out: str | None  # as in `Exhausted`, if the circuit holds only bounds
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The kernel's parts travel as decision diagrams."""
+        circuit, used = self.circuit.copy(), {self.circuit.gates[x][:2] for x in self.circuit.below([self.root])}
+        parts = {
+            i: (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
+            for i, part in enumerate(circuit.parts)
+            if (Kind.CORE, i) in used
+        }
+        circuit.parts, circuit.steps = [], self.circuit.steps
+        return _unpickled, (circuit, parts, self.root, self.method, self.ran_out)
+
+
+def _unpickled(circuit: Circuit, parts: dict[int, Any], root: Node, method: str, ran_out: str | None) -> Solved:
+    unused: Any = None
+    circuit.parts = [kernel.Decisions(*parts[i]) if i in parts else unused for i in range(max(parts, default=-1) + 1)]
+    return Solved(circuit, root, circuit.program([root]), method, ran_out)
+
 
 def places_of(
     structure: Structure, blocks: Sequence[str], common: Mapping[str, Sequence[str]]
@@ -33,20 +53,20 @@ def places_of(
     `common` holds the common-cause events of a block. They go in series with it: for a node, on
     every edge that leaves it.
     """
-    block_of: dict[str | None, Node] = {name: Circuit.block(i) for i, name in enumerate(blocks)}
-    block_of[None] = WORKING
+    node_of: dict[str | None, Node] = {name: Circuit.block(i) for i, name in enumerate(blocks)}
+    node_of[None] = WORKING
     vertex = {name: v for v, name in enumerate(structure.nodes, SINK + 1)}
     nodes = structure.nodes.values()
-    vertices = [(WORKING, 1), (WORKING, 1), *((block_of[node.block], node.k or 1) for node in nodes)]
+    vertices = [(WORKING, 1), (WORKING, 1), *((node_of[node.block], node.k or 1) for node in nodes)]
     first, last = vertex[structure.source], vertex[structure.sink]
     edges = [(SOURCE, first, WORKING, False), (last, SINK, WORKING, False)]
     for tail, head, block, two_way, _ in structure.edges:
         u, v = vertex[tail], vertex[head]
         if two_way or (v != first and u != last):
-            edges.append((u, v, block_of[block], two_way))
+            edges.append((u, v, node_of[block], two_way))
     if not common:
         return vertices, edges, vertex
-    events = {block_of[name]: [block_of[event] for event in found] for name, found in common.items()}
+    events = {node_of[name]: [node_of[event] for event in found] for name, found in common.items()}
     longer = []
     for u, v, node, two_way in edges:
         for event in (x for at in (vertices[u][0], node, vertices[v][0] * two_way) for x in events.get(at, ())):

@@ -1,14 +1,15 @@
-"""The times that a user gives, and answers in their shape."""
+"""The times and arrays that a user gives, and answers in their shape."""
 
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rbd.base.errors import InputError, quoted
-from rbd.base.units import as_written, quantity_of
-from rbd.laws.law import Array
-from rbd.model.contents import Contents
+from rbd.base.units import as_written
+from rbd.base.values import quantity_of
+
+Array: TypeAlias = NDArray[np.float64]
 
 
 def times_of(time: Any, default: float | None, *, needed: bool, unit: str = "") -> Array:
@@ -28,15 +29,6 @@ def times_of(time: Any, default: float | None, *, needed: bool, unit: str = "") 
     if not (times >= 0).all():
         raise InputError(f"time={times[~(times >= 0)].flat[0]:g} is out of range. Give a time that is 0 or more.")
     return times
-
-
-def times_in(model: Contents, time: Any, *, needed: bool = True) -> Array:
-    return times_of(time, model.default_time, needed=needed, unit=model.time_unit)
-
-
-def finite_times(time: Any, model: Contents) -> list[float]:
-    """Those that are given, if any are."""
-    return [] if time is None else [quantity_of("time", x, "time") for x in times_in(model, time).ravel().tolist()]
 
 
 def _array(given: Any) -> Any:

@@ -1,10 +1,10 @@
-"""Lays a command's JSON answer out as one table, whose columns are its keys."""
+"""Lays a result's dict out as one table, whose columns are its keys."""
 
 from typing import Any
 
 Row = dict[str, Any]
 
-_LEFT_OUT = ("notes", "tops")  # the notes are printed, and each row has its own top
+_LEFT_OUT = ("notes", "tops", "version")  # the notes are printed, and each row has its own top
 _NAME_OF = {"blocks": "block", "block_data": "block", "states": "state", "parameters": "parameter"}
 
 

@@ -1,22 +1,14 @@
-"""Reading failure logs and parts lists, and plotting a fit."""
+"""Reading failure logs and parts lists."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rbd.base.errors import InputError, names, quoted
-from rbd.formats.paths import PathLike, choose_format, write_whole
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from rbd.lifedata import Fit
-
-PLOTS = ["probability", "reliability", "density", "hazard"]
-PICTURES = {".svg": "svg", ".png": "png", ".pdf": "pdf"}
+from rbd.base.errors import InputError, names
+from rbd.formats.frames import as_file
 
 
 def load_failures(
-    path: PathLike,
+    path: Any,
     *,
     by: str | None = None,
     column: str | None = None,
@@ -29,7 +21,7 @@ def load_failures(
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> Any:
-    """Reads a failure log from CSV or Excel, as a `lifedata.Sample`. Its `notes` say what was assumed.
+    """Reads a failure log from CSV, Excel or a DataFrame, as a `lifedata.Sample`. Its `notes` say what was assumed.
 
     Parameters
     ----------
@@ -62,7 +54,7 @@ def load_failures(
 
     how: dict[str, Any] = {"time_unit": time_unit, "sheet": sheet, "encoding": encoding}
     how |= {"entry": entry, "since": since}
-    samples = read_failures(path, by=by, column=column, grouped=grouped, units=units, until=until, **how)
+    samples = read_failures(as_file(path), by=by, column=column, grouped=grouped, units=units, until=until, **how)
     if not by and len(samples) > 1:
         raise InputError(
             f'The log has the blocks {names(samples)}. Name their column with by=, or pool them with by="".'
@@ -71,15 +63,17 @@ def load_failures(
 
 
 def load_parts(
-    path: PathLike,
+    path: Any,
     *,
     by: str | None = None,
-    rates: PathLike | None = None,
-    factors: PathLike | None = None,
+    rates: Any = None,
+    factors: Any = None,
     sheet: str | int | None = None,
     encoding: str | None = None,
 ) -> Any:
-    """Reads a parts list from CSV or Excel, as a list of `lifedata.Part`. What was assumed comes as warnings.
+    """Reads a parts list from CSV, Excel or a DataFrame, as a list of `lifedata.Part`.
+
+    What was assumed comes as warnings.
 
     Parameters
     ----------
@@ -90,39 +84,9 @@ def load_parts(
     """
     from rbd.lifedata.readers.parts_lists import read_parts
 
-    parts, notes = read_parts(path, rates=rates, factors=factors, by=by or "", sheet=sheet, encoding=encoding)
+    parts, notes = read_parts(
+        as_file(path), rates=as_file(rates), factors=as_file(factors), by=by or "", sheet=sheet, encoding=encoding
+    )
     for note in notes:
         warnings.warn(note, stacklevel=2)
     return parts if by else parts[""]
-
-
-def plot_fit(fit: "Fit", of: str = "probability", *, ax: "Axes | None" = None, path: PathLike | None = None) -> "Axes":
-    """Plots a fitted law with its limits, beside the data. Returns the matplotlib axis.
-
-    Parameters
-    ----------
-    of : {"probability", "reliability", "density", "hazard"}
-        The first is on the paper where the law is a straight line.
-    ax : matplotlib Axes, optional
-    path : path, optional
-        A .svg, .png or .pdf file.
-
-    Examples
-    --------
-    >>> from rbd.lifedata import fit
-    >>> plot_fit(fit([450, 760, 1200, 1590], "weibull")).get_ylabel()
-    'Failed (%), on Weibull paper'
-    """
-    from rbd.lifedata import Fit
-    from rbd.lifedata.arguments import choice
-    from rbd.present.plots import life_data
-    from rbd.present.plots.painting import as_bytes
-
-    if not isinstance(fit, Fit):
-        raise InputError(f"{quoted(fit)} is no fit. Give what rbd.lifedata.fit returns.")
-    format = choose_format(path, None, PICTURES, "")
-    what = choice("plot", of, PLOTS)
-    ax = life_data.plot_fits({"": fit}, what) if ax is None else life_data.plot_fit(fit, what, ax)
-    if path is not None:
-        write_whole(path, as_bytes(ax, format))
-    return ax

@@ -1,0 +1,236 @@
+"""What changed between two models or designs: in their inputs, their results and their minimal cuts."""
+
+import math
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import accumulate
+from typing import Any
+
+from rbd.analysis.figures import FIGURES
+from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.reducing import Way
+from rbd.analysis.results import OfModel, model_hash
+from rbd.analysis.solution.answer import KEYS, answer_for
+from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
+from rbd.analysis.solution.view import View
+from rbd.base.budget import Budget, Progress
+from rbd.base.errors import BudgetError, Error, InputError, TooLargeError, counted
+from rbd.base.result import Data
+from rbd.base.values import as_text, count_of
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.diagrams.data import Structure
+from rbd.model.states.rules import States
+from rbd.model.trees.data import Tree
+
+_MOST_CUTS = 200_000  # of each model that are gone through
+_ROUNDING = 1e-12  # a relative change below it is none
+
+
+@dataclass(frozen=True, repr=False)
+class Comparison(OfModel):
+    """What `rbd.compare` returns. Each list has a dict for each row."""
+
+    old: AnyModel
+    new: AnyModel
+    inputs: list[Data]
+    """What differs: its `part`, its `attribute`, and its `old` and `new` text, which is None where it is absent."""
+    results: list[Data]
+    """Each `figure` at each `time`: its `old` and `new` value, and their `ratio`; with bounds in place of a value."""
+    cuts: list[Data]
+    """The smallest minimal cuts that only one of them has: the `change`, "added" or "removed", and the `blocks`."""
+    cuts_added: int | None
+    """Their whole number. It is None where the cuts are too many to go through."""
+    cuts_removed: int | None
+    exact: bool
+    notes: tuple[str, ...]
+
+    @property
+    def model(self) -> AnyModel:
+        return self.new
+
+    def _about(self) -> Data:
+        return super()._about() | {"old_model_hash": model_hash(self.old)}
+
+    def _figures(self) -> Data:
+        return {key: getattr(self, key) for key in ("exact", "inputs", "results", "cuts", "cuts_added", "cuts_removed")}
+
+    def __repr__(self) -> str:
+        changed = sum(row["ratio"] != 1 for row in self.results)
+        return f"<Comparison: {counted(len(self.inputs), 'input')} and {counted(changed, 'result')} differ>"
+
+
+def compare(
+    old: Any,
+    new: Any,
+    time: Any = None,
+    *,
+    top: str | None = None,
+    limit: int = 20,
+    budget: float | None = None,
+    memory: float | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """What changed from one model, or solution, to another. Blocks are matched by name, and labels are passed over.
+
+    `limit` is the most cuts that are listed as added, and as removed. The other arguments are those of `solve`.
+
+    Examples
+    --------
+    >>> from rbd import Block
+    >>> compare(Block("pump", q=0.1), Block("pump", q=0.1, units=2)).inputs[0]
+    {'part': 'pump', 'attribute': 'units', 'old': '1', 'new': '2'}
+    """
+    limits, models = Budget(budget, memory, progress), [model_in(old), model_in(new)]
+    if models[0].time_unit != models[1].time_unit:
+        raise InputError("The two models have different units of time. Give both the same time_unit.")
+    times, views = contents_of(models[1]).finite_times(time), []
+    for share, given, model in zip((0.3, 0.5), (old, new), models, strict=True):
+        gate = top_in(given, top) if hasattr(model, "tops") or not any(hasattr(x, "tops") for x in models) else None
+        views.append(
+            view_of(given if isinstance(given, Solution | View) else model, gate, limits.part(share), Way(times=times))
+        )
+    notes: list[str] = []
+    results = _results(
+        views, times or [t for x in views if (t := x.contents.default_time) is not None][:1], limits, notes
+    )
+    cuts, added, removed = _cuts(views, count_of("limit", limit), limits, notes)
+    inputs = list(_differences(*(_inputs(view.contents) for view in views)))
+    return Comparison(
+        *(models[0], models[1]), inputs, results, cuts, added, removed, all(x.exact for x in views), tuple(notes)
+    )
+
+
+def _inputs(contents: Structure | Tree) -> dict[str, dict[str, str]]:
+    """By part, all that bears on the answer."""
+    found: dict[str, Mapping[str, Any]] = {}
+    if isinstance(contents, States):
+        law, rates = contents.law, {}  # type: ignore[var-annotated]
+        for tail, head, rate in law.transitions():
+            rates.setdefault(f"{law.states[tail]} -> {law.states[head]}", []).append(as_text(rate))
+        found |= {
+            f"state {x}": {"state": "up" if law.up[i] else "down", "initial": law.initial.get(i)}
+            for i, x in enumerate(law.states)
+        }
+        found |= {arrow: {"rate": " + ".join(sorted(own))} for arrow, own in rates.items()}
+    else:
+        found |= {name: {"units": 1, "need": 1} | said for name, said in contents.block_attributes().items()}
+        found |= _gates(contents) if isinstance(contents, Tree) else _wiring(contents)
+    found["the system"] = {"stop_when_down": contents.stop_when_down, "time_reserve": contents.time_reserve}
+    return {part: {key: _text(x) for key, x in said.items() if x is not None} for part, said in found.items()}
+
+
+def _gates(tree: Tree) -> dict[str, Mapping[str, Any]]:
+    found: dict[str, Mapping[str, Any]] = {name: {"house": state} for name, state in tree.houses.items()}
+    for name, (kind, inputs, k, k_max) in tree.gates.items():
+        found[name] = {
+            "gate": kind,
+            "k": k,
+            "k_max": k_max,
+            "inputs": ", ".join(inputs if kind == "imply" else sorted(inputs)),
+        }
+    return found
+
+
+def _wiring(structure: Structure) -> dict[str, Mapping[str, Any]]:
+    def ends(tail: Hashable, head: Hashable, two_way: bool) -> str:
+        return " -- ".join(sorted(map(str, (tail, head)))) if two_way else f"{tail} -> {head}"
+
+    edges: dict[str, list[str]] = {}
+    for tail, head, block, two_way, _ in structure.edges:
+        edges.setdefault(f"edge {ends(tail, head, two_way)}", []).append(block or "a wire")
+    found: dict[str, Mapping[str, Any]] = {edge: {"holds": ", ".join(sorted(own))} for edge, own in edges.items()}
+    for name, node in structure.nodes.items():
+        if node.k is not None or node.block not in (None, str(name)):
+            found[f"node {name}"] = {"holds": node.block, "k": node.k}
+    return found | {"the terminals": {"source": structure.source, "sink": structure.sink}}
+
+
+def _text(value: object) -> str:
+    return str(value).lower() if isinstance(value, bool) else as_text(value) if isinstance(value, float) else str(value)
+
+
+def _differences(old: Mapping[str, Mapping[str, str]], new: Mapping[str, Mapping[str, str]]) -> Iterator[Data]:
+    def whole(said: Mapping[str, str] | None) -> str | None:
+        shown = [f"{key}={x}" for key, x in (said or {}).items() if (key, x) not in (("units", "1"), ("need", "1"))]
+        return None if said is None else ", ".join(shown).removeprefix("holds=") or "no data"
+
+    for part in {**old, **new}:
+        before, after = old.get(part), new.get(part)
+        if before is None or after is None:
+            yield {"part": part, "attribute": None, "old": whole(before), "new": whole(after)}
+            continue
+        for key in (key for key in {**before, **after} if before.get(key) != after.get(key)):
+            yield {"part": part, "attribute": key, "old": before.get(key), "new": after.get(key)}
+
+
+def _results(views: Sequence[View], times: list[float], budget: Budget, notes: list[str]) -> list[Data]:
+    sides: list[dict[tuple[str, float | None], Any]] = [{}, {}]
+    said: list[list[str]] = []
+    for view, found in zip(views, sides, strict=True):
+        try:
+            answer = answer_for([view], times or None, (), None, (), budget.part(0.4))
+        except Error as error:  # the inputs and the cuts can still be compared
+            said.append([*view.notes, f"It has no results. {error}"])
+            continue
+        said.append(answer["notes"])
+        for row in answer["results"]:
+            time = row["time"] if times else None
+            found |= {(name, time): row[name] for name, figure in FIGURES.items() if figure.timed}
+            found["unavailability", time] = row["unavailability_bounds"] or row["unavailability"]
+        found |= {(name, None): answer[key] for name, key in KEYS.items()}
+        found["mttf", None] = answer["mttf_bounds"] or answer["mttf"]
+    for word, own, other in (("old", *said), ("new", *said[::-1])):
+        notes += [note if note in other else f"In the {word} model: {note}" for note in own if note not in notes]
+    rows, twins = [], not any(view.no_life or not view.exact for view in views)
+    for name, time in sorted({**sides[0], **sides[1]}, key=lambda key: (key[1] is None, key[1] or 0)):
+        old, new = (side.get((name, time)) for side in sides)
+        if (old is not None or new is not None) and not (twins and name in ("availability", "unavailability")):
+            rows.append(
+                {"figure": name, "time": time, **_value("old", old), **_value("new", new), "ratio": _ratio(old, new)}
+            )
+    return rows
+
+
+def _value(side: str, found: Any) -> Data:
+    return {side: None, f"{side}_bounds": list(found)} if isinstance(found, list | tuple) else {side: found}
+
+
+def _ratio(old: Any, new: Any) -> float | None:
+    if not (isinstance(old, float) and isinstance(new, float)):
+        return None
+    return 1.0 if math.isclose(old, new, rel_tol=_ROUNDING) else new / old if old else math.inf
+
+
+def _cuts(views: Sequence[View], limit: int, budget: Budget, notes: list[str]) -> tuple[list[Data], Any, Any]:
+    if any(isinstance(view.contents, States) for view in views):
+        return [], None, None
+    if views[0].reduced is views[1].reduced or _logic(views[0]) == _logic(views[1]):
+        return [], 0, 0
+    try:
+        counts = [MinimalSets(view, budget.part(0.3), paths=False).by_order for view in views]
+        too_many = [
+            size
+            for own in counts
+            for size, count in zip(own, accumulate(own.values()), strict=True)
+            if count > _MOST_CUTS
+        ]
+        most = min(too_many) - 1 if too_many else None
+        old, new = (set(MinimalSets(view, budget.part(0.5), paths=False, max_order=most)) for view in views)
+    except (BudgetError, TooLargeError) as error:
+        notes.append(f"The cuts are not compared. {error}")
+        return [], None, None
+    notes += [f"The cuts are too many to go through, so only those of up to {most} blocks are compared."] * bool(
+        too_many
+    )
+    rows = [
+        {"change": change, "blocks": cut}
+        for change, own in (("added", new - old), ("removed", old - new))
+        for cut in sorted(map(sorted, own), key=lambda cut: (len(cut), cut))[:limit]
+    ]
+    return (rows, None, None) if too_many else (rows, len(new - old), len(old - new))
+
+
+def _logic(view: View) -> object:
+    contents = view.contents
+    shape = _gates(contents) if isinstance(contents, Tree) else _wiring(contents)
+    return shape, view.top, set(view.compiled.variables), view.compiled.common

@@ -1,0 +1,139 @@
+"""Lowers a model, once, to what every route reads: variables, independent processes, and the logic of its output."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from rbd.base.errors import InputError, located, names, quoted
+from rbd.dependence.processes import Feature, Process, processes_of, unhandled
+from rbd.dependence.rates import rate_of
+from rbd.laws.combined import Aged
+from rbd.laws.law import is_lasting, is_timed
+from rbd.laws.markov import Markov
+from rbd.laws.named import Fixed
+from rbd.laws.open_psa_expressions import Expression
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.block import Block, block_of, service_of, with_life, with_service
+from rbd.model.common_cause import CommonCause, expand
+from rbd.model.coupling import check_couplings, pools
+from rbd.model.diagrams.data import Structure
+from rbd.model.service import PLAIN
+from rbd.model.trees.data import Tree
+from rbd.solver.circuit import Node
+from rbd.solver.gates.logic import Literal, Logic
+from rbd.solver.gates.solve import tree_logic
+from rbd.solver.networks.network import Edge, Vertex
+from rbd.solver.networks.solve import places_of
+from rbd.solver.structure_function import OfDiagram, OfGates, StructureFunction
+
+_HELD = {"up": Fixed("q", 0), "down": Fixed("q", 1)}
+
+
+@dataclass(frozen=True)
+class Compiled:
+    contents: Structure | Tree  # of a tree, only what its output depends on
+    top: str | None
+    variables: Mapping[str, Block]  # the blocks and the events of common causes, in their present state
+    common: Mapping[str, Sequence[str]]  # the events that fail a member beside its own
+
+    @cached_property
+    def processes(self) -> list[Process]:
+        return processes_of(self.variables.values(), self.contents)
+
+    def unhandled(self, handled: Feature, among: Iterable[Block] | None = None) -> str | None:
+        """What a route that handles only these features must refuse, in all the model or among some variables."""
+        return unhandled(self.processes if among is None else processes_of(among, self.contents), handled)
+
+    @cached_property
+    def cause_of(self) -> dict[str, CommonCause]:
+        """For members, and for common events."""
+        causes = self.contents.causes
+        return {
+            x: cause for cause in causes for member in cause.members for x in (member, *self.common.get(member, ()))
+        }
+
+    @cached_property
+    def expressions(self) -> Mapping[str, Expression]:
+        """Open-PSA's wording of events, whose deviates can be drawn."""
+        return self.contents.expressions if isinstance(self.contents, Tree) else {}
+
+    def gates(self) -> tuple[Logic, Literal] | None:
+        """For a tree: a new circuit of the variables, gates over it, and the literal that is true while it works."""
+        tree = self.contents
+        return tree_logic(tree, tree.tops[0], list(self.variables), self.common) if isinstance(tree, Tree) else None
+
+    def network(self) -> tuple[list[tuple[Node, int]], list[Edge], dict[Hashable, Vertex]]:
+        """For any other model: its vertices and edges, and the vertex of each of its nodes."""
+        assert isinstance(self.contents, Structure)
+        return places_of(self.contents, list(self.variables), self.common)
+
+    def structure_function(self) -> StructureFunction:
+        return OfGates(*gates) if (gates := self.gates()) else OfDiagram(*self.network()[:2])
+
+    @cached_property
+    def coherent(self) -> bool:
+        """Whether it has no negation."""
+        return (gates := self.gates()) is None or gates[0].is_monotone(gates[1])
+
+    def require_coherent(self, what: str, remedy: str) -> None:
+        if not self.coherent:
+            raise InputError(f"{what} do not apply to a tree with negation, where a failure can mend it. {remedy}")
+
+    def has_logic_of(self, other: "Compiled") -> bool:
+        """For a what-if of the other: whether the same circuit serves."""
+        houses = (getattr(x.contents, "houses", None) for x in (self, other))
+        return (
+            self.common == other.common
+            and list(self.variables) == list(other.variables)
+            and next(houses) == next(houses)
+        )
+
+
+def compiled(model: AnyModel, top: object = None, *, whole: bool = False) -> Compiled:
+    """With `whole`, a tree keeps all its events, whichever gate they are under."""
+    contents = contents_of(model) if whole else contents_of(model).branch(top)
+    variables, common = expand(contents.blocks, contents.causes)
+    if served := [block for block in variables.values() if service_of(block) is not PLAIN]:
+        check_couplings(contents.blocks, contents.block_where)
+        if any(service_of(block).held or service_of(block).initial_age != 0 for block in served):
+            variables |= _in_their_state(served, contents)
+    return Compiled(contents, contents.tops[0] if isinstance(contents, Tree) else None, variables, common)
+
+
+def _in_their_state(blocks: list[Block], contents: Structure | Tree) -> dict[str, Block]:
+    crews = {pool: max(service_of(x).crews or 1 for x in members) for pool, members in pools(blocks).items()}
+    for cause in contents.causes:
+        members = [contents.blocks[name] for name in cause.members]
+        if (
+            len({service_of(x).initial_age for x in members}) > 1
+            and members[0].life
+            and rate_of(members[0].life) is None
+        ):
+            message = f"{names(cause.members)} share a common cause, which has one age. Give them all the same."
+            raise InputError(located(contents.block_where.get(cause.members[0], ""), message))
+    changed = {}
+    for block in blocks:
+        service = service_of(block)
+        if service.held:
+            changed[block.name] = block_of(block.name, _HELD[service.held])
+            continue
+        new = with_service(block, initial_age=0.0, crews=crews.get(service.crew_pool or "", service.crews))
+        if service.initial_age != 0 and block.life and rate_of(block.life) is None:
+            if why := _has_no_age(block):
+                raise InputError(located(contents.block_where.get(block.name, ""), f"block {quoted(block.name)} {why}"))
+            new = with_life(new, Aged(block.life, service.initial_age))
+        changed[block.name] = new
+    return changed
+
+
+def _has_no_age(block: Block) -> str | None:
+    service = service_of(block)
+    if not is_timed(block.life):
+        return "has a fixed probability, and no age. If it is known to work, give it as working."
+    if isinstance(block.life, Markov):
+        return "is a state graph, and has no age. Give the state in which it starts as its initial one."
+    if service.repair is not None or not is_lasting(block.life):
+        return "is renewed by tests or by repair, and only a constant rate takes an age then. Take the age off."
+    if block.units > block.need and service.spare != "hot" and service.standby_for is None:
+        return "has spares, whose ages differ from that of the unit at work. Make each unit a block, in standby."
+    return None

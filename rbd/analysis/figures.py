@@ -1,0 +1,217 @@
+"""The table of figures: each one's name, label and unit, when it applies, and how it is found.
+
+A figure is a number that answers a question about a system. The command line, plots, reports, sweeps and requirements
+all read this table.
+"""
+
+import math
+from collections.abc import Callable, Collection, Iterable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from rbd.analysis.solution import life, repair
+from rbd.analysis.solution.view import P, Q, View
+from rbd.base.arrays import plain
+from rbd.base.errors import InputError, did_you_mean, listed, quoted
+from rbd.base.units import Kind
+from rbd.laws.law import hazard_of
+
+# From a view, a time (or, for figures that have none, the seconds allowed) and the names wanted, to their values.
+Finder: TypeAlias = Callable[[View, Any, Collection[str]], dict[str, Any]]
+
+
+def _until_failure(view: View, time: Any, wanted: Collection[str]) -> dict[str, Any]:
+    p, q, f = values = view.life.at(time, density="density" in wanted or "hazard" in wanted)
+    return {
+        "reliability": p,
+        "unreliability": q,
+        "density": f,
+        "hazard": hazard_of(values) if "hazard" in wanted else f,
+    }
+
+
+def _at_a_time(view: View, time: Any, wanted: Collection[str]) -> dict[str, Any]:
+    if counted := "failure_frequency" in wanted:
+        repair.require_frequency(view)
+        if np.isinf(view.contents.times(time)).any() and not view.settles:
+            raise InputError("Periodic tests keep the failure frequency from settling. Give a time.")
+    return dict(
+        zip(("availability", "unavailability", "failure_frequency"), view.at(time, density=counted), strict=True)
+    )
+
+
+def _up_to_a_time(view: View, time: Any, wanted: Collection[str]) -> dict[str, Any]:
+    if counted := "expected_failures" in wanted:
+        repair.require_frequency(view)
+    keys = "mean_availability", "mean_unavailability", "expected_failures"
+    return dict(zip(keys, repair.means(view, time, counted=counted), strict=True))
+
+
+def _in_the_long_run(view: View, _: Any, wanted: Collection[str]) -> dict[str, Any]:
+    if not _steady(view):
+        return dict.fromkeys(wanted)
+    counted = not {"steady_availability", "steady_unavailability"}.issuperset(wanted)
+    p, q, f = map(float, _at_a_time(view, math.inf, ["failure_frequency"] * counted).values())
+    up, down = (share / f if f else math.inf if share else None for share in (p, q))
+    found = {"steady_availability": p, "steady_unavailability": q, "steady_failure_frequency": f}
+    return found | {"mtbf": up, "mean_down_time": down}
+
+
+def _mean_life(view: View, seconds: Any, _: Collection[str]) -> dict[str, Any]:
+    return {"mttf": life.mttf(view, seconds)}
+
+
+def _spread_of_life(view: View, seconds: Any, _: Collection[str]) -> dict[str, Any]:
+    return {"life_sd": life.life_sd(view, seconds)}
+
+
+def _always(view: View) -> bool:
+    return True
+
+
+def _lasts(view: View) -> bool:
+    return not view.no_reliability
+
+
+def _ages(view: View) -> bool:
+    return view.ageing is not None
+
+
+def _repaired(view: View) -> bool:
+    return view.repaired
+
+
+def _counted(view: View) -> bool:
+    return view.repaired and not view.no_frequency
+
+
+def _steady(view: View) -> bool:
+    return view.repaired and view.settles
+
+
+def _steady_counted(view: View) -> bool:
+    return _steady(view) and not view.no_frequency
+
+
+class Figure(NamedTuple):
+    name: str
+    words: str
+    kind: Kind
+    finder: Finder
+    applies: Callable[[View], bool]
+    side: int | None = None  # P or Q, for a probability of being up or down
+    routes: str = ""  # beside solving, which can give it
+
+    @property
+    def timed(self) -> bool:
+        return self.finder in (_until_failure, _at_a_time, _up_to_a_time)
+
+    @property
+    def of_life(self) -> bool:
+        """Whether it ends with the first failure."""
+        return self.finder in (_until_failure, _mean_life, _spread_of_life)
+
+    @property
+    def bounded(self) -> bool:
+        """Whether a solution that is not exact has bounds on it."""
+        return self.name == "mttf" or (self.side is not None and self.finder in (_until_failure, _at_a_time))
+
+    def label(self, unit: str) -> str:
+        return (
+            self.words[0].upper() + self.words[1:] + {"time": f" ({unit})", "rate": f" (1/{unit})"}.get(self.kind, "")
+        )
+
+    def of(self, view: View, at: Any = None) -> Any:
+        """`at` is the time; or, for a figure that has none, the seconds allowed."""
+        return None if (value := self.finder(view, at, [self.name])[self.name]) is None else plain(value)
+
+    def bounds(self, view: View, at: Any = None) -> tuple[Any, Any] | None:
+        """They are equal if the view is exact."""
+        if self.name == "mttf":
+            return life.mttf_bounds(view, at)
+        if self.bounded and self.side is not None:
+            return (view.life if self.of_life else view).bounds(at, self.side)
+        return None if (value := self.of(view, at)) is None else (value, value)
+
+
+_ALL = "formula simulation uncertainty"
+FIGURES = {
+    row.name: row
+    for row in (
+        Figure("reliability", "reliability", "number", _until_failure, _lasts, P, _ALL),
+        Figure("unreliability", "unreliability", "number", _until_failure, _lasts, Q, _ALL),
+        Figure("availability", "availability", "number", _at_a_time, _always, P, _ALL),
+        Figure("unavailability", "unavailability", "number", _at_a_time, _always, Q, _ALL),
+        Figure("density", "failure density", "rate", _until_failure, _ages),
+        Figure("hazard", "hazard", "rate", _until_failure, _ages),
+        Figure(
+            "mean_availability", "mean availability", "number", _up_to_a_time, _repaired, P, "simulation uncertainty"
+        ),
+        Figure(
+            "mean_unavailability",
+            "mean unavailability",
+            "number",
+            _up_to_a_time,
+            _repaired,
+            Q,
+            "simulation uncertainty",
+        ),
+        Figure("failure_frequency", "failure frequency", "rate", _at_a_time, _counted),
+        Figure("expected_failures", "expected failures", "number", _up_to_a_time, _counted, None, "simulation"),
+        Figure(
+            "steady_availability", "steady availability", "number", _in_the_long_run, _steady, P, "formula uncertainty"
+        ),
+        Figure(
+            "steady_unavailability",
+            "steady unavailability",
+            "number",
+            _in_the_long_run,
+            _steady,
+            Q,
+            "formula uncertainty",
+        ),
+        Figure("steady_failure_frequency", "steady failure frequency", "rate", _in_the_long_run, _steady_counted),
+        Figure("mtbf", "MTBF", "time", _in_the_long_run, _steady_counted),
+        Figure("mean_down_time", "mean down time", "time", _in_the_long_run, _steady_counted),
+        Figure("mttf", "MTTF", "time", _mean_life, _ages, None, _ALL),
+        Figure("life_sd", "standard deviation of the life", "time", _spread_of_life, _ages),
+    )
+}
+
+
+def figures_by(route: str) -> list[str]:
+    return [name for name, figure in FIGURES.items() if route in figure.routes]
+
+
+def spelt(name: object) -> str:
+    return "_".join(str(name).lower().replace("-", " ").split())
+
+
+def figure_named(name: object, route: str = "", what: str = "figure") -> Figure:
+    known = figures_by(route)
+    if (key := spelt(name)) not in known:
+        raise InputError(
+            f"There is no {what} {quoted(name)}.{did_you_mean(key, known)} Use one of {listed(known, len(known))}."
+        )
+    return FIGURES[key]
+
+
+def probabilities(views: Iterable[View]) -> tuple[str, str]:
+    """The names of the chances of being up and down that the circuits of all of these give."""
+    up = "availability" if any(view.no_life for view in views) else "reliability"
+    return up, f"un{up}"
+
+
+def applying(view: View, *, timed: bool) -> list[list[Figure]]:
+    """The figures that a system has, in groups that are found together."""
+    groups: dict[Finder, list[Figure]] = {}
+    for figure in FIGURES.values():
+        if figure.timed == timed and figure.applies(view):
+            groups.setdefault(figure.finder, []).append(figure)
+    return list(groups.values())
+
+
+def values_of_group(view: View, group: list[Figure], at: Any = None) -> dict[str, Any]:
+    found = group[0].finder(view, at, [figure.name for figure in group])
+    return {figure.name: found[figure.name] for figure in group}

@@ -1,0 +1,37 @@
+"""Writing a model to a file."""
+
+import warnings
+from typing import Any
+
+from rbd.analysis.conversion import to_fault_tree
+from rbd.analysis.solution.solution import model_in
+from rbd.formats.dot.writer import write_dot
+from rbd.formats.paths import PathLike, choose_format, write_whole
+from rbd.model.as_model import contents_of
+from rbd.model.trees.deviates import for_a_graph
+from rbd.model.trees.fault_tree import FaultTree
+
+MODEL_FORMATS = {".dot": "dot", ".gv": "dot", ".xml": "open-psa", ".graphml": "graphml", ".gml": "gml", ".json": "json"}
+
+
+def save(model: Any, path: PathLike) -> None:
+    """Writes a model, whole or not at all: as .dot or .gv, .graphml, .gml, .json, or an Open-PSA fault tree, .xml.
+
+    A warning names the events of a fault tree whose uncertainty the format cannot hold.
+    """
+    format, read = choose_format(path, None, MODEL_FORMATS, "dot"), model_in(model)
+    if format == "open-psa":
+        from rbd.formats.open_psa.writer import write_open_psa
+
+        write_whole(path, write_open_psa(contents_of(to_fault_tree(read))))
+        return
+    structure, losses = for_a_graph(contents_of(read)) if isinstance(read, FaultTree) else (contents_of(read), [])
+    if format == "dot":
+        text = write_dot(structure)
+    else:
+        from rbd.formats.graph_writer import write_graph
+
+        text = write_graph(structure, format)
+    for loss in losses:
+        warnings.warn(loss, stacklevel=2)
+    write_whole(path, text)

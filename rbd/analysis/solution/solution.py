@@ -1,0 +1,316 @@
+"""What users hold of a solved model, and the function that makes it."""
+
+import math
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any
+
+from rbd.analysis.figures import FIGURES
+from rbd.analysis.reducing import Way
+from rbd.analysis.requirements import verdicts_on
+from rbd.analysis.results import OfModel
+from rbd.analysis.solution import formulas, life, repair
+from rbd.analysis.solution.answer import answer_for
+from rbd.analysis.solution.cases import Cases, has_arrays
+from rbd.analysis.solution.view import View
+from rbd.base.budget import GIB, Budget, Progress
+from rbd.base.errors import InputError
+from rbd.base.result import Data
+from rbd.base.values import Expr
+from rbd.formats.files import model_of
+from rbd.model.as_model import AnyModel
+
+_USUAL = Way()
+
+
+class Solution(OfModel):
+    """What `rbd.solve` returns.
+
+    A `time` is a number in the model's unit, text with a unit, a duration, or an array of those, and the answer has its
+    shape. A model of fixed probabilities needs none.
+
+    Attributes
+    ----------
+    model : Diagram or FaultTree
+    top : str or None
+        The gate of a fault tree that was solved.
+    exact : bool
+        False if the budget ran out. Only the bounds can then be asked for, and all else raises `BudgetError`.
+    method : str
+        The strongest that was needed: "convolution", "factoring" or "kernel"; "logic" or "enumeration", if asked
+        for; or "bounds".
+    """
+
+    def __init__(self, view: View, cases: Cases | None = None) -> None:
+        self._view, self._cases = view, cases
+        self.model, self.top, self.exact, self.method = view.model, view.top, view.exact, view.solved.method
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What a reader of the answer should know about the model."""
+        return (self._view if self._cases is None else self._cases.first).notes
+
+    def __repr__(self) -> str:
+        many = "" if self._cases is None else f", in {math.prod(self._cases.shape):,} cases"
+        return (
+            f"<Solution for {self._view.summary()}{many}: "
+            f"{f'exact, by {self.method}' if self.exact else 'bounds only'}>"
+        )
+
+    def _each(self, find: Callable[[View], Any]) -> Any:
+        return find(self._view) if self._cases is None else self._cases.stacked(find)
+
+    def _figure(self, name: str, at: Any = None) -> Any:
+        return FIGURES[name].of(self._view, at) if self._cases is None else self._cases.figure(FIGURES[name], at)
+
+    def bind(self, named: Mapping[str, Any] | None = None, /, **values: Any) -> "Solution":
+        """The solution for other values, which are those of the model's `bind`. The logic is not solved again.
+
+        Arrays of values give arrays of answers, with the axes of the values before those of the times.
+
+        >>> import rbd
+        >>> rbd.solve(rbd.Block("pump", q=0.1, units=2)).bind({"pump.q": [0.1, 0.5]}).unreliability().round(9)
+        array([0.01, 0.25])
+        """
+        said = {**named, **values} if isinstance(named, Mapping) else values
+        if self._cases is None and not has_arrays(said):
+            return Solution(self._view.what_if(self.model.bind(named, **values)))
+        return self._with_cases(self._view, said, {})
+
+    def given(self, *, failed: Any = None, working: Any = None, ages: Mapping[Any, Any] | None = None) -> "Solution":
+        """The solution in a known state, as for the model's `given`. The logic is not solved again."""
+        many = isinstance(ages, Mapping) and has_arrays(ages)
+        view = self._view.what_if(self.model.given(failed=failed, working=working, ages=None if many else ages))
+        return self._with_cases(view, {}, (ages or {}) if many else {}) if many or self._cases else Solution(view)
+
+    def _with_cases(self, view: View, values: Mapping[str, Any], ages: Mapping[Any, Any]) -> "Solution":
+        old_values, old_ages = (self._cases.values, self._cases.ages) if self._cases else ({}, {})
+        named = {getattr(block, "name", block): age for block, age in ages.items()}
+        return Solution(view, Cases(view, old_values | {str(k): x for k, x in values.items()}, old_ages | named))
+
+    def meets(self, *requirements: str, time: Any = None) -> Any:
+        """Whether each of these is certain to hold, as in `meets("unreliability < 1e-3", time=1000)`."""
+        times = [] if time is None else self._view.contents.times(time).ravel().tolist()
+        return self._each(lambda view: all(x["holds"] for x in verdicts_on([view], requirements, times)))
+
+    def _figures(self, time: Any = None, *, life: Any = (), mission: Any = None, require: Any = ()) -> Data:
+        def of(view: View) -> Data:
+            return answer_for(
+                [view], time, life, mission, require, Budget(view.budget.seconds, view.budget.memory / GIB)
+            )
+
+        if self._cases is None:
+            return of(self._view)
+        found = [said | of(view) for said, view in zip(self._cases.said(), self._cases.views(), strict=True)]
+        return {"notes": list(dict.fromkeys(note for case in found for note in case.pop("notes"))), "cases": found}
+
+    def reliability(self, time: Any = None) -> Any:
+        """P(t): the probability of no system failure up to this time."""
+        return self._figure("reliability", time)
+
+    def unreliability(self, time: Any = None) -> Any:
+        """Q(t) = 1 - P(t), found on its own, so that it keeps its digits down to 1e-300."""
+        return self._figure("unreliability", time)
+
+    def availability(self, time: Any = None) -> Any:
+        """The probability of being up at this time."""
+        return self._figure("availability", time)
+
+    def unavailability(self, time: Any = None) -> Any:
+        """The probability of being down at this time: that of a fault tree's top event."""
+        return self._figure("unavailability", time)
+
+    def density(self, time: Any = None) -> Any:
+        """f(t) = -dP/dt."""
+        return self._figure("density", time)
+
+    def hazard(self, time: Any = None) -> Any:
+        """h(t) = f(t) / P(t). It is nan where P is 0, or too small for a float."""
+        return self._figure("hazard", time)
+
+    def reliability_bounds(self, time: Any = None) -> tuple[Any, Any]:
+        """A lower and an upper bound on P(t) that are certain to hold. They are equal if `exact`."""
+        return self._each(lambda view: FIGURES["reliability"].bounds(view, time))  # type: ignore[no-any-return]
+
+    def unreliability_bounds(self, time: Any = None) -> tuple[Any, Any]:
+        """The same for Q(t)."""
+        return self._each(lambda view: FIGURES["unreliability"].bounds(view, time))  # type: ignore[no-any-return]
+
+    def availability_bounds(self, time: Any = None) -> tuple[Any, Any]:
+        """The same for the availability."""
+        return self._each(lambda view: FIGURES["availability"].bounds(view, time))  # type: ignore[no-any-return]
+
+    def unavailability_bounds(self, time: Any = None) -> tuple[Any, Any]:
+        """The same for the unavailability."""
+        return self._each(lambda view: FIGURES["unavailability"].bounds(view, time))  # type: ignore[no-any-return]
+
+    def mttf(self, *, budget: float | None = None) -> Any:
+        """The mean time to failure: the integral of P(t).
+
+        It is infinite if blocks that never fail can carry the system, and None if the model has only fixed
+        probabilities, or if a note says that the reliability is not solved. With repair it is the time to the first
+        failure. Past `budget` seconds, `BudgetError` is raised.
+        """
+        return self._figure("mttf", budget)
+
+    def mttf_bounds(self, *, budget: float | None = None) -> Any:
+        """A lower and an upper bound on the MTTF. They are equal if `exact`."""
+        return self._each(lambda view: life.mttf_bounds(view, budget))
+
+    def life_sd(self, *, budget: float | None = None) -> Any:
+        """The standard deviation of the time to failure. Otherwise as `mttf`."""
+        return self._figure("life_sd", budget)
+
+    def life(self, reliability: Any, *, budget: float | None = None) -> Any:
+        """The time at which P(t) falls to this level: 0 if it starts no higher, inf if it stays above.
+
+        None if the model has only fixed probabilities.
+        """
+        return self._each(lambda view: life.time_of(view, reliability, budget))
+
+    def steady_availability(self) -> Any:
+        """The availability in the long run. None if nothing is repaired, or if tests keep it from settling."""
+        return self._figure("steady_availability")
+
+    def steady_unavailability(self) -> Any:
+        """The same for the unavailability, with its own digits."""
+        return self._figure("steady_unavailability")
+
+    def mean_availability(self, time: Any = None) -> Any:
+        """The expected share of the time from 0 to this one during which it is up."""
+        return self._figure("mean_availability", time)
+
+    def mean_unavailability(self, time: Any = None) -> Any:
+        """The same for being down: for a safety function, the average probability of failure on demand."""
+        return self._figure("mean_unavailability", time)
+
+    def failure_frequency(self, time: Any = math.inf) -> Any:
+        """The expected system failures per unit of time, at this time. By default in the long run."""
+        return self._figure("failure_frequency", time)
+
+    def expected_failures(self, time: Any = None) -> Any:
+        """The expected number of system failures from 0 to this time."""
+        return self._figure("expected_failures", time)
+
+    def mtbf(self) -> Any:
+        """The mean up time between two system failures, in the long run. None as for `steady_availability`."""
+        return self._figure("mtbf")
+
+    def mean_down_time(self) -> Any:
+        """The mean length of an outage, in the long run. None as for `steady_availability`."""
+        return self._figure("mean_down_time")
+
+    def maintainability(self, time: Any) -> Any:
+        """The probability that an outage of the system ends within this time, in the long run."""
+        return self._each(lambda view: repair.maintainability(view, time))
+
+    def mission_availability(self, duration: Any, start: Any = math.inf) -> Any:
+        """The probability of being up at `start`, and of staying so for `duration`. By default, in the long run."""
+        return self._each(lambda view: repair.mission(view, duration, start))
+
+    def state_probabilities(self, time: Any = math.inf) -> dict[Hashable, Any]:
+        """Of a `StateGraph`: each state's probability at a time, by default in the long run.
+
+        With `rbd.t`, or while rates are symbols, they are formulas.
+        """
+        return repair.state_probabilities(view_of(self), time)
+
+    def formula(self, time: Expr = None, *, of: str = "reliability") -> Expr:
+        """The formula in sympy, nested as an engineer writes it.
+
+        Parameters
+        ----------
+        time : sympy expression or number, optional
+            Without it, the formula is in block probabilities: `p_<block>`, or `q_<block>` for the
+            unreliability, each that of one unit. With `rbd.t`, the blocks' laws are put in.
+        of : str
+            "reliability", "availability" or "steady_availability", each also with "un"; or "mttf", which has a closed
+            form where the laws are exponential and the model is small.
+
+        Raises
+        ------
+        TooLargeError
+            If one expression would be too long or too deep. `equations` still works.
+        """
+        view, figure = view_of(self), formulas.with_formula(of)
+        return formulas.mean_life(view) if figure.side is None else formulas.formula_of(view, time, figure).nested()
+
+    def equations(self, time: Expr = None, *, of: str = "reliability") -> list[Expr]:
+        """The formula as a list of `sympy.Eq`, each of which may use those before it.
+
+        The last gives the whole. Their total length is linear in the size of the circuit.
+        """
+        import sympy
+
+        if (figure := formulas.with_formula(of)).side is None:
+            return [sympy.Eq(sympy.Symbol(figure.words), self.formula(of=of), evaluate=False)]
+        return formulas.formula_of(view_of(self), time, figure).equations()
+
+    def legend(self, time: Expr = None, *, of: str = "reliability") -> dict[Expr, str]:
+        """From each block symbol of that formula to the block's name."""
+        if (figure := formulas.with_formula(of)).side is None:
+            return {}
+        return {symbol: x.name for symbol, x in formulas.formula_of(view_of(self), time, figure).legend().items()}
+
+
+def solve(
+    model: Any,
+    *,
+    source: Hashable = None,
+    sink: Hashable = None,
+    top: str | None = None,
+    method: str = "auto",
+    special: Sequence[str] = (),
+    budget: float | None = None,
+    memory: float | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Reduces a model, once, to a solution from which numbers and formulas are read.
+
+    Parameters
+    ----------
+    model : Diagram, FaultTree, Block, Gate, networkx graph, pydot.Dot or path
+        It is never changed.
+    source, sink : node, optional
+        The terminals, in place of those that the model names.
+    top : str, optional
+        The gate of a fault tree to solve. It is needed only where there are several top gates.
+    method : {"auto", "factoring", "kernel", "logic", "enumeration"}
+        How to solve what convolution leaves. "auto" factors small cores, which gives the shortest
+        formula, and sends large ones to the kernel.
+    special : names of blocks, optional
+        Special elements to factor on first, in this order.
+    budget : float, optional
+        Seconds, after which the solution holds certain bounds and is not `exact`. No limit by default.
+    memory : float, optional
+        GiB that the solver may hold, with the same effect. By default 3, or half of the machine's.
+    progress : callable, optional
+        Called during long work with a description of the task, and the share of it that is done.
+
+    Examples
+    --------
+    >>> import rbd
+    >>> pumps = rbd.parallel(rbd.Block("a", p=0.9), rbd.Block("b", p=0.9))
+    >>> round(rbd.solve(pumps).reliability(), 12)
+    0.99
+    """
+    way = Way(method, special)
+    return Solution(View.of(model_in(model, source, sink), top, way, Budget(budget, memory, progress)))
+
+
+def view_of(subject: Any, top: str | None = None, budget: Budget | None = None, way: Way = _USUAL) -> View:
+    """That of a solution, if it is for this gate. Anything else that stands for a model is solved."""
+    if isinstance(subject, View | Solution) and top in (None, subject.top):
+        if isinstance(subject, Solution) and subject._cases is not None:
+            raise InputError("This solution holds many cases, and this takes one. Bind a single value to each name.")
+        return subject if isinstance(subject, View) else subject._view
+    return View.of(model_in(subject), top, way, budget or Budget(None))
+
+
+def model_in(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+    """Of a solution, or of anything else that stands for a model."""
+    return model_of(view_of(subject).model if isinstance(subject, View | Solution) else subject, source, sink)
+
+
+def top_in(subject: Any, top: str | None) -> str | None:
+    """A solution is that of one gate."""
+    return subject.top if top is None and isinstance(subject, View | Solution) else top

@@ -1,0 +1,7 @@
+"""What low packages need of high ones. `rbd/__init__.py` fills these in, so that imports still run one way."""
+
+from collections.abc import Callable
+from typing import Any
+
+view: Callable[[object], str | None]  # how a model or a result shows in a notebook
+load: Callable[[str, Any], Any]  # what the public function of this name reads from a path

@@ -1,0 +1,3 @@
+"""The one place of the version. The build reads it from here."""
+
+VERSION = "0.2.0"

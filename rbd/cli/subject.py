@@ -1,0 +1,91 @@
+"""The model that a command line names, with the changes to it and the limits on the work."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any
+
+from rbd.analysis.reducing import Way
+from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.view import View
+from rbd.base.budget import GIB, Budget
+from rbd.cli import options
+from rbd.formats.files import load
+from rbd.formats.load import Reading
+from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.changes import can_set
+
+
+class Takes(Enum):
+    """What a command may say of its subject, as in `Annotated[Subject, Takes.NEW]`."""
+
+    OPTIONAL = auto()  # it can do without files
+    NEW = auto()  # it takes no present state
+    UNLIMITED = auto()  # it has no budget
+
+
+@dataclass
+class Subject:
+    files: Sequence[str]
+    reading: Reading
+    budget: Budget
+    settings: dict[str, str]
+    failed: Sequence[str]
+    working: Sequence[str]
+    ages: dict[str, str]
+    source: str | None
+    sink: str | None
+    strict: bool
+
+    @cached_property
+    def model(self) -> AnyModel:
+        return self.changed(self.read(self.files))
+
+    def read(self, files: Sequence[str]) -> AnyModel:
+        return load(*files, source=self.source, sink=self.sink, strict=self.strict, **vars(self.reading))
+
+    @property
+    def has_changes(self) -> bool:
+        return bool(self.settings or self.failed or self.working or self.ages)
+
+    def changed(self, model: AnyModel, others: Sequence[AnyModel] = ()) -> AnyModel:
+        """Beside other designs, it passes over the changes that only they have a use for."""
+        if not self.has_changes:
+            return model
+        theirs = {name for other in others for name in other.blocks} - model.blocks.keys()
+        foreign = {name for name in self.settings for other in others if can_set(contents_of(other), name)}
+        values = {k: x for k, x in self.settings.items() if k not in foreign or can_set(contents_of(model), k)}
+        known = {*model.blocks, *theirs}
+        failed, working = (
+            [x for x in options.blocks_in(xs, known) if x not in theirs] for xs in (self.failed, self.working)
+        )
+        ages = {name: age for name, age in self.ages.items() if name not in theirs}
+        return model.bind(values).given(failed=failed, working=working, ages=ages)
+
+    @property
+    def limits(self) -> dict[str, Any]:
+        """As the library's functions take them."""
+        return {"budget": self.budget.left(), "memory": self.budget.memory / GIB, "progress": self.budget.progress}
+
+    def times(self, texts: list[str] | None) -> list[float]:
+        return options.times_of(texts, self.model.time_unit)
+
+    def time(self, text: str | None) -> float | None:
+        return options.one_time(text, self.model.time_unit)
+
+    def solved(self, top: str | None, times: Sequence[float | None] = (), **way: Any) -> View:
+        return view_of(self.model, top, self.budget, Way(times=[at for at in times if at is not None], **way))
+
+    def each_top(self, top: str | None, way: Way) -> list[View]:
+        """Each gate gets a share of the time. Those that need more then share what the others have left."""
+        tops, budget = getattr(self.model, "tops", [None]) if top is None else [top], self.budget
+        views: dict[str | None, View] = {}
+        waiting = list(tops)
+        for _ in range(2):
+            for i, gate in enumerate(waiting):
+                views[gate] = view_of(self.model, gate, budget.part(1 / (len(waiting) - i)), way)
+            waiting = [gate for gate in tops if views[gate].solved.ran_out == "time"]
+            if len(tops) == 1 or budget.left() < 2 * len(waiting) * budget.seconds / len(tops):
+                break
+        return list(views.values())

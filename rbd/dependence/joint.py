@@ -1,0 +1,174 @@
+"""The joint distribution of the blocks of one process, and the laws that are read from it."""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+
+from rbd.base.arithmetic import worked_out
+from rbd.base.arrays import Array
+from rbd.base.budget import pulse
+from rbd.base.values import Expr
+from rbd.dependence.chains.generation import Down, Generator
+from rbd.dependence.chains.law import ChainLaw
+from rbd.dependence.derived_laws import Derived
+from rbd.laws.law import Curves, Law, curves
+from rbd.laws.markov import Markov
+from rbd.model.block import Block, service_of
+from rbd.solver.circuit import Circuit, Node
+
+if TYPE_CHECKING:
+    from rbd.dependence.chains.chain import Chain
+
+
+class Joint(ABC):
+    """States, in each of which it is known how many of each class of like blocks are down."""
+
+    classes: Sequence[Sequence[int]]
+
+    @abstractmethod
+    def at(self, time: float) -> tuple[Array, Array]:
+        """The probability of each state; and [class, state], its blocks that are down."""
+
+    @abstractmethod
+    def holds(self, node: Node) -> Array:
+        """In each state, for a node that treats the blocks of a class alike."""
+
+    @cached_property
+    def _class_of(self) -> dict[int, int]:
+        return {number: i for i, numbers in enumerate(self.classes) for number in numbers}
+
+    def with_known(self, time: float, known: Iterable[tuple[int, bool]]) -> Array:
+        """The probability of each state together with these blocks working, or not."""
+        chances, down = self.at(time)
+        taken: Counter[tuple[int, bool]] = Counter()
+        for number, works in known:
+            i = self._class_of[number]
+            size = len(self.classes[i])
+            left = ((size - down[i] if works else down[i]) - taken[i, works]).clip(0)
+            chances = chances * left / (size - taken[i, True] - taken[i, False])
+            taken[i, works] += 1
+        return chances
+
+
+class OfChain(Joint):
+    def __init__(self, generator: Generator, circuit: Circuit, down: Down) -> None:
+        self._generator, self._circuit, self._down, self.classes = generator, circuit, down, generator.alike
+        self._last: tuple[float, Array] | None = None
+        self._curves: dict[Hashable, Callable[[Array], Array]] = {}
+
+    @cached_property
+    def graph(self) -> Markov:
+        return self._generator.graph(self._down)
+
+    @cached_property
+    def chain(self) -> "Chain":
+        from rbd.dependence.chains.chain import Chain
+
+        return Chain.of(self.graph)
+
+    @cached_property
+    def _down_in(self) -> Array:
+        up = self._generator.blocks_up(self._generator.states[i] for i in self.chain.kept)
+        return np.array([sum(~up[number] for number in numbers) for numbers in self.classes], dtype=float)
+
+    def at(self, time: float) -> tuple[Array, Array]:
+        if self._last is None or self._last[0] != time:
+            self._last = time, self.chain.at(time)
+        return self._last[1], self._down_in
+
+    def holds(self, node: Node) -> Array:
+        return self.anywhere(node)[self.chain.kept]
+
+    def anywhere(self, node: Node) -> Array:
+        """As `holds`, but also in the states that cannot be reached with the present values."""
+        self.graph  # noqa: B018 (it finds the states)
+        return np.array(self._generator.holds(self._circuit.program([node]), self._generator.states), dtype=float)
+
+    def cases(self, nodes: tuple[Node, ...], times: Array) -> Array:
+        """[(P, Q, f), node, time]. f is the flow out of a case, less that into it, by transitions that are failures."""
+        if nodes not in self._curves:
+            inside = np.column_stack([self.holds(node) for node in nodes])
+            rates, lost = self.chain.rates.tocoo(), self._down_in.sum(axis=0)
+            flows = np.zeros_like(inside)
+            failing = lost[rates.col] > lost[rates.row]
+            tails, heads = rates.row[failing], rates.col[failing]
+            np.add.at(flows, tails, rates.data[failing, None] * (inside[tails] - inside[heads]))
+            self._curves[nodes] = self.chain.curves(np.hstack([inside, 1 - inside, flows.clip(0), (-flows).clip(0)]))
+        p, q, leaving, entering = self._curves[nodes](times).reshape(4, len(nodes), -1)
+        return np.array([np.where(q < p, 1 - q, p), np.where(q < p, q, 1 - p), leaving - entering])
+
+
+class OfSuccession(Joint):
+    """Single units that follow each other. A state is the number of them that have had their turn."""
+
+    def __init__(self, blocks: Mapping[int, Block], ended: Sequence[Law]) -> None:
+        """`blocks` are in their order, and `ended` holds the law of the first one, of the first two, and so on."""
+        self._blocks, self._ended = blocks, ended
+        self.classes = [[number] for number in blocks]
+        self._known: dict[float, tuple[Array, Array]] = {}
+
+    def at(self, time: float) -> tuple[Array, Array]:
+        if time not in self._known:
+            dormant = np.array([worked_out(service_of(block).dormant_rate) for block in self._blocks.values()])
+            rank, state = np.ogrid[: len(dormant), : len(dormant) + 1]
+            lost = -np.expm1(-dormant * min(time, 1e300))[:, None]
+            p, q, _ = curves(self._ended, np.array([time]))[:, :, 0]
+            self._known[time] = between_levels(q, p), np.where(rank > state, lost, rank < state)
+        return self._known[time]
+
+    def holds(self, node: Node) -> Array:
+        """Only the whole succession is asked about."""
+        return np.append(np.ones(len(self.classes)), 0)
+
+
+def between_levels(p: Array, q: Array) -> Array:
+    """The chance of each level, and first of none, from those of reaching each level and of not doing so."""
+    return np.concatenate([q[:1], np.where(q[1:] < p[:-1], q[1:] - q[:-1], p[:-1] - p[1:]).clip(0), p[-1:]])
+
+
+class Case(ChainLaw):
+    """One of the cases of a mix, as if it were a block that works while it holds."""
+
+    joint: OfChain
+    node: Node
+    others: tuple[Node, ...]  # all the cases of that mix
+
+    @classmethod
+    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
+        found: dict[Hashable, Array] = {}
+        for law in laws:
+            pulse()
+            if (key := (id(law.joint), law.others)) not in found:
+                found[key] = law.joint.cases(law.others, times)
+        p, q, f = np.array([found[id(x.joint), x.others][:, x.others.index(x.node)] for x in laws]).transpose(1, 0, 2)
+        return p, q, f
+
+    @cached_property
+    def graph(self) -> Markov:
+        whole = self.joint.graph
+        return Markov(whole.states, self.joint.anywhere(self.node) > 0, whole.initial, whole.arrows, whole.rates)
+
+    def mean(self) -> None:
+        return None
+
+
+class Conditional(Derived):
+    """A block, given the state of others. It serves formulas in probabilities and the working, and has no density."""
+
+    joint: Callable[[], Joint]
+    number: int
+    known: Sequence[tuple[int, bool]]
+
+    def _own_curves(self, times: Array) -> Array:
+        def chance(time: float, works: bool) -> Any:
+            return self.joint().with_known(time, [*self.known, (self.number, works)]).sum()
+
+        p, q = np.array([[chance(time, works) for time in times.tolist()] for works in (True, False)])
+        return np.array([np.where(p + q > 0, p / (p + q), 1), np.where(p + q > 0, q / (p + q), 0), 0 * times])
+
+    def _formula(self, t: Expr) -> Expr:
+        raise NotImplementedError
