@@ -1,6 +1,8 @@
 """P, Q and the density of a circuit, from the data of its blocks."""
 
+import copy
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -35,7 +37,7 @@ class Numbers:
             self._rows.append(rows.setdefault((id(life), block.units, block.need), len(rows)))
             if len(rows) > len(self._laws):
                 self._laws.append(life)
-        self._units, self._need = np.array([key[1:] for key in rows], dtype=float).reshape(-1, 2).T
+        self._groups = {row: (units, need) for (_, units, need), row in rows.items() if units > 1}
         self.error = max((error_of(life) for life in self._laws), default=0.0)
         self.timed = any(is_timed(life) for life in self._laws)
 
@@ -44,6 +46,27 @@ class Numbers:
         """With the blocks themselves as the outputs, in order."""
         circuit = Circuit(len(blocks))
         return cls(circuit.program([circuit.block(i) for i in range(len(blocks))]), blocks, stand_in=stand_in)
+
+    def with_blocks(self, changed: Mapping[int, Block]) -> "Numbers":
+        """With a few other blocks, each of a law that is exact."""
+        places, other = self._place, copy.copy(self)
+        other._rows, other._laws, other._groups = rows, laws, groups = [*self._rows], [*self._laws], {**self._groups}
+        for number in changed.keys() & places.keys():
+            block, place = changed[number], places[number]
+            if rows.count(row := rows[place]) > 1:
+                rows[place] = row = len(laws)
+            laws[row : row + 1] = [block.life or _STAND_IN]
+            groups.pop(row, None)
+            if block.units > 1:
+                groups[row] = block.units, block.need
+        other.timed = any(
+            map(is_timed, laws if self.timed else (laws[rows[places[n]]] for n in changed if n in places))
+        )
+        return other
+
+    @cached_property
+    def _place(self) -> dict[int, int]:
+        return {number: place for place, number in enumerate(self._program.blocks)}
 
     def at(self, times: Array, poll: Poll, *, density: bool = False, upper: bool = False) -> Array:
         """[output, time, (P, Q, f)]. f is 0 unless it is asked for."""
@@ -69,8 +92,9 @@ class Numbers:
 
     def _table(self, times: Array) -> Array:
         table = curves(self._laws, times)
-        if (groups := self._units > 1).any():
-            table[:, groups] = hot_groups(table[:, groups], self._units[groups, None], self._need[groups, None])
+        if rows := list(self._groups):
+            units, need = np.array(list(self._groups.values()), dtype=float).T[:, :, None]
+            table[:, rows] = hot_groups(table[:, rows], units, need)
         return table
 
 

@@ -8,7 +8,7 @@ from rbd.base.arrays import Array
 from rbd.base.values import Expr, as_expr
 from rbd.dependence.derived_laws import Derived
 from rbd.laws.law import Law, curves, is_timed, values_of
-from rbd.laws.named import ConstantRate, Exponential, Fixed
+from rbd.laws.named import ConstantRate, Exponential, Fixed, constant_rate
 from rbd.model.block import Block, described, service_of
 
 
@@ -30,7 +30,7 @@ class Modes(Derived):
         super().__init__(described(block), laws=laws, units=block.units, exclusive=exclusive, timed=is_timed(laws[0]))
 
     def _rates(self, leaf: Any) -> list[Any]:
-        return [law.rate_from(leaf(values_of(law)[0])) for law in self.laws if isinstance(law, ConstantRate)]
+        return [constant_rate(law, leaf(values_of(law)[0])) for law in self.laws if isinstance(law, ConstantRate)]
 
     def _own_curves(self, times: Array) -> Array:
         m = self.units

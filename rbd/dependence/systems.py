@@ -1,9 +1,11 @@
 """From a circuit over a model's variables to one over independent blocks, each with one law."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
+from itertools import compress, count
 from typing import NamedTuple
 
 from rbd.base.errors import InputError, TooLargeError, names, quoted
@@ -58,7 +60,13 @@ class Systems:
     ) -> None:
         self._model, self.variables, self.given, self.coherent = model, variables, given, coherent
         self.methods: Methods = Methods(before.methods if before else None)
-        self.simple = all(service_of(block) is PLAIN and not isinstance(block.life, Markov) for block in variables)
+        self.changed: list[int] | None = None  # the variables that differ, in a what-if of a simple model
+        if before and before.simple and before.given is given:
+            self.changed = list(compress(count(), map(operator.is_not, variables, before.variables)))
+        self.simple: bool = all(
+            service_of(block) is PLAIN and not isinstance(block.life, Markov)
+            for block in (variables if self.changed is None else map(variables.__getitem__, self.changed))
+        )
         self._number = {} if self.simple else {block.name: i for i, block in enumerate(variables)}
         tied = () if self.simple else coupled_sets({block.name: block for block in variables})
         self._coupled = [{self._number[name] for name in one} for one in tied]

@@ -102,27 +102,31 @@ class ConstantRate(NamedLaw):
     """The exponential law, kept in the spelling that it was given in: rate, mttf or fit."""
 
     @staticmethod
-    def rate_from(value: Expr) -> Expr:
-        """The rate from the parameter, as a number, an array or in sympy."""
+    def _rate_from(value: Expr) -> Expr:
         return value
 
     @classmethod
     def _numeric(cls, t: Array, value: Array) -> Curves:
-        rate = cls.rate_from(value)
+        rate = cls._rate_from(value)
         return _from_exposure(np.where(rate > 0, rate * t, 0.0), rate)
 
     @classmethod
     def _symbolic(cls, t: Expr, value: Expr) -> Expr:
         import sympy
 
-        return sympy.exp(-cls.rate_from(value) * t)
+        return sympy.exp(-cls._rate_from(value) * t)
 
     def _identity(self) -> Hashable:
         (value,) = self._values()
-        return ("exponential", self.rate_from(value)) if is_number(value) else (self._keyword, value)
+        return ("exponential", self._rate_from(value)) if is_number(value) else (self._keyword, value)
 
     def _attribute(self) -> tuple[str, object]:
         return next(iter(self._domains)), self._values()[0]
+
+
+def constant_rate(law: ConstantRate, value: Expr) -> Expr:
+    """From a value of the law's parameter, in whichever spelling it has: a number, an array or in sympy."""
+    return law._rate_from(value)
 
 
 class Exponential(ConstantRate):
@@ -141,7 +145,7 @@ class MeanLife(ConstantRate):
     _domains: ClassVar[Domains] = {"mttf": POSITIVE_TIME}
 
     @staticmethod
-    def rate_from(value: Expr) -> Expr:
+    def _rate_from(value: Expr) -> Expr:
         return 1 / value
 
 
@@ -150,7 +154,7 @@ class FailuresInTime(ConstantRate):
     _domains: ClassVar[Domains] = {"fit": NOT_NEGATIVE}
 
     @staticmethod
-    def rate_from(value: Expr) -> Expr:
+    def _rate_from(value: Expr) -> Expr:
         return value / 10**9
 
 

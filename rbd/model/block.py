@@ -12,7 +12,7 @@ from rbd.base.units import HOURS
 from rbd.base.values import Parameter, Value, as_attribute, as_text, count_of
 from rbd.laws.law import Law, attribute_of, bound_law, values_of
 from rbd.laws.markov import Markov
-from rbd.laws.named import ConstantRate, Fixed
+from rbd.laws.named import ConstantRate, Fixed, constant_rate
 from rbd.laws.parse import LAW_KEYS, is_in_hours, law_of
 from rbd.model.service import BLOCK_KEYS, PLAIN, REPAIR_KEYS, Service, checked_service
 
@@ -124,8 +124,11 @@ class Block:
             return getattr(self._service, key)
         if not isinstance(law, ConstantRate) or law.parameters:
             return None
-        rate = law.rate_from(float(values_of(law)[0]))
+        rate = constant_rate(law, float(values_of(law)[0]))
         return rate * 1e9 if key == "fit" else rate if key.endswith("rate") else 1 / rate if rate else math.inf
+
+    def __dir__(self) -> list[str]:
+        return sorted({*object.__dir__(self), *LAW_KEYS, *BLOCK_KEYS})
 
     def copy(self, *, prefix: str) -> "Block":
         """An independent block with the same data, named `prefix.name`."""

@@ -13,7 +13,7 @@ import numpy as np
 from rbd.base.arrays import Array
 from rbd.base.errors import TooLargeError
 from rbd.laws.law import Law, curves, turns_of, values_of
-from rbd.laws.named import ConstantRate
+from rbd.laws.named import ConstantRate, constant_rate
 from rbd.laws.repair_times import Constant
 from rbd.laws.tested import FullPeriodicTest, Glm, PeriodicTest
 from rbd.numerics.life_moments import Moments, moments
@@ -27,7 +27,7 @@ _MOST_COUNT = 20_000
 
 
 def rate_of(law: ConstantRate) -> float:
-    return float(law.rate_from(values_of(law)[0]))
+    return float(constant_rate(law, values_of(law)[0]))
 
 
 @lru_cache(maxsize=256)

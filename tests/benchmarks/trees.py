@@ -1,6 +1,6 @@
 """Fault trees beside SCRAM (Debian's package scram). Prints the tables of docs/performance.md.
 
-python tests/benchmarks/trees.py [most] [largest] [beyond] [importance]
+python tests/benchmarks/trees.py [most] [largest] [beyond] [importance] [what-ifs]
 """
 
 import csv
@@ -74,8 +74,30 @@ def cuts(path):
     return lambda: sum(rbd.minimal_cuts(solution).by_order.values())
 
 
+def what_ifs(path, how, count=10_000):
+    """The sum of the answers, as one event's probability runs from 0 to 1; or of as many bare evaluations."""
+    import numpy as np
+
+    import rbd
+
+    solution, values = rbd.solve(path), np.linspace(0, 1, count)
+    name = next(iter(rbd.importance(solution)))
+    key, usual = f"{name}.q", solution.model.blocks[name].q
+    ways = {
+        "bare": lambda: sum(solution.unavailability() for _ in values),
+        "bind": lambda: sum(solution.bind({key: x}).unavailability() for x in values.tolist()),
+        "array": lambda: solution.bind({key: values}).unavailability().sum(),
+        "given": lambda: sum(
+            solution.given(**{x: name}).unavailability() for x in ["failed", "working"] * (count // 2)
+        ),
+        "again": lambda: rbd.solve(solution.model.bind({key: 0.5})).unavailability() * count,
+    }
+    agree(solution.bind({key: usual}).unavailability(), solution.unavailability())
+    return ways[how]
+
+
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["most", "largest", "beyond", "importance"]
+    wanted = sys.argv[1:] or ["most", "largest", "beyond", "importance", "what-ifs"]
     table("Trees", "rbd", "rbd, shuffled", "`rbd solve`", "SCRAM", "Ratio", "Peak memory", "Slower than SCRAM")
     if "most" in wanted:
         compare("41 trees, in total", [name for name in EXPECTED if name not in ("das9701", "nus9601")])
@@ -90,3 +112,15 @@ if __name__ == "__main__":
         one, every = (measure(cost_of_importance, ARALIA / f"{name}.xml", what) for what in ("probability", "all"))
         counting = measure(cuts, ARALIA / f"{name}.xml", repeats=1)
         row(name, one, every, f"{every.seconds / one.seconds:.1f}", counting, f"{counting.value:,}")
+    if "what-ifs" in wanted:
+        table("10,000 what-ifs on edf9203", "Time", "Times as long as bare evaluations")
+        bare, again = (measure(what_ifs, ARALIA / "edf9203.xml", how) for how in ("bare", "again"))
+        row("bare evaluations", bare, 1)
+        for how, title in {
+            "bind": "`bind`, one by one",
+            "given": "`given`, one by one",
+            "array": "`bind`, an array",
+        }.items():
+            result = measure(what_ifs, ARALIA / "edf9203.xml", how)
+            agree(result.value, again.value)  # the answer is linear in the probability, whose mean is a half
+            row(title, result, f"{result.seconds / bare.seconds:.2g}")

@@ -12,7 +12,17 @@ from rbd.dependence.open_and_short import two_modes
 from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.from_scipy import ScipyLaw
 from rbd.laws.law import Competing, Law, curves, is_timed, values_of
-from rbd.laws.named import ConstantRate, Gamma, Lognormal, Mixture, Normal, Rayleigh, TruncatedNormal, Weibull
+from rbd.laws.named import (
+    ConstantRate,
+    Gamma,
+    Lognormal,
+    Mixture,
+    Normal,
+    Rayleigh,
+    TruncatedNormal,
+    Weibull,
+    constant_rate,
+)
 from rbd.laws.repair_times import Constant, Uniform
 from rbd.laws.tested import ShiftedWeibull
 from rbd.model.block import Block, service_of
@@ -30,7 +40,7 @@ def _of_law(law: Law, random: Generator, count: int) -> Any:
     values = [float(x) for x in values_of(law)]
     match law:
         case ConstantRate():
-            return random.standard_exponential(count) / law.rate_from(values[0])
+            return random.standard_exponential(count) / constant_rate(law, values[0])
         case Weibull() | ShiftedWeibull():
             return random.standard_exponential(count) ** (1 / values[0]) * values[1] + sum(values[2:])
         case Rayleigh():

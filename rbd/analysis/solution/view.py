@@ -34,6 +34,7 @@ from rbd.solver.networks.solve import solved
 from rbd.solver.terms import Terms
 
 P, Q, F = range(3)
+_FEW = 32  # blocks, up to which a what-if keeps the numbers of the others
 _ROUNDING = 1e-11  # relative; bounds are widened by it, so that rounding cannot break them
 
 
@@ -59,7 +60,22 @@ class View:
         made, logic = compiled(model, self.top), self.reduced
         if not made.has_logic_of(self.compiled):
             logic = reduced(made, self.way, self._budget_of(self.budget.seconds))
-        return View(model, made, logic, self.way, self.budget, self.systems)
+        other = View(model, made, logic, self.way, self.budget, self.systems)
+        changed = other.systems.changed
+        if changed is not None and len(changed) <= _FEW and other.systems.simple and other.independent:
+            numbers, lacking = self._as_far_as_known
+            blocks = {number: other.blocks[number] for number in (*changed, *lacking)}
+            if not missing_numbers(other.contents, list(blocks.values())):
+                other.numbers = numbers.with_blocks(blocks)
+        return other
+
+    @cached_property
+    def _as_far_as_known(self) -> tuple[Numbers, list[int]]:
+        """What its what-ifs start from: the numbers of its variables, and the variables that may lack theirs."""
+        program, blocks = self.reduced.solved.program, self.systems.variables
+        unread = {name for name, _ in self.contents.unread()}
+        lacking = [i for i in program.blocks if (x := blocks[i]).life is None or x.parameters or x.name in unread]
+        return Numbers(program, blocks, stand_in=True), lacking
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.model, self.top, self.reduced, self.way, self.budget.seconds, self.budget.memory / GIB)

@@ -14,7 +14,7 @@ from rbd.base.values import Expr
 from rbd.dependence.chains.symbolic import exact
 from rbd.laws.combined import Share
 from rbd.laws.law import Law, values_of
-from rbd.laws.named import ConstantRate, Fixed, Mixture
+from rbd.laws.named import ConstantRate, Fixed, Mixture, constant_rate
 from rbd.model.block import Block
 from rbd.solver.terms import Terms
 
@@ -58,7 +58,7 @@ def _unit(life: Law, decays: dict[Expr, Expr], pace: Expr = 1) -> Expr | None:
     if isinstance(life, Fixed):
         return exact(life.value) if life.key == "p" else 1 - exact(life.value)
     if isinstance(life, ConstantRate):
-        rate = pace * life.rate_from(exact(values_of(life)[0]))
+        rate = pace * constant_rate(life, exact(values_of(life)[0]))
         return decays.setdefault(rate, sympy.Dummy()) if rate != 0 else sympy.Integer(1)
     if isinstance(life, Mixture) and all(isinstance(law, ConstantRate) for _, law in life.parts):
         return sympy.Add(*(exact(share) * _unit(law, decays) for share, law in life.parts))
