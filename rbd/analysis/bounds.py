@@ -146,11 +146,17 @@ class Bounds(OfModel):
         lower, upper = (mttf(side, budget) for side in (self._sides.lower, self._sides.upper))
         return None if lower is None or upper is None else (lower, upper)
 
-    def _figures(self) -> Data:
+    def _figures(self, *, mttf: bool = True, budget: float | None = None) -> Data:
         keys = ("time", "lower", "upper", "unreliability_lower", "unreliability_upper", "lower_from", "upper_from")
         row = {key: getattr(self, key) for key in keys}
         row |= {"unreliability": self.exact, "rare_event": self.rare_event, "min_cut": self.min_cut}
-        return {"top": self.top, "results": [row] * (self.lower is not None)}
+        found: Data = {"top": self.top, "results": [row] * (self.lower is not None), "mttf_bounds": None}
+        try:
+            if mttf and not self._sides.view.lacks_numbers:
+                found["mttf_bounds"] = self.mttf(budget=budget)
+        except BudgetError as error:
+            found["notes"] = [*self.notes, str(error)]
+        return found | {"formulas": None}
 
     def __repr__(self) -> str:
         return f"<Bounds from {self.lower_from} and {self.upper_from}: {self.lower} to {self.upper}>"

@@ -9,6 +9,7 @@ from typing import Any
 from rbd.analysis.figures import FIGURES
 from rbd.analysis.minimal_sets import MinimalSets
 from rbd.analysis.reducing import Way
+from rbd.analysis.requirements import verdicts_on
 from rbd.analysis.results import OfModel, model_hash
 from rbd.analysis.solution.answer import KEYS, answer_for
 from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
@@ -41,6 +42,8 @@ class Comparison(OfModel):
     cuts_added: int | None
     """Their whole number. It is None where the cuts are too many to go through."""
     cuts_removed: int | None
+    requirements: list[Data]
+    """Each `requirement` on the new model, and whether it `holds`: None where that is not certain."""
     exact: bool
     notes: tuple[str, ...]
 
@@ -52,7 +55,7 @@ class Comparison(OfModel):
         return super()._about() | {"old_model_hash": model_hash(self.old)}
 
     def _figures(self) -> Data:
-        return {key: getattr(self, key) for key in ("exact", "inputs", "results", "cuts", "cuts_added", "cuts_removed")}
+        return {key: value for key, value in super()._figures().items() if key not in ("old", "new")}
 
     def __repr__(self) -> str:
         changed = sum(row["ratio"] != 1 for row in self.results)
@@ -66,13 +69,15 @@ def compare(
     *,
     top: str | None = None,
     limit: int = 20,
+    require: str | Sequence[str] = (),
     budget: float | None = None,
     memory: float | None = None,
     progress: Progress | None = None,
 ) -> Comparison:
     """What changed from one model, or solution, to another. Blocks are matched by name, and labels are passed over.
 
-    `limit` is the most cuts that are listed as added, and as removed. The other arguments are those of `solve`.
+    `limit` is the most cuts that are listed as added, and as removed. `require` holds requirements on the new model,
+    as for `Solution.meets`. The other arguments are those of `solve`.
 
     Examples
     --------
@@ -95,9 +100,8 @@ def compare(
     )
     cuts, added, removed = _cuts(views, count_of("limit", limit), limits, notes)
     inputs = list(_differences(*(_inputs(view.contents) for view in views)))
-    return Comparison(
-        *(models[0], models[1]), inputs, results, cuts, added, removed, all(x.exact for x in views), tuple(notes)
-    )
+    verdicts, exact = verdicts_on(views[1:], require, times), all(view.exact for view in views)
+    return Comparison(models[0], models[1], inputs, results, cuts, added, removed, verdicts, exact, tuple(notes))
 
 
 def _inputs(contents: Structure | Tree) -> dict[str, dict[str, str]]:

@@ -1,4 +1,4 @@
-"""Sums, products and quotients of values, such as `2*(1 - c)*lambda`. Text is parsed, and never evaluated."""
+"""Arithmetic in a value, such as `2*(1 - c)*lambda`. Text is parsed, and never evaluated."""
 
 import operator
 import re
@@ -14,6 +14,8 @@ from rbd.base.value_grammar import call_of, refuse_if_long, split
 MOST_SIGNS = 200  # in one value
 OVER_A_LETTER = re.compile(r"/\s*[^\W\dhч]\s*$")  # lam/d is taken for a symbol, and not for a day
 _SIGNS = str.maketrans("·×−", "**-")
+_MINUS = "−"  # before a value, once it is told from that between two
+_POWER = re.compile(r"(\(.*\)|[\w.]+)\s*\^\s*([0-9]{1,3})", re.DOTALL)
 _DO = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 # A value, and the power of time in its unit: 1 for a time, -1 for a rate, and None where a symbol hides it.
@@ -87,6 +89,8 @@ def parsed(key: str, text: str, leaf: Callable[[str], _Read], unit: str) -> _Rea
     refuse_if_long(key, text)
 
     def read(part: str) -> _Read:
+        if not part.strip() or part.count("(") != part.count(")"):
+            raise InputError(f"{key}={quoted(text)} lacks a value or a bracket. Complete it.")
         if "^" in part and re.fullmatch(r"\s*10\s*\^\s*[-+]?[0-9]+\s*", part):
             return leaf(part)
         for signs in ("+-", "*/"):
@@ -96,9 +100,16 @@ def parsed(key: str, text: str, leaf: Callable[[str], _Read], unit: str) -> _Rea
                 if per and per.kind == "time":
                     return joined("*", read(sign.join(before)), leaf(f"1/{last}"))
                 return joined(sign, read(sign.join(before)), read(last))
-        if (part := part.strip()).startswith("(") and part.endswith(")") and call_of("f" + part):
+        if (part := part.strip()).startswith(_MINUS):
+            return joined("-", (0.0, 0), read(part[1:]))
+        if power := _POWER.fullmatch(part):
+            base, times = read(power[1]), int(power[2])
+            if len(leaves_of(base[0])) * times > MOST_SIGNS:
+                raise InputError(f"{key}={quoted(text)} has too high a power. Lower it.")
+            return product(*[base[0]] * times), base[1] and base[1] * times
+        if part.startswith("(") and part.endswith(")") and call_of("f" + part):
             return read(part[1:-1])
-        return leaf(part)
+        return leaf(part.replace(_MINUS, "-"))
 
     def joined(sign: str, left: _Read, right: _Read) -> _Read:
         (a, m), (b, n) = left, right
@@ -107,7 +118,7 @@ def parsed(key: str, text: str, leaf: Callable[[str], _Read], unit: str) -> _Rea
         power = None if m is None or n is None else {"*": m + n, "/": m - n}.get(sign, m or n)
         return combined(sign, a, b), power
 
-    return read(text)
+    return read(re.sub(r"(^|[-+*/(])\s*-", rf"\1{_MINUS}", text.replace("**", "^")))
 
 
 def from_sympy(key: str, given: Any, leaf: Callable[[Any], Any]) -> Any:

@@ -35,8 +35,7 @@ class Result:
         return {}
 
     def _figures(self, *arguments: Any, **options: Any) -> Data:
-        fields: Any = dataclasses.fields(self)  # type: ignore[arg-type]
-        return {x.name: getattr(self, x.name) for x in fields if not x.name.startswith("_")}
+        return _fields_of(self)
 
     def to_dict(self, *arguments: Any, **options: Any) -> Data:
         """Plain data, as `--json` prints it: `None` for nan, and "inf" for infinity."""
@@ -52,12 +51,18 @@ class Result:
             raise InputError(f"to_frame needs {library or 'pandas, polars or pyarrow'}. Install it, or use to_dict.")
         header, rows = table_of(as_json(figures_of(self, *arguments, **options), strict=False))
         backend: Any = found[0]
-        return narwhals.from_dict(
-            {key: [row[i] for row in rows] for i, key in enumerate(header)}, backend=backend
-        ).to_native()
+        columns = {key: [row[i] for row in rows] for i, key in enumerate(header)}
+        columns = columns if backend == "pandas" else {key: _of_one_type(cells) for key, cells in columns.items()}
+        return narwhals.from_dict(columns, backend=backend).to_native()
 
     def _repr_html_(self) -> str | None:
         return hooks.view(self)
+
+
+def _of_one_type(cells: list[Any]) -> list[Any]:
+    kinds = set(map(type, cells)) - {type(None)}
+    as_one = float if kinds == {int, float} else str
+    return cells if len(kinds) < 2 else [None if x is None else as_one(x) for x in cells]
 
 
 def about(result: Result) -> Data:
@@ -66,6 +71,11 @@ def about(result: Result) -> Data:
 
 def figures_of(result: Result, *arguments: Any, **options: Any) -> Data:
     return {"notes": list(result.notes)} | result._figures(*arguments, **options)
+
+
+def _fields_of(record: Any) -> Data:
+    keys = record._fields if isinstance(record, tuple) else [x.name for x in dataclasses.fields(record)]  # type: ignore[attr-defined]
+    return {key: getattr(record, key) for key in keys if not key.startswith("_")}
 
 
 def as_json(value: Any, *, strict: bool = True) -> Any:
@@ -81,7 +91,7 @@ def as_json(value: Any, *, strict: bool = True) -> Any:
     elif isinstance(value, Result) and not isinstance(value, Mapping):
         value = value._figures()
     elif dataclasses.is_dataclass(value) and not hasattr(value, "life"):
-        value = {x.name: getattr(value, x.name) for x in dataclasses.fields(value) if not x.name.startswith("_")}
+        value = _fields_of(value)
     if isinstance(value, Mapping):
         return {str(key): as_json(inner, strict=strict) for key, inner in value.items()}
     if isinstance(value, Sequence | set | frozenset) and not isinstance(value, str):

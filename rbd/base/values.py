@@ -100,7 +100,7 @@ def value_of(key: str, given: Any, domain: Domain) -> Value:
 
 def _is_arithmetic(given: object) -> bool:
     """A date is not, nor a range, nor a number for each unit of time that is misspelt."""
-    if not isinstance(given, str) or not re.search(r"[\w)%]\s*[-+*/·×−]", given) or _NO_SUM.fullmatch(given.strip()):
+    if not isinstance(given, str) or not re.search(r"[\w)%]\s*[-+*/^·×−]", given) or _NO_SUM.fullmatch(given.strip()):
         return False
     found = split_quantity(given, ".")
     return not (found and re.fullmatch(r"/ ?\w{3,}", found[1]) and unit_meant(found[1].lstrip("/ ")))

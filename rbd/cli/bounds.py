@@ -7,7 +7,7 @@ import typer
 
 from rbd.analysis.bounds import Bounds, PathCutBounds
 from rbd.analysis.figures import probabilities
-from rbd.base.errors import BudgetError, InputError
+from rbd.base.errors import InputError
 from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
 from rbd.cli.output import Answer, between, written
@@ -35,14 +35,10 @@ def bounds(
     if (view := sides.view).lacks_numbers and not formulas:
         raise InputError(view.lacks_numbers)
     found = [Bounds(sides, at) for at in times] or [Bounds(sides, None)]
-    data = figures_of(found[0]) | {"results": [row for each in found for row in figures_of(each)["results"]]}
-    data |= {"mttf_bounds": None, "formulas": [export(x) for x in (sides.lower, sides.upper)] if formulas else None}
-    if not view.lacks_numbers:
-        data["notes"] += ["For the bounds at a time, add --time T."] * (not data["results"])
-        try:
-            data["mttf_bounds"] = found[0].mttf(budget=max(subject.budget.left() / 2, 2))
-        except BudgetError as error:
-            data["notes"].append(str(error))
+    data = figures_of(found[0], budget=max(subject.budget.left() / 2, 2))
+    data["results"] += [row for each in found[1:] for row in figures_of(each, mttf=False)["results"]]
+    data["formulas"] = [export(x) for x in (sides.lower, sides.upper)] if formulas else None
+    data["notes"] += ["For the bounds at a time, add --time T."] * (not data["results"] and not view.lacks_numbers)
     return Answer(
         data, partial(_print, probabilities([view])[0], data), view.model, output.headline(view.model, view.top)
     )

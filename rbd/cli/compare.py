@@ -5,9 +5,7 @@ from typing import Annotated
 
 from rbd.analysis.comparison import compare as comparison
 from rbd.analysis.figures import FIGURES
-from rbd.analysis.requirements import verdicts_on
 from rbd.analysis.results import model_hash
-from rbd.analysis.solution.solution import view_of
 from rbd.base.errors import InputError, counted
 from rbd.base.numerals import numeral
 from rbd.base.result import Data, figures_of
@@ -44,11 +42,8 @@ def compare(
     else:
         raise InputError("A comparison needs two files; or one, with --set, --failed, --working or --age. Give those.")
     times = options.times_of(time, new.time_unit)
-    found = comparison(old, new, times or None, top=top, limit=limit, **subject.limits)
-    data = figures_of(found) | {"old_model_hash": model_hash(old), "requirements": []}
-    if require:
-        gate = top if hasattr(new, "tops") else None
-        data["requirements"] = verdicts_on([view_of(new, gate, subject.budget.part(1))], require, times)
+    found = comparison(old, new, times or None, top=top, limit=limit, require=require or (), **subject.limits)
+    data = figures_of(found) | {"old_model_hash": model_hash(old)}
     headline = f"old: {output.headline(old)}\nnew: {output.headline(new)}"
     return Answer(data, partial(_print, data), new, headline, found.exact)
 

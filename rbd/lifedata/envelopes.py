@@ -78,17 +78,19 @@ class Envelope(Law):
     """One side of what is known of a block, as a life law. It may have steps, which its density leaves out."""
 
     _bound = True
-    _spent: Callable[[Array], Array]
+    _spent: Callable[[Array], Any]  # the least and the most of -ln P
     _knowledge: Any
     _side: str
 
-    def __init__(self, spent: Callable[[Array], Array], knowledge: object, side: str) -> None:
+    def __init__(self, spent: Callable[[Array], Any], knowledge: object, side: str) -> None:
         self.__dict__.update(_spent=spent, _knowledge=knowledge, _side=side)
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
         around = np.outer([1 - 1e-7, 1, 1 + 1e-7], times).ravel()
-        before, spent, after = np.stack([law._spent(around).reshape(3, -1) for law in laws], axis=1)
+        before, spent, after = np.stack(
+            [law._spent(around)[law._side == "worst"].reshape(3, -1) for law in laws], axis=1
+        )
         hazard = np.fmin(spent - before, after - spent) / (1e-7 * times)
         return np.exp(-spent), -np.expm1(-spent), np.nan_to_num(hazard * np.exp(-spent), posinf=0)
 

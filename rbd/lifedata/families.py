@@ -31,6 +31,9 @@ class Family:
     from_zero: bool = False  # whether a failure at time 0 has a finite density above 0
     of_defective: "Family | None" = None  # where only a share of the units can fail, the family of those
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return (with_share, (self.of_defective,)) if self.of_defective else (_named, (self.name,))
+
     def parameters(self, free: Array) -> list[Any]:
         return [
             x if key == "mu" else 1 / (1 + np.exp(-x)) if key == "share" else np.exp(x)
@@ -40,6 +43,10 @@ class Family:
     def free(self, parameters: tuple[float, ...]) -> Array:
         pairs = zip(self.keys, parameters, strict=True)
         return np.array([x if key == "mu" else np.log(x / (1 - x) if key == "share" else x) for key, x in pairs])
+
+
+def _named(name: str) -> Family:
+    return FAMILIES[name]
 
 
 def _special() -> Any:

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from rbd.base.arrays import Array
 from rbd.base.errors import InputError
+from rbd.base.result import Result
 from rbd.laws.law import curves
 from rbd.lifedata.arguments import numeric_law
 from rbd.lifedata.empirical import just_before, kaplan_meier, life_table, overlaps, watched_since
@@ -33,10 +34,8 @@ class Goodness(NamedTuple):
     distance: float | None = None  # Kolmogorov's: the largest gap between the empirical P and the law's
 
 
-class Kolmogorov(NamedTuple):
-    distance: float
-    scaled: float
-    accepted: bool
+class Kolmogorov(NamedTuple("Kolmogorov", [("distance", float), ("scaled", float), ("accepted", bool)]), Result):
+    __slots__ = ()
 
 
 def goodness(family: Family, free: Array, covariance: Array, sample: Sample) -> Goodness:

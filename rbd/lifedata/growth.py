@@ -3,8 +3,8 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -60,7 +60,7 @@ class StageGrowth(Result):
     observed: Array
     reliability: Array
     notes: tuple[str, ...]
-    _curve: Callable[[int], float] | None = None
+    _curve: Callable[[int], float] | None = field(default=None, repr=False)
 
     @property
     def law(self) -> Law:
@@ -160,7 +160,11 @@ def _fitted_curve(model: str, trials: Array, failed: Array) -> tuple[dict[str, f
     settings = {"xatol": 1e-9, "fatol": 1e-12, "maxfev": 3000}
     found = (minimize(misfit, start, method="Nelder-Mead", options=settings) for start in starts)
     best = shares(min(found, key=lambda each: each.fun).x)
-    return named(*best), lambda i: curve(i, *best)
+    return named(*best), partial(_at_stage, model, best)
+
+
+def _at_stage(model: str, parameters: list[float], stage: Any) -> Any:
+    return _CURVES[model][1](stage, *parameters)
 
 
 @dataclass(frozen=True)

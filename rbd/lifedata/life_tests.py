@@ -241,10 +241,8 @@ def pass_fail(trials: int, failures: int, *, confidence: float = 0.9, one_sided:
     return PassFail(n, failed, share(n - failed), share(failed))
 
 
-class Chances(NamedTuple):
-    exactly: float
-    at_most: float
-    at_least: float
+class Chances(NamedTuple("Chances", [("exactly", float), ("at_most", float), ("at_least", float)]), Result):
+    __slots__ = ()
 
 
 def count_chances(

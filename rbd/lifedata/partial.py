@@ -53,11 +53,11 @@ class Partial(Result):
 
     @property
     def law(self) -> Law:
-        return Envelope(lambda times: self._spent(times)[1], self, "worst")
+        return Envelope(self._spent, self, "worst")
 
     @property
     def _best(self) -> Law:
-        return Envelope(lambda times: self._spent(times)[0], self, "best")
+        return Envelope(self._spent, self, "best")
 
 
 @dataclass(frozen=True, repr=False)

@@ -64,7 +64,7 @@ def mission(view: View, duration: Any, start: Any) -> Any:
     def through(length: float) -> Any:
         with view.working("finding the mission availability"):
             system = view.systems.in_parts(partial(_through_mission, start=begin, duration=length))
-        return view.with_system(system).at(begin + length)[P]
+        return view.with_system(system, None).at(begin + length)[P]
 
     return plain(np.vectorize(through, otypes=[float])(durations))
 

@@ -1,9 +1,10 @@
 """A solved model as the rest of rbd sees it: one circuit over independent blocks, and its numbers at any time."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
+from operator import attrgetter, methodcaller
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ from rbd.model.block import Block, service_of
 from rbd.numerics.life_moments import Moments
 from rbd.numerics.over_time import Turn
 from rbd.solver.circuit import Circuit, Kind
-from rbd.solver.networks.solve import solved
+from rbd.solver.networks.solve import Solved, solved
 from rbd.solver.terms import Terms
 
 P, Q, F = range(3)
@@ -48,6 +49,7 @@ class View:
         self.contents, self.top, self.coherent = made.contents, made.top, logic.coherent
         variables = list(made.variables.values())
         self.systems = Systems(self.contents, variables, logic.solved, coherent=logic.coherent, before=before)
+        self._made_by: tuple[Callable[[View], View], ...] = ()  # from the first view
         self._hold(self.systems.available)
 
     @classmethod
@@ -78,30 +80,34 @@ class View:
         return Numbers(program, blocks, stand_in=True), lacking
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unpickled, (self.model, self.top, self.reduced, self.way, self.budget.seconds, self.budget.memory / GIB)
+        budget = self.budget.seconds, self.budget.memory / GIB
+        return _unpickled, (self.model, self.top, self.reduced, self.way, budget, self._made_by)
 
     def _hold(self, system: System) -> None:
         self.system, self.solved, self.blocks = system, system.solved, system.blocks
         self.exact = system.solved.program.exact
         self.moments: dict[bool, Moments] = {}  # of the lower and of the upper bound, once they are found
 
-    def with_system(self, system: System) -> "View":
-        """Another view of the same model. It leads to no more."""
+    def with_system(self, system: System, again: Any) -> "View":
+        """Another view of the same model, which leads to no more. `again` remakes it, if it may be pickled."""
         other = object.__new__(View)
         other.__dict__ = {name: value for name, value in vars(self).items() if name not in vars(View)}
         other._hold(system)
-        other.__dict__["_until_failure"] = None
+        other._until_failure, other._made_by = None, (*self._made_by, again)
         return other
 
     def with_circuit(self, circuit: Circuit, root: int) -> "View":
-        return self.with_system(self.system._replace(solved=solved(circuit, root, "auto", None)))
+        return self._with_solved(solved(circuit, root, "auto", None))
+
+    def _with_solved(self, logic: Solved) -> "View":
+        return self.with_system(self.system._replace(solved=logic), methodcaller("_with_solved", logic))
 
     # These are not cached as they are: a reference to itself would keep the kernel's memory until the collector runs.
 
     @property
     def structure(self) -> "View":
         """Over the model's own variables. Those that depend on each other have no numbers in it."""
-        return self if self.independent else self.with_system(self.systems.apart)
+        return self if self.independent else self.with_system(self.systems.apart, attrgetter("structure"))
 
     @property
     def spelt(self) -> "View":
@@ -126,13 +132,13 @@ class View:
 
     @cached_property
     def _spelt(self) -> "View":
-        return self.with_system(self.systems.spelt())
+        return self.with_system(self.systems.spelt(), attrgetter("spelt"))
 
     @cached_property
     def _until_failure(self) -> "View | None":
         if not self.exact:
             return None
-        other = self.with_system(self.systems.lasting())
+        other = self.with_system(self.systems.lasting(), attrgetter("lasting"))
         other.coherent = True  # in a part that has negation, the state graph stops at the first failure
         return other
 
@@ -335,8 +341,13 @@ class View:
         return Terms(self.solved.circuit, self.solved.root, len(self.blocks), failure=True)
 
 
-def _unpickled(model: AnyModel, top: str | None, logic: Reduced, way: Way, seconds: float, memory: float) -> View:
-    return View(model, compiled(model, top), logic, way, Budget(seconds, memory))
+def _unpickled(
+    model: AnyModel, top: str | None, logic: Reduced, way: Way, budget: Any, made_by: Sequence[Callable[[View], View]]
+) -> View:
+    view = View(model, compiled(model, top), logic, way, Budget(*budget))
+    for again in made_by:
+        view = again(view)
+    return view
 
 
 def all_turns(sources: Sequence[Block], solved: Sequence[Block], reserve: float) -> set[Turn]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from rbd.base.budget import Budget, Exhausted, pulse
+from rbd.base.errors import TooLargeError
 from rbd.model.diagrams.data import Structure
 from rbd.solver import kernel
 from rbd.solver.circuit import WORKING, Circuit, Kind, Node, Program
@@ -30,11 +31,17 @@ class Solved:
     def __reduce__(self) -> tuple[Any, ...]:
         """The kernel's parts travel as decision diagrams."""
         circuit, used = self.circuit.copy(), {self.circuit.gates[x][:2] for x in self.circuit.below([self.root])}
-        parts = {
-            i: (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
-            for i, part in enumerate(circuit.parts)
-            if (Kind.CORE, i) in used
-        }
+        try:
+            parts = {
+                i: (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
+                for i, part in enumerate(circuit.parts)
+                if (Kind.CORE, i) in used
+            }
+        except kernel.NoRoom:
+            raise TooLargeError(
+                "This solution did not fit in its budget or its memory, so it cannot be pickled. "
+                "Keep its to_dict(), or its model."
+            ) from None
         circuit.parts, circuit.steps = [], self.circuit.steps
         return _unpickled, (circuit, parts, self.root, self.method, self.ran_out)
 
