@@ -149,7 +149,7 @@ def effectiveness(
 def _expected(worths: Array, chances: list[Array]) -> Array:
     for own in chances:
         worths = own @ worths.reshape(len(own), -1)
-    return worths
+    return worths.ravel()
 
 
 def _table(worth: Mapping[Any, float], model: Contents) -> dict[frozenset[str], float]:

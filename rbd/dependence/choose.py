@@ -28,7 +28,7 @@ _SURELY_SMALL = 12  # blocks, whose states need not be counted beforehand
 
 
 def _is_cyclic(block: Block) -> bool:
-    """Whether its density jumps again and again, which no convolution follows."""
+    """Whether its density jumps again and again, which no numerical sum of lives follows."""
     life = underlying(block.life)
     return any(isinstance(law, DutyCycle) for law in getattr(life, "causes", [life]))
 

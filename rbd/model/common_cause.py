@@ -109,6 +109,7 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
                 f"{names([first.name, block.name])} have different repair data. Give all members the same."
             )
         constant = block.life is None or isinstance(block.life, ConstantRate | Fixed)
+        constant = constant or (isinstance(block.life, Weibull) and block.life.shape == 1.0)
         more = not replace(service, repair=None, held=None, initial_age=0.0).plain
         if isinstance(block.life, Markov) or service.shorts or service.time_reserve != 0 or (more and not constant):
             raise InputError(

@@ -1,7 +1,7 @@
 """The stock of spare parts, where each unit that fails is replaced at once.
 
 Every working unit is then a renewal process, whatever the structure of the system. The demand for a
-part is the sum over its units: a Poisson count where their rate is constant, and a convolution otherwise.
+part is the sum over its units: a Poisson count where their rate is constant, and a numerical sum otherwise.
 """
 
 import math

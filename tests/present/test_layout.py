@@ -15,7 +15,7 @@ import rbd
 from rbd.model.as_model import as_model, contents_of
 from rbd.model.sketch.sketch import Cluster
 from rbd.present.drawing import render
-from rbd.present.drawing.layout.figure import Figure
+from rbd.present.drawing.layout.scene import Scene
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.sheets import sheet
 
@@ -142,8 +142,8 @@ def test_a_chain_of_states_is_a_row(read):
 
 
 def test_a_wire_with_very_many_hops_is_still_read_by_graphviz():
-    figure = Figure()
-    figure.wire((0, 0), (4000, 0))
+    scene = Scene()
+    scene.wire((0, 0), (4000, 0))
     for x in range(10, 4000, 10):
-        figure.wire((x, -10), (x, 10))
-    assert render(sheet(figure, {}, Marks(), dots=True), "svg").count(b"<path") == 400
+        scene.wire((x, -10), (x, 10))
+    assert render(sheet(scene, {}, Marks(), dots=True), "svg").count(b"<path") == 400

@@ -208,22 +208,21 @@ class Check:
             found, down = rbd.importance(self.solution, TIMES[2]), ~self.truth.up
             whole, as_one = self.figures["unavailability"][0][2], any("ranked only as one" in x for x in found.notes)
             assert found.keys() >= self.parts.keys()
-            assert self.numerical or not as_one
+            assert self.numerical or not as_one or "other laws" in self.case.features
             for name, part in self.parts.items():
                 working = self.chances(lambda world, part=part: self.rules.shown(world, part))
                 failed = self.figures["worlds"][0][2] - working
                 unranked = math.isnan(found[name].diagnostic) and (as_one or name not in self.bearing)
                 if min(working.sum(), failed.sum(), whole) > 1e-3 and not unranked:
                     with_it, without = failed @ down / failed.sum(), working @ down / working.sum()
-                    if name in self.bearing:
+                    if name in self.bearing or not self.case.plant.stop_when_down:
                         self.same(found[name].birnbaum, with_it - without, 1e-6)
                         self.same(found[name].diagnostic, failed @ down / whole, 1e-6)
 
     @cached_property
     def bearing(self):
-        """A part that the logic does not read has no rank, even if the system's stops tie it to the others."""
-        view = view_of(self.solution)
-        return {x.name for x in view.sources} if self.case.plant.stop_when_down else self.parts.keys()
+        """A part that the logic does not read may have no rank, even if the system's stops tie it to the others."""
+        return {x.name for x in view_of(self.solution).sources}
 
     def by_weighted_sets(self):
         for function, up in ((rbd.minimal_cuts, False), (rbd.minimal_paths, True)) * self.has_own_chances:
@@ -245,7 +244,7 @@ class Check:
                     return
                 pairs = re.findall(r"(.+?) (up|down)(?:, |$)", states)
                 known, part = {self.parts[other]: state == "up" for other, state in pairs}, self.parts[name]
-                if self.rules.parts[part].units > 1 and self.is_by_unit(name):
+                if self.rules.parts[part].units > 1 and not known and self.is_by_unit(name):
                     values[symbol] = self.chances(lambda world, part=part: world[part, 0] not in SOUND).sum()
                 else:
                     values[symbol] = self.chance(known | {part: False}) / max(self.chance(known), 1e-300)

@@ -44,6 +44,14 @@ def of_mean(total: Array, squares: Array, histories: int, confidence: float, lar
     return np.where(np.isinf(total), np.inf, np.array([total, *ends]) / histories)
 
 
+def of_part(total: Array, squares: Array, histories: int, confidence: float) -> Array:
+    """Of amounts from 0 to 1. Where they are mostly near 1, it is what they lack that is rare."""
+    lack = np.where(total < histories * (1 - 1e-12), histories - total, 0)
+    lack_squares = np.clip(squares - total + lack, lack**2 / histories, lack)
+    own, other = (of_mean(x, y, histories, confidence, np.ones(1)) for x, y in ((total, squares), (lack, lack_squares)))
+    return np.where(total < lack, own, opposite(other)).clip(0, 1)
+
+
 def opposite(estimate: Array) -> Array:
     return 1 - estimate[[0, 2, 1]]
 

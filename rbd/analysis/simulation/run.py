@@ -91,8 +91,9 @@ def _estimates(sums: Sums, times: Array, confidence: float, to_failure: bool) ->
         failed, down, downtime, downtime_squares, failures, failure_squares = sums.tallies.T
         for name, count in (("reliability", failed), ("availability", down)):
             found[name], found[f"un{name}"] = (estimates.of_share(x, n, confidence) for x in (n - count, count))
-        lost = estimates.of_mean(downtime, downtime_squares, n, confidence, times) / np.where(times > 0, times, 1)
-        found["mean_unavailability"] = np.where(times > 0, np.minimum(lost, 1), found["unavailability"])
+        span = np.where(times > 0, times, 1)
+        lost = estimates.of_part(downtime / span, downtime_squares / span**2, n, confidence)
+        found["mean_unavailability"] = np.where(times > 0, lost, found["unavailability"])
         found["mean_availability"] = estimates.opposite(found["mean_unavailability"])
         found["expected_failures"] = estimates.of_mean(failures, failure_squares, n, confidence, np.sign(times))
     if to_failure:

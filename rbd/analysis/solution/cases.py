@@ -89,7 +89,9 @@ class Cases:
                         return None
                     table[:, rows, columns] = numbers.at(times.ravel(), pulse).transpose(2, 0, 1)[:2]
                 values = program.evaluate(
-                    range(len(row_of)), table.reshape(2, len(row_of), -1), view.budget.poll("evaluating")
+                    range(len(row_of)),
+                    table.reshape(2, len(row_of), len(cases) * times.size),
+                    view.budget.poll("evaluating"),
                 )
                 parts.append(values[0, :, figure.side])
         return np.concatenate(parts).reshape(*self.shape, *times.shape)

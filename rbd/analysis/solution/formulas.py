@@ -52,6 +52,8 @@ def mean_life(view: View) -> Expr:
     from rbd.dependence.chains.symbolic import Symbolic
 
     require_laws(life := view.life)
+    if not life.lacks_data:
+        life.at(0.0)  # if there is no number either, that is what to say
     if all(block.life and not is_timed(block.life) for block in view.contents.blocks.values()):
         raise InputError("The model has only fixed probabilities, and so no MTTF. Give its blocks rates.")
     if not any(isinstance(block.life, ChainLaw) for block in life.read):

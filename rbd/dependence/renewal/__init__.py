@@ -1,1 +1,1 @@
-"""Spares and repair with laws that are not exponential, by numerical convolution of their densities."""
+"""Spares and repair with laws that are not exponential, by adding up their times numerically."""

@@ -1,6 +1,6 @@
-"""The laws of times, as densities that can be weighted, added and convolved.
+"""The laws of times, as densities that can be weighted, mixed and summed.
 
-A convolution is tabulated as the logarithm of its density over the logarithm of time, so that a
+The law of a sum is tabulated as the logarithm of its density over the logarithm of time, so that a
 small value is as right as a large one.
 """
 
@@ -43,11 +43,11 @@ class Measure:
         """The law of the sum of the two times."""
         sums = np.quantile(self.breaks, shares := np.linspace(0, 1, 11)) + np.quantile(other.breaks, shares)
         edges = np.concatenate([self.breaks, other.breaks, sums])
-        return Table(lambda t: convolved(self, other, t), edges).measure(self.atom * other.atom)
+        return Table(lambda t: density_of_sum(self, other, t), edges).measure(self.atom * other.atom)
 
 
-def convolved(a: Measure, b: Measure, times: Array) -> Array:
-    """The density of the sum. Each half of the range is taken from its own end, where a density may be infinite."""
+def density_of_sum(a: Measure, b: Measure, times: Array) -> Array:
+    """Each half of the range is taken from its own end, where a density may be infinite."""
     total = sum((x.atom * y.density(times) for x, y in ((a, b), (b, a)) if x.atom), np.zeros_like(times))
     half = times[:, None] / 2
     for near, far in ((a, b), (b, a)):

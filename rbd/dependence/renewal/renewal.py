@@ -15,7 +15,7 @@ from rbd.base.arrays import Array
 from rbd.base.budget import make_room, pulse
 from rbd.base.values import Value
 from rbd.dependence.derived_laws import Derived, NoMethod
-from rbd.dependence.renewal.measures import Function, Measure, convolved, law_curve
+from rbd.dependence.renewal.measures import Function, Measure, density_of_sum, law_curve
 from rbd.laws.law import Law, survival_of, turns_of
 from rbd.laws.repair_times import Constant
 from rbd.numerics.bisection import quantiles
@@ -151,7 +151,7 @@ class _Unit:
             if self.lasting:
                 values[0] = self.overrun * self.failed(times)
             else:
-                values[0] = convolved(life, Measure(0, self.still, self.overruns[::16]), later)
+                values[0] = density_of_sum(life, Measure(0, self.still, self.overruns[::16]), later)
                 values[0, times == 0] = life.atom * self.still(np.zeros(1))
             values[1] = self.overrun * self.failing(times) if self.overrun else 0
         ends = 2.0 ** np.ceil(np.log2(np.maximum(times, 1e-300)))

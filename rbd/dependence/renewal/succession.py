@@ -45,7 +45,7 @@ class Succession(Derived):
             if abs(ending.atom + table.before[-1] - 1) > ERROR:
                 raise Rough
         except Rough:
-            raise NoMethod(f"{self.derived_from}: the laws are too rough to convolve") from None
+            raise NoMethod(f"{self.derived_from}: the laws are too rough to be added up") from None
         except Endless:
             raise NoMethod(f"{self.derived_from}: a unit may never fail") from None
         return ending.atom, table

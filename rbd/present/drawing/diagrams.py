@@ -13,8 +13,8 @@ from rbd.present.drawing.captions import Captions, common_size
 from rbd.present.drawing.layout import groups
 from rbd.present.drawing.layout.arcs import Arcs, Piece, Vertex, shared_clusters
 from rbd.present.drawing.layout.diagram import lay_out
-from rbd.present.drawing.layout.figure import Figure, Shape, alone
 from rbd.present.drawing.layout.routes import with_route
+from rbd.present.drawing.layout.scene import Scene, Shape, alone
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, size_of, wrapped
 
@@ -22,8 +22,8 @@ _TEXT_WIDTH = 132
 _MOST_UNITS = 5  # of a group that is drawn unit by unit
 
 
-def diagram_figure(structure: Structure, marks: Marks, *, data: bool, limit: int) -> Figure:
-    return _Diagram(_with_two_way_edges(structure), marks, data).figure(limit)
+def diagram_scene(structure: Structure, marks: Marks, *, data: bool, limit: int) -> Scene:
+    return _Diagram(_with_two_way_edges(structure), marks, data).scene(limit)
 
 
 def _with_two_way_edges(structure: Structure) -> Structure:
@@ -70,7 +70,7 @@ class _Diagram:
         places = [*self.on_nodes.values(), *self.on_edges.values()]
         self.size = common_size((lines for place in places for lines in place.units or [place.closed]), (64, 36))
 
-    def figure(self, limit: int) -> Figure:
+    def scene(self, limit: int) -> Scene:
         structure, arcs = self.structure, self.arcs
         rank = {name: i for i, name in enumerate(structure.nodes)}
         doors = {name: self._node(name, node, rank[name]) for name, node in structure.nodes.items()}
@@ -82,13 +82,13 @@ class _Diagram:
         arcs.add(arcs.source, doors[structure.source][0], Piece("wire"))
         arcs.add(doors[structure.sink][1], arcs.sink, Piece("wire"))
         terminals = [self._terminal(structure.source, "in"), self._terminal(structure.sink, "out")]
-        figure = lay_out(arcs, terminals, self.frames, limit)
+        scene = lay_out(arcs, terminals, self.frames, limit)
         if self.pen:
-            figure.wires = [wire._replace(look=self.pen) for wire in figure.wires]
+            scene.wires = [wire._replace(look=self.pen) for wire in scene.wires]
         if self.marks.route:
             lit = {self.captions.identity(name)["class"] for name in self.marks.heavy}
-            figure.wires = with_route(figure, lit | {"voter", "switch", "terminal"}, self.marks.pen)
-        return figure
+            scene.wires = with_route(scene, lit | {"voter", "switch", "terminal"}, self.marks.pen)
+        return scene
 
     def _place(self, place: Node | Edge, node: Hashable) -> _Place:
         assert place.block is not None
@@ -167,7 +167,7 @@ class _Diagram:
             return Piece("block", rank, home or (), shape=self._block(place))
         look = {} if self.pen else styles.wire_look(edge.style)
         if text := styles.own_label(edge.style, "") or styles.own_label(edge.style, "", "xlabel"):
-            return Piece("figure", rank, figure=groups.labelled_wire(styles.remark(text, edge.style), look))
+            return Piece("scene", rank, scene=groups.labelled_wire(styles.remark(text, edge.style), look))
         return Piece("wire", rank, look=look)
 
     def _terminal(self, name: Hashable, usual: str) -> Shape:

@@ -10,15 +10,15 @@ from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.diagrams.data import Structure
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
-from rbd.present.drawing.diagrams import diagram_figure
+from rbd.present.drawing.diagrams import diagram_scene
 from rbd.present.drawing.findings import Findings
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.options import LIMIT, Options
 from rbd.present.drawing.rendering import Drawing
 from rbd.present.drawing.sheets import sheet
-from rbd.present.drawing.states import state_figure, state_legend
+from rbd.present.drawing.states import state_legend, state_scene
 from rbd.present.drawing.transfers import depths
-from rbd.present.drawing.trees import tree_figures
+from rbd.present.drawing.trees import tree_scenes
 
 
 def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
@@ -36,15 +36,15 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     size = max(len(contents.places()), len(contents.edges) // 2, len(contents.nodes) // 2)
     _check_size(contents, size, limit, "Draw a part of it")
     marks = _marks(subject, None, set(contents.blocks), options)
-    figure = diagram_figure(contents, marks, data=options.data_labels, limit=limit)
-    return [sheet(figure, contents.style, marks, dots=True, page=page)]
+    scene = diagram_scene(contents, marks, data=options.data_labels, limit=limit)
+    return [sheet(scene, contents.style, marks, dots=True, page=page)]
 
 
 def bare_drawing(contents: Structure | Tree) -> Drawing:
     """Of a small part of a model, with nothing but its names."""
     if isinstance(contents, Tree):
-        return sheet(tree_figures(contents, Marks(), data=False, tops=contents.tops)[0], {}, Marks(), dots=False)
-    return sheet(diagram_figure(contents, Marks(), data=False, limit=LIMIT), {}, Marks(), dots=True)
+        return sheet(tree_scenes(contents, Marks(), data=False, tops=contents.tops)[0], {}, Marks(), dots=False)
+    return sheet(diagram_scene(contents, Marks(), data=False, limit=LIMIT), {}, Marks(), dots=True)
 
 
 def _of_tree(subject: AnyModel | Solution, tree: Tree, options: Options, limit: int) -> list[Drawing]:
@@ -60,11 +60,11 @@ def _of_tree(subject: AnyModel | Solution, tree: Tree, options: Options, limit: 
     else:
         _check_size(tree, size, 10 * limit, "Draw it with --depth, or from a lower gate with --top")
     marks = _marks(subject, tops[0] if len(tops) == 1 else None, set(shown), options)
-    figures = tree_figures(tree, marks, data=options.data_labels, tops=tops, depth=depth, pages=options.pages)
+    scenes = tree_scenes(tree, marks, data=options.data_labels, tops=tops, depth=depth, pages=options.pages)
     paper = options.pages and options.paper
     return [
-        sheet(figure, tree.style, marks, dots=False, page=f"page {i} of {len(figures)}" if paper else None)
-        for i, figure in enumerate(figures, 1)
+        sheet(scene, tree.style, marks, dots=False, page=f"page {i} of {len(scenes)}" if paper else None)
+        for i, scene in enumerate(scenes, 1)
     ]
 
 
@@ -78,8 +78,8 @@ def _of_states(subject: AnyModel | Solution, graph: States, options: Options, li
         findings.add_state_results()
     marks = findings.marks
     marks.legend[:0] = state_legend(graph, data=options.data_labels)
-    figure = state_figure(graph, marks, data=options.data_labels, limit=limit)
-    return sheet(figure, graph.style, marks, dots=False, page=page)
+    scene = state_scene(graph, marks, data=options.data_labels, limit=limit)
+    return sheet(scene, graph.style, marks, dots=False, page=page)
 
 
 def _check_size(contents: Structure | Tree, size: int, limit: int, remedy: str) -> None:

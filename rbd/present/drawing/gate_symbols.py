@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from rbd.model.trees.data import GateData
-from rbd.present.drawing.layout.figure import Look, Point, Shape
 from rbd.present.drawing.layout.joints import ROUND, straight
+from rbd.present.drawing.layout.scene import Look, Point, Shape
 from rbd.present.drawing.styles import UNSEEN
 from rbd.present.drawing.text import Line, label, size_of
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from rbd.present.drawing.layout.figure import Look
+from rbd.present.drawing.layout.scene import Look
 
 
 @dataclass

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from rbd.present.drawing.layout import groups
-from rbd.present.drawing.layout.figure import PLAIN, Figure, Look, Shape, alone
 from rbd.present.drawing.layout.joints import straight
+from rbd.present.drawing.layout.scene import PLAIN, Look, Scene, Shape, alone
 from rbd.present.drawing.styles import UNSEEN
 from rbd.present.drawing.text import Line, label, size_of
 
@@ -23,10 +23,10 @@ def waiting(look: Look) -> dict[str, str]:
     return {**look, "style": ",".join(["dashed", *kept])}
 
 
-def behind_switch(figure: Figure, *, switch: bool = True) -> Figure:
+def behind_switch(scene: Scene, *, switch: bool = True) -> Scene:
     """After an open contact; or after as much wire, to stand in line with those that have one."""
-    whole = Figure(_SWITCH + _LEAD + figure.width)
-    whole.put(figure, _SWITCH + _LEAD, 0)
+    whole = Scene(_SWITCH + _LEAD + scene.width)
+    whole.put(scene, _SWITCH + _LEAD, 0)
     whole.wire((_SWITCH if switch else 0, 0), (_SWITCH + _LEAD, 0))
     if switch:
         end = _SWITCH / 2 - 2
@@ -37,11 +37,11 @@ def behind_switch(figure: Figure, *, switch: bool = True) -> Figure:
     return whole
 
 
-def units(boxes: Sequence[Shape], need: int, spares: int) -> Figure:
+def units(boxes: Sequence[Shape], need: int, spares: int) -> Scene:
     """The last `spares` of them wait."""
-    figures = [alone(box) for box in boxes]
+    scenes = [alone(box) for box in boxes]
     if spares:
-        figures = [behind_switch(figure, switch=i >= len(boxes) - spares) for i, figure in enumerate(figures)]
-    if len(figures) == need:
-        return groups.series(figures)
-    return groups.parallel(figures) if need == 1 else groups.vote(figures, voter(need, len(boxes)))
+        scenes = [behind_switch(scene, switch=i >= len(boxes) - spares) for i, scene in enumerate(scenes)]
+    if len(scenes) == need:
+        return groups.series(scenes)
+    return groups.parallel(scenes) if need == 1 else groups.vote(scenes, voter(need, len(boxes)))

@@ -1,4 +1,4 @@
-"""Puts a figure on a sheet, with its title and legend, as a Graphviz graph in which everything has its position."""
+"""Puts a scene on a sheet, with its title and legend, as a Graphviz graph in which everything has its position."""
 
 import math
 import re
@@ -10,8 +10,8 @@ import pydot
 
 from rbd.model.sketch.sketch import Attributes
 from rbd.present.drawing import styles
-from rbd.present.drawing.layout.figure import Box, Figure, Look, Point, Shape, around
 from rbd.present.drawing.layout.joints import joints, runs
+from rbd.present.drawing.layout.scene import Box, Look, Point, Scene, Shape, around
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.rendering import CORNERS, Drawing, new_drawing
 from rbd.present.drawing.text import Line, label, size_of, wrapped
@@ -23,7 +23,7 @@ _IN_A_LINE = 500  # points; Graphviz reads no line of over 16 KB
 _PLAIN_NAME = re.compile(r"(?!(?i:node|edge|graph|digraph|subgraph|strict)$)([A-Za-z][A-Za-z0-9_]{0,60}|[0-9]{1,9})")
 
 
-def sheet(flat: Figure, style: Attributes, marks: Marks, *, dots: bool, page: str | None = None) -> Drawing:
+def sheet(flat: Scene, style: Attributes, marks: Marks, *, dots: bool, page: str | None = None) -> Drawing:
     """`dots` marks the joints of wires. With a `page`, which is its footer, the sheet is A4."""
     box = flat.bounds()
     width = max(box.width, 300)

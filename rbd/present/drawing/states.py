@@ -8,7 +8,7 @@ from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.present.drawing import styles, wording
 from rbd.present.drawing.captions import Captions
-from rbd.present.drawing.layout.figure import Figure, Shape
+from rbd.present.drawing.layout.scene import Scene, Shape
 from rbd.present.drawing.layout.states import State, Transition, lay_out_states
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, wrapped
@@ -19,7 +19,7 @@ _ROUNDEST = 76  # the largest circle; more text gets an ellipse
 _RING = 3.0
 
 
-def state_figure(graph: States, marks: Marks, *, data: bool, limit: int) -> Figure:
+def state_scene(graph: States, marks: Marks, *, data: bool, limit: int) -> Scene:
     law, captions = graph.law, Captions(graph, marks, data=data, width=_TEXT_WIDTH)
     frames, homes = styles.frames_of(graph)
     rates = defaultdict(list)

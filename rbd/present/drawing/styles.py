@@ -10,8 +10,8 @@ from rbd.model.contents import Contents
 from rbd.model.sketch.blocks import label_text
 from rbd.model.sketch.sketch import Attributes
 from rbd.present.drawing.graphviz import is_dark
-from rbd.present.drawing.layout.figure import PLAIN, Look, Shape
 from rbd.present.drawing.layout.frames import Frames
+from rbd.present.drawing.layout.scene import PLAIN, Look, Shape
 from rbd.present.drawing.text import Line, label, size_of, wrapped
 
 FONT = "Arial,Liberation Sans,Helvetica,sans-serif"  # the first three have the same widths

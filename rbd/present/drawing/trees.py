@@ -10,9 +10,9 @@ from rbd.model.trees.data import Tree
 from rbd.present.drawing import gate_symbols, styles, transfers
 from rbd.present.drawing.captions import Captions, common_size
 from rbd.present.drawing.layout import shelves
-from rbd.present.drawing.layout.figure import Box, Figure, Frame, Look, Shape
 from rbd.present.drawing.layout.frames import PAD
 from rbd.present.drawing.layout.joints import straight
+from rbd.present.drawing.layout.scene import Box, Frame, Look, Scene, Shape
 from rbd.present.drawing.layout.tree import GAP, Branch, Placed, placed
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.text import Line, label, size_of
@@ -22,11 +22,11 @@ _TEXT_WIDTH = 112
 _STEM, _DROP = 8.0, 12.0  # from a box to its symbol; from a gate to its rail, and on to the inputs
 
 
-def tree_figures(
+def tree_scenes(
     tree: Tree, marks: Marks, *, data: bool, tops: Sequence[str], depth: int | None = None, pages: bool = False
-) -> list[Figure]:
+) -> list[Scene]:
     """One, or one for each page."""
-    return _Tree(tree, marks, data, tops, depth, pages).figures()
+    return _Tree(tree, marks, data, tops, depth, pages).scenes()
 
 
 class _Tree:
@@ -51,7 +51,7 @@ class _Tree:
         self.numbers = {key: number for number, key in enumerate(developed, 1)}
         self.page_of: dict[Key, int] = {}
 
-    def figures(self) -> list[Figure]:
+    def scenes(self) -> list[Scene]:
         boxes = [self._part(part).bounds() for part in self.parts]
         if self.pages:
             width = self.room.columns * (self.width + GAP) + GAP
@@ -61,12 +61,12 @@ class _Tree:
             sheets = shelves.shelved(boxes, max(math.sqrt(1.6 * area), *(box.width for box in boxes)), math.inf)
         for page, sheet in enumerate(sheets, 1):
             self.page_of.update((p.branch.item, page) for i, _, _ in sheet for p in self.parts[i] if p.branch.inputs)
-        figures = []
+        scenes = []
         for sheet in sheets:
-            figures.append(whole := Figure())
+            scenes.append(whole := Scene())
             for i, x, y in sheet:
                 whole.put(self._part(self.parts[i]), x, y)
-        return [figure.flattened() for figure in figures]
+        return [scene.flattened() for scene in scenes]
 
     def _description(self, name: str) -> list[Line]:
         lines = self.captions.title(name, self.tree.styles.get(name, {}), name, 10)
@@ -124,11 +124,11 @@ class _Tree:
             return own | self.captions.identity(name)
         return {"class": "event", **({"fillcolor": styles.TINT} if name in self.tree.gates else {}), **own}
 
-    def _cell(self, branch: Branch[Key], height: float) -> Figure:
+    def _cell(self, branch: Branch[Key], height: float) -> Scene:
         """An event, from the middle of its box's top. Its inputs leave at `below`."""
         name, first = branch.item
         lines = self.captions.small([f"more inputs of {name}"])[:2] if first else self.lines[name]
-        cell = Figure(below=height + _STEM)
+        cell = Scene(below=height + _STEM)
         cell.shapes.append(Shape(self.width, height, self._look(name) | {"label": label(lines)}, 0, height / 2, name))
         symbol, small = self._symbol(branch)
         cell.wire((0, height), (0, cell.below), look=self._pen(name))
@@ -141,7 +141,7 @@ class _Tree:
             cell.below += 2 + words.height
         return cell
 
-    def _part(self, part: Sequence[Placed[Key]]) -> Figure:
+    def _part(self, part: Sequence[Placed[Key]]) -> Scene:
         levels = range(max(place.level for place in part) + 1)
         names = [[place.branch.item.name for place in part if place.level == level] for level in levels]
         heights = [max(self.height, *(size_of(self.lines[name])[1] + 8 for name in row)) for row in names]
@@ -154,7 +154,7 @@ class _Tree:
         rails = list(accumulate((_DROP + over[i] + tall[i] + under[i] + _DROP for i in levels), initial=0.0))
         tops = [rails[i] + _DROP + over[i] for i in levels]
 
-        whole = Figure()
+        whole = Scene()
         below: dict[Branch[Key], dict[int, list[Placed[Key]]]] = defaultdict(lambda: defaultdict(list))
         for place in part:
             branch, x, y = place.branch, place.x, tops[place.level]
@@ -176,7 +176,7 @@ class _Tree:
         self.frames.finish(flat)
         return flat
 
-    def _transfer_out(self, cell: Figure, key: Key, y: float) -> None:
+    def _transfer_out(self, cell: Scene, key: Key, y: float) -> None:
         """The triangle that others refer to stands beside the gate's box, with a line from its side."""
         triangle = gate_symbols.transfer(self.numbers[key], {})
         edge, x = -self.width / 2, -self._reach(key.name) - 6 - triangle.width / 2
@@ -185,7 +185,7 @@ class _Tree:
 
     def _join(
         self,
-        whole: Figure,
+        whole: Scene,
         gate: Placed[Key],
         y: float,
         rows: Mapping[int, list[Placed[Key]]],

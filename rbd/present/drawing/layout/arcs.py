@@ -9,20 +9,20 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Literal
 
-from rbd.present.drawing.layout.figure import PLAIN, Figure, Look, Shape
 from rbd.present.drawing.layout.groups import labelled_wire
+from rbd.present.drawing.layout.scene import PLAIN, Look, Scene, Shape
 
 
 @dataclass(eq=False)
 class Piece:
     """What lies between two vertices. Each of its `parts` comes with whether it is turned round."""
 
-    kind: Literal["wire", "block", "figure", "series", "parallel", "vote", "mesh"]
+    kind: Literal["wire", "block", "scene", "series", "parallel", "vote", "mesh"]
     rank: int = 0  # its place in the model, by which branches are sorted
     clusters: tuple[str, ...] | None = None  # those that hold all of it, outermost first; None suits any
     parts: Sequence[tuple["Piece", bool]] = ()
     shape: Shape | None = None  # of a block, or of a voter
-    figure: Figure | None = None
+    scene: Scene | None = None
     look: Look = field(default_factory=dict)
     mesh: "Arcs | None" = None
     vertex: "Vertex | None" = None  # what it was, before it was convolved
@@ -80,9 +80,9 @@ class Arc:
 def named_dot(vertex: Vertex) -> Piece:
     """A junction in a wire's way, with its name above it."""
     assert vertex.name is not None
-    figure = labelled_wire(vertex.name, PLAIN)
-    figure.shapes.append(Shape(0, 0, {"class": "junction"}, figure.width / 2))
-    return Piece("figure", vertex.rank, vertex.clusters, figure=figure, vertex=vertex)
+    scene = labelled_wire(vertex.name, PLAIN)
+    scene.shapes.append(Shape(0, 0, {"class": "junction"}, scene.width / 2))
+    return Piece("scene", vertex.rank, vertex.clusters, scene=scene, vertex=vertex)
 
 
 class Arcs:

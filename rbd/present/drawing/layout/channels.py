@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from rbd.present.drawing.layout.figure import Figure
+from rbd.present.drawing.layout.scene import Scene
 
 TRACK = 12.0  # from one to the next
 _CLEAR = 7.0  # level wires that are nearer than this must not run side by side
@@ -20,7 +20,7 @@ class Net(NamedTuple):
         return [*self.left, *self.right]
 
 
-def channel(nets: Sequence[Net]) -> Figure:
+def channel(nets: Sequence[Net]) -> Scene:
     """Where one net enters at the height at which another leaves, its trunk must come first.
     A net in a cycle of such demands gets two trunks, with a level wire between them where nothing else runs.
     """
@@ -45,19 +45,19 @@ def channel(nets: Sequence[Net]) -> Figure:
         beside = (j for j in track if spans[j][0] < spans[i][1] and spans[i][0] < spans[j][1])
         track[i] = max((track[j] for j in beside), default=0) + 1
 
-    figure = Figure(TRACK * (max(track.values(), default=0) + 1))
+    scene = Scene(TRACK * (max(track.values(), default=0) + 1))
     for net in level:
-        figure.wire((0, net.left[0]), (figure.width, net.left[0]))
+        scene.wire((0, net.left[0]), (scene.width, net.left[0]))
     for i, net in enumerate(bent):
         x = TRACK * track[i]
-        figure.trunk(x, stops[i])
+        scene.trunk(x, stops[i])
         for y in net.left:
-            figure.wire((0, y), (x, y))
+            scene.wire((0, y), (x, y))
         for y in net.right:
-            figure.wire((x, y), (figure.width, y))
+            scene.wire((x, y), (scene.width, y))
     for first, second, y in links:
-        figure.wire((TRACK * track[first], y), (TRACK * track[second], y))
-    return figure
+        scene.wire((TRACK * track[first], y), (TRACK * track[second], y))
+    return scene
 
 
 def _in_order(nets: Sequence[Net], links: Sequence[tuple[int, int, float]]) -> list[int] | int:

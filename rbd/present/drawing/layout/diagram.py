@@ -7,15 +7,15 @@ from itertools import groupby, pairwise
 
 from rbd.present.drawing.layout import groups
 from rbd.present.drawing.layout.arcs import Arcs, Piece, group
-from rbd.present.drawing.layout.figure import Figure, Shape, alone
 from rbd.present.drawing.layout.frames import Frames
 from rbd.present.drawing.layout.joints import restyled
 from rbd.present.drawing.layout.mesh import Setting, stages
+from rbd.present.drawing.layout.scene import Scene, Shape, alone
 
 Part = tuple[Piece, bool]
 
 
-def lay_out(arcs: Arcs, terminals: Sequence[Shape], frames: Frames, limit: int) -> Figure:
+def lay_out(arcs: Arcs, terminals: Sequence[Shape], frames: Frames, limit: int) -> Scene:
     arcs.join_junctions()
     if arcs.find_bridges():
         arcs.join_junctions()
@@ -26,11 +26,11 @@ def lay_out(arcs: Arcs, terminals: Sequence[Shape], frames: Frames, limit: int) 
     left = arcs.all()
     if len(arcs.vertices) == 2 and len(left) == 1 and (left[0].two_way or left[0].tail is arcs.source):
         parts = _members(Piece("series", parts=[(left[0].piece, left[0].tail is not arcs.source)]), 0)
-        row = [builder.figure(piece, turned, 1, 0) for piece, turned in parts if not piece.bare]
+        row = [builder.scene(piece, turned, 1, 0) for piece, turned in parts if not piece.bare]
     else:
         row = builder.mesh(arcs, 1, 0)
     row = [alone(terminals[0]), *row, alone(terminals[1])]
-    area = sum((figure.width + groups.GAP) * (figure.above + figure.below + 2 * groups.GAP) for figure in row)
+    area = sum((scene.width + groups.GAP) * (scene.above + scene.below + 2 * groups.GAP) for scene in row)
     flat = groups.folded(row, max(groups.WIDEST, math.sqrt(2 * area))).flattened()
     flat.wires = restyled(flat.wires)
     frames.finish(flat)
@@ -41,10 +41,10 @@ class _Builder:
     def __init__(self, frames: Frames, limit: int) -> None:
         self.frames, self.limit = frames, limit
 
-    def mesh(self, mesh: Arcs, flow: int, depth: int) -> list[Figure]:
-        return list(stages(mesh, Setting(partial(self.figure, depth=depth), self.frames, depth, self.limit, flow)))
+    def mesh(self, mesh: Arcs, flow: int, depth: int) -> list[Scene]:
+        return list(stages(mesh, Setting(partial(self.scene, depth=depth), self.frames, depth, self.limit, flow)))
 
-    def figure(self, root: Piece, turned: bool, flow: int, depth: int) -> Figure:
+    def scene(self, root: Piece, turned: bool, flow: int, depth: int) -> Scene:
         """Of a piece that is in `depth` frames already. Groups may nest to any depth."""
         listed: list[tuple[Piece, bool, int, int, int]] = []
         stack = [(root, turned, flow, depth)]
@@ -54,14 +54,14 @@ class _Builder:
             members = _members(piece, inside)
             listed.append((piece, turned, flow, depth, len(members)))
             stack += [(*member, flow, inside) for member in reversed(members)]
-        done: list[Figure] = []
+        done: list[Scene] = []
         for piece, turned, flow, depth, count in reversed(listed):
             clusters = piece.clusters or ()
-            figure = self._joined(piece, [done.pop() for _ in range(count)], flow, max(depth, len(clusters)))
-            done.append(self.frames.around(groups.mirrored(figure) if turned else figure, clusters[depth:]))
+            scene = self._joined(piece, [done.pop() for _ in range(count)], flow, max(depth, len(clusters)))
+            done.append(self.frames.around(groups.mirrored(scene) if turned else scene, clusters[depth:]))
         return done[0]
 
-    def _joined(self, piece: Piece, members: list[Figure], flow: int, depth: int) -> Figure:
+    def _joined(self, piece: Piece, members: list[Scene], flow: int, depth: int) -> Scene:
         if piece.kind == "series":
             return groups.series(members)
         if piece.kind == "parallel":
@@ -72,9 +72,9 @@ class _Builder:
             return piece.shape.opened if flow > 0 else groups.mirrored(piece.shape.opened)
         if piece.shape:
             return groups.vote(members, piece.shape) if piece.kind == "vote" else alone(piece.shape)
-        if piece.figure:
-            return piece.figure
-        wire = Figure(0 if piece.bare else 2 * groups.GAP)
+        if piece.scene:
+            return piece.scene
+        wire = Scene(0 if piece.bare else 2 * groups.GAP)
         wire.wire((0, 0), (wire.width, 0), look=piece.look)
         return wire
 

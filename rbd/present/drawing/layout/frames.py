@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from rbd.present.drawing.layout.figure import Box, Figure, Frame, Look, Shape, around
+from rbd.present.drawing.layout.scene import Box, Frame, Look, Scene, Shape, around
 
 PAD = 10.0
 _MOST_MERGED = 40  # frames of one cluster that are tried pair by pair
@@ -15,21 +15,21 @@ class Frames:
     looks: Mapping[str, Look]
     paths: Mapping[str, tuple[str, ...]]  # each cluster after those that it lies in
 
-    def around(self, figure: Figure, clusters: Sequence[str], *, wired: bool = True) -> Figure:
+    def around(self, scene: Scene, clusters: Sequence[str], *, wired: bool = True) -> Scene:
         """Unless it is `wired`, wires may reach it from all sides, and the title keeps to the left of its middle."""
         for cluster in reversed(clusters):
             title = self.titles[cluster]
-            width = max(figure.width + 2 * PAD, (title.width + PAD) * (1 if wired else 2))
-            whole = Figure(width, figure.above + PAD + title.height, figure.below + PAD)
+            width = max(scene.width + 2 * PAD, (title.width + PAD) * (1 if wired else 2))
+            whole = Scene(width, scene.above + PAD + title.height, scene.below + PAD)
             whole.frames.append(Frame(cluster, Box(0, -whole.above, width, whole.below)))
-            whole.put(figure, x := (width - figure.width) / 2, 0)
+            whole.put(scene, x := (width - scene.width) / 2, 0)
             if wired:
                 whole.wire((0, 0), (x, 0))
                 whole.wire((width - x, 0), (width, 0))
-            figure = whole
-        return figure
+            scene = whole
+        return scene
 
-    def finish(self, flat: Figure) -> None:
+    def finish(self, flat: Scene) -> None:
         """Merges each cluster's frames as far as they take in nothing else, and makes shapes of them."""
         outermost_first = sorted(
             {frame.cluster for frame in flat.frames}, key=lambda name: (len(self.paths[name]), name)
@@ -47,7 +47,7 @@ class Frames:
         title = self.titles[frame.cluster]
         return title.moved(frame.box.left + 4 + title.width / 2, frame.box.top + 3 + title.height / 2)
 
-    def _merge(self, flat: Figure, cluster: str) -> None:
+    def _merge(self, flat: Scene, cluster: str) -> None:
         own = [frame.box for frame in flat.frames if frame.cluster == cluster]
         if len(own) < 2:
             return

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from rbd.present.drawing.layout.figure import Figure, Look, Shape, alone
+from rbd.present.drawing.layout.scene import Look, Scene, Shape, alone
 
 GAP = 22.0  # between neighbours in series
 ROW_GAP = 16.0  # between branches
@@ -11,65 +11,62 @@ WIDEST = 1300.0  # of a drawing that is still easy to read
 LEAD = 14.0  # from a trunk to its branches
 
 
-def series(figures: Sequence[Figure]) -> Figure:
-    whole = Figure()
-    for i, figure in enumerate(figures):
+def series(scenes: Sequence[Scene]) -> Scene:
+    whole = Scene()
+    for i, scene in enumerate(scenes):
         if i:
             whole.wire((whole.width, whole.drop), (whole.width + GAP, whole.drop))
             whole.width += GAP
-        whole.put(figure, whole.width, whole.drop)
-        whole.width += figure.width
-        whole.drop += figure.drop
+        whole.put(scene, whole.width, whole.drop)
+        whole.width += scene.width
+        whole.drop += scene.drop
     return whole
 
 
-def levelled(figure: Figure) -> Figure:
+def levelled(scene: Scene) -> Scene:
     """With the signal brought back to the height at which it enters."""
-    if not figure.drop:
-        return figure
-    whole = Figure(figure.width + LEAD)
-    whole.put(figure, 0, 0)
+    if not scene.drop:
+        return scene
+    whole = Scene(scene.width + LEAD)
+    whole.put(scene, 0, 0)
     whole.wire(
-        (figure.width, figure.drop),
-        (figure.width + LEAD / 2, figure.drop),
-        (figure.width + LEAD / 2, 0),
-        (whole.width, 0),
+        (scene.width, scene.drop), (scene.width + LEAD / 2, scene.drop), (scene.width + LEAD / 2, 0), (whole.width, 0)
     )
     return whole
 
 
-def mirrored(figure: Figure) -> Figure:
-    whole = Figure(figure.width)
-    whole.put(figure, 0, 0, mirrored=True)
+def mirrored(scene: Scene) -> Scene:
+    whole = Scene(scene.width)
+    whole.put(scene, 0, 0, mirrored=True)
     return whole
 
 
-def _branches(figures: Sequence[Figure]) -> tuple[Figure, list[float]]:
+def _branches(scenes: Sequence[Scene]) -> tuple[Scene, list[float]]:
     """One above the other, fed from one trunk, and open on the right. Also gives their heights."""
     heights = [0.0]
-    for upper, lower in pairwise(figures):
+    for upper, lower in pairwise(scenes):
         heights.append(heights[-1] + upper.below + ROW_GAP + lower.above)
     middle = (heights[len(heights) // 2] + heights[(len(heights) - 1) // 2]) / 2
     heights = [y - middle for y in heights]
-    whole = Figure(max(figure.width for figure in figures) + 2 * LEAD)
-    for figure, y in zip(figures, heights, strict=True):
-        x = (whole.width - figure.width) / 2
-        whole.put(figure, x, y)
+    whole = Scene(max(scene.width for scene in scenes) + 2 * LEAD)
+    for scene, y in zip(scenes, heights, strict=True):
+        x = (whole.width - scene.width) / 2
+        whole.put(scene, x, y)
         whole.wire((0, y), (x, y))
-        whole.wire((x + figure.width, y), (whole.width, y))
+        whole.wire((x + scene.width, y), (whole.width, y))
     whole.trunk(0, [0, *heights])
     return whole, heights
 
 
-def parallel(figures: Sequence[Figure]) -> Figure:
-    whole, heights = _branches(figures)
+def parallel(scenes: Sequence[Scene]) -> Scene:
+    whole, heights = _branches(scenes)
     whole.trunk(whole.width, [0, *heights])
     return whole
 
 
-def vote(figures: Sequence[Figure], voter: Shape) -> Figure:
+def vote(scenes: Sequence[Scene], voter: Shape) -> Scene:
     """Each branch reaches the voter on a wire of its own: a circle takes three, and a bar any number."""
-    whole, heights = _branches(figures)
+    whole, heights = _branches(scenes)
     x, radius = whole.width, voter.width / 2
     if (
         voter.look.get("shape") == "circle"
@@ -94,40 +91,40 @@ def upright(voter: Shape, height: float) -> Shape:
     return voter._replace(height=max(height, voter.height), look={**voter.look, **bar})
 
 
-def captioned(figure: Figure, words: Shape) -> Figure:
+def captioned(scene: Scene, words: Shape) -> Scene:
     """With words below it."""
-    whole = Figure(max(figure.width, words.width), below=figure.below + 4 + words.height)
-    whole.put(figure, x := (whole.width - figure.width) / 2, 0)
+    whole = Scene(max(scene.width, words.width), below=scene.below + 4 + words.height)
+    whole.put(scene, x := (whole.width - scene.width) / 2, 0)
     whole.wire((0, 0), (x, 0))
     whole.wire((whole.width - x, 0), (whole.width, 0))
     whole.shapes.append(words.moved(whole.width / 2, whole.below - words.height / 2))
     return whole
 
 
-def labelled_wire(words: Shape, look: Look) -> Figure:
-    figure = Figure(words.width, words.height + 4, 3, [words.moved(words.width / 2, -words.height / 2 - 4)])
-    figure.wire((0, 0), (words.width / 2, 0), (words.width, 0), look=look)
-    return figure
+def labelled_wire(words: Shape, look: Look) -> Scene:
+    scene = Scene(words.width, words.height + 4, 3, [words.moved(words.width / 2, -words.height / 2 - 4)])
+    scene.wire((0, 0), (words.width / 2, 0), (words.width, 0), look=look)
+    return scene
 
 
-def folded(figures: Sequence[Figure], most: float) -> Figure:
-    """A series in rows of about equal length, read like lines of text. The last figure is never alone in its row."""
-    total = sum(figure.width + GAP for figure in figures)
+def folded(scenes: Sequence[Scene], most: float) -> Scene:
+    """A series in rows of about equal length, read like lines of text. The last scene is never alone in its row."""
+    total = sum(scene.width + GAP for scene in scenes)
     length = total / -(-total // most)
-    rows: list[list[Figure]] = [[]]
+    rows: list[list[Scene]] = [[]]
     used = 0.0
-    for i, figure in enumerate(figures):
-        if used + figure.width / 2 > length and 1 < i < len(figures) - 1:
+    for i, scene in enumerate(scenes):
+        if used + scene.width / 2 > length and 1 < i < len(scenes) - 1:
             rows.append([])
             used = 0
-        rows[-1].append(figure)
-        used += figure.width + GAP
+        rows[-1].append(scene)
+        used += scene.width + GAP
     lines = [series(row) for row in rows]
-    whole, y, indent = Figure(max(line.width for line in lines)), 0.0, 0.0
+    whole, y, indent = Scene(max(line.width for line in lines)), 0.0, 0.0
     whole.put(lines[0], 0, 0)
     for upper, lower in pairwise(lines):
         turn, back = indent + upper.width + GAP, y + upper.below + GAP
-        start, indent, y = (indent + upper.width, y + upper.drop), figures[0].width + GAP, back + GAP + lower.above
+        start, indent, y = (indent + upper.width, y + upper.drop), scenes[0].width + GAP, back + GAP + lower.above
         whole.wire(start, (turn, start[1]), (turn, back), (indent - GAP, back), (indent - GAP, y))
         whole.wire((indent - GAP, y), (indent - 8, y), arrow=True)
         whole.wire((indent - 8, y), (indent, y))

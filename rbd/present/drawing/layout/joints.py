@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from rbd.present.drawing.layout.figure import Look, Point, Run, Wire
+from rbd.present.drawing.layout.scene import Look, Point, Run, Wire
 
 HOP = 4.0  # radius
 ROUND = 0.5523  # of the radius: how far a quarter circle's control points are from its ends

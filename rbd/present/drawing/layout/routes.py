@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from rbd.present.drawing.layout.figure import Box, Figure, Look, Point, Wire
+from rbd.present.drawing.layout.scene import Box, Look, Point, Scene, Wire
 
 
-def with_route(flat: Figure, classes: Collection[str], pen: Look) -> list[Wire]:
+def with_route(flat: Scene, classes: Collection[str], pen: Look) -> list[Wire]:
     """The wires, with `pen` on each that is left when dead ends are cut back to the shapes of these classes."""
     shapes = [shape for shape in flat.shapes if shape.look.get("class") in classes]
     boxes = [shape.box.grown(0.1) for shape in shapes]

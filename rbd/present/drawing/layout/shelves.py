@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from rbd.present.drawing.layout.figure import Box
+from rbd.present.drawing.layout.scene import Box
 
 PAGE_SHAPE = 0.64  # the height of what a page holds, over its width
 _GAP = 40.0

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from rbd.present.drawing.layout.arcs import Arc, Arcs, Piece, Vertex
 from rbd.present.drawing.layout.columns import Columns
-from rbd.present.drawing.layout.figure import Figure, Look, Point, Run, Shape, alone
 from rbd.present.drawing.layout.frames import Frames
 from rbd.present.drawing.layout.heights import Pull, evened, heights
 from rbd.present.drawing.layout.joints import straight
 from rbd.present.drawing.layout.ordering import Item, Layers, layers_of
+from rbd.present.drawing.layout.scene import Look, Point, Run, Scene, Shape, alone
 
 _APART = 10.0  # from the middle of a pair of arrows to each
 _STATE_GAP, _ARROW_GAP = 36.0, 12.0
@@ -48,9 +48,9 @@ class _Line(NamedTuple):
     offset: float  # below its lane
 
 
-def lay_out_states(states: Sequence[State], transitions: Sequence[Transition], frames: Frames, limit: int) -> Figure:
+def lay_out_states(states: Sequence[State], transitions: Sequence[Transition], frames: Frames, limit: int) -> Scene:
     """No two transitions have the same tail and head."""
-    flat = _Layout(states, transitions, frames, limit).figure()
+    flat = _Layout(states, transitions, frames, limit).scene()
     frames.finish(flat)
     return flat
 
@@ -102,7 +102,7 @@ class _Layout:
         self.layers.untangle()
 
         self.lines: dict[Arc, list[_Line]] = {}
-        self.own: dict[Item, Figure] = {}
+        self.own: dict[Item, Scene] = {}
         self.home: dict[Item, int] = {}  # the layer in which it has more than a line
         for vertex, state in self.states.items():
             self.own[vertex] = frames.around(alone(state.shape), state.clusters, wired=False)
@@ -116,15 +116,15 @@ class _Layout:
         self.y = self._heights()
 
     @staticmethod
-    def _rates(lines: Sequence[_Line]) -> Figure:
+    def _rates(lines: Sequence[_Line]) -> Scene:
         """Above an arrow to the right, and below one to the left."""
         reach = max(line.offset for line in lines)
-        figure = Figure(max(12, *(line.transition.words.width for line in lines)), reach, reach)
+        scene = Scene(max(12, *(line.transition.words.width for line in lines)), reach, reach)
         for transition, forward, offset in lines:
             if (words := transition.words).width:
                 y = offset + (words.height / 2 + 2) * (-1 if forward else 1)
-                figure.put(alone(words), (figure.width - words.width) / 2, y)
-        return figure
+                scene.put(alone(words), (scene.width - words.width) / 2, y)
+        return scene
 
     def _heights(self) -> dict[Hashable, float]:
         gaps: dict[tuple[Hashable, Hashable], float] = {}
@@ -158,8 +158,8 @@ class _Layout:
             spans.append((x, x := x + max(own, default=0)))
         return spans
 
-    def figure(self) -> Figure:
-        spans, whole = self._spans(), Figure()
+    def scene(self) -> Scene:
+        spans, whole = self._spans(), Scene()
         for item, own in self.own.items():
             whole.put(own, (sum(spans[self.home[item]]) - own.width) / 2, self.y[item])
         framed = {self.home[vertex] for vertex, state in self.states.items() if state.clusters}

@@ -1,4 +1,4 @@
-"""Shapes, wires and frames with their positions, and figures made of them."""
+"""Shapes, wires and frames with their positions, and scenes made of them."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -56,7 +56,7 @@ class Shape(NamedTuple):
     pen: Look = PLAIN  # of the strokes
     parts: Sequence["Shape"] = ()  # about the same centre, and behind it
     caption: "Shape | None" = None  # what a layout sets below it
-    opened: "Figure | None" = None  # its units and switches, for a place where the signal runs only one way
+    opened: "Scene | None" = None  # its units and switches, for a place where the signal runs only one way
 
     @property
     def box(self) -> Box:
@@ -99,7 +99,7 @@ class Frame(NamedTuple):
 
 
 @dataclass
-class Figure:
+class Scene:
     """Part of a drawing. In a block diagram the signal enters at (0, 0), and leaves at (width, drop)."""
 
     width: float = 0
@@ -109,12 +109,12 @@ class Figure:
     wires: list[Wire] = field(default_factory=list)
     frames: list[Frame] = field(default_factory=list)
     drop: float = 0  # only a mesh has one, and a series that holds a mesh
-    inner: list[tuple["Figure", float, float, bool]] = field(default_factory=list)
+    inner: list[tuple["Scene", float, float, bool]] = field(default_factory=list)
     curves: list[Run] = field(default_factory=list)  # only where nothing is nested
 
-    def put(self, figure: "Figure", x: float, y: float, mirrored: bool = False) -> None:
-        self.inner.append((figure, x, y, mirrored))
-        self.above, self.below = max(self.above, figure.above - y), max(self.below, figure.below + y)
+    def put(self, scene: "Scene", x: float, y: float, mirrored: bool = False) -> None:
+        self.inner.append((scene, x, y, mirrored))
+        self.above, self.below = max(self.above, scene.above - y), max(self.below, scene.below + y)
 
     def wire(self, *points: Point, look: Look = PLAIN, arrow: bool = False) -> None:
         steps = [(a, b) for a, b in pairwise(points) if a != b]
@@ -125,7 +125,7 @@ class Figure:
         self.wire(*((x, y) for y in sorted(set(heights))))
 
     def bounds(self) -> Box:
-        """Of a figure with nothing nested."""
+        """Of a scene with nothing nested."""
         return around([*(shape.extent for shape in self.shapes), *self.lines()])
 
     def lines(self) -> list[Box]:
@@ -133,28 +133,28 @@ class Figure:
         pieces = (curve[i : i + 4] for curve, _, _ in self.curves for i in range(0, len(curve) - 1, 3))
         return [*(wire.box for wire in self.wires), *(around([Box(*p, *p) for p in piece]) for piece in pieces)]
 
-    def flattened(self) -> "Figure":
+    def flattened(self) -> "Scene":
         """The same with nothing nested."""
         flat = replace(self, shapes=[], wires=[], frames=[], inner=[])
         stack = [(self, 0.0, 0.0, 1)]
         while stack:
-            figure, x, y, way = stack.pop()
-            for shape in figure.shapes:
+            scene, x, y, way = stack.pop()
+            for shape in scene.shapes:
                 strokes = [[(way * a, b) for a, b in stroke] for stroke in shape.strokes]
                 flat.shapes.append(shape._replace(x=x + way * shape.x, y=y + shape.y, strokes=strokes))
-            for (x0, y0), (x1, y1), look, arrow in figure.wires:
+            for (x0, y0), (x1, y1), look, arrow in scene.wires:
                 start, end = ((round(x + way * a, 2), round(y + b, 2)) for a, b in ((x0, y0), (x1, y1)))
                 if start != end:
                     flat.wires.append(Wire(start, end, look, arrow))
-            for cluster, box in figure.frames:
+            for cluster, box in scene.frames:
                 left, right = sorted((x + way * box.left, x + way * box.right))
                 flat.frames.append(Frame(cluster, Box(left, y + box.top, right, y + box.bottom)))
-            for inner, dx, dy, mirrored in reversed(figure.inner):
+            for inner, dx, dy, mirrored in reversed(scene.inner):
                 stack.append((inner, x + way * (dx + inner.width * mirrored), y + dy, -way if mirrored else way))
         return flat
 
 
-def alone(shape: Shape) -> Figure:
+def alone(shape: Shape) -> Scene:
     """A shape in a wire's way. Its parts may stand out above and below it."""
     extent = shape.extent
-    return Figure(shape.width, -extent.top, extent.bottom, [shape.moved(shape.width / 2, 0)])
+    return Scene(shape.width, -extent.top, extent.bottom, [shape.moved(shape.width / 2, 0)])
