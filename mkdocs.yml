@@ -42,10 +42,12 @@ nav:
       - repair.md
       - state-graphs.md
   - Analyses:
+      - what-if.md
       - cuts-and-importance.md
       - classical-methods.md
       - simulation.md
   - Outputs:
+      - results.md
       - drawings.md
       - plots.md
       - reports.md

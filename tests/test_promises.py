@@ -1,7 +1,7 @@
 """What a release has promised: its programs keep working, and its files keep opening.
 
 `python tests/test_promises.py` adds new names to public_surface.txt. Never remove a line from it, and never
-change a file in format_1/.
+change a file in format_1/ or format_2/.
 """
 
 import contextlib
@@ -23,7 +23,7 @@ from rbd.model.service import NEWER_KEYS
 from rbd.model.sketch.sketch import MEANINGFUL, OF_THE_GRAPH
 from rbd.model.sketch.spelling import FOR_FAULT_SEARCH
 
-PINNED, SAVED = ROOT / "tests" / "public_surface.txt", ROOT / "tests" / "format_1"
+PINNED, SAVED = ROOT / "tests" / "public_surface.txt", sorted(ROOT.glob("tests/format_[0-9]/*"))
 MADE_BY_RBD = {"Bounds", "Fit", "MinimalSets", "Solution"}  # their constructors are private, as are those of results
 TAKE_ARGUMENTS = {"Block", "Event", "HouseEvent", "Part"}  # dataclasses that users make
 KEYED_BY_DATA = {"blocks", "block_data", "by_order", "quantiles", "house_events", "spares", "parts", "parameters"}
@@ -127,8 +127,8 @@ def test_the_public_surface_only_grows():
     assert not now - pinned, "a new name is kept for good: check it, and run python tests/test_promises.py"
 
 
-@pytest.mark.parametrize("path", sorted(SAVED.iterdir()), ids=lambda path: path.name)
-def test_a_file_of_format_1_opens_whole(path, tmp_path):
+@pytest.mark.parametrize("path", SAVED, ids=lambda path: path.name)
+def test_a_saved_file_opens_whole(path, tmp_path):
     """Simulation confirms each figure."""
     expected = {
         "diagram": 0.115353338301,
@@ -138,10 +138,12 @@ def test_a_file_of_format_1_opens_whole(path, tmp_path):
         "tree": 0.0910277098856,
         "states": 0.00363989349098,
         "network": 0.020062,
+        "present": 0.624643176483,
+        "causes": 7.6161677857e-7,
     }[path.stem]
     model = rbd.load(path)
     solution = rbd.solve(model.bind(**dict.fromkeys(model.parameters, 1e-4)))
-    assert solution.unavailability(1000) == pytest.approx(expected, rel=1e-6 if path.stem == "repair" else 1e-8)
+    assert solution.unavailability(1000) == pytest.approx(expected, rel=1e-6 if path.stem == "repair" else 1e-8, abs=0)
     if path.suffix == ".dot":
         rbd.save(model, again := tmp_path / "again.dot")
         said = [sorted(re.findall(r'\w+=(?:"[^"]*"|[\w.]+)', x.read_text(encoding="utf-8"))) for x in (path, again)]

@@ -7,6 +7,7 @@ cases by the state of that process. The blocks around it stay as they are, howev
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from rbd.base.budget import pulse
@@ -32,7 +33,8 @@ class Selector(NamedTuple):
 
 class _Rewriting(ABC):
     def __init__(self, circuit: Circuit, size: int, processes: Sequence[Sequence[int]]) -> None:
-        self.circuit, self.size, self._processes = circuit.copy(), size, processes
+        """The circuit is added to."""
+        self.circuit, self.size, self._processes = circuit, size, processes
         self.circuit.steps = None if circuit.steps is None else {}
         self._masks = {FAILED: 0, WORKING: 0} | {
             Circuit.block(n): 2 << i for i, own in enumerate(processes) for n in own
@@ -202,13 +204,19 @@ class ByChainRule(_Rewriting):
     It raises `TooLargeError` where those would be too many to read.
     """
 
-    def __init__(self, circuit: Circuit, size: int, processes: Sequence[Sequence[int]]) -> None:
+    def __init__(
+        self, circuit: Circuit, size: int, processes: Sequence[Sequence[int]], causes: Callable[[int], set[int]]
+    ) -> None:
+        """`causes` gives a block and all that can change its state. Blocks with none in common are independent."""
         super().__init__(circuit, size, processes)
+        self._causes = cache(causes)
         self.conditions: dict[int, tuple[int, Known]] = {}
         self._blocks: dict[tuple[int, Known], Node] = {}
 
     def _block(self, number: int, bit: int, known: Known) -> Node:
-        key = number, tuple(pair for pair in known if self._masks[Circuit.block(pair[0])] == bit)
+        near = [number, *(other for other, _ in known if self._masks[Circuit.block(other)] == bit)]
+        tied = next(one for one in merged_sets(set(self._causes(n)) for n in near) if number in one)
+        key = number, tuple(pair for pair in known if pair[0] in tied)
         if key not in self._blocks:
             if len(key[1]) > _MOST_KNOWN or len(self._blocks) >= _MOST_SYMBOLS * len(self._processes):
                 raise TooLargeError

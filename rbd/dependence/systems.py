@@ -141,7 +141,12 @@ class Systems:
         rank = {name: i for i, name in enumerate(waking_order(self.variables), 1)}
         groups = [self._everything()] if self._is_one else self._coupled
         in_order = [sorted(one, key=lambda n: (rank.get(self.variables[n].name, 0), n)) for one in groups]
-        rule = ByChainRule(self.given.circuit, len(self.variables), in_order)
+        rule = ByChainRule(
+            self.given.circuit.copy(),
+            len(self.variables),
+            in_order,
+            lambda n: groups[0] if self._is_one else self._bearing_on({n}),
+        )
         try:
             root = rule.rewritten(self.given.root)
         except TooLargeError:
@@ -231,17 +236,17 @@ class Systems:
     def _decoupled(self, parts: list[tuple[set[int], list[Node]]], law_of_part: _LawOf) -> System:
         """Each of the `parts`, which the system is a series of, becomes one block; the rest is split into cases."""
 
+        # `joint` does not refer to self: such a circle would keep the kernel's memory until the collector runs.
+        methods, variables, reserve = self.methods, self.variables, self._model.time_reserve
+        down: Down = "stops" if self._is_one else "runs"
+        scratch, root = self.given.circuit.copy(), self.given.root
+
         @cache
         def joint(node: Node, numbers: tuple[int, ...], among: Node | None) -> Joint | None:
-            down: Down = "stops" if self._is_one else "runs"
-            if self._model.time_reserve:
-                return None
-            return self.methods.joint(cases.circuit, node, self._blocks(numbers), down, among)
+            own = {number: variables[number] for number in sorted(numbers)}
+            return None if reserve else methods.joint(scratch, node, own, down, among)
 
-        cases = ByCases(
-            self.given.circuit, len(self.variables), [*map(sorted, self._coupled)], lambda x: bool(joint(*x))
-        )
-        scratch, root = cases.circuit, self.given.root
+        cases = ByCases(scratch, len(variables), [*map(sorted, self._coupled)], lambda x: bool(joint(*x)))
         whole = {Selector(scratch.series(nodes), tuple(sorted(own))) for own, nodes in parts}
         if taken := {node for _, nodes in parts for node in nodes}:
             root = WORKING if root in taken else scratch.series(set(scratch.inputs_of(root, Kind.SERIES)) - taken)

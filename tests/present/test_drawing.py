@@ -131,7 +131,7 @@ def test_blocks_that_share_a_crew_have_their_own_figures_and_importance():
     shown = drawn(rbd.load(MODELS / "repair" / "duplex.dot"), time=1e5, results=True, importance=True)
     # In the long run none, one and both are down as 1 : 0.2 : 0.02.
     assert [figure(block, "A") for block in shown.of("block")] == approx([1.1 / 1.22] * 2, abs=5e-5)
-    assert [figure(block, "I") for block in shown.of("block")] == [1, 1]
+    assert [figure(block, "I") for block in shown.of("block")] == approx([1, 1], rel=1e-12)
 
 
 def test_each_state_has_its_probability(read):
