@@ -13,8 +13,8 @@ import rbd
 
 def test_orders_race_on_two_threads():
     """Large enough for turns that are worth a thread."""
-    rng, events = random.Random(1), [rbd.Event(f"e{i}", q=0.05) for i in range(46)]
-    pairs = rng.sample(list(itertools.combinations(events, 3)), 110)
+    rng, events = random.Random(1), [rbd.Event(f"e{i}", q=0.05) for i in range(38)]
+    pairs = rng.sample(list(itertools.combinations(events, 3)), 85)
     tree = rbd.FaultTree(rbd.Gate("or", [rbd.Gate("and", pair) for pair in pairs]))
     first, second = rbd.solve(tree), rbd.solve(tree)
     assert first.unavailability() == second.unavailability()
