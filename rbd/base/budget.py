@@ -75,8 +75,9 @@ class Budget:
         memory = min(self.memory, outer.memory or self.memory)
         token = _HELD.set(_Held(task, min(until + _OVERTIME, outer.until), memory, self.progress or outer.progress))
         try:
-            with within_budget(task):
-                yield
+            yield
+        except (Exhausted, MemoryError) as stop:
+            raise _ran_out(stop, task) from None
         finally:
             _HELD.reset(token)
 
@@ -141,10 +142,9 @@ def interrupted(task: str) -> Iterator[None]:
 @contextmanager
 def within_budget(task: str) -> Iterator[None]:
     try:
-        with memory_as_budget():
-            yield
-    except Exhausted as stop:
-        raise BudgetError(f"{RAN_OUT[str(stop)]} in {task}. Allow more with budget and memory.") from None
+        yield
+    except (Exhausted, MemoryError) as stop:
+        raise _ran_out(stop, task) from None
 
 
 @contextmanager
@@ -153,7 +153,15 @@ def memory_as_budget() -> Iterator[None]:
     try:
         yield
     except MemoryError as error:
-        raise Exhausted("width" if "too wide" in str(error) else "memory") from None
+        raise Exhausted(_lacking(error)) from None
+
+
+def _lacking(stop: Exception) -> str:
+    return str(stop) if isinstance(stop, Exhausted) else "width" if "too wide" in str(stop) else "memory"
+
+
+def _ran_out(stop: Exception, task: str) -> BudgetError:
+    return BudgetError(f"{RAN_OUT[_lacking(stop)]} in {task}. Allow more with budget and memory.")
 
 
 def _default_memory() -> int:

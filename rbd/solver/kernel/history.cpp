@@ -66,6 +66,7 @@ void History::start(double horizon, double done) {
   horizon_ = horizon;
   now_ = stopped_ = 0;
   sound_ = up_ = true;
+  next_ = nullptr;
   ageing_.clear();
   others_.clear();
   signals_.reset();
@@ -241,6 +242,7 @@ void History::settle() {
     std::pop_heap(roused_.begin(), roused_.end());
     const int g = roused_.back().second;
     roused_.pop_back();
+    next_ = nullptr;
     const Group& group = plant_.groups[g];
     Block& block = blocks_[g];
     const bool slept = block.asleep;
@@ -253,6 +255,7 @@ void History::settle() {
   }
   if (signals_.system_up() == sound_) return;
   sound_ = !sound_;
+  next_ = nullptr;
   ++stamp_;
   if (sound_ || plant_.reserve == 0) {
     up_ = sound_;
@@ -262,6 +265,7 @@ void History::settle() {
 }
 
 double History::next_time() {
+  if (next_) return next_time_;
   const auto first_of = [&](Agenda& agenda) {
     while (agenda.first() && is_void(*agenda.first())) agenda.take();
     return agenda.first();
@@ -287,6 +291,7 @@ void History::step() {
 }
 
 void History::apply(const Event& event) {
+  next_ = nullptr;
   switch (event.kind) {
     case Agenda::kMended:
       mend(event.subject);

@@ -77,7 +77,7 @@ class History {
   std::vector<std::pair<int, int>> roused_;  // a heap of blocks to look at, by minus their rank
   // Ageing has a clock of its own, which `stop_when_down` holds.
   Agenda ageing_, others_;
-  Agenda* next_ = nullptr;
+  Agenda* next_ = nullptr;  // null from a change until next_time() has looked again
   double now_ = 0, next_time_ = 0, stopped_ = 0, horizon_ = 0, done_ = 0;
   bool sound_ = true, up_ = true;
   std::uint64_t stamp_ = 0;
