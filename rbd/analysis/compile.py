@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from rbd.base.errors import InputError, located, names, quoted
+from rbd.base.values import symbols_in
+from rbd.dependence.choose import Methods
+from rbd.dependence.counted import counted
 from rbd.dependence.processes import Feature, Process, processes_of, unhandled
 from rbd.dependence.rates import rate_of
 from rbd.laws.combined import Aged
@@ -15,7 +18,7 @@ from rbd.laws.open_psa_expressions import Expression
 from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.block import Block, block_of, service_of, with_life, with_service
 from rbd.model.common_cause import CommonCause, expand
-from rbd.model.coupling import check_couplings, pools
+from rbd.model.coupling import check_couplings, coupled_sets, pools
 from rbd.model.diagrams.data import Structure
 from rbd.model.service import PLAIN
 from rbd.model.trees.data import Tree
@@ -97,7 +100,26 @@ def compiled(model: AnyModel, top: object = None, *, whole: bool = False) -> Com
         check_couplings(contents.blocks, contents.block_where)
         if any(service_of(block).held or service_of(block).initial_age != 0 for block in served):
             variables |= _in_their_state(served, contents)
+        if any(service_of(block).size for block in served):
+            variables |= _of_any_size(variables, contents)
     return Compiled(contents, contents.tops[0] if isinstance(contents, Tree) else None, variables, common)
+
+
+def _of_any_size(variables: Mapping[str, Block], contents: Structure | Tree) -> dict[str, Block]:
+    tied = set().union(*coupled_sets(variables), *(cause.members for cause in contents.causes))
+    found = {}
+    for name, block in variables.items():
+        if size := service_of(block).size:
+            alone = name not in tied and not contents.stop_when_down and not contents.time_reserve
+            if not alone or (whole := counted(block, Methods().unit_law)) is None:
+                message = (
+                    f"block {quoted(name)}: a symbol for the units takes hot units, or spares of a constant rate "
+                    f"without repair, that depend on nothing else. Give {names(symbols_in(*size))} a value, with "
+                    "--set or bind()."
+                )
+                raise InputError(located(contents.block_where.get(name, ""), message))
+            found[name] = whole
+    return found
 
 
 def _in_their_state(blocks: list[Block], contents: Structure | Tree) -> dict[str, Block]:

@@ -102,6 +102,7 @@ class Figure(NamedTuple):
     applies: Callable[[View], bool]
     side: int | None = None  # P or Q, for a probability of being up or down
     routes: str = ""  # beside solving, which can give it
+    letter: str = ""  # in a formula, if it has one
 
     @property
     def timed(self) -> bool:
@@ -135,32 +136,29 @@ class Figure(NamedTuple):
         return None if (value := self.of(view, at)) is None else (value, value)
 
 
-_ALL = "formula simulation uncertainty"
+_ALL = "simulation uncertainty"
 FIGURES = {
     row.name: row
     for row in (
-        Figure("reliability", "reliability", "number", _until_failure, _lasts, P, _ALL),
-        Figure("unreliability", "unreliability", "number", _until_failure, _lasts, Q, _ALL),
-        Figure("availability", "availability", "number", _at_a_time, _always, P, _ALL),
-        Figure("unavailability", "unavailability", "number", _at_a_time, _always, Q, _ALL),
-        Figure("density", "failure density", "rate", _until_failure, _ages),
-        Figure("hazard", "hazard", "rate", _until_failure, _ages),
-        Figure(
-            "mean_availability", "mean availability", "number", _up_to_a_time, _repaired, P, "simulation uncertainty"
-        ),
-        Figure(
-            "mean_unavailability",
-            "mean unavailability",
-            "number",
-            _up_to_a_time,
-            _repaired,
-            Q,
-            "simulation uncertainty",
-        ),
-        Figure("failure_frequency", "failure frequency", "rate", _at_a_time, _counted),
+        Figure("reliability", "reliability", "number", _until_failure, _lasts, P, _ALL, letter="P"),
+        Figure("unreliability", "unreliability", "number", _until_failure, _lasts, Q, _ALL, letter="Q"),
+        Figure("availability", "availability", "number", _at_a_time, _always, P, _ALL, letter="A"),
+        Figure("unavailability", "unavailability", "number", _at_a_time, _always, Q, _ALL, letter="U"),
+        Figure("density", "failure density", "rate", _until_failure, _ages, letter="f"),
+        Figure("hazard", "hazard", "rate", _until_failure, _ages, letter="h"),
+        Figure("mean_availability", "mean availability", "number", _up_to_a_time, _repaired, P, _ALL),
+        Figure("mean_unavailability", "mean unavailability", "number", _up_to_a_time, _repaired, Q, _ALL),
+        Figure("failure_frequency", "failure frequency", "rate", _at_a_time, _counted, letter="w"),
         Figure("expected_failures", "expected failures", "number", _up_to_a_time, _counted, None, "simulation"),
         Figure(
-            "steady_availability", "steady availability", "number", _in_the_long_run, _steady, P, "formula uncertainty"
+            "steady_availability",
+            "steady availability",
+            "number",
+            _in_the_long_run,
+            _steady,
+            P,
+            "uncertainty",
+            letter="A",
         ),
         Figure(
             "steady_unavailability",
@@ -169,13 +167,21 @@ FIGURES = {
             _in_the_long_run,
             _steady,
             Q,
-            "formula uncertainty",
+            "uncertainty",
+            letter="U",
         ),
-        Figure("steady_failure_frequency", "steady failure frequency", "rate", _in_the_long_run, _steady_counted),
-        Figure("mtbf", "MTBF", "time", _in_the_long_run, _steady_counted),
-        Figure("mean_down_time", "mean down time", "time", _in_the_long_run, _steady_counted),
-        Figure("mttf", "MTTF", "time", _mean_life, _ages, None, _ALL),
-        Figure("life_sd", "standard deviation of the life", "time", _spread_of_life, _ages),
+        Figure(
+            "steady_failure_frequency",
+            "steady failure frequency",
+            "rate",
+            _in_the_long_run,
+            _steady_counted,
+            letter="w",
+        ),
+        Figure("mtbf", "MTBF", "time", _in_the_long_run, _steady_counted, letter="MTBF"),
+        Figure("mean_down_time", "mean down time", "time", _in_the_long_run, _steady_counted, letter="MDT"),
+        Figure("mttf", "MTTF", "time", _mean_life, _ages, None, _ALL, letter="MTTF"),
+        Figure("life_sd", "standard deviation of the life", "time", _spread_of_life, _ages, letter="SD"),
     )
 }
 

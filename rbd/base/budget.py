@@ -8,6 +8,7 @@ import _thread
 import math
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -125,9 +126,17 @@ def interrupted(task: str) -> Iterator[None]:
             raise Exhausted("time")
 
     def watch() -> None:
-        if not ended.wait(max(left, 0.1)):
+        """Again and again, since what is raised within a finaliser is lost."""
+        wait = max(left, 0.1)
+        while not ended.wait(wait):
             _thread.interrupt_main(number)
+            wait = 0.5
 
+    def lost(problem: "sys.UnraisableHookArgs") -> None:
+        if problem.exc_type is not Exhausted:
+            report(problem)
+
+    report, sys.unraisablehook = sys.unraisablehook, lost
     before, watcher = signal.signal(number, stop), threading.Thread(target=watch, daemon=True)
     with within_budget(task):
         try:
@@ -137,6 +146,7 @@ def interrupted(task: str) -> Iterator[None]:
             ended.set()
             watcher.join()
             signal.signal(number, before)
+            sys.unraisablehook = report
 
 
 @contextmanager

@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
+from rbd.analysis.solution.formulas import question
 from rbd.base.errors import InputError
+from rbd.base.result import Data
 from rbd.cli import options
 from rbd.cli.output import Answer
 from rbd.cli.subject import Subject
-from rbd.present.exports.export import BINARY, export
+from rbd.present.exports.export import BINARY, exported
 
 
 def formula(
@@ -20,15 +22,17 @@ def formula(
         typer.Option(
             "--of",
             metavar="FIGURE",
-            help="reliability, availability or steady_availability, each also with un; or mttf.",
+            help="reliability, availability or steady_availability, each also with un; density, hazard, mttf, "
+            "variance, life_sd, failure_frequency, mtbf, mean_down_time; or birnbaum, with --block.",
         ),
     ] = "reliability",
     form: Annotated[
         str,
         typer.Option(
             "--form",
-            metavar="auto|nested|expanded|equations",
-            help="auto gives one nested expression while that is readable, and otherwise named equations.",
+            metavar="NAME",
+            help="nested, expanded or equations; auto, which chooses among them; or leading, for the terms with the "
+            "fewest failures, which are approximate.",
         ),
     ] = "auto",
     format: Annotated[
@@ -46,6 +50,13 @@ def formula(
     document: Annotated[
         bool, typer.Option("--document", help="For LaTeX: a whole document, and not a fragment.")
     ] = False,
+    block: Annotated[
+        str | None, typer.Option("--block", metavar="NAME", help="The block whose Birnbaum importance is wanted.")
+    ] = None,
+    digits: Annotated[int | None, typer.Option("--digits", metavar="N", help="Round decimals to so many.")] = None,
+    time: Annotated[
+        str | None, typer.Option("--time", "-t", metavar="T", help="State the error of the leading terms at this time.")
+    ] = None,
     top: options.Top = None,
     method: options.Method = "auto",
     special: options.Special = None,
@@ -58,11 +69,14 @@ def formula(
     Examples:
       rbd formula models/bridge.dot
       rbd formula models/bridge.dot --in-time -o bridge.tex
+      rbd formula models/bridge.dot --of unreliability --form leading --time 1000
     """
     if path is None and (format or "").lower() in BINARY:
         raise InputError(f"The {format} format is no text. Name a file for it with -o FILE.")
-    view = subject.solved(top, method=method, special=special or ())
+    asked, at = question(of, None, form, block), subject.time(time)
+    view = subject.solved(top, [at], method=method, special=special or ())
     subject.budget.poll("writing the formula")(0)
-    text = export(view, path, format=format, of=of, in_time=in_time, form=form, document=document)
-    data = {"notes": view.notes, "file": path, "formula": text if isinstance(text, str) else None}
+    text, exact, error = exported(view, path, format, asked, in_time=in_time, whole=document, digits=digits, time=at)
+    data: Data = {"notes": view.notes, "file": path, "formula": text if isinstance(text, str) else None}
+    data |= {"approximate": not exact, "approximation": error and error._asdict()}
     return Answer(data, None if path else partial(print, text, end=""), view.model)

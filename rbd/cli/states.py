@@ -5,10 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from rbd.analysis.solution.solution import Solution, solve
+from rbd.analysis.solution.repair import state_formulas
+from rbd.analysis.solution.solution import solve
 from rbd.analysis.state_graphs import to_state_graph
 from rbd.base.budget import interrupted
 from rbd.base.errors import TooLargeError, counted
+from rbd.base.values import Expr
 from rbd.cli import options, output
 from rbd.cli.output import Answer, written
 from rbd.cli.subject import Subject
@@ -43,7 +45,7 @@ def states(
     columns = [] if graph.parameters else [solution.state_probabilities(at) for at in (*times, math.inf)]
     if graph.parameters and not formulas:
         notes.append("Some rates are symbols. Set them for the probabilities, or ask for --formulas.")
-    equations, solved = _formulas(graph, solution, notes) if formulas else (None, None)
+    equations, solved = _formulas(graph, notes) if formulas else (None, None)
     rows: list[dict[str, Any]] = [
         {
             "state": str(state),
@@ -70,18 +72,28 @@ def states(
     return Answer({"notes": notes, **data}, show, model, f"{output.headline(graph)}\n{counted(arrows, 'transition')}.")
 
 
-def _formulas(graph: StateGraph, solution: Solution, notes: list[str]) -> tuple[list[str], list[str] | None]:
+def _formulas(graph: StateGraph, notes: list[str]) -> tuple[list[str], list[str] | None]:
     import sympy
 
-    from rbd.present.documents.sympy_order import Order, TextPrinter
+    from rbd.present.documents.notation import plain_text
+    from rbd.present.documents.typesetter import SourceSetter
 
-    show = TextPrinter(Order({})).doprint
+    setter = SourceSetter((), {*graph.parameters, *(f"p_{i}" for i in range(len(graph.states)))})
+
+    def show(expr: Expr) -> str:
+        return plain_text(setter.set(expr), python=True)
+
+    def defined() -> list[str]:
+        lines = [plain_text(box, python=True) for box in setter.definitions()]
+        return ["# where"] * bool(lines) + lines
+
+    solved = []
     with interrupted("writing the equations"):
-        equations = [f"d{show(line.lhs.expr)}/dt = {show(line.rhs)}" for line in graph.equations()]
-    try:
-        solved = []
-        for at, text in ((sympy.Symbol("t"), "t"), (sympy.oo, "inf")):
-            solved += [f"p_{i}({text}) = {show(p)}" for i, p in enumerate(solution.state_probabilities(at).values())]
-    except TooLargeError as error:
-        notes.append(str(error))
-    return equations, solved or None
+        equations = [f"d{show(line.lhs.expr)}/dt = {show(line.rhs)}" for line in graph.equations()] + defined()
+        try:
+            for at, text in ((sympy.Symbol("t"), "t"), (sympy.oo, "inf")):
+                found = state_formulas(contents_of(graph).law, at)
+                solved += [f"p_{i}({text}) = {show(p)}" for i, p in enumerate(found)]
+        except TooLargeError as error:
+            notes.append(str(error))
+    return equations, solved + defined() or None

@@ -109,13 +109,13 @@ class Methods:
         if len(own) > _SURELY_SMALL and Generator(circuit, root, blocks).is_too_large(down):
             return Unsolved(about, why=f"{whose}: their state graph has over {MOST_STATES:,} states", **fields)
 
-        def build() -> Markov:
+        def build(*, named: bool = False) -> Markov:
             only = own[0].life if root == circuit.block(next(iter(blocks))) and len(own) == 1 == own[0].units else None
             if isinstance(only, Markov):
                 return only.until_down() if down == "merged" else only
-            return Generator(circuit, root, blocks).graph(down)
+            return Generator(circuit, root, blocks).graph(down, named=named)
 
-        law = ChainLaw(about, build=build, **fields)
+        law = ChainLaw(about, build=build, named=partial(build, named=True), **fields)
         return self._known.setdefault((_shape(circuit, root, blocks), down, fields.get("reserve")), law)
 
     def together(self, circuit: Circuit, root: Node, blocks: Mapping[int, Block], *, coherent: bool) -> Law:

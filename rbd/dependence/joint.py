@@ -88,6 +88,11 @@ class OfChain(Joint):
         self.graph  # noqa: B018 (it finds the states)
         return np.array(self._generator.holds(self._circuit.program([node]), self._generator.states), dtype=float)
 
+    def blocks_down(self) -> list[int]:
+        """Their number in each state."""
+        self.graph  # noqa: B018 (it finds the states)
+        return list(np.sum([~up for up in self._generator.blocks_up(self._generator.states).values()], axis=0))
+
     def cases(self, nodes: tuple[Node, ...], times: Array) -> Array:
         """[(P, Q, f), node, time]. f is the flow out of a case, less that into it, by transitions that are failures."""
         if nodes not in self._curves:
@@ -151,6 +156,16 @@ class Case(ChainLaw):
     def graph(self) -> Markov:
         whole = self.joint.graph
         return Markov(whole.states, self.joint.anywhere(self.node) > 0, whole.initial, whole.arrows, whole.rates)
+
+    def _frequency(self, t: Expr) -> Expr:
+        from rbd.dependence.chains.symbolic import exact
+
+        inside, lost = self.graph.up.tolist(), self.joint.blocks_down()
+        flows: dict[int, Expr] = {}
+        for tail, head, rate in self.graph.transitions():
+            if lost[head] > lost[tail] and inside[tail] != inside[head]:
+                flows[tail] = flows.get(tail, 0) + (inside[tail] - inside[head]) * exact(rate)
+        return self.symbolic.weighed(flows, t)
 
     def mean(self) -> None:
         return None

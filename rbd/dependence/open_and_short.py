@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from rbd.base.arrays import Array
-from rbd.base.values import Expr, as_expr
+from rbd.base.values import Expr
 from rbd.dependence.derived_laws import Derived
-from rbd.laws.law import Law, curves, is_timed, values_of
+from rbd.laws.law import Law, chance_in_sympy, curves, is_timed, values_of
 from rbd.laws.named import ConstantRate, Exponential, Fixed, constant_rate
 from rbd.model.block import Block, described, service_of
 
@@ -51,10 +51,12 @@ class Modes(Derived):
     def _formula(self, t: Expr) -> Expr:
         import sympy
 
-        fatal, lost = (1 - law.formula(t) for law in self.laws)
+        from rbd.dependence.chains.symbolic import exact
+
+        fatal, lost = (chance_in_sympy(law, t, failure=True) for law in self.laws)
         if not self.exclusive:
             return (1 - fatal) ** self.units * (1 - lost**self.units)
-        if self._timed and (whole := sum(rates := self._rates(as_expr))) != 0:
+        if self._timed and (whole := sum(rates := self._rates(exact))) != 0:
             fatal, lost = (rate / whole * (1 - sympy.exp(-whole * t)) for rate in rates)
         return (1 - fatal) ** self.units - lost**self.units
 

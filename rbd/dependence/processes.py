@@ -33,6 +33,7 @@ class Feature(Flag):
     TESTS = auto()
     CURVE = auto()
     PRESENT = auto()
+    SIZE = auto()
     TIES = auto()
     STOPS = auto()
     SYSTEM_RESERVE = auto()
@@ -49,6 +50,7 @@ _WORDS = {
     Feature.TESTS: "the periodic tests of {}",
     Feature.CURVE: "the law of {}, which gives a probability and not the events behind it",
     Feature.PRESENT: "the present state of {}",
+    Feature.SIZE: "the number of units of {}, which is a symbol",
     Feature.TIES: "{}, which depend on each other",
     Feature.STOPS: "a system that stops ageing while it is down, so that its blocks depend on each other",
     Feature.SYSTEM_RESERVE: "a system with a time reserve, whose blocks so depend on each other",
@@ -62,6 +64,7 @@ _KEYS = {
     Feature.RESERVE: "time_reserve",
     Feature.MODES: "short_rate short_q wiring modes",
     Feature.PRESENT: "held initial_age",
+    Feature.SIZE: "size",
 }
 _OF_KEY = {key: feature for feature, keys in _KEYS.items() for key in keys.split()}
 _OF_FIELDS = [(x.name, x.default, _OF_KEY[x.name]) for x in fields(Service)]  # a new field must name its feature

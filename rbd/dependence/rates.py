@@ -6,7 +6,7 @@ from rbd.base.arithmetic import combined, product
 from rbd.base.values import Value, is_number
 from rbd.laws.combined import Share
 from rbd.laws.law import Law, is_lasting, is_timed, values_of
-from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, Gamma, MeanLife, Weibull
+from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, Gamma, MeanLife, Weibull, WeibullByRate
 from rbd.laws.tested import Glm
 from rbd.model.block import Block, service_of
 
@@ -44,8 +44,8 @@ def rate_of(law: Law) -> Any:
     if isinstance(law, Share):
         whole = rate_of(law.law) if law.split == "rate" else None
         return None if whole is None else product(law.share, whole)
-    if isinstance(law, Weibull | Gamma) and law.shape == 1.0:
-        return law.rate if isinstance(law, Gamma) else combined("/", 1.0, law.scale)
+    if isinstance(law, Weibull | WeibullByRate | Gamma) and law.shape == 1.0:
+        return combined("/", 1.0, law.scale) if isinstance(law, Weibull) else law.rate
     if not isinstance(law, ConstantRate):
         return None
     (value,) = values_of(law)

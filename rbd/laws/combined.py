@@ -9,7 +9,7 @@ from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import POSITIVE_TIME, RATE, TIME, Expr, Value, as_expr, as_text, bound, number_of, value_of
 from rbd.laws.law import Law, curves
-from rbd.laws.named import Rayleigh, Weibull
+from rbd.laws.named import Rayleigh, Weibull, WeibullByRate
 from rbd.numerics.over_time import Turn
 from rbd.numerics.quadrature import gauss
 
@@ -44,6 +44,15 @@ class DutyCycle(Law):
         )
         return sympy.exp(-whole * ((t - since) / cycle) - sum(spent))
 
+    def _frequency(self, t: Expr) -> Expr:
+        import sympy
+
+        since, ends = sympy.Mod(t, as_expr(float(self.starts[-1]))), self.starts[1:-1].tolist()
+        conditions = [*(since < as_expr(end) for end in ends), True]
+        return sympy.Piecewise(
+            *zip((as_expr(rate) for _, rate in self.phases), conditions, strict=True)
+        ) * self._formula(t)
+
     def _turns(self) -> list[Turn]:
         return [Turn(start, float(self.starts[-1])) for start in self.starts[:-1].tolist()]
 
@@ -67,7 +76,9 @@ class Share(Law):
         self.__dict__.update(law=law, share=share, split=split, _timed=law._timed, _lasting=law._lasting)
 
     def shape(self) -> Value:
-        return self.law.shape if isinstance(self.law, Weibull) else 2.0 if isinstance(self.law, Rayleigh) else 1.0
+        if isinstance(self.law, Weibull | WeibullByRate):
+            return self.law.shape
+        return 2.0 if isinstance(self.law, Rayleigh) else 1.0
 
     def _own_curves(self, times: Array) -> Array:
         share = self.share
@@ -80,12 +91,25 @@ class Share(Law):
         return np.array([p, q, pace * f])
 
     def _formula(self, t: Expr) -> Expr:
-        share = as_expr(self.share)
         if self.split == "probability":
-            import sympy
+            return 1 - self._failure(t)
+        return self.law._formula(self._pace() * t)
 
-            return 1 - sympy.Rational(as_text(self.share)) * (1 - self.law._formula(t))
-        return self.law._formula(share ** (1 / as_expr(self.shape())) * t)
+    def _failure(self, t: Expr) -> Expr:
+        return self._exact_share() * self.law._failure(t) if self.split == "probability" else 1 - self._formula(t)
+
+    def _frequency(self, t: Expr) -> Expr:
+        if self.split == "probability" or self.share == 0:
+            return self._exact_share() * self.law._frequency(t)
+        return self._pace() * self.law._frequency(t).xreplace({t: self._pace() * t})
+
+    def _exact_share(self) -> Expr:
+        import sympy
+
+        return sympy.Rational(as_text(self.share))
+
+    def _pace(self) -> Expr:
+        return as_expr(self.share) ** (1 / as_expr(self.shape()))
 
     def _turns(self) -> list[Turn]:
         shape = float(self.shape())  # type: ignore[arg-type]
@@ -127,7 +151,15 @@ class Aged(Law):
         return np.array([p / kept, since.clip(0) / kept, f / kept])
 
     def _formula(self, t: Expr) -> Expr:
-        return self.law._formula(as_expr(self.age) + t) / self.law._formula(as_expr(self.age))
+        return self.law._formula(self._age() + t) / self.law._formula(self._age())
+
+    def _frequency(self, t: Expr) -> Expr:
+        return self.law._frequency(t).xreplace({t: self._age() + t}) / self.law._formula(self._age())
+
+    def _age(self) -> Expr:
+        from rbd.base.held_parts import held
+
+        return held(as_expr(self.age))
 
     def _turns(self) -> list[Turn]:
         later = ((time - worked_out(self.age), period) for time, period in self.law._turns())

@@ -40,7 +40,19 @@ class Law(ABC):
 
     @abstractmethod
     def _formula(self, t: Expr) -> Expr:
-        """P(t) in sympy."""
+        """P(t) in sympy, with its parts held."""
+
+    def _failure(self, t: Expr) -> Expr:
+        """Q(t), in the same way."""
+        return 1 - self._formula(t)
+
+    def _frequency(self, t: Expr) -> Expr:
+        """The density, or the failure frequency, in the symbol t."""
+        import sympy
+
+        if not self._lasting or (slope := -self._formula(t).diff(t)).has(sympy.Derivative):
+            raise InputError(f"There is no formula for how often {self} fails. Ask for the numbers.")
+        return sympy.factor_terms(slope, clear=False) if slope.is_Add and not slope.has(sympy.Float) else slope
 
     @abstractmethod
     def _identity(self) -> Hashable: ...
@@ -85,7 +97,10 @@ class Law(ABC):
 
     def formula(self, time: Expr) -> Expr:
         """P(t) in sympy, as in `formula(rbd.t)`."""
-        return self._formula(time if hasattr(time, "free_symbols") else as_expr(quantity_of("time", time, "time")))
+        from rbd.base.held_parts import released
+
+        at = time if hasattr(time, "free_symbols") else as_expr(quantity_of("time", time, "time"))
+        return released(self._formula(at))
 
     def _at(self, time: Any) -> Array:
         if self.parameters or not self._lasting:
@@ -133,7 +148,16 @@ class NamedLaw(Law):
         return p, q, np.where(np.isnan(f), 0.0, f)  # far in the tail f is infinity times zero
 
     def _formula(self, t: Expr) -> Expr:
-        return self._symbolic(t, *map(as_expr, self._values()))
+        return self._symbolic(t, *self._spelt())
+
+    def _spelt(self) -> list[Expr]:
+        """Its parameters in sympy. A time stays as the user gave it."""
+        from rbd.base.held_parts import held
+
+        pairs = zip(self._domains.items(), map(as_expr, self._values()), strict=True)
+        return [
+            held(x) if x.is_Number and (of.kind == "time" or key in ("mu", "sigma")) else x for (key, of), x in pairs
+        ]
 
     def _identity(self) -> Hashable:
         return self._keyword, *self._values()
@@ -177,6 +201,9 @@ class Competing(Law):
 
     def _formula(self, t: Expr) -> Expr:
         return math.prod(cause._formula(t) for cause in self.causes)
+
+    def _frequency(self, t: Expr) -> Expr:
+        return sum(cause._frequency(t) / cause._formula(t) for cause in self.causes) * self._formula(t)
 
     def _turns(self) -> list[Turn]:
         return [turn for cause in self.causes for turn in cause._turns()]
@@ -245,6 +272,15 @@ def values_of(law: Law | None) -> Sequence[Any]:
 
 def turns_of(law: Law | None) -> list[Turn]:
     return [] if law is None else law._turns()
+
+
+def chance_in_sympy(law: Law, t: Expr, *, failure: bool) -> Expr:
+    """P or Q, with its parts held."""
+    return law._failure(t) if failure else law._formula(t)
+
+
+def frequency_in_sympy(law: Law, t: Expr) -> Expr:
+    return law._frequency(t)
 
 
 def bound_law(law: Law, values: Mapping[str, object]) -> Law:

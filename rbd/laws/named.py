@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -75,6 +75,9 @@ class Fixed(Law):
             smaller = min(float(value), self.other)
             value = sympy.Float(as_text(self.value + 0.0), 17 - math.floor(math.log10(smaller)))
         return value if self.key == "p" else 1 - value
+
+    def _frequency(self, t: Expr) -> Expr:
+        return as_expr(0.0)
 
     def _identity(self) -> Hashable:
         return (self.key, self.value) if not is_number(self.value) else self.chances()
@@ -159,14 +162,19 @@ class FailuresInTime(ConstantRate):
 
 
 class Weibull(NamedLaw):
-    """P(t) = exp(-(t / scale) ** shape)."""
+    """P(t) = exp(-(t / scale) ** shape). With `rate` in place of the scale, P(t) = exp(-rate t ** shape)."""
 
     _keyword = "weibull"
     _domains: ClassVar[Domains] = {"shape": POSITIVE, "scale": POSITIVE_TIME}
     shape: Value
     scale: Value
 
-    def __init__(self, shape: object, scale: object) -> None:
+    def __new__(cls, shape: object = None, scale: object = None, *, rate: object = None) -> Any:
+        if rate is not None and scale is not None:
+            raise InputError("a Weibull law has both a scale and a rate. Keep one.")
+        return super().__new__(cls) if rate is None else WeibullByRate(shape, rate)
+
+    def __init__(self, shape: object, scale: object = None, *, rate: object = None) -> None:
         super().__init__(shape, scale)
 
     @staticmethod
@@ -179,9 +187,47 @@ class Weibull(NamedLaw):
 
         return sympy.exp(-((t / scale) ** shape))
 
+    def _frequency(self, t: Expr) -> Expr:
+        shape, scale = self._spelt()
+        return shape / scale * (t / scale) ** (shape - 1) * self._formula(t)
+
     def _turns(self) -> list[Turn]:
         shape, scale = self._numbers()
         return turns_around(scale, scale / shape)
+
+
+class WeibullByRate(NamedLaw):
+    """Its rate is no inverse of a time, unless the shape is 1, and so takes no unit."""
+
+    _keyword = "weibull_by_rate"
+    _domains: ClassVar[Domains] = {"shape": POSITIVE, "rate": POSITIVE}
+    _competes = True
+    shape: Value
+    rate: Value
+
+    @staticmethod
+    def _numeric(t: Array, shape: Array, rate: Array) -> Curves:
+        return _from_exposure(rate * t**shape, rate * shape * t ** (shape - 1))
+
+    @staticmethod
+    def _symbolic(t: Expr, shape: Expr, rate: Expr) -> Expr:
+        import sympy
+
+        return sympy.exp(-rate * t**shape)
+
+    def _frequency(self, t: Expr) -> Expr:
+        shape, rate = self._spelt()
+        return shape * rate * t ** (shape - 1) * self._formula(t)
+
+    def _turns(self) -> list[Turn]:
+        shape, rate = self._numbers()
+        return turns_around(scale := math.exp(min(-math.log(rate) / shape, 700)), scale / shape)
+
+    def __str__(self) -> str:
+        return f"weibull({self._arguments()})"
+
+    def __repr__(self) -> str:
+        return f"Weibull({self._arguments()})"
 
 
 class Rayleigh(NamedLaw):
@@ -217,9 +263,9 @@ def _from_score(z: Array, slope: Array) -> Curves:
 
 
 def _upper_tail(z: Expr) -> Expr:
-    import sympy
+    from rbd.base.held_parts import Phi
 
-    return sympy.erfc(z / sympy.sqrt(2), evaluate=False) / 2
+    return 1 - Phi(z)
 
 
 class Normal(NamedLaw):
@@ -267,7 +313,7 @@ class TruncatedNormal(NamedLaw):
 
     @staticmethod
     def _symbolic(t: Expr, mean: Expr, sd: Expr) -> Expr:
-        return _upper_tail((t - mean) / sd) / _upper_tail(-mean / sd)
+        return _upper_tail((t - mean) / sd) / (1 - _upper_tail(mean / sd))
 
     def _turns(self) -> list[Turn]:
         return turns_around(*self._numbers())
@@ -321,12 +367,23 @@ class Gamma(NamedLaw):
     def _symbolic(t: Expr, shape: Expr, rate: Expr) -> Expr:
         import sympy
 
+        from rbd.base.held_parts import held
+
         if shape.is_Integer and shape <= 10:
             x = rate * t
             return sympy.exp(-x) * sympy.Add(*(x**j / math.factorial(j) for j in range(int(shape))))
-        shape = sympy.Float(shape) if shape.is_Integer else shape  # or sympy writes out the sum
+        shape = held(sympy.Float(shape) if shape.is_Integer else shape)  # for a whole one sympy writes out the sum
         # Not uppergamma: lambdify drops the brackets round it when it is raised to a power.
         return 1 - sympy.lowergamma(shape, rate * t) / sympy.gamma(shape)
+
+    def _frequency(self, t: Expr) -> Expr:
+        import sympy
+
+        from rbd.base.held_parts import held
+
+        shape, rate = self._spelt()
+        whole = sympy.gamma(shape if shape.is_Integer and shape <= 10 else held(shape))
+        return rate * (rate * t) ** (shape - 1) * sympy.exp(-rate * t) / whole
 
     def _turns(self) -> list[Turn]:
         shape, rate = self._numbers()
@@ -347,7 +404,7 @@ class Mixture(Law):
         for part in parts:
             if not (isinstance(part, tuple | list) and len(part) == 2):
                 raise InputError(f"{quoted(part)} is no part of a mixture. Give pairs of a share and a law.")
-            if type(part[1]) not in NAMED.values():
+            if type(part[1]) not in (*NAMED.values(), WeibullByRate):
                 raise InputError(f"{quoted(part[1])} cannot be mixed. Give laws such as rbd.Weibull(2, 900).")
             checked.append((value_of("share", part[0], PROBABILITY), part[1]))
             if Uncertain in map(type, leaves_of(checked[-1][0])):
@@ -368,6 +425,9 @@ class Mixture(Law):
 
     def _formula(self, t: Expr) -> Expr:
         return sum(as_expr(share) * law._formula(t) for share, law in self.parts)
+
+    def _frequency(self, t: Expr) -> Expr:
+        return sum(as_expr(share) * law._frequency(t) for share, law in self.parts)
 
     def _turns(self) -> list[Turn]:
         return [turn for _, law in self.parts for turn in law._turns()]

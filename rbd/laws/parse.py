@@ -14,7 +14,7 @@ from rbd.laws.combined import DutyCycle
 from rbd.laws.from_scipy import from_scipy
 from rbd.laws.law import Competing, Law, NamedLaw, values_of
 from rbd.laws.markov import Markov, markov_of
-from rbd.laws.named import NAMED, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.laws.named import NAMED, Exponential, FailuresInTime, Fixed, MeanLife, Mixture, Weibull, WeibullByRate
 from rbd.laws.repair_times import REPAIR_LAWS, Constant
 from rbd.laws.tested import EVENT_LAWS
 
@@ -135,10 +135,12 @@ def _call(name: str, text: str, others: Mapping[str, type[NamedLaw]]) -> Law:
             f"there is no life law {quoted(name)}.{did_you_mean(name, known)} "
             f"The laws are {listed(known, most=len(known))}."
         )
+    if law is Weibull and re.search(r"(?i)\brate\s*=", text):
+        law = WeibullByRate
     keys = list(law._domains)
     if (given := arguments_of(text, keys)) is None:
         raise InputError(
             f"{quoted(f'{name}({text})')} has the wrong parameters. "
-            f"Write {law._keyword}({', '.join(f'{key}=...' for key in keys)})."
+            f"Write {name}({', '.join(f'{key}=...' for key in keys)})."
         )
     return law(*given.values())

@@ -8,7 +8,7 @@ from rbd.base.units import Kind, convert
 from rbd.base.values import Value, as_text, times_in
 from rbd.laws.combined import DutyCycle
 from rbd.laws.law import Competing, Law, NamedLaw, values_of
-from rbd.laws.named import Lognormal, Mixture
+from rbd.laws.named import Lognormal, Mixture, WeibullByRate
 from rbd.laws.parse import law_of, repair_of
 
 
@@ -41,6 +41,9 @@ def _written(law: Law, old: str, new: str) -> str:
         return f"duty_cycle({', '.join(value(t, 'time') + ': ' + value(rate, 'rate') for t, rate in law.phases)})"
     if isinstance(law, Lognormal):
         return f"lognormal(mu={as_text(shifted_mu(law.mu, old, new))}, sigma={as_text(law.sigma)})"
+    if isinstance(law, WeibullByRate):
+        rate = _plain(law.rate) * float(convert(Decimal(1), new, "time", old)) ** _plain(law.shape)
+        return f"weibull(shape={as_text(law.shape)}, rate={as_text(rate)})"
     if not isinstance(law, NamedLaw):
         raise InputError("it is no named law")
     pairs = zip(law._domains.items(), values_of(law), strict=True)

@@ -29,7 +29,7 @@ class ShiftedWeibull(NamedLaw):
     def _symbolic(t: Expr, shape: Expr, scale: Expr, shift: Expr) -> Expr:
         import sympy
 
-        return Weibull._symbolic(sympy.Max(t - shift, 0), shape, scale)
+        return sympy.Piecewise((1, t <= shift), (Weibull._symbolic(t - shift, shape, scale), True))
 
     def _turns(self) -> list[Turn]:
         shape, scale, shift = self._numbers()
@@ -57,10 +57,27 @@ class Glm(NamedLaw):
 
     @staticmethod
     def _symbolic(t: Expr, gamma: Expr, rate: Expr, repair_rate: Expr) -> Expr:
-        import sympy
+        return _settling(t, 1 - gamma, repair_rate, rate)
 
-        fresh = sympy.exp(-(rate + repair_rate) * t)
-        return (1 - gamma) * fresh + (repair_rate / (rate + repair_rate) * (1 - fresh) if repair_rate != 0 else 0)
+    def _failure(self, t: Expr) -> Expr:
+        return _settling(t, *self._spelt())
+
+    def _frequency(self, t: Expr) -> Expr:
+        return self._spelt()[1] * self._formula(t)
+
+
+def _settling(t: Expr, start: Expr, entering: Expr, leaving: Expr) -> Expr:
+    """The probability of one of two states, which may be asked for at infinity."""
+    import sympy
+
+    if (both := entering + leaving) == 0:
+        return start
+    inverse = any(power.exp.is_negative for power in both.atoms(sympy.Pow)) and not both.has(sympy.Float)
+    end, rest = (sympy.factor(x / both) if inverse else x / both for x in (entering, leaving))
+    fresh = 0 if t is sympy.oo else sympy.exp(-both * t)
+    if start == 0 or leaving == 0:
+        return end * (1 - fresh) + start * fresh
+    return end + (rest if start == 1 else start - end) * fresh
 
 
 def _after_tests(first: float, interval: float, rates: list[float]) -> list[Turn]:
@@ -86,7 +103,11 @@ class PeriodicTest(NamedLaw):
     def _symbolic(t: Expr, rate: Expr, interval: Expr, first: Expr) -> Expr:
         import sympy
 
-        return sympy.exp(-rate * sympy.Piecewise((t, t <= first), (interval - sympy.Mod(first - t, interval), True)))
+        since = interval - sympy.Mod(first - t, interval)
+        return sympy.Piecewise((sympy.exp(-rate * t), t <= first), (sympy.exp(-rate * since), True))
+
+    def _frequency(self, t: Expr) -> Expr:
+        return self._spelt()[0] * self._formula(t)
 
     def _turns(self) -> list[Turn]:
         rate, interval, first = self._numbers()

@@ -9,19 +9,19 @@ from typing import Any
 from rbd.base.arithmetic import Operation, leaves_of
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
 from rbd.base.units import HOURS
-from rbd.base.values import Parameter, Value, as_attribute, as_text, count_of
+from rbd.base.values import Parameter, Value, as_attribute, as_text, bound
 from rbd.laws.law import Law, attribute_of, bound_law, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Fixed, constant_rate
 from rbd.laws.parse import LAW_KEYS, is_in_hours, law_of
-from rbd.model.service import BLOCK_KEYS, PLAIN, REPAIR_KEYS, Service, checked_service
+from rbd.model.service import BLOCK_KEYS, PLAIN, REPAIR_KEYS, Group, Service, checked_service, number_of_units
 
 
 class _Unsaid(int):
     """A default that can be told from the same number, given."""
 
 
-_UNSAID = _Unsaid(1)
+_UNSAID, _ONE_UNIT = _Unsaid(1), Group()
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False, slots=True)
@@ -41,7 +41,8 @@ class Block:
     life : optional
         A life law, its text as in DOT, a frozen scipy.stats distribution, or a `StateGraph`.
     units, need : int, optional
-        A group of identical units, of which `need` must work. The data is that of one unit.
+        A group of identical units, of which `need` must work. The data is that of one unit. Where one of them
+        is a symbol, `attributes` has it, and both read back as 1 until it is bound.
     **service
         Any other attribute that a block takes in DOT. For redundancy: `spare`, `dormant_rate`,
         `switch_p`, `switch_rate`, `standby_for`, `load_factors`, `loaded_by`, `short_rate`,
@@ -74,8 +75,8 @@ class Block:
         mtbf: object = None,
         fit: object = None,
         life: object = None,
-        units: int = _UNSAID,
-        need: int = 1,
+        units: int | str = _UNSAID,
+        need: int | str = 1,
         **service: object,
     ) -> None:
         if name is None or not str(name):
@@ -90,8 +91,10 @@ class Block:
                 raise InputError(f"there is no attribute {quoted(key)}.{guess} help(rbd.Block) lists them.")
             law, group = law_of(*given[0]) if given else None, group_of(units, need)
             said = {key: value for key, value in service.items() if value is not None}
-            served = checked_service(said, said, law, *group, sized=units is not _UNSAID) if said else PLAIN
-            _fill(self, str(name), law, *group, served)
+            served = (
+                checked_service(said, said, law, group, sized=units is not _UNSAID) if said or group.size else PLAIN
+            )
+            _fill(self, str(name), law, group.units, group.need, served)
         except InputError as error:
             raise InputError(f"block {quoted(name)}: {error}") from None
 
@@ -197,6 +200,11 @@ def bound_block(block: Block, values: Mapping[str, object]) -> Block:
         return block
     service = block._service if block._service.plain else block._service.bind(values)
     life = block.life and bound_law(block.life, values)
+    if service.size:
+        group = group_of(*(bound(x, values) for x in service.size))
+        said = {key: x for key, x in service.attributes().items() if key not in ("units", "need")}
+        service = checked_service(said, (), life, group, sized=True)
+        return block_of(block.name, life, group.units, group.need, service, type(block))
     return block_of(block.name, life, block.units, block.need, service, type(block))
 
 
@@ -223,13 +231,17 @@ def two_data(what: list[str]) -> str:
     return f"it has two kinds of failure data, {listed(what)}. Keep one."
 
 
-def group_of(units: object, need: object) -> tuple[int, int]:
+def group_of(units: object, need: object) -> Group:
     if type(units) in (int, _Unsaid) and type(need) is int and units == need == 1:
-        return 1, 1
-    size, needed = count_of("units", units), count_of("need", need)
+        return _ONE_UNIT
+    size, needed = number_of_units("units", units), number_of_units("need", need)
+    if not (isinstance(size, int) and isinstance(needed, int)):
+        return Group(
+            size=(float(size) if isinstance(size, int) else size, float(needed) if isinstance(needed, int) else needed)
+        )
     if needed > size:
         raise InputError(f"need={needed} is more than units={size}. Lower need, or raise units.")
-    return size, needed
+    return Group(size, needed)
 
 
 def prefixed(prefix: str, name: str) -> str:

@@ -18,7 +18,7 @@ from rbd.base.values import PROBABILITY, as_text, numbers_of
 from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.law import Law, is_timed
 from rbd.laws.markov import Markov
-from rbd.laws.named import ConstantRate, Fixed, Rayleigh, Weibull
+from rbd.laws.named import ConstantRate, Fixed, Rayleigh, Weibull, WeibullByRate
 from rbd.model.block import Block, block_of, described, prefixed, service_of, with_life, with_service
 from rbd.model.coupling import queues
 from rbd.model.service import Service
@@ -66,7 +66,7 @@ def make_cause(
         life = _common_law(members, model, blocks)
         numbers = numbers_of(model, factors, PROBABILITY)
         _check_factors(model, numbers, len(members))
-        can_split_rate = isinstance(life, ConstantRate | Weibull | Rayleigh | DutyCycle)
+        can_split_rate = isinstance(life, ConstantRate | Weibull | WeibullByRate | Rayleigh | DutyCycle)
         served = (replace(service_of(blocks[member]), held=None, initial_age=0.0) for member in members)
         by_chance = not can_split_rate or str(split).strip().lower() == "probability"
         if by_chance and is_timed(life) and not all(service.plain for service in served):
@@ -109,7 +109,7 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
                 f"{names([first.name, block.name])} have different repair data. Give all members the same."
             )
         constant = block.life is None or isinstance(block.life, ConstantRate | Fixed)
-        constant = constant or (isinstance(block.life, Weibull) and block.life.shape == 1.0)
+        constant = constant or (isinstance(block.life, Weibull | WeibullByRate) and block.life.shape == 1.0)
         more = not replace(service, repair=None, held=None, initial_age=0.0).plain
         if isinstance(block.life, Markov) or service.shorts or service.time_reserve != 0 or (more and not constant):
             raise InputError(

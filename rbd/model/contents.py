@@ -12,6 +12,7 @@ from rbd.base.errors import InputError, located
 from rbd.base.units import HOURS
 from rbd.laws.law import is_timed, values_of
 from rbd.laws.markov import Markov
+from rbd.laws.named import WeibullByRate
 from rbd.model.block import Block, service_of
 from rbd.model.common_cause import CommonCause
 from rbd.model.service import NEWER_KEYS
@@ -108,6 +109,12 @@ class Contents:
         members = {member for cause in self.causes for member in cause.members}
         for name, block in self.blocks.items():
             service, values = service_of(block), () if isinstance(block.life, Markov) else values_of(block.life)
+            laws = (
+                getattr(x, "causes", None) or [law for _, law in getattr(x, "parts", [(1, x)])]
+                for x in (block.life, service.repair)
+            )
+            if service.size or any(isinstance(law, WeibullByRate) for own in laws for law in own):
+                return 2
             if Operation in map(type, values) or (
                 not service.plain
                 and (

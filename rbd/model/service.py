@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
 from rbd.base.value_grammar import items_of, name_of, split
@@ -21,6 +21,7 @@ from rbd.base.values import (
     count_of,
     number_of,
     numbers_of,
+    symbols_in,
     value_of,
 )
 from rbd.laws.law import Law, bound_law, is_bound, is_lasting, is_timed, values_of
@@ -71,6 +72,7 @@ class Service:
     held: str | None = None
     initial_age: Value = 0.0
     cost: float | None = None
+    size: tuple[Value, Value] | None = None  # units and need, while one is a symbol; the block's own are then 1
 
     @cached_property
     def plain(self) -> bool:
@@ -93,7 +95,7 @@ class Service:
 
     def values(self) -> list[Value]:
         own = [value for key in DOMAINS if (value := getattr(self, key)) is not None]
-        return [*own, *(values_of(self.repair) if self.repair else ())]
+        return [*(self.size or ()), *own, *(values_of(self.repair) if self.repair else ())]
 
     def bind(self, values: Mapping[str, object]) -> "Service":
         new: dict[str, Any] = {
@@ -116,6 +118,9 @@ class Service:
 
     def attributes(self) -> dict[str, object]:
         said: dict[str, Any] = {f.name: x for f in fields(self) if (x := getattr(self, f.name)) != f.default}
+        if said.pop("size", None):
+            counts = (int(x) if isinstance(x, float) else x for x in self.size or ())
+            said = dict(zip(("units", "need"), counts, strict=True)) | said
         if self.spare == "warm":
             said["dormant_rate"] = self.dormant_rate
         if self.standby_for is not None:
@@ -132,9 +137,26 @@ class Service:
 
 
 PLAIN = Service()
-BLOCK_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)}
+BLOCK_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)} - {"size"}
 NEWER_KEYS = frozenset({"held", "initial_age"})  # a file of format 1 may use these for its own ends
 SERVICE_KEYS = BLOCK_KEYS - NEWER_KEYS
+
+
+class Group(NamedTuple):
+    units: int = 1
+    need: int = 1
+    size: tuple[Value, Value] | None = None  # as in Service
+
+
+def number_of_units(key: str, given: object) -> Value | int:
+    """A whole number, a symbol, or arithmetic with one."""
+    try:
+        return count_of(key, given)
+    except InputError:
+        with suppress(InputError):
+            if symbols_in(value := value_of(key, given, POSITIVE)):
+                return value
+        raise
 
 
 def is_ours(key: str, value: object) -> bool:
@@ -148,12 +170,13 @@ def is_ours(key: str, value: object) -> bool:
 
 
 def checked_service(
-    given: Mapping[str, object], own: Collection[str], life: Law | None, units: int, need: int, *, sized: bool
+    given: Mapping[str, object], own: Collection[str], life: Law | None, group: Group, *, sized: bool
 ) -> Service:
     """A default that has no bearing on this block is dropped. One of its `own` attributes is refused.
 
     `sized` says that its units were given, and so were not forgotten.
     """
+    units, need = (2, 1) if group.size else group[:2]  # a symbol may stand for a group with spares
     if len(twice := sorted(REPAIR_KEYS.intersection(given))) > 1:
         raise InputError(f"it has two kinds of repair data, {listed(twice)}. Keep one.")
     said: dict[str, Any] = {"repair" if key in REPAIR_KEYS else key: read_service(key, x) for key, x in given.items()}
@@ -185,7 +208,7 @@ def checked_service(
     only_if(units > 1 and (spare == "hot" or waits), "load_factors", "Give it several hot units")
     only_if("repair" in said, "crews crew_pool time_reserve initial", "Give it mttr, repair_rate or repair")
     only_if("short_rate" in said or "short_q" in said, "wiring modes", "Give it short_rate or short_q")
-    service = Service(**said)
+    service = Service(**said, size=group.size)
     if not replace(service, held=None).plain and any(is_bound(law) for law in (life, service.repair)):
         raise InputError("a law that is partly known takes only hot units. For repair, use lifedata.partial_repair.")
     if service.shorts:
@@ -195,7 +218,7 @@ def checked_service(
 
 def _check_modes(service: Service, life: Law | None, need: int) -> None:
     alone = Service(short_rate=service.short_rate, short_q=service.short_q, wiring=service.wiring, modes=service.modes)
-    if replace(service, cost=None, held=None, initial_age=0.0) != alone or need > 1:
+    if replace(service, cost=None, size=None, held=None, initial_age=0.0) != alone or need > 1:
         raise InputError("a block that can short takes units, wiring and modes, but no need, spares, load or repair.")
     if service.modes == "exclusive" and is_timed(life) and not isinstance(life, ConstantRate):
         raise InputError("exclusive modes need a constant rate of opening. Give rate, or modes=independent.")

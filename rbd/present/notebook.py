@@ -15,8 +15,8 @@ from rbd.model.model import Model
 from rbd.present.documents.document import Bullets, Item, Paragraph, Table, between, written
 from rbd.present.drawing import picture
 from rbd.present.plots.figures import axis_label
-from rbd.present.report.findings import life_figures, steady_figures
-from rbd.present.report.mathematics import formula
+from rbd.present.report.findings import is_in_symbols, life_figures, steady_figures
+from rbd.present.report.mathematics import formula, in_symbols
 from rbd.present.report.page import LINE, as_fragment
 
 _LONGEST, _SECONDS = 800, 2.0  # characters of a formula; for the life figures
@@ -35,8 +35,11 @@ def view(thing: Any) -> str | None:
 
 def _of_solution(solved: View) -> list[Item]:
     how = f"exact, by {solved.solved.method}" if solved.exact else "NOT EXACT, but within certain bounds"
-    items: list[Item] = [Paragraph(f"Solution for {solved.summary()}: {how}."), *formula(solved, LINE, _LONGEST)]
+    items: list[Item] = [Paragraph(f"Solution for {solved.summary()}: {how}.")]
     notes, rows = list(solved.notes), []
+    if is_in_symbols(solved) and (formulas := in_symbols(solved, LINE, _LONGEST)):
+        return items + formulas + [Bullets(notes)] * bool(notes)
+    items += formula(solved, LINE, _LONGEST)
     try:
         unit, time = solved.model.time_unit, solved.contents.default_time
         if not (timed := solved.numbers.timed) or time is not None:

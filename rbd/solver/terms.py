@@ -83,6 +83,12 @@ class Terms:
             self.terms.append(term)
             first.append(min((first[i] for i in inputs), default=number))
 
+    @classmethod
+    def of(cls, terms: list[Term]) -> "Terms":
+        made = object.__new__(cls)
+        made.terms = terms
+        return made
+
     def blocks(self) -> list[int]:
         return sorted(term.number for term in self.terms if term.op is Op.BLOCK)
 

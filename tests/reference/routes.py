@@ -11,10 +11,12 @@ from functools import cached_property
 import numpy as np
 import pytest
 import sympy
+from printed import read_back
 
 import rbd
+from rbd.analysis.figures import FIGURES
 from rbd.analysis.solution.solution import view_of
-from rbd.dependence.rates import is_mended
+from rbd.dependence.rates import is_mended, rates_of
 from reference.generator import SPREAD, case_of
 from reference.meaning import SOUND
 from reference.spreadsheet import results_of
@@ -22,6 +24,7 @@ from reference.truth import Truth
 
 TIMES = np.array([0, 0.5, 1.25, 2.5])
 IN_TIME = ("unavailability", "unreliability", "mean_unavailability", "expected_failures")
+EARLY, LATER = 2.0**-20, 1.3125  # times at which nothing jumps
 SIGMAS = 6.0  # a run checks a million estimates
 
 
@@ -78,6 +81,8 @@ class Check:
             r"in (block )?probabilities": lambda: solution.formula(of="availability"),
             r"(Ask for|or for) the numbers?\b|Its numbers are still exact": numbers,
             r"Keep it as a (fault tree|diagram)|[Kk]eep to DOT": lambda: rbd.save(model, self.folder / "kept.dot"),
+            r"Ask for (its exact|the) formula( in time)?\.": lambda: solution.formula(of="availability"),
+            r"Ask for it in time": lambda: solution.unavailability(TIMES),
             r"Use solve": lambda: solution,
             r"Take stop_when_down off": lambda: rbd.simulate(self.running(), TIMES, histories=2),
             r"(Choose|Use) another format": lambda: rbd.export(solution),
@@ -301,6 +306,38 @@ class Check:
                 self.same(self.near(solution.formula(of="mttf")), self.truth.life()[0])
             with self.route("formula: steady", "steady_availability"):
                 self.same(self.near(solution.formula(of="steady_availability")), self.truth.limit @ self.truth.up)
+        self.other_formulas(solution)
+
+    def other_formulas(self, solution):
+        """Against the numbers, which other routes hold to the meaning; and read back from the printed text."""
+        timed = ("density", "hazard", "failure_frequency", "availability")
+        lasting = ("life_sd", "mtbf", "mean_down_time", "steady_failure_frequency")
+        for figure in (*timed[self.seed % 2 :: 2], *lasting[self.seed % 2 :: 2]):
+            with self.route(f"formula: {figure}"):
+                try:
+                    expected = FIGURES[figure].of(view_of(self.solution), LATER if figure in timed else None)
+                except rbd.Error:
+                    continue
+                if expected is not None and math.isfinite(expected):
+                    printed = read_back(rbd.export(solution, of=figure, in_time=True))
+                    for formula in (solution.formula(rbd.t, of=figure), printed)[: 2 - bool(self.symbols)]:
+                        if math.isfinite(found := self.near(formula, LATER)):
+                            self.same(found, expected, 1e-8)
+        with self.route("formula: birnbaum"):
+            name = list(self.model.blocks)[-1]
+            found = self.near(solution.formula(rbd.t, of="birnbaum", block=name), LATER)
+            if math.isfinite(found) and (measures := rbd.importance(self.solution, LATER).get(name)):
+                self.same(found, measures.birnbaum)
+
+    def by_leading_terms(self):
+        """Early on all failures are rare, but for those of a fixed probability, and those before the start."""
+        view = view_of(self.solution)
+        for figure in ("unavailability", "unreliability", "failure_frequency") * (len(self.truth.worlds) <= 200):
+            with self.route(f"leading: {figure}", figure.replace("failure_frequency", "unavailability")):
+                formula = self.solution.formula(rbd.t, of=figure, form="leading")
+                if not any(rates_of(x).dead not in (0, 1) or "normal" in str(x.life) for x in view.sources):
+                    found, exact = self.near(formula, EARLY), getattr(self.solution, figure)(EARLY)
+                    assert found == pytest.approx(exact, rel=0.02, abs=1e-40 if not self.numerical else 1e-9)
 
     def near(self, formula, time=0):
         """A hair beside the symbols' values, since a general formula may be 0/0 where two rates are equal."""

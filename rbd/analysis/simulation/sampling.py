@@ -21,6 +21,7 @@ from rbd.laws.named import (
     Rayleigh,
     TruncatedNormal,
     Weibull,
+    WeibullByRate,
     constant_rate,
 )
 from rbd.laws.repair_times import Constant, Uniform
@@ -43,6 +44,8 @@ def _of_law(law: Law, random: Generator, count: int) -> Any:
             return random.standard_exponential(count) / constant_rate(law, values[0])
         case Weibull() | ShiftedWeibull():
             return random.standard_exponential(count) ** (1 / values[0]) * values[1] + sum(values[2:])
+        case WeibullByRate():
+            return (random.standard_exponential(count) / values[1]) ** (1 / values[0])
         case Rayleigh():
             return random.rayleigh(values[0], count)
         case Normal():

@@ -1,22 +1,92 @@
-"""The formulas of a solution."""
+"""The figures that have formulas, and what a user may ask of one. sympy is imported only when it is answered."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rbd.analysis.figures import Figure, figure_named
+from rbd.analysis.figures import FIGURES, spelt
 from rbd.analysis.notes import not_modelled
-from rbd.analysis.solution.view import Q, View
-from rbd.base.errors import InputError
-from rbd.base.values import Expr, as_expr, quantity_of
-from rbd.dependence.chains.law import ChainLaw
+from rbd.analysis.solution.view import View
+from rbd.base.errors import InputError, did_you_mean, listed, quoted
+from rbd.base.values import Expr, count_of
 from rbd.dependence.derived_laws import NoMethod
-from rbd.laws.law import is_timed
 
 if TYPE_CHECKING:
-    from rbd.analysis.symbolic.formula import Formula
+    from rbd.analysis.symbolic.statement import Statement
+
+FORMS = ("auto", "nested", "expanded", "equations", "leading")
 
 
-def with_formula(of: object) -> Figure:
-    return figure_named(of, "formula", "formula of")
+class InSymbols(NamedTuple):
+    name: str
+    words: str
+    letter: str
+    timed: bool
+    of_life: bool
+    side: int | None = None
+
+    @property
+    def moment(self) -> bool:
+        return self.of_life and not self.timed
+
+    def letter_in(self, view: View) -> str:
+        """An availability is written as P, where it is the reliability."""
+        return {"A": "P", "U": "Q"}.get(self.letter, self.letter) if not view.no_life else self.letter
+
+
+IN_SYMBOLS = {
+    x.name: InSymbols(x.name, x.words, x.letter, x.timed, x.of_life, x.side) for x in FIGURES.values() if x.letter
+} | {
+    "variance": InSymbols("variance", "variance of the life", "Var", timed=False, of_life=True),
+    "birnbaum": InSymbols("birnbaum", "Birnbaum importance", "I", timed=True, of_life=False),
+}
+
+
+class Question(NamedTuple):
+    of: InSymbols
+    time: Any = None  # None for block probabilities
+    form: str = "auto"
+    block: object = None
+
+    def answer(self, view: View, *, one: bool = False) -> "Statement":
+        from rbd.analysis.symbolic.statement import statement
+
+        return statement(view, self, one=one)
+
+
+def question(of: object, time: Any = None, form: str = "auto", block: object = None) -> Question:
+    if (key := spelt(of)) not in IN_SYMBOLS:
+        known = list(IN_SYMBOLS)
+        raise InputError(
+            f"There is no formula of {quoted(of)}.{did_you_mean(key, known)} Use one of {listed(known, len(known))}."
+        )
+    if form not in FORMS:
+        raise InputError(f"There is no form {quoted(form)}. Use auto, nested, expanded, equations or leading.")
+    if block is not None and key != "birnbaum":
+        raise InputError("A block is named only for its importance. Ask for the formula of birnbaum, or leave it out.")
+    return Question(IN_SYMBOLS[key], time, form, block)
+
+
+def checked_digits(digits: object) -> int | None:
+    if digits is not None and count_of("digits", digits) > 17:
+        raise InputError(f"digits={digits} is more than the numbers have. Give 17 or fewer.")
+    return None if digits is None else count_of("digits", digits)
+
+
+def in_plain_sympy(view: View, asked: Question, digits: object, *, one: bool) -> list[tuple[Expr, Expr]]:
+    import sympy
+
+    from rbd.base.held_parts import released
+
+    most, known = checked_digits(digits), dict[Expr, Expr]()
+    found = asked.answer(view, one=one)
+
+    def plain(value: Expr) -> Expr:
+        value = released(value, known)
+        if most is None:
+            return value
+        long = (x for x in value.atoms(sympy.Float, sympy.Rational) if x.is_Float or x.q > 100)
+        return value.xreplace({x: sympy.Float(f"{float(x):.{most}g}") for x in long})
+
+    return [(name, plain(value)) for name, value in found.equations]
 
 
 def require_laws(view: View) -> None:
@@ -27,38 +97,7 @@ def require_laws(view: View) -> None:
         raise NoMethod.saying(view.unsolved)
 
 
-def letter_of(view: View, figure: Figure) -> str:
-    """An availability is not written as P, where it is not the reliability."""
-    return ("AU" if not figure.of_life and view.no_life else "PQ")[figure.side == Q]
+def legend_of(view: View, asked: Question) -> dict[Expr, str]:
+    from rbd.analysis.symbolic.statement import legend
 
-
-def formula_of(view: View, time: Expr, figure: Figure) -> "Formula":
-    import sympy
-
-    from rbd.analysis.symbolic.formula import Formula
-
-    letter, time = letter_of(view, figure), time if figure.timed else sympy.oo
-    if time is None:
-        view = view.spelt
-    else:
-        require_laws(view := view.life if figure.of_life else view)
-        if not hasattr(time, "free_symbols"):
-            time = as_expr(quantity_of("time", time, "time", view.model.time_unit))
-    return Formula(view.terms(failure=figure.side == Q), view.blocks, view.model.parameters, time, letter)
-
-
-def mean_life(view: View) -> Expr:
-    from rbd.analysis.symbolic.mttf import mttf_formula
-    from rbd.dependence.chains.symbolic import Symbolic
-
-    require_laws(life := view.life)
-    if not life.lacks_data:
-        life.at(0.0)  # if there is no number either, that is what to say
-    if all(block.life and not is_timed(block.life) for block in view.contents.blocks.values()):
-        raise InputError("The model has only fixed probabilities, and so no MTTF. Give its blocks rates.")
-    if not any(isinstance(block.life, ChainLaw) for block in life.read):
-        return mttf_formula(life.terms(failure=False), life.blocks)
-    if view.contents.time_reserve:
-        raise InputError("With a time reserve the MTTF has no closed form here. Ask for the number instead.")
-    graph = life.only_law.graph if isinstance(life.only_law, ChainLaw) else view.systems.state_graph("merged")
-    return Symbolic(graph, until_down=True).mean_life()
+    return {symbol: block.name for symbol, block in legend(view, asked).items()}

@@ -13,11 +13,12 @@ from rbd.base.arithmetic import worked_out
 from rbd.base.arrays import Array, plain
 from rbd.base.budget import interrupted
 from rbd.base.errors import InputError
-from rbd.base.values import as_expr
+from rbd.base.values import Expr, as_expr
 from rbd.dependence.chains.law import ChainLaw
 from rbd.dependence.derived_laws import NoMethod, Unsolved
 from rbd.dependence.renewal.renewal import Renewal
 from rbd.laws.law import Law, curves
+from rbd.laws.markov import Markov
 from rbd.laws.named import Fixed
 from rbd.model.block import service_of
 from rbd.model.states.rules import States
@@ -104,14 +105,12 @@ def state_probabilities(view: View, time: Any) -> dict[Hashable, Any]:
     if hasattr(time, "free_symbols") or view.model.parameters:
         import sympy
 
-        from rbd.dependence.chains.symbolic import Symbolic
+        from rbd.base.held_parts import released
 
         if not hasattr(time, "free_symbols"):
             time = sympy.oo if (moment := float(view.contents.times(time))) == math.inf else as_expr(moment)
         with interrupted("finding the formulas"):
-            return dict(
-                zip(graph.states, Symbolic(graph).in_time([[i] for i in range(len(graph.up))], time), strict=True)
-            )
+            return dict(zip(graph.states, map(released, state_formulas(graph, time)), strict=True))
     assert isinstance(law, ChainLaw)
     times = view.contents.times(time)
     table = np.zeros((len(graph.states), times.size))
@@ -119,3 +118,10 @@ def state_probabilities(view: View, time: Any) -> dict[Hashable, Any]:
         for column, moment in enumerate(times.ravel().tolist()):
             table[law.chain.kept, column] = law.chain.at(moment)
     return dict(zip(graph.states, map(plain, table.reshape(-1, *times.shape)), strict=True))
+
+
+def state_formulas(graph: Markov, time: Expr) -> list[Expr]:
+    """With their parts held."""
+    from rbd.dependence.chains.symbolic import Symbolic
+
+    return Symbolic.of(graph).in_time([{i: as_expr(1.0)} for i in range(len(graph.up))], time)

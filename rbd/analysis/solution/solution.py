@@ -214,8 +214,16 @@ class Solution(OfModel):
         """
         return repair.state_probabilities(view_of(self), time)
 
-    def formula(self, time: Expr = None, *, of: str = "reliability") -> Expr:
-        """The formula in sympy, nested as an engineer writes it.
+    def formula(
+        self,
+        time: Expr = None,
+        *,
+        of: str = "reliability",
+        form: str = "nested",
+        block: Any = None,
+        digits: int | None = None,
+    ) -> Expr:
+        """The formula in plain sympy, nested as an engineer writes it.
 
         Parameters
         ----------
@@ -223,33 +231,48 @@ class Solution(OfModel):
             Without it, the formula is in block probabilities: `p_<block>`, or `q_<block>` for the
             unreliability, each that of one unit. With `rbd.t`, the blocks' laws are put in.
         of : str
-            "reliability", "availability" or "steady_availability", each also with "un"; or "mttf", which has a closed
-            form where the laws are exponential and the model is small.
+            "reliability", "availability" or "steady_availability", each also with "un"; "density" and "hazard", which
+            are always in time; "failure_frequency", by default in the long run; "mttf", "variance", "life_sd", "mtbf",
+            "mean_down_time"; or "birnbaum".
+        form : {"nested", "expanded", "auto", "leading"}
+            "auto" is the shorter of the first two. "leading" is approximate: the terms with the fewest failures.
+        block : name or Block, optional
+            That whose Birnbaum importance is wanted.
+        digits : int, optional
+            Round its decimals to so many.
 
         Raises
         ------
         TooLargeError
             If one expression would be too long or too deep. `equations` still works.
         """
-        view, figure = view_of(self), formulas.with_formula(of)
-        return formulas.mean_life(view) if figure.side is None else formulas.formula_of(view, time, figure).nested()
+        if form == "equations":
+            raise InputError("A formula is one expression. For named equations, call equations().")
+        return formulas.in_plain_sympy(view_of(self), formulas.question(of, time, form, block), digits, one=True)[-1][1]
 
-    def equations(self, time: Expr = None, *, of: str = "reliability") -> list[Expr]:
+    def equations(
+        self,
+        time: Expr = None,
+        *,
+        of: str = "reliability",
+        form: str = "equations",
+        block: Any = None,
+        digits: int | None = None,
+    ) -> list[Expr]:
         """The formula as a list of `sympy.Eq`, each of which may use those before it.
 
         The last gives the whole. Their total length is linear in the size of the circuit.
         """
         import sympy
 
-        if (figure := formulas.with_formula(of)).side is None:
-            return [sympy.Eq(sympy.Symbol(figure.words), self.formula(of=of), evaluate=False)]
-        return formulas.formula_of(view_of(self), time, figure).equations()
+        pairs = formulas.in_plain_sympy(view_of(self), formulas.question(of, time, form, block), digits, one=False)
+        return [sympy.Eq(name, value, evaluate=False) for name, value in pairs]
 
-    def legend(self, time: Expr = None, *, of: str = "reliability") -> dict[Expr, str]:
+    def legend(
+        self, time: Expr = None, *, of: str = "reliability", form: str = "equations", block: Any = None
+    ) -> dict[Expr, str]:
         """From each block symbol of that formula to the block's name."""
-        if (figure := formulas.with_formula(of)).side is None:
-            return {}
-        return {symbol: x.name for symbol, x in formulas.formula_of(view_of(self), time, figure).legend().items()}
+        return formulas.legend_of(view_of(self), formulas.question(of, time, form, block))
 
 
 def solve(

@@ -1,133 +1,186 @@
-"""The formula in sympy, nested as an engineer writes it, or as named equations."""
+"""The formula in sympy: nested as an engineer writes it, multiplied out, or as named equations."""
 
 import itertools
-import math
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
 
-import numpy as np
 import sympy
 
-from rbd.analysis.symbolic.groups import group
-from rbd.analysis.symbolic.polynomials import MOST_SYMBOLS, Polynomials, too_large
-from rbd.analysis.symbolic.symbols import identifiers
-from rbd.base.errors import InputError, TooLargeError
-from rbd.base.values import Expr, as_expr
-from rbd.dependence.chains.law import ChainLaw
-from rbd.dependence.chains.symbolic import exact
-from rbd.dependence.joint import Case
-from rbd.laws.law import Law, curves, is_lasting, is_timed, values_of
-from rbd.laws.named import ConstantRate
-from rbd.laws.tested import Glm
-from rbd.model.block import Block
+from rbd.analysis.symbolic.leaves import Leaves
+from rbd.analysis.symbolic.polynomials import Polynomials, tidied
+from rbd.base.errors import TooLargeError
+from rbd.base.values import Expr
 from rbd.solver.terms import Terms
 
+Equations: TypeAlias = list[tuple[Expr, Expr]]
 # sympy walks an expression by recursion, and as a tree.
 MOST_WRITTEN, DEEPEST = 200_000, 60
 _READABLE = 150  # blocks written in one expression
 
 
-class Formula:
-    """P or A, or else Q or U: in the blocks' probabilities, or with their laws at the time `time`."""
+class _Nested:
+    def __init__(self, leaves: Leaves) -> None:
+        self._leaves = leaves
 
-    def __init__(
-        self, terms: Terms, blocks: Sequence[Block], parameters: Collection[str], time: Expr, letter: str
-    ) -> None:
-        self._terms, self._blocks, self._time, self._letter = terms, blocks, time, letter
-        self._failure = letter in "QU"
-        self._identifiers = identifiers(blocks, parameters)
-        self._taken = {*parameters, str(time)}
+    def opposite(self, x: Expr) -> Expr:
+        return 1 - x if (known := self._leaves.complements.get(x)) is None else known
+
+    def constant(self, value: int) -> Expr:
+        return sympy.Integer(value)
+
+    def block(self, number: int) -> Expr:
+        return self._leaves.chance(number)
+
+    def all_of(self, parts: Sequence[Expr]) -> Expr:
+        return sympy.Mul(*parts)
+
+    def any_of(self, parts: Sequence[Expr]) -> Expr:
+        return 1 - sympy.Mul(*map(self.opposite, parts))
+
+    def choice(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        return condition * then + self.opposite(condition) * otherwise
+
+    def one_of(self, parts: Sequence[Expr]) -> Expr:
+        return sympy.Add(*parts)
+
+
+class Sloped(NamedTuple):
+    """A probability, and the sum over the blocks of each one's slope times the derivative by that block."""
+
+    value: Expr
+    slope: Expr
+    factors: Sequence["Sloped"] = ()
+
+    def ratio(self) -> Expr:
+        """The slope over the value. That of a series is the sum of those of its parts."""
+        if self.factors:
+            return sympy.Add(*(part.ratio() for part in self.factors))
+        return tidied(self.slope / self.value)
+
+
+class _Slopes:
+    def __init__(self, leaves: Leaves, slope: Callable[[int], Expr]) -> None:
+        self._nested, self._slope = _Nested(leaves), slope
+
+    def constant(self, value: int) -> Sloped:
+        return Sloped(sympy.Integer(value), sympy.S.Zero)
+
+    def block(self, number: int) -> Sloped:
+        return Sloped(self._nested.block(number), self._slope(number))
+
+    def all_of(self, parts: Sequence[Sloped]) -> Sloped:
+        values = [part.value for part in parts]
+        return Sloped(sympy.Mul(*values), _slope_of_product(values, parts), parts)
+
+    def any_of(self, parts: Sequence[Sloped]) -> Sloped:
+        rests = [self._nested.opposite(part.value) for part in parts]
+        return Sloped(1 - sympy.Mul(*rests), _slope_of_product(rests, parts))
+
+    def choice(self, condition: Sloped, then: Sloped, otherwise: Sloped) -> Sloped:
+        within = self._nested.choice(condition.value, then.slope, otherwise.slope)
+        value = self._nested.choice(condition.value, then.value, otherwise.value)
+        return Sloped(value, condition.slope * (then.value - otherwise.value) + within)
+
+    def one_of(self, parts: Sequence[Sloped]) -> Sloped:
+        return Sloped(sympy.Add(*(part.value for part in parts)), sympy.Add(*(part.slope for part in parts)))
+
+
+def _slope_of_product(values: Sequence[Expr], parts: Sequence[Sloped]) -> Expr:
+    """Where a slope is a rate times its value, the rates share a bracket: (a + b) exp(-(a + b) t)."""
+    rates, others = [], []
+    for i, (value, part) in enumerate(zip(values, parts, strict=True)):
+        if part.slope == 0:
+            continue
+        if (value.is_Add or value.has(sympy.exp)) and not (rate := part.slope / value).has(sympy.exp, value):
+            rates.append(rate)
+        else:
+            others.append(sympy.Mul(part.slope, *values[:i], *values[i + 1 :]))
+    return sympy.Add(sympy.Mul(sympy.Add(*rates), *values), *others)
+
+
+class Formula:
+    """The probability that the terms give. Its parts are held."""
+
+    def __init__(self, terms: Terms, leaves: Leaves) -> None:
+        self._terms, self._leaves = terms, leaves
+
+    def extent(self) -> tuple[int, int]:
+        return self._terms.extent()
 
     def is_readable(self) -> bool:
-        written, depth = self._terms.extent()
+        written, depth = self.extent()
         return written <= _READABLE and depth <= 20
 
-    def nested(self) -> Expr:
-        written, depth = self._terms.extent()
+    def _check_extent(self) -> None:
+        written, depth = self.extent()
         if written > MOST_WRITTEN or depth > DEEPEST:
             why = f"be {depth:,} brackets deep" if depth > DEEPEST else f"name blocks over {MOST_WRITTEN:,} times"
             raise TooLargeError(
                 f"As one expression the formula would {why}. "
                 "Ask for it as named equations: equations(), or --form equations."
             )
-        return self._terms.whole(self)
+
+    def nested(self) -> Expr:
+        self._check_extent()
+        return self._terms.whole(_Nested(self._leaves))
 
     def expanded(self) -> Expr:
-        units = {number: self._unit(number) for number in self._terms.blocks()}
-        stand_ins = {unit: sympy.Dummy() for unit in units.values()}
-        if len(stand_ins) > MOST_SYMBOLS:
-            raise too_large()
-        ring = sympy.ring(list(stand_ins.values()), sympy.QQ)[0]
-        algebra = Polynomials(
-            ring, {n: stand_ins[unit] for n, unit in units.items()}, self._blocks, failure=self._failure
-        )
-        polynomial = self._terms.whole(algebra)
-        if (
-            sum(
-                math.prod(len(sympy.Add.make_args(u)) ** k for u, k in zip(stand_ins, powers, strict=True))
-                for powers in polynomial
-            )
-            > 50_000
-        ):
-            return polynomial.as_expr(*stand_ins)  # the laws are sums themselves, and stay in their brackets
-        return sympy.expand(polynomial.as_expr(*stand_ins), power_exp=False, power_base=False, log=False)
+        return Polynomials.of_terms(self._terms, self._leaves.chance).written()
 
-    def equations(self) -> list[Expr]:
-        letter = self._letter
-        numbered = (f"{letter}_{n}" for n in itertools.count(1))
-        free = (sympy.Symbol(name) for name in numbered if name not in self._taken)
-        whole = sympy.Symbol(f"{letter}_system" if letter in self._taken else letter)
-        pairs = self._terms.equations(self, lambda: next(free))
-        return [sympy.Eq(whole if name is None else name, value, evaluate=False) for name, value in pairs]
+    def in_few_terms(self, most: int) -> Expr:
+        """Multiplied out, if that takes no more."""
+        return Polynomials.of_terms(self._terms, self._leaves.chance, most).written()
 
-    def legend(self) -> dict[Expr, Block]:
-        numbers = (n for n in self._terms.blocks() if self._time is None or self._blocks[n].life is None)
-        return {self._symbol(number): self._blocks[number] for number in numbers}
-
-    def _symbol(self, number: int) -> Expr:
-        return sympy.Symbol(f"{'q' if self._fails(number) else 'p'}_{self._identifiers[number]}")
-
-    def _fails(self, number: int) -> bool:
-        return self._failure and not isinstance(self._blocks[number].life, Case)
-
-    def _unit(self, number: int) -> Expr:
-        life = self._blocks[number].life
-        if self._time is None or life is None:
-            return self._symbol(number)
-        p = _limit(life) if self._time is sympy.oo else life.formula(self._time)
-        return 1 - p if self._fails(number) else p
-
-    def constant(self, value: int) -> Expr:
-        return sympy.Integer(value)
-
-    def block(self, number: int) -> Expr:
-        block = self._blocks[number]
-        return group(block, self._unit(number), lambda terms: sympy.Add(*terms), failure=self._failure)
-
-    def all_of(self, parts: Sequence[Expr]) -> Expr:
-        return sympy.Mul(*parts)
-
-    def any_of(self, parts: Sequence[Expr]) -> Expr:
-        return 1 - sympy.Mul(*(1 - part for part in parts))
-
-    def choice(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
-        return condition * then + (1 - condition) * otherwise
-
-    def one_of(self, parts: Sequence[Expr]) -> Expr:
-        return sympy.Add(*parts)
+    def equations(self, letter: str, taken: Collection[str]) -> tuple[Equations, Expr]:
+        """Those of its parts, and the whole."""
+        *parts, (_, whole) = self._terms.equations(_Nested(self._leaves), _numbered(letter, taken).__next__)
+        return parts, whole
 
 
-def _limit(life: Law) -> Expr:
-    if isinstance(life, Glm) and not is_lasting(life):
-        _, rate, repair_rate = map(exact, values_of(life))
-        return repair_rate / (rate + repair_rate)
-    if isinstance(life, ChainLaw) or not is_timed(life):
-        return life.formula(sympy.oo)
-    if life.parameters and isinstance(life, ConstantRate):
-        return sympy.Integer(0)
-    if (
-        life.parameters
-        or not getattr(life, "ready", True)
-        or math.isnan(p := curves([life], np.array([np.inf]))[0, 0, 0])
-    ):
-        raise InputError(f"There is no formula for the long run of {life}. Set its symbols, or give a time.")
-    return as_expr(float(p))
+class Derived(Formula):
+    """A figure that follows from a probability and its slope."""
+
+    def __init__(
+        self, terms: Terms, leaves: Leaves, slope: Callable[[int], Expr], finish: Callable[[Sloped], Expr], letters: str
+    ) -> None:
+        """The letters are those of the parts' probabilities, and of their slopes."""
+        super().__init__(terms, leaves)
+        self._algebra, self._slope, self._finish, self._letters = _Slopes(leaves, slope), slope, finish, letters
+
+    def extent(self) -> tuple[int, int]:
+        written, depth = self._terms.extent()
+        return written * min(len(self._terms.blocks()) + 3, 400) // 4, depth
+
+    def nested(self) -> Expr:
+        self._check_extent()
+        return self._finish(self._terms.whole(self._algebra))
+
+    def expanded(self) -> Expr:
+        return Polynomials.of_formula(self.nested()).written()
+
+    def in_few_terms(self, most: int) -> Expr:
+        """The slope is what ε multiplies, once each block has gained ε times its own."""
+        epsilon, chance = sympy.Dummy(), self._leaves.chance
+        both = Polynomials.of_terms(self._terms, lambda n: chance(n) + epsilon * self._slope(n), 8 * most)
+        return self._finish(Sloped(*(both.written(epsilon**k, epsilon) for k in (0, 1))))
+
+    def equations(self, letter: str, taken: Collection[str]) -> tuple[Equations, Expr]:
+        names = map(Sloped, *(_numbered(x, taken) for x in self._letters))
+        *parts, (_, last) = self._terms.equations(self._algebra, names.__next__)
+        pairs = [pair for name, value in parts for pair in zip(name[:2], value[:2], strict=True)]  # type: ignore[index]
+        plain: dict[Expr, Expr] = {}
+        for name, value in pairs:
+            if not (value := value.xreplace(plain) if plain else value).args:
+                plain[name] = value
+        pairs = [(name, value.xreplace(plain)) for name, value in pairs if name not in plain]
+        whole = self._finish(last).xreplace(plain)
+        needed, kept = set(whole.free_symbols), []
+        for name, value in reversed(pairs):
+            if name in needed:
+                needed |= value.free_symbols
+                kept.append((name, value))
+        return kept[::-1], whole
+
+
+def _numbered(letter: str, taken: Collection[str]) -> Iterator[Expr]:
+    return (sympy.Symbol(name) for n in itertools.count(1) if (name := f"{letter}_{n}") not in taken)

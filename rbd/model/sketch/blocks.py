@@ -10,13 +10,22 @@ from typing import Any, NamedTuple
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import MOST_ERRORS, InputError, located, names, quoted
 from rbd.base.names import Names
-from rbd.base.values import count_of
 from rbd.laws.law import Law
 from rbd.laws.parse import LAW_KEYS, law_of
 from rbd.model.block import Block, block_of, bound_block, group_of, service_of, two_data, values_in
 from rbd.model.common_cause import MODELS, CommonCause, check_apart, make_cause
 from rbd.model.coupling import check_couplings
-from rbd.model.service import BLOCK_KEYS, PLAIN, SERVICE_KEYS, Service, checked_service, is_ours, read_service
+from rbd.model.service import (
+    BLOCK_KEYS,
+    PLAIN,
+    SERVICE_KEYS,
+    Group,
+    Service,
+    checked_service,
+    is_ours,
+    number_of_units,
+    read_service,
+)
 from rbd.model.sketch.sketch import CAUSE_KEYS, Attributes, Html, Item
 
 _Laws = dict[tuple[str, type, object], Any]  # what a value was read as, or its error
@@ -183,10 +192,11 @@ def _block(name: str, claims: list[Claim], laws: _Laws) -> Block:
                 groups.add(group_of(claim.attributes.get("units", 1), claim.attributes.get("need", 1)))
         if len(groups) > 1:
             raise InputError("its places differ in units or need. Give them in one place, or alike in all.")
-        units, need = groups.pop() if groups else (1, 1)
+        group = groups.pop() if groups else group_of(1, 1)
         served = [claim for claim in claims if not BLOCK_KEYS.isdisjoint(claim.attributes)]
         where = served[0].where if served else where
-        return block_of(name, life, units, need, _service(served, life, units, need) if served else PLAIN)
+        service = _service(served, life, group) if served or group.size else PLAIN
+        return block_of(name, life, group.units, group.need, service)
     except InputError as error:
         raise _Fault(where, str(error)) from None
 
@@ -208,7 +218,7 @@ def _bad_values(claims: list[Claim], laws: _Laws) -> list[tuple[str, str]]:
     return found
 
 
-def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Service:
+def _service(claims: list[Claim], life: Law | None, group: Group) -> Service:
     """What any place of a block says of its own goes before the defaults of all."""
     inherited: dict[str, object] = {}
     own: dict[str, object] = {}
@@ -218,12 +228,12 @@ def _service(claims: list[Claim], life: Law | None, units: int, need: int) -> Se
             if first is not value and first != value and read_service(key, first) != read_service(key, value):
                 raise InputError(f"its places differ in {key}. Give it in one place, or alike in all.")
     sized = any("units" in claim.attributes for claim in claims)
-    return checked_service(inherited | own, own, life, units, need, sized=sized)
+    return checked_service(inherited | own, own, life, group, sized=sized)
 
 
 def _law(key: str, value: object, laws: _Laws) -> Any:
     """Blocks with the same text or number share one law. Another attribute of a block is read the same way."""
-    read = law_of if key in LAW_KEYS else read_service if key in SERVICE_KEYS else count_of
+    read = law_of if key in LAW_KEYS else read_service if key in SERVICE_KEYS else number_of_units
     if not isinstance(value, str | float):
         return read(key, value)
     known = key, type(value), value

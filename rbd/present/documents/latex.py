@@ -5,7 +5,8 @@ import unicodedata
 
 from rbd.base.errors import printable
 from rbd.present.documents.document import Bullets, Display, Document, Heading, Paragraph, Picture, Table
-from rbd.present.documents.notation import GREEK, Box
+from rbd.present.documents.lettering import GREEK
+from rbd.present.documents.notation import Box
 
 _SPECIAL = {c: "\\" + c for c in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}",
@@ -17,11 +18,14 @@ SIGNS = {
     "×": r"\times ",
     "≤": r"\le ",
     "≥": r"\ge ",
+    "≈": r"\approx ",
     "∨": r"\lor ",
     "∧": r"\land ",
     "¬": r"\lnot ",
 }
-LETTERS = {letter: f"\\{name} " for name, letter in GREEK.items()} | {"Γ": r"\Gamma ", "π": r"\pi ", "∞": r"\infty "}
+LETTERS = {letter: f"\\{name} " for name, letter in GREEK.items()} | {"π": r"\pi ", "∞": r"\infty "}
+LETTERS |= {"ε": r"\varepsilon ", "φ": r"\varphi ", "′": "'"}
+_UNBROKEN = 40  # characters; TeX breaks no line between \left and \right
 _ACCENTED = "àáâãäåçèéêëìíîïñòóôõöøùúûüýÿßÀÁÂÃÄÅÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝčćšžřěńśźżłőűğşČŠŽŁ"
 _ROMAN = dict(
     zip(
@@ -63,11 +67,17 @@ def text(words: str) -> str:
         if all(c.lower() in _ROMAN for c in run):
             roman = "".join(_ROMAN[c] if c in _ROMAN else _ROMAN[c.lower()].title() for c in run)
             return rf"\rbdcyrillic{{{run}}}{{{roman}}}"
-        return r"\allowbreak{}".join(c if c in _ACCENTED else rf"\rbdother{{{c}}}{{{_stand_in(c)}}}" for c in run)
+        return r"\allowbreak{}".join(map(_letter, run))
 
     return re.sub(
         r"[!-~]+|[а-яА-ЯёЁіїєґўІЇЄҐЎ]{1,30}|[^ -~а-яА-Я]+", escaped, unicodedata.normalize("NFC", printable(words))
     )
+
+
+def _letter(c: str) -> str:
+    if c in LETTERS or c in SIGNS:
+        return rf"\ensuremath{{{(LETTERS | SIGNS)[c].strip()}}}"
+    return c if c in _ACCENTED else rf"\rbdother{{{c}}}{{{_stand_in(c)}}}"
 
 
 def _stand_in(letter: str) -> str:
@@ -76,7 +86,7 @@ def _stand_in(letter: str) -> str:
 
 
 def math(box: Box, *, for_web: bool = False) -> str:
-    """Brackets are plain, so that TeX can break a line inside them; a broken product gets its sign.
+    """A bracket is as tall as its content, and TeX can break a line in a long one. A broken product gets its sign.
 
     `for_web` is the dialect of MathJax."""
     parts = [math(part, for_web=for_web) for part in box.parts]
@@ -92,6 +102,13 @@ def math(box: Box, *, for_web: bool = False) -> str:
             if for_web or box.text.isascii()
             else rf"\mbox{{\scriptsize {text(box.text)}}}"
         )
+    if box.kind == "phrase":
+        return rf"\{'text' if for_web else 'mbox'}{{{box.text}}}"
+    if box.kind == "brackets" and box.is_tall():
+        return (r"\left({}\right)" if for_web or box.width() < _UNBROKEN else r"\biggl({}\biggr)").format(*parts)
+    if box.kind == "cases":
+        rows = r"\\[1ex]".join(rf"\displaystyle {x}&{when}" for x, when in zip(parts[::2], parts[1::2], strict=True))
+        return rf"\left\lbrace\begin{{array}}{{ll}}{rows}\end{{array}}\right."
     if box.kind == "number":
         return box.text.replace("−", "-") if len(box.text) < 40 or for_web else r"\allowbreak ".join(box.text)
     patterns = {
@@ -100,6 +117,8 @@ def math(box: Box, *, for_web: bool = False) -> str:
         "sub": "{}_{{{}}}",
         "sup": "{}^{{{}}}",
         "fraction": r"\frac{{{}}}{{{}}}",
+        "binomial": r"\binom{{{}}}{{{}}}" if for_web else r"{{{}\choose {}}}",
+        "sum": r"\sum_{{{}}}^{{{}}}{}",
     }
     return patterns[box.kind].format(*parts) if box.kind in patterns else "".join(parts)
 

@@ -38,9 +38,21 @@ def _office_math(box: Box) -> str:
         )
     if box.kind == "root":
         return f'<m:rad><m:radPr><m:degHide m:val="1"/></m:radPr><m:deg/><m:e>{parts[0]}</m:e></m:rad>'
-    if box.kind == "row" or not box.text:
+    if box.kind == "sum":
+        lower, upper, term = parts
+        how = '<m:naryPr><m:chr m:val="∑"/><m:limLoc m:val="undOvr"/></m:naryPr>'
+        return f"<m:nary>{how}<m:sub>{lower}</m:sub><m:sup>{upper}</m:sup><m:e>{term}</m:e></m:nary>"
+    if box.kind == "binomial":
+        how = '<m:fPr><m:type m:val="noBar"/></m:fPr>'
+        return f"<m:d><m:e><m:f>{how}<m:num>{parts[0]}</m:num><m:den>{parts[1]}</m:den></m:f></m:e></m:d>"
+    if box.kind == "cases":
+        pairs = zip(parts[::2], parts[1::2], strict=True)
+        rows = "".join(f"<m:mr><m:e>{x}</m:e><m:e>{when}</m:e></m:mr>" for x, when in pairs)
+        return f'<m:d><m:dPr><m:begChr m:val="{{"/><m:endChr m:val=""/></m:dPr><m:e><m:m>{rows}</m:m></m:e></m:d>'
+    if not box.text:
         return "".join(parts)
-    return f"<m:r>{'<m:rPr><m:nor/></m:rPr>' * (box.kind == 'word')}<m:t>{escape(box.text)}</m:t></m:r>"
+    upright = "<m:rPr><m:nor/></m:rPr>" * (box.kind in ("word", "phrase") or box.text in ("/", "!"))
+    return f'<m:r>{upright}<m:t xml:space="preserve">{escape(box.text)}</m:t></m:r>'
 
 
 def _add_math(paragraph: Any, box: Box) -> None:

@@ -1,17 +1,17 @@
 """Writes a solution's formula, with its legend, in each format."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rbd.analysis.figures import Figure
-from rbd.analysis.solution.formulas import formula_of, letter_of, mean_life, require_laws, with_formula
+from rbd.analysis.solution.formulas import Question, checked_digits, question, require_laws
 from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
 from rbd.base.budget import interrupted
-from rbd.base.errors import InputError, printable, quoted
-from rbd.base.values import Expr
+from rbd.base.errors import InputError
+from rbd.dependence.processes import Feature
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_whole
-from rbd.laws.combined import Share
-from rbd.model.block import Block
+
+if TYPE_CHECKING:
+    from rbd.analysis.symbolic.approximation import Approximation
 
 FORMATS = {
     ".txt": "text",
@@ -23,8 +23,12 @@ FORMATS = {
     ".xlsx": "excel",
 }
 BINARY = ("word", "excel")
-FORMS = ("auto", "nested", "expanded", "equations")
-Equations = list[tuple[Expr, Expr]]
+
+
+class Exported(NamedTuple):
+    content: str | bytes
+    exact: bool = True
+    approximation: "Approximation | None" = None
 
 
 def export(
@@ -36,6 +40,9 @@ def export(
     in_time: bool = False,
     form: str = "auto",
     document: bool = False,
+    block: Any = None,
+    digits: int | None = None,
+    time: Any = None,
 ) -> Any:
     """Writes a formula with its legend, and returns the text; for Word and Excel, the bytes.
 
@@ -45,38 +52,63 @@ def export(
     path : path, optional
     format : {"text", "latex", "mathml", "markdown", "word", "python", "excel"}, optional
         By default the one that the suffix stands for: .txt, .tex, .mml, .md, .docx, .py or .xlsx.
-    of : str
-        As for `Solution.formula`. The Python module and the workbook always hold a pair.
+    of, block
+        As for `Solution.formula`. The Python module and the workbook always hold P and Q.
     in_time : bool
         Put in the blocks' laws, to give P(t).
-    form : {"auto", "nested", "expanded", "equations"}
-        "auto" gives one nested expression while that is readable, and otherwise named equations.
+    form : {"auto", "nested", "expanded", "equations", "leading"}
+        "auto" gives one short expression while that is readable, and otherwise named equations. "leading" gives the
+        terms with the fewest failures, marked as approximate.
     document : bool
         For LaTeX: a whole document, and not a fragment.
+    digits : int, optional
+        Of its decimals. By default 15 in text, and otherwise 6, or all of a number that the model gives.
+    time : optional
+        That at which the error of the leading terms is stated.
     """
-    view, chosen = view_of(solution), choose_format(path, format, FORMATS, "text")
+    asked = question(of, None, form, block)
+    return exported(solution, path, format, asked, in_time=in_time, whole=document, digits=digits, time=time).content
+
+
+def exported(
+    solution: Any,
+    path: PathLike | None,
+    format: str | None,
+    asked: Question,
+    *,
+    in_time: bool,
+    whole: bool,
+    digits: object,
+    time: Any,
+) -> Exported:
+    view, chosen, most = view_of(solution), choose_format(path, format, FORMATS, "text"), checked_digits(digits)
     protect_inputs(path, view.contents.files)
-    if form not in FORMS:
-        raise InputError(f"There is no form {quoted(form)}. Use auto, nested, expanded or equations.")
+    if time is not None and asked.form != "leading":
+        raise InputError("A time is given only for the error of the leading terms. Ask for that form, or leave it out.")
     with interrupted("writing the formula"):
-        content = _content(view, chosen, with_formula(of), in_time, form, document)
+        if chosen in ("python", "excel"):
+            found = Exported(_program(view, chosen, asked, in_time=in_time))
+        else:
+            from rbd.analysis.symbolic.time_symbol import t
+            from rbd.present.exports.formulas import Written
+
+            written = Written(view, asked._replace(time=t if in_time else None), most, time)
+            content = written.text() if chosen == "text" else written.typeset(chosen, whole=whole)
+            found = Exported(content, not written.statement.approximate, written.approximation)
     if path is not None:
-        write_whole(path, content)
-    return content
+        write_whole(path, found.content)
+    return found
 
 
-def _content(view: View, chosen: str, figure: Figure, in_time: bool, form: str, document: bool) -> str | bytes:
-    if chosen not in ("python", "excel"):
-        equations, legend = equations_of(view, figure, in_time, form)
-        if chosen == "text":
-            return _text(view.summary(), equations, legend)
-        return _typeset(view.summary(), equations, legend, chosen, narrow=form != "nested", whole=document)
+def _program(view: View, chosen: str, asked: Question, *, in_time: bool) -> str | bytes:
     if in_time or chosen == "excel":
         require_laws(view)
-    if figure.side is None or form == "expanded":
+    if asked.of.side is None or asked.form in ("expanded", "leading"):
         raise InputError(
             f"The {chosen} export gives P and Q, nested so that they keep their digits. Use another format."
         )
+    if unsized := view.compiled.unhandled(~Feature.SIZE, view.contents.blocks.values()):
+        raise InputError(f"The {chosen} export cannot hold {unsized}. Give it a value, with --set or bind().")
     if chosen == "python":
         from rbd.present.exports.python_module import python_module
 
@@ -84,65 +116,3 @@ def _content(view: View, chosen: str, figure: Figure, in_time: bool, form: str, 
     from rbd.present.exports.workbook import workbook
 
     return workbook(view)
-
-
-def equations_of(view: View, figure: Figure, in_time: bool, form: str) -> tuple[Equations, dict[Expr, Block]]:
-    import sympy
-
-    if figure.side is None:
-        return [(sympy.Symbol(figure.words), mean_life(view))], {}
-    formula = formula_of(view, t := sympy.Symbol("t") if in_time else None, figure)
-    if form == "equations" or (form == "auto" and not formula.is_readable()):
-        equations = [equation.args for equation in formula.equations()]
-    else:
-        equations = [
-            (sympy.Symbol(letter_of(view, figure)), formula.expanded() if form == "expanded" else formula.nested())
-        ]
-    if in_time and figure.timed:
-        equations[-1] = sympy.Function(equations[-1][0].name)(t), equations[-1][1]
-    return equations, formula.legend()
-
-
-def meaning(block: Block) -> str:
-    name = printable(block.name)
-    name = f"one of the {block.units} units of {name}" if block.units > 1 else name
-    return f"{name} ({block.life.share:.6g} of a member's failures)" if isinstance(block.life, Share) else name
-
-
-def _text(title: str, equations: Equations, legend: dict[Expr, Block]) -> str:
-    from rbd.present.documents.sympy_order import Order, TextPrinter
-
-    show = TextPrinter(Order(legend)).doprint
-    lines = [f"{show(name)} = {show(value)}" for name, value in equations]
-    width = max((len(symbol.name) for symbol in legend), default=0)
-    rows = [f"#   {symbol.name:<{width}}  {meaning(block)}" for symbol, block in legend.items()]
-    return "\n".join([*lines, "", f"# {title}", *rows]) + "\n"
-
-
-def _typeset(
-    title: str, equations: Equations, legend: dict[Expr, Block], format: str, *, narrow: bool, whole: bool
-) -> str | bytes:
-    from rbd.present.documents import latex, markdown, mathml
-    from rbd.present.documents.document import Display, Document, Item, Table
-    from rbd.present.documents.notation import Typesetter, narrowed
-
-    setter = Typesetter(legend)
-
-    def document(line: float | None) -> Document:
-        """TeX breaks a line anywhere. For the others, a bracket that is wider than a line gets a name."""
-        shown = narrowed(equations, setter, line - 10) if line and narrow else equations
-        items: list[Item] = [Display(setter.equation(*sides)) for sides in shown]
-        rows = [(setter.set(symbol), meaning(block)) for symbol, block in legend.items()]
-        return Document(title, [*items, Table(["symbol", "block"], rows)] if rows else items)
-
-    if format == "word":
-        from rbd.present.documents import word
-
-        return word.as_word(document(word.LINE))
-    if format == "latex":
-        return latex.as_latex(document(None), whole=whole)
-    return (
-        markdown.as_markdown(document(markdown.LINE))
-        if format == "markdown"
-        else mathml.as_mathml(document(mathml.LINE))
-    )

@@ -26,6 +26,10 @@ def _weibull(t, shape, scale):
     exposure = (t / scale) ** shape
     return _np.exp(-exposure), -_np.expm1(-exposure)
 """,
+    "_weibull_by_rate": """
+def _weibull_by_rate(t, shape, rate):
+    return _weibull(t, shape, rate ** (-1 / shape))
+""",
     "_shifted_weibull": """
 def _shifted_weibull(t, shape, scale, shift):
     return _weibull(_np.maximum(t - shift, 0), shape, scale)

@@ -30,6 +30,7 @@ _EXPOSURES = {
     "exponential_by_mttf": "{t}/{mttf}",
     "exponential_by_fit": "{fit}*{t}/1E9",
     "weibull": "({t}/{scale})^{shape}",
+    "weibull_by_rate": "{rate}*{t}^{shape}",
     "shifted_weibull": "(MAX({t}-{shift},0)/{scale})^{shape}",
     "rayleigh": "({t}/{sigma})^2/2",
     "glm": "({rate}+{repair_rate})*{t}",

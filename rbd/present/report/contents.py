@@ -39,7 +39,7 @@ def contents(found: Findings, title: str | None, line: float) -> Document:
     items = [  # what is long comes after the findings
         *summary_section(found),
         *drawing * (not many_pages),
-        *results_section(found),
+        *results_section(found, line),
         *plots_section(found),
         *inputs * (not many_rows),
         Heading("Assumptions", key="assumptions"),

@@ -70,6 +70,7 @@ const LAWS = {
   exponential_by_fit: (t, fit) => LAWS.exponential(t, fit / 1e9),
   weibull: (t, shape, scale) =>
     fromExposure((t / scale) ** shape, (shape / scale) * (t / scale) ** (shape - 1)),
+  weibull_by_rate: (t, shape, rate) => LAWS.weibull(t, shape, rate ** (-1 / shape)),
   shifted_weibull: (t, shape, scale, shift) =>
     t > shift ? LAWS.weibull(t - shift, shape, scale) : [1, 0, 0],
   rayleigh: (t, sigma) => fromExposure((t / sigma) ** 2 / 2, t / sigma / sigma),
@@ -133,7 +134,8 @@ function shareOf(law, { share, split }) {
       return [1 - share + share * p, share * q, share && share * f];
     };
   }
-  const shape = { weibull: Number(law.fields[0].text), rayleigh: 2 }[law.kind] ?? 1;
+  const own = Number(law.fields[0].text);
+  const shape = { weibull: own, weibull_by_rate: own, rayleigh: 2 }[law.kind] ?? 1;
   const pace = share ** (1 / shape);
   return (t) => {
     const [p, q, f] = whole(pace * t);

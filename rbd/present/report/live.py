@@ -13,7 +13,7 @@ from rbd.base.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, as_text
 from rbd.dependence.evaluation import Numbers
 from rbd.laws.combined import Share
 from rbd.laws.law import Law, NamedLaw, domains_of, keyword_of, values_of
-from rbd.laws.named import NAMED, ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture
+from rbd.laws.named import NAMED, ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture, WeibullByRate
 from rbd.laws.tested import Glm, PeriodicTest, ShiftedWeibull
 from rbd.model.block import Block, service_of
 from rbd.model.service import Service
@@ -27,7 +27,7 @@ from rbd.solver.terms import fits
 
 MOST_BRANCHES, MOST_BLOCKS, MOST_TABLES = 100_000, 5000, 200
 _MOST_UNITS = 200
-_IN_SCRIPT = (*NAMED.values(), MeanLife, FailuresInTime, ShiftedWeibull, Glm, PeriodicTest)  # the LAWS of laws.js
+_IN_SCRIPT = (*NAMED.values(), MeanLife, FailuresInTime, WeibullByRate, ShiftedWeibull, Glm, PeriodicTest)  # laws.js
 _DOMAINS = {PROBABILITY: "probability", POSITIVE: "positive", NOT_NEGATIVE: "not negative", REAL: "real"}
 _AS_GIVEN = "This is for the model as given, and is not recomputed in the page."
 _AT_THE_TIME = "This is for the model and the time as given, and is not recomputed in the page."
@@ -214,6 +214,6 @@ def _described(law: Law) -> dict[str, Any] | None:
     ]
     return {
         "kind": keyword_of(law),
-        "title": "" if isinstance(law, ConstantRate) else keyword_of(law),
+        "title": "" if isinstance(law, ConstantRate) else keyword_of(law).removesuffix("_by_rate"),
         "fields": fields,
     }

@@ -3,25 +3,23 @@
 from dataclasses import replace
 from itertools import takewhile
 
-import sympy
-
-from rbd.analysis.figures import FIGURES, probabilities
-from rbd.analysis.solution.formulas import letter_of
+from rbd.analysis.figures import probabilities
+from rbd.analysis.solution.formulas import IN_SYMBOLS, question
 from rbd.analysis.solution.view import View
+from rbd.analysis.symbolic.time_symbol import t
 from rbd.base.budget import interrupted
 from rbd.base.errors import Error
-from rbd.base.values import Expr
-from rbd.model.block import Block
+from rbd.laws.law import is_timed
 from rbd.model.trees.fault_tree import FaultTree
 from rbd.present.documents.document import Display, Heading, Item, Paragraph, Table
-from rbd.present.documents.notation import Typesetter, narrowed
-from rbd.present.exports.export import Equations, equations_of, meaning
+from rbd.present.exports.formulas import Written
 from rbd.present.report.findings import Findings
 from rbd.present.working.steps import working
 from rbd.solver.terms import fits
 
 _LONGEST, _LONGEST_IN_TIME = 9000, 700  # characters
 _LEAST_EACH = 6  # characters that a branch of the circuit takes, at the least
+_SECONDS = 5.0  # for each formula
 
 
 def formula_section(found: Findings, line: float) -> list[Item]:
@@ -31,8 +29,9 @@ def formula_section(found: Findings, line: float) -> list[Item]:
     if not view.exact:
         return [*items, Paragraph("There is no exact formula, because the model was not solved exactly.")]
     if not (shown := formula(view, line, _LONGEST)):
-        return [*items, Paragraph("The formula is too long for a report. The command rbd formula writes it to a file.")]
-    up, down = (f"{letter_of(view, FIGURES[what])} is the {what}" for what in (found.up, found.down))
+        items.append(Paragraph("The formula is too long for a report. The command rbd formula writes it to a file."))
+        return items + _leading(found, line)
+    up, down = (f"{IN_SYMBOLS[what].letter_in(view)} is the {what}" for what in (found.up, found.down))
     if found.tree:
         items += [Paragraph(f"{down}, and each q the probability that an event has occurred."), *shown]
     else:
@@ -41,38 +40,61 @@ def formula_section(found: Findings, line: float) -> list[Item]:
         items.append(
             Paragraph("Some blocks depend on each other, and so have their probabilities given the state of others.")
         )
-    if found.ages and (shown := formula(view, line, _LONGEST_IN_TIME, in_time=True)):
-        items += [Heading("With the data put in, to 8 digits", 2, "in-time"), *shown]
-    return items
+    if found.ages and not found.in_symbols and (shown := formula(view, line, _LONGEST_IN_TIME, in_time=True)):
+        items += [Heading("With the data put in", 2, "in-time"), *shown]
+    return items + _leading(found, line)
+
+
+def _leading(found: Findings, line: float) -> list[Item]:
+    view = found.view
+    if found.in_symbols:
+        return []
+    shown = _set(view, found.down, line, _LONGEST_IN_TIME, in_time=not view.independent, form="leading", at=found.time)
+    return [Heading("Leading terms", 2, "leading"), *shown] if shown else []
 
 
 def formula(view: View, line: float, longest: int, *, in_time: bool = False) -> list[Item]:
-    """Q for a tree, and otherwise P; nothing if it has none so short. The legend has only what needs one."""
-    if not view.exact or not fits(view.solved.circuit, view.solved.root, longest // _LEAST_EACH):
+    """Q for a tree, and otherwise P; nothing if it has none so short."""
+    return _set(view, probabilities([view])[isinstance(view.model, FaultTree)], line, longest, in_time=in_time)
+
+
+def in_symbols(view: View, line: float, longest: int = _LONGEST) -> list[Item]:
+    """The results of a model whose data are symbols: each figure that it has, where that is short enough."""
+    tree, timed = isinstance(view.model, FaultTree), any(is_timed(block.life) for block in view.sources)
+    life, state, steady = ("un" * tree + x for x in ("reliability", "availability", ""))
+    figures = [life] * (not view.no_reliability) + ["mttf"] * (timed and not view.no_reliability)
+    figures += [state] * bool(view.no_life)
+    if view.repaired and view.settles:
+        figures += [f"steady_{steady}availability", "mtbf", "mean_down_time"]
+    wanted = [(name, "auto") for name in figures]
+    wanted.append(("steady_unavailability" if view.repaired and view.settles else probabilities([view])[1], "leading"))
+    items: list[Item] = []
+    for name, form in wanted:
+        if shown := _set(view, name, line, longest, in_time=True, form=form):
+            words = IN_SYMBOLS[name].words
+            items += [Paragraph(f"The {'leading terms of the ' * (form == 'leading')}{words}:"), *shown]
+    return items
+
+
+def _set(
+    view: View, of: str, line: float, longest: int, *, in_time: bool, form: str = "auto", at: float | None = None
+) -> list[Item]:
+    """The legend has only what needs one."""
+    most = longest // _LEAST_EACH
+    if not view.exact or (form != "leading" and not fits(view.solved.circuit, view.solved.root, most)):
         return []
     try:
-        of = probabilities([view])[isinstance(view.model, FaultTree)]
-        with interrupted("writing the formula"):
-            return _set(*equations_of(view, FIGURES[of], in_time, "auto"), line, longest)
+        with view.working("writing the formula", _SECONDS), interrupted("writing the formula"):
+            written = Written(view, question(of, t if in_time else None, form), time=at)
+            if len(written.statement.equations) > most:
+                return []
+            items, legend = written.items(line)
     except Error:  # a law with no formula, or no time for it
         return []
-
-
-def _set(equations: Equations, legend: dict[Expr, Block], line: float, longest: int) -> list[Item]:
-    setter = Typesetter(legend)
-    equations = [(name, _rounded(value)) for name, value in equations]
-    boxes = [setter.equation(*sides) for sides in narrowed(equations, setter, line - 10)]
-    if sum(box.width() for box in boxes) > longest:
+    if sum(item.math.width() for item in items if isinstance(item, Display)) > longest:
         return []
-    pairs = [(setter.set(symbol), meaning(block)) for symbol, block in legend.items()]
-    rows = [(box, words) for box, words in pairs if not box.parts or box.parts[-1].text != words]
-    return [*map(Display, boxes), *[Table(["Symbol", "Stands for"], rows)] * bool(rows)]
-
-
-def _rounded(value: Expr) -> Expr:
-    """A number near 1 keeps its digits, as they may be those of a small probability."""
-    long = [x for x in value.atoms(sympy.Float) if abs(abs(x) - 1) > 0.1]
-    return value.xreplace({x: sympy.Float(f"{float(x):.8g}") for x in long}) if long else value
+    rows = [(box, words) for box, words in legend if not box.parts or box.parts[-1].text != words]
+    return [*items, *[Table(["Symbol", "Stands for"], rows)] * bool(rows)]
 
 
 def working_section(found: Findings) -> list[Item]:

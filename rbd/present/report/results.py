@@ -16,13 +16,17 @@ from rbd.present.plots.figures import axis_label
 from rbd.present.plots.painting import picture
 from rbd.present.report.findings import Findings
 from rbd.present.report.inputs import MOST_STATES
+from rbd.present.report.mathematics import in_symbols
 
 _PLOT_SIZE = 3.5, 2.5
 
 
-def results_section(found: Findings) -> Iterator[Item]:
+def results_section(found: Findings, line: float) -> Iterator[Item]:
     view, times = found.view, np.array(found.times)
     yield Heading("Results", key="results")
+    if found.in_symbols and (formulas := in_symbols(view, line)):
+        yield from formulas
+        return
     if view.lacks_numbers:
         yield Paragraph(f"There are no {'exact ' * found.has_data}numbers. {view.lacks_numbers}")
         return

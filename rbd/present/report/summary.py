@@ -28,6 +28,9 @@ def _standing(found: Findings) -> str:
 
 
 def _figures(found: Findings) -> Iterator[str]:
+    if found.in_symbols:
+        yield f"Its data have the symbols {names(found.model.parameters)}, so its results are formulas."
+        return
     if not found.numbered:
         yield "There is no exact method for its numbers." if found.has_data else "It lacks data, and has no numbers."
         return

@@ -12,6 +12,7 @@ from rbd.analysis.classification import polynomial
 from rbd.analysis.solution.view import View
 from rbd.analysis.symbolic.formula import Formula
 from rbd.analysis.symbolic.groups import group
+from rbd.analysis.symbolic.leaves import Blocks
 from rbd.analysis.symbolic.symbols import identifiers
 from rbd.base.errors import TooLargeError, counted, listed
 from rbd.base.values import Expr, as_text
@@ -20,8 +21,9 @@ from rbd.dependence.evaluation import Numbers
 from rbd.model.block import block_of, described
 from rbd.model.trees.fault_tree import FaultTree
 from rbd.present.documents.document import Display, Document, Heading, Item, Paragraph, Table, written
-from rbd.present.documents.notation import Box, Typesetter, brackets, joined, number, row, sign
-from rbd.present.exports.export import meaning
+from rbd.present.documents.notation import Box, brackets, joined, number, row, sign
+from rbd.present.documents.typesetter import Typesetter
+from rbd.present.exports.formulas import meaning
 from rbd.present.working.remainders import picture
 from rbd.solver.circuit import FAILED, WORKING, Kind, Node
 from rbd.solver.enumeration import by_failures
@@ -134,7 +136,7 @@ class _Narrator:
             block = self.view.blocks[self.circuit.gates[node].number]
             if 1 < block.units <= 20:
                 self.say(f"{block.name} is a group, in which u stands for {meaning(block)}:")
-                formula = group(block, sympy.Symbol("u"), lambda terms: sympy.Add(*terms), failure=self.tree)
+                formula = group(block, u := sympy.Symbol("u"), 1 - u, failure=self.tree)
                 self.items.append(Display(self.setter.equation(self.symbol(node), formula)))
 
     def show(self, node: Node, formula: Expr, inputs: list[Node]) -> None:
@@ -321,7 +323,7 @@ class _Narrator:
         try:
             if view.exact and fits(self.circuit, self.root, 400) and view.terms(failure=self.tree).extent()[0] <= 200:
                 wholes = [block_of(block.name, block.life) for block in view.blocks]  # a group is one symbol here
-                formula = Formula(view.terms(failure=self.tree), wholes, (), None, "PQ"[self.tree]).nested()
+                formula = Formula(view.terms(failure=self.tree), Blocks(wholes, (), None, failure=self.tree)).nested()
                 self.items.append(Display(self.setter.equation(sympy.Symbol(self.letter.upper()), formula)))
         except TooLargeError:
             self.say("The model is too large for a formula.")
