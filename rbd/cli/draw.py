@@ -14,7 +14,7 @@ from rbd.cli.subject import Subject
 from rbd.formats.paths import choose_format
 from rbd.present.drawing import FORMATS
 from rbd.present.drawing import draw as drawing
-from rbd.present.drawing.options import LIMIT
+from rbd.present.drawing.options import LAYOUTS, LIMIT
 
 
 def _highlight(noun: str) -> typer.models.OptionInfo:
@@ -30,6 +30,14 @@ def draw(
     ],
     format: Annotated[
         str | None, typer.Option("--format", metavar="svg|png|pdf|dot", help="[default: by the file's suffix]")
+    ] = None,
+    layout: Annotated[
+        str | None,
+        typer.Option(
+            "--layout",
+            metavar="NAME",
+            help=f"One of {', '.join(LAYOUTS)}.  [default: textbook; or the map, if most nodes have a pos]",
+        ),
     ] = None,
     data: Annotated[
         bool, typer.Option("--data-labels/--no-data-labels", help="Show the data of blocks, and rates.")
@@ -68,6 +76,7 @@ def draw(
     Examples:
       rbd draw models/bridge.dot -o bridge.svg
       rbd draw models/pump_station.dot -o pumps.png --time 1000 --importance criticality
+      rbd draw models/ring_network.dot -o ring.svg --layout neato
       rbd draw models/tank_overflow.dot -o tank.pdf --highlight-cut 1st --pages
       rbd draw models/repair/duplex.dot -o states.svg --states --results
     """
@@ -77,6 +86,7 @@ def draw(
             to_state_graph(model, top=top, lump=lump, budget=subject.budget.left()) if states else model,
             path,
             format=format,
+            layout=layout,
             data_labels=data,
             results=results,
             time=subject.time(time),

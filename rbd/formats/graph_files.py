@@ -16,6 +16,7 @@ from rbd.base.names import Names, plain_name
 from rbd.formats.limits import MOST_ATTRIBUTES
 from rbd.formats.xml import Element
 from rbd.model.sketch.arrowheads import GRAPHICS, follow_arrowheads
+from rbd.model.sketch.positions import coordinates
 from rbd.model.sketch.sketch import Html, Item, Sketch, attribute_name, is_blank, plain_value, without_defaults
 
 _GRAPHML = "{http://graphml.graphdrawing.org/xmlns}"
@@ -241,6 +242,8 @@ def _filled(
         for key, value in data.items():
             if key not in keys:
                 keys[key] = attribute_name(str(key).removeprefix(KEPT_HTML).removeprefix(KEPT))
+            if keys[key] == "pos" and isinstance(value, list):  # JSON's numbers are still text
+                value = coordinates(value) or value
             found.append((keys[key], Html(value) if str(key).startswith(KEPT_HTML) else plain_value(keys[key], value)))
         if len(keys) > MOST_ATTRIBUTES:
             raise InputError(

@@ -15,6 +15,7 @@ from rbd.laws.law import Law, is_bound
 from rbd.laws.open_psa_expressions import TimeExpression
 from rbd.model.block import service_of
 from rbd.model.contents import Contents
+from rbd.model.sketch.positions import pos_text
 from rbd.model.sketch.sketch import Attributes, Cluster, Html
 
 _BARE = re.compile(r"[A-Za-z_][A-Za-z0-9_]*|[0-9]+(\.[0-9]+)?")
@@ -60,7 +61,8 @@ def _spellable(attributes: Attributes) -> Said:
     """A networkx graph may also carry any other object."""
     return {
         key: value
-        for key, value in attributes.items()
+        for key, given in attributes.items()
+        for value in [pos_text(given) if key == "pos" else given]
         if isinstance(value, str | numbers.Real | Law) or getattr(value, "is_Symbol", False)
     }
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from rbd.analysis.solution.solution import Solution, model_in
 from rbd.base.budget import Budget
+from rbd.base.errors import InputError
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_all, write_whole
 from rbd.model.as_model import contents_of
 from rbd.present.drawing import FORMATS, render
@@ -20,6 +21,7 @@ def draw(
     path: PathLike | None = None,
     *,
     format: str | None = None,
+    layout: str | None = None,
     data_labels: bool = True,
     results: bool = False,
     time: float | None = None,
@@ -39,6 +41,10 @@ def draw(
     model : a model, a Solution, or the Search from `planning.fault_search`
     path : path, optional
         Where to write it. The suffix, or `format`, picks svg, png, pdf or dot.
+    layout : str, optional
+        "textbook", or an engine of Graphviz: "dot", "neato", "fdp", "sfdp", "circo", "twopi" or "osage". Without it the
+        layout is the textbook's, unless most nodes have a `pos`, or a longitude and a latitude: then they stand as on
+        that map. "neato" and "fdp" keep positions too.
     data_labels : bool
         Show each block's data, and the rates of a state graph.
     results : bool
@@ -71,6 +77,8 @@ def draw(
     from rbd.present.drawing.searches import search_drawing
 
     if isinstance(model, Search):
+        if layout is not None:
+            raise InputError("A fault search is drawn as a tree of checks, and has no other layout. Leave layout out.")
         chosen, tree = choose_format(path, format, FORMATS, "dot"), search_drawing(model, limit)
         if path is not None:
             write_whole(path, render(tree, chosen))
@@ -80,6 +88,7 @@ def draw(
     chosen = choose_format(path, format, FORMATS, "dot")
     protect_inputs(path, inputs)
     options = Options(
+        layout=layout,
         data_labels=data_labels,
         results=results,
         time=time,

@@ -1,6 +1,8 @@
 """From a model and the options to its drawings."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from rbd.analysis.solution.solution import Solution
 from rbd.base.budget import Budget
@@ -8,23 +10,28 @@ from rbd.base.errors import InputError, TooLargeError, located
 from rbd.base.values import count_of
 from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.diagrams.data import Structure
+from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
 from rbd.present.drawing.diagrams import diagram_scene
 from rbd.present.drawing.findings import Findings
+from rbd.present.drawing.layout.free import lay_out_graph
 from rbd.present.drawing.marks import Marks
-from rbd.present.drawing.options import LIMIT, Options
+from rbd.present.drawing.networks import diagram_graph
+from rbd.present.drawing.options import ENGINES, LIMIT, TEXTBOOK, Options
+from rbd.present.drawing.placing import Placing, layout_named, placing
 from rbd.present.drawing.rendering import Drawing
 from rbd.present.drawing.sheets import sheet
-from rbd.present.drawing.states import state_legend, state_scene
+from rbd.present.drawing.states import state_graph, state_legend, state_scene
 from rbd.present.drawing.transfers import depths
-from rbd.present.drawing.trees import tree_scenes
+from rbd.present.drawing.trees import tree_graph, tree_scenes
 
 
 def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     """One, or one for each page."""
     contents = contents_of(subject.model if isinstance(subject, Solution) else subject)
     limit = LIMIT if options.limit is None else count_of("limit", options.limit, 10**9)
+    options = replace(options, layout=layout_named(options.layout))
     if isinstance(contents, Tree):
         return _of_tree(subject, contents, options, limit)
     for word, value in {"top": options.top, "depth": options.depth}.items():
@@ -35,9 +42,14 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
         return [_of_states(subject, contents, options, limit, page)]
     size = max(len(contents.places()), len(contents.edges) // 2, len(contents.nodes) // 2)
     _check_size(contents, size, limit, "Draw a part of it")
+    placed = _placed(contents, {name: node.style for name, node in contents.nodes.items()}, size, options)
     marks = _marks(subject, None, set(contents.blocks), options)
-    scene = diagram_scene(contents, marks, data=options.data_labels, limit=limit)
-    return [sheet(scene, contents.style, marks, dots=True, page=page)]
+    marks.notes += placed.notes
+    if placed.layout == TEXTBOOK:
+        scene = diagram_scene(contents, marks, data=options.data_labels, limit=limit)
+    else:
+        scene = lay_out_graph(diagram_graph(contents, marks, placed, data=options.data_labels), placed.layout)
+    return [sheet(scene, contents.style, marks, dots=placed.layout == TEXTBOOK, page=page)]
 
 
 def bare_drawing(contents: Structure | Tree) -> Drawing:
@@ -55,11 +67,22 @@ def _of_tree(subject: AnyModel | Solution, tree: Tree, options: Options, limit: 
     size = len(tops) + sum(
         len(tree.gates[x].inputs) for x, level in shown.items() if x in tree.gates and level != depth
     )
+    if options.pages and options.layout not in (None, TEXTBOOK):
+        raise InputError(
+            f"Only the textbook layout spreads a tree over pages, and {options.layout} does not. "
+            "Leave out --pages or --layout; --top and --depth draw a part of a tree in any layout."
+        )
     if not options.pages or options.limit is not None:
         _check_size(tree, size, limit, "Draw it with --depth, from a lower gate with --top, or with --pages")
     else:
         _check_size(tree, size, 10 * limit, "Draw it with --depth, or from a lower gate with --top")
+    styles = {name: tree.styles.get(name, {}) for name in shown}
+    placed = Placing(TEXTBOOK) if options.pages else _placed(tree, styles, size, options)
     marks = _marks(subject, tops[0] if len(tops) == 1 else None, set(shown), options)
+    marks.notes += placed.notes
+    if placed.layout != TEXTBOOK:
+        graph = tree_graph(tree, marks, placed, data=options.data_labels, tops=tops, depth=depth)
+        return [sheet(lay_out_graph(graph, placed.layout), tree.style, marks, dots=False)]
     scenes = tree_scenes(tree, marks, data=options.data_labels, tops=tops, depth=depth, pages=options.pages)
     paper = options.pages and options.paper
     return [
@@ -72,14 +95,29 @@ def _of_states(subject: AnyModel | Solution, graph: States, options: Options, li
     if options.importance or options.highlight_cut is not None or options.highlight_path is not None:
         message = "a state graph has no blocks, and so no importances, cuts or paths. Draw it without them."
         raise InputError(located(graph.where or "The model", message))
-    _check_size(graph, len(graph.law.states) + len(graph.law.arrows), limit, "Draw a smaller part of the system")
+    size = len(graph.law.states) + len(graph.law.arrows)
+    _check_size(graph, size, limit, "Draw a smaller part of the system")
+    placed = _placed(graph, {name: graph.state_styles.get(name, {}) for name in graph.law.states}, size, options)
     findings = Findings(subject, None, options.time, Budget(options.budget))
     if options.results or options.time is not None:
         findings.add_state_results()
     marks = findings.marks
     marks.legend[:0] = state_legend(graph, data=options.data_labels)
-    scene = state_scene(graph, marks, data=options.data_labels, limit=limit)
+    marks.notes += placed.notes
+    if placed.layout == TEXTBOOK:
+        scene = state_scene(graph, marks, data=options.data_labels, limit=limit)
+    else:
+        scene = lay_out_graph(state_graph(graph, marks, placed, data=options.data_labels), placed.layout)
     return sheet(scene, graph.style, marks, dots=False, page=page)
+
+
+def _placed(contents: Structure | Tree, styles: Mapping[Any, Attributes], size: int, options: Options) -> Placing:
+    """An engine that is asked for has a limit of its own."""
+    placed = placing(options.layout, styles)
+    if options.layout in ENGINES and options.limit is None and len(placed.positions) < len(styles):
+        remedy = f"That is the limit of {placed.layout}: use --layout sfdp or textbook"
+        _check_size(contents, size, ENGINES[placed.layout], remedy)
+    return placed
 
 
 def _check_size(contents: Structure | Tree, size: int, limit: int, remedy: str) -> None:

@@ -17,6 +17,7 @@ class Marks:
     route: bool = False  # whether the wires between highlighted blocks are highlighted too
     exact: bool = True  # whether no figure is only bounded, or missing for lack of time
     legend: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # for whoever asked for the drawing, and not on it
     scale: list[tuple[str, str]] = field(default_factory=list)  # fills, with their values
 
     def look(self, name: str) -> dict[str, str]:

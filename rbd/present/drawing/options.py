@@ -3,10 +3,15 @@
 from dataclasses import dataclass
 
 LIMIT = 3000  # symbols on one sheet
+TEXTBOOK = "textbook"
+# Graphviz's engines, and the most symbols that each lays out in some seconds. None of them can be interrupted.
+ENGINES = {"dot": 1000, "neato": 1500, "fdp": 500, "sfdp": LIMIT, "circo": 300, "twopi": 1000, "osage": 500}
+LAYOUTS = (TEXTBOOK, *ENGINES)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    layout: str | None = None
     data_labels: bool = True
     results: bool = False
     time: float | None = None

@@ -20,6 +20,7 @@ class Drawing(pydot.Dot):
     """A `pydot.Dot` whose `write_svg`, `write_png` and `write_pdf` need no Graphviz to be installed."""
 
     is_exact = True  # whether each figure that was asked for is
+    notes: Sequence[str] = ()  # on the positions that were not kept
 
     def create(self, prog: Any = None, format: str = "ps", encoding: str | None = None) -> Any:
         if prog in (None, "dot") and format in ("svg", "png", "pdf"):
@@ -52,6 +53,7 @@ def render(drawing: pydot.Dot, format: str) -> bytes:
 
 def remarks_on(drawings: Sequence[Drawing], format: str) -> Iterator[str]:
     """On what is not exact, or cannot be read in this format. An SVG takes its fonts from the machine that shows it."""
+    yield from drawings[0].notes
     text = "".join(str(node.get("label")) for drawing in drawings for node in drawing.get_nodes())
     if format in ("png", "pdf") and (letters := letters_without_font(text, FONT)):
         yield (

@@ -44,7 +44,7 @@ def sheet(flat: Scene, style: Attributes, marks: Marks, *, dots: bool, page: str
         footer = styles.words([Line(page, round(9 * scale, 1))], {"fontcolor": styles.FAINT})
         shapes.append(footer.moved((box.left + box.right) / 2, box.bottom - _PAGE_MARGIN * scale * 0.7))
         drawing.set("size", f"{_A4[0] / 72:.4f},{_A4[1] / 72:.4f}")
-    drawing.is_exact = marks.exact
+    drawing.is_exact, drawing.notes = marks.exact, marks.notes
     canvas = _Canvas(drawing, box)
     for shape in shapes:
         canvas.shape(shape)

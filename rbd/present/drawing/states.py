@@ -8,9 +8,12 @@ from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.present.drawing import styles, wording
 from rbd.present.drawing.captions import Captions
+from rbd.present.drawing.layout.frames import Frames
+from rbd.present.drawing.layout.graph import Graph, Link, Spot
 from rbd.present.drawing.layout.scene import Scene, Shape
 from rbd.present.drawing.layout.states import State, Transition, lay_out_states
 from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.placing import Placing
 from rbd.present.drawing.text import Line, label, wrapped
 
 _TEXT_WIDTH, _RATE_WIDTH = 72, 120
@@ -20,6 +23,21 @@ _RING = 3.0
 
 
 def state_scene(graph: States, marks: Marks, *, data: bool, limit: int) -> Scene:
+    return lay_out_states(*_symbols(graph, marks, data), limit)
+
+
+def state_graph(graph: States, marks: Marks, placed: Placing, *, data: bool) -> Graph:
+    """For a layout other than the textbook's."""
+    states, transitions, frames = _symbols(graph, marks, data)
+    spots = [
+        Spot(Scene(shapes=[state.shape]), state.clusters, position=placed.positions.get(name))
+        for name, state in zip(graph.law.states, states, strict=True)
+    ]
+    links = [Link(a, b, look, True, words=words if words.width else None) for a, b, words, look in transitions]
+    return Graph(spots, links, frames, min(graph.law.initial))
+
+
+def _symbols(graph: States, marks: Marks, data: bool) -> tuple[list[State], list[Transition], Frames]:
     law, captions = graph.law, Captions(graph, marks, data=data, width=_TEXT_WIDTH)
     frames, homes = styles.frames_of(graph)
     rates = defaultdict(list)
@@ -48,7 +66,7 @@ def state_scene(graph: States, marks: Marks, *, data: bool, limit: int) -> Scene
             inner = Shape(width - 2 * _RING, height - 2 * _RING, look | {"class": "ring"})
             shape = shape._replace(look={**shape.look, "class": "state down", "fillcolor": "none"}, parts=[inner])
         states.append(State(shape, homes.get(name, ()), i in law.initial, not up))
-    return lay_out_states(states, transitions, frames, limit)
+    return states, transitions, frames
 
 
 def state_legend(graph: States, *, data: bool) -> list[str]:

@@ -11,10 +11,12 @@ from rbd.present.drawing import gate_symbols, styles, transfers
 from rbd.present.drawing.captions import Captions, common_size
 from rbd.present.drawing.layout import shelves
 from rbd.present.drawing.layout.frames import PAD
+from rbd.present.drawing.layout.graph import Graph, Link, Spot
 from rbd.present.drawing.layout.joints import straight
 from rbd.present.drawing.layout.scene import Box, Frame, Look, Scene, Shape
 from rbd.present.drawing.layout.tree import GAP, Branch, Placed, placed
 from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.placing import Placing
 from rbd.present.drawing.text import Line, label, size_of
 from rbd.present.drawing.transfers import Key
 
@@ -27,6 +29,11 @@ def tree_scenes(
 ) -> list[Scene]:
     """One, or one for each page."""
     return _Tree(tree, marks, data, tops, depth, pages).scenes()
+
+
+def tree_graph(tree: Tree, marks: Marks, how: Placing, *, data: bool, tops: Sequence[str], depth: int | None) -> Graph:
+    """For a layout other than the textbook's. Each event stands once, with a wire to each gate that it feeds."""
+    return _Tree(tree, marks, data, tops, depth, False).graph(how)
 
 
 class _Tree:
@@ -42,17 +49,33 @@ class _Tree:
         self.width = max(self.width, *(size_of(lines)[0] for lines in self.small.values()))
         small = sum(map(len, self.inputs.values())) <= transfers.MOST_WHOLE
         self.room = transfers.PAGE if pages else transfers.WHOLE if small else transfers.SHEET
+        self.tops = tops
+        self.numbers: dict[Key, int] = {}  # of the transfers
+        self.page_of: dict[Key, int] = {}
 
-        roots = transfers.parts(self.inputs, tops, self._branch, self.room, self.width + GAP)
-        self.parts = [list(placed(root, self.room.row)) for root in roots]
-        places = [place.branch for part in self.parts for place in part]
+    def graph(self, how: Placing) -> Graph:
+        """Without ranks nothing shows which end of a wire is the gate, so it has an arrowhead."""
+        number, spots, links = {name: i for i, name in enumerate(self.lines)}, [], []
+        for name, lines in self.lines.items():
+            branch = self._branch(Key(name))
+            branch.inputs = [self._branch(Key(x)) for x in self.inputs.get(name, ())]
+            cell, centred = self._cell(branch, max(self.height, size_of(lines)[1] + 8)), Scene()
+            centred.put(cell, 0, -cell.below / 2)
+            spots.append(Spot(centred.flattened(), self.homes.get(name, ()), position=how.positions.get(name)))
+            for i, x in enumerate(self.inputs.get(name, ())):
+                premise = styles.remark("if", {}) if self.tree.gates[name].kind == "imply" and not i else None
+                ends = (number[name], number[x]) if how.layout == "dot" else (number[x], number[name])
+                links.append(Link(*ends, self._pen(name, x), how.layout != "dot", words=premise))
+        return Graph(spots, links, self.frames, downwards=True)
+
+    def scenes(self) -> list[Scene]:
+        roots = transfers.parts(self.inputs, self.tops, self._branch, self.room, self.width + GAP)
+        parts = [list(placed(root, self.room.row)) for root in roots]
+        places = [place.branch for part in parts for place in part]
         called = {branch.item for branch in places if branch.item.name in self.inputs and not branch.inputs}
         developed = [branch.item for branch in places if branch.inputs and branch.item in called]
         self.numbers = {key: number for number, key in enumerate(developed, 1)}
-        self.page_of: dict[Key, int] = {}
-
-    def scenes(self) -> list[Scene]:
-        boxes = [self._part(part).bounds() for part in self.parts]
+        boxes = [self._part(part).bounds() for part in parts]
         if self.pages:
             width = self.room.columns * (self.width + GAP) + GAP
             sheets = shelves.shelved(boxes, width, max(width * shelves.PAGE_SHAPE, *(box.height for box in boxes)))
@@ -60,12 +83,12 @@ class _Tree:
             area = sum(box.width * box.height for box in boxes)
             sheets = shelves.shelved(boxes, max(math.sqrt(1.6 * area), *(box.width for box in boxes)), math.inf)
         for page, sheet in enumerate(sheets, 1):
-            self.page_of.update((p.branch.item, page) for i, _, _ in sheet for p in self.parts[i] if p.branch.inputs)
+            self.page_of.update((p.branch.item, page) for i, _, _ in sheet for p in parts[i] if p.branch.inputs)
         scenes = []
         for sheet in sheets:
             scenes.append(whole := Scene())
             for i, x, y in sheet:
-                whole.put(self._part(self.parts[i]), x, y)
+                whole.put(self._part(parts[i]), x, y)
         return [scene.flattened() for scene in scenes]
 
     def _description(self, name: str) -> list[Line]:
