@@ -14,6 +14,14 @@ def plain_name(name: str) -> str:
     return name if name.isascii() else unicodedata.normalize("NFC", name.translate(_PLAIN))
 
 
+class Labelled(list[str]):
+    """Names that are data, with the words that a reader is shown in place of some."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        super().__init__(names)
+        self.labels: dict[str, str] = {}
+
+
 class Names:
     """Hands out names that differ from each other and from those taken."""
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
+from datetime import timedelta
 from decimal import Context, Decimal
 from functools import partial
 from typing import Any, TypeAlias, TypeGuard
@@ -14,6 +15,8 @@ from typing import Any, TypeAlias, TypeGuard
 from rbd.base.arithmetic import Operation, combined, from_sympy, leaves_of, parsed, worked_out, written
 from rbd.base.distributions import Uncertain, uncertain_of
 from rbd.base.errors import InputError, quoted
+from rbd.base.quantities import Converted, Quantity, spelling
+from rbd.base.quantities import InHours as InHours
 from rbd.base.units import HOURS, Kind, as_written, exact_quantity, split_quantity, unit_meant, unit_of
 from rbd.base.value_grammar import call_of
 
@@ -26,6 +29,8 @@ _NO_SUM = re.compile(
 _POWERS = {"number": 0, "time": 1, "rate": -1}
 _DECIMALS = Context(prec=400)
 _UNIT: ContextVar[str | None] = ContextVar("unit", default=None)
+_SPELT = ContextVar("spelt", default=True)
+_SHOWN_IN: ContextVar[str | None] = ContextVar("shown in", default=None)
 
 Expr: TypeAlias = Any  # a sympy expression; sympy is imported only where one is built
 
@@ -64,20 +69,18 @@ TIME, POSITIVE_TIME = replace(NOT_NEGATIVE, kind="time"), replace(POSITIVE, kind
 RATE, POSITIVE_RATE = replace(NOT_NEGATIVE, kind="rate"), replace(POSITIVE, kind="rate")
 
 
-class InHours(float):
-    """Read from text with a unit before it was part of a model. A model in another unit must not take it."""
-
-    __slots__ = ()
-
-
 @contextmanager
-def times_in(unit: str) -> Iterator[None]:
-    """Within it, text with a unit is converted to this one, however deep in a law it stands. Outside, to hours."""
-    token = _UNIT.set(unit)
+def times_in(unit: str, *, spelt: bool = False) -> Iterator[None]:
+    """Within it, text with a unit is converted to this one, however deep in a law it stands. Outside, to hours.
+
+    With `spelt`, which is for a model's data, such a number remembers its text.
+    """
+    token, other = _UNIT.set(unit), _SPELT.set(spelt)
     try:
         yield
     finally:
         _UNIT.reset(token)
+        _SPELT.reset(other)
 
 
 def current_unit() -> str:
@@ -111,7 +114,10 @@ def arithmetic_of(key: str, text: str, domain: Domain) -> Value:
     if power and power != _POWERS[domain.kind]:
         wanted = "a plain number" if domain.kind == "number" else f"a {domain.kind}"
         raise InputError(f"{key}={quoted(text)} has units that do not make {wanted}. Check them.")
-    return _checked(key, value, domain, text)
+    value = _checked(key, value, domain, text)
+    if power and is_number(value) and _SPELT.get():
+        return (InHours if isinstance(value, InHours) else Quantity)(value, text, current_unit())  # type: ignore[no-any-return]
+    return value
 
 
 def _leaf(key: str, given: object, domain: Domain) -> tuple[Value, int | None]:
@@ -190,17 +196,20 @@ def quantity_of(key: str, given: object, kind: Kind, unit: str = HOURS, domain: 
 
 
 def _number(key: str, given: object, domain: Domain, alternative: str = "") -> float:
+    in_words = not isinstance(given, timedelta)  # its text is in seconds, which nobody wrote
     number = _as_float(given := as_written(given))
     if isinstance(given, str) and math.isnan(number):
-        number = _spelt(key, given, domain.kind)
+        number = _spelt(key, given, domain.kind, remembered=in_words)
+    elif type(given) is Converted and _SPELT.get():
+        number = Quantity(number, given.given, current_unit())
     if not math.isfinite(number):
         raise InputError(f"{key}={quoted(given)} is not a number. Give {domain.remedy}{alternative}.")
     if not domain.holds(number):
         raise InputError(f"{key}={quoted(str(given).strip())[1:-1]} is out of range. Give {domain.remedy}.")
-    return number if isinstance(number, InHours) and number else number + 0.0  # no minus zero
+    return number if isinstance(number, Quantity) and number else number + 0.0  # no minus zero
 
 
-def _spelt(key: str, text: str, kind: Kind) -> float:
+def _spelt(key: str, text: str, kind: Kind, *, remembered: bool) -> float:
     """With a decimal comma, a power of ten, a per cent sign or a unit; NaN if it begins with no number."""
     try:
         if (found := split_quantity(text)) is None:
@@ -208,7 +217,10 @@ def _spelt(key: str, text: str, kind: Kind) -> float:
         number = float(exact_quantity(text, kind, current_unit()))
     except InputError as error:
         raise InputError(f"{key}={error}") from None
-    return InHours(number) if found[1] and _UNIT.get() is None and kind != "number" else number
+    if not found[1] or kind == "number":
+        return number
+    made: float = (Quantity if _UNIT.get() else InHours)(number, text * (remembered and _SPELT.get()), current_unit())
+    return made
 
 
 def numbers_of(key: str, given: Any, domain: Domain) -> list[float]:
@@ -221,7 +233,7 @@ def numbers_of(key: str, given: Any, domain: Domain) -> list[float]:
 def _as_float(given: Any) -> float:
     if getattr(given, "shape", None) == ():  # numpy's
         given = given.item()
-    if isinstance(given, InHours):
+    if isinstance(given, Quantity):
         return given
     if isinstance(given, str):
         return float(given) if _NUMBER.fullmatch(given.strip()) else math.nan
@@ -284,19 +296,37 @@ def as_attribute(value: object) -> object:
         as_text(value)
         if isinstance(value, Uncertain | Operation)
         else float(value)
-        if isinstance(value, InHours)
+        if isinstance(value, Quantity)
         else value
     )
 
 
 def as_text(value: Value) -> str:
     """The shortest text that reads back as the same value."""
+    if type(value) is not float and (unit := _SHOWN_IN.get()) and (given := _with_units(value, unit)):
+        return given
     if isinstance(value, Uncertain):
         return value.text
     if isinstance(value, Operation):
         return written(value, as_text)
     text = str(value)
     return text if isinstance(value, Parameter) else re.sub(r"e\+?(-?)0*", r"e\1", text.removesuffix(".0"))
+
+
+def as_given(thing: object, unit: str) -> str:
+    """The text of a value or a named law of a model in this unit, with each time and rate as it was given."""
+    token = _SHOWN_IN.set(unit)
+    try:
+        return as_text(thing) if isinstance(thing, float | Operation) else str(thing)
+    finally:
+        _SHOWN_IN.reset(token)
+
+
+def _with_units(value: Value, unit: str) -> str | None:
+    if not isinstance(value, Uncertain):
+        return spelling(value, unit)
+    spelt = (spelling(x, unit) for x in value.given)
+    return re.sub(r"(?<==)[^,)]+", lambda number: next(spelt, None) or number[0], value.text)
 
 
 def as_expr(value: Value) -> Expr:

@@ -8,13 +8,14 @@ from typing import Any
 
 from rbd.base.arithmetic import Operation, leaves_of
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
+from rbd.base.quantities import Quantity
 from rbd.base.units import HOURS
 from rbd.base.values import Parameter, Value, as_attribute, as_text, count_of
 from rbd.laws.law import Law, attribute_of, bound_law, values_of
 from rbd.laws.markov import Markov
-from rbd.laws.named import ConstantRate, Fixed, constant_rate
+from rbd.laws.named import ConstantRate, Exponential, Fixed, MeanLife, constant_rate
 from rbd.laws.parse import LAW_KEYS, is_in_hours, law_of
-from rbd.model.service import BLOCK_KEYS, PLAIN, REPAIR_KEYS, Service, checked_service
+from rbd.model.service import BLOCK_KEYS, DOMAINS, PLAIN, REPAIR_KEYS, Service, checked_service
 
 
 class _Unsaid(int):
@@ -182,8 +183,28 @@ def with_service(block: Block, **service: Any) -> Block:
 def with_data(block: Block, **attributes: Any) -> Block:
     """Checked afresh, with these attributes in place of its own. None takes one away."""
     replaced = [keys for keys in (LAW_KEYS, REPAIR_KEYS) if not keys.isdisjoint(attributes)]
-    kept = {key: value for key, value in block.attributes.items() if not any(key in keys for keys in replaced)}
+    kept = {key: value for key, value in spelt_attributes(block).items() if not any(key in keys for keys in replaced)}
     return Block(block.name, **kept | attributes)
+
+
+def held_data(block: Block) -> dict[str, object]:
+    """Those of its attributes that may hold a time or a rate, with values and laws as they are held."""
+    service, held = block._service, dict([attribute_of(block.life)] if block.life else [])
+    if service is not PLAIN:
+        held |= {key: x for key in DOMAINS if (x := getattr(service, key)) != getattr(PLAIN, key)}
+        if repair := service.repair:
+            key = {MeanLife: "mttr", Exponential: "repair_rate"}.get(type(repair))
+            held[key or "repair"] = values_of(repair)[0] if key else repair
+    return held
+
+
+def spelt_attributes(block: Block) -> dict[str, Any]:
+    """Its attributes, for a block that is made from them and remembers the same units."""
+    said = block.attributes
+    for key, value in held_data(block).items():
+        if isinstance(value, Quantity):
+            said[key] = Quantity(value, value.text, value.unit)
+    return said
 
 
 def values_in(block: Block) -> list[Value]:

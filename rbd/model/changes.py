@@ -64,7 +64,7 @@ def unknown_name(models: Iterable[Contents], name: str, verb: str = "set") -> st
 def with_values(contents: C, values: Mapping[str, object]) -> C:
     """The data of blocks goes first, since it may bring symbols that the other values set."""
     data = {name: x for name, x in values.items() if _is_datum(contents, name) and name not in contents.settable_set}
-    with times_in(contents.time_unit):
+    with times_in(contents.time_unit, spelt=True):
         contents = _with_data(contents, data) if data else contents
         if not (rest := {name: x for name, x in values.items() if name not in data}):
             return contents
@@ -148,7 +148,7 @@ def in_state(contents: C, failed: Any, working: Any, ages: Mapping[Any, object] 
     if both := [name for name in down if name in up]:
         raise InputError(f"{names(both)} cannot both work and have failed. Say one.")
     changed = {name: with_service(contents.blocks[name], held="up" if name in up else "down") for name in (*down, *up)}
-    with times_in(contents.time_unit):
+    with times_in(contents.time_unit, spelt=True):
         for name, age in zip(aged, (ages or {}).values(), strict=True):
             own = value_of(f"block {quoted(name)}: age", age, TIME)
             changed[name] = with_service(changed.get(name, contents.blocks[name]), initial_age=own)

@@ -1,11 +1,12 @@
 """What can happen next to blocks that depend on each other. kernel/history.cpp follows the same rules."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from rbd.base.arithmetic import combined, product, total
 from rbd.base.values import Value
+from rbd.dependence.chains.captions import any_of, units_down
 from rbd.dependence.rates import is_mended, rates_of
 from rbd.laws.markov import Markov
 from rbd.model.block import Block, service_of
@@ -170,19 +171,22 @@ class Cluster:
                 state = state.changed(i, units._replace(switch_ok=True))
         return state
 
-    def words(self, state: State) -> list[str]:
-        """What is amiss, for the name of a state."""
+    def words(self, state: State, lumped: Mapping[str, Sequence[str]] | None = None) -> list[str]:
+        """What is amiss, for the name of a state; or for its label, given what each lumped block stands for."""
         found = []
         for block, units in zip(self.blocks, state.members, strict=True):
             if isinstance(block.life, Markov):
                 found.append(f"{block.name}: {block.life.states[units.inner]}")
+            elif units.broken and block.units > 1 and lumped is not None:
+                found.append(units_down(block, units.broken, lumped.get(block.name, ())))
             elif units.broken:
                 found.append(f"{block.name} down" if block.units == 1 else f"{units.broken} of {block.name} down")
             if not units.switch_ok or (units.waiting and units.working < block.need):
                 found.append(f"switch of {block.name} failed")
         for crews, line in zip(self._crews, state.lines, strict=True):
             if len(set(line)) > 1 and len(line) > crews:
-                found.append(f"waiting: {' then '.join(self.blocks[i].name for i in line[crews:])}")
+                waiting = (self.blocks[i].name for i in line[crews:])
+                found.append(f"waiting: {' then '.join(any_of((lumped or {}).get(x, [x])) for x in waiting)}")
         return found
 
 

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Literal, TypeAlias
@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from rbd.base.arithmetic import product, total
 from rbd.base.budget import make_room, pulse
 from rbd.base.errors import quoted
-from rbd.base.names import Names
+from rbd.base.names import Labelled, Names
 from rbd.base.values import Value
+from rbd.dependence.chains.captions import rates_as_given
 from rbd.dependence.chains.cluster import Cluster, State
 from rbd.dependence.processes import Feature, processes_of, unhandled
 from rbd.dependence.rates import rates_of
@@ -220,13 +221,26 @@ class Generator:
         rows, initial = np.frombuffer(arrows, dtype=np.int64).reshape(-1, 3), dict(enumerate(x for x, _ in starts))
         if down == "merged":
             return _with_one_down_state(np.array(up), initial, rows, list(self._rates))
-        return Markov(self._names(list(number)) if named else range(len(up)), up, initial, rows, self._rates)
+        if named:
+            return Markov(
+                self._names(self.states), up, initial, rows, rates_as_given(self._rates, self._members.values())
+            )
+        return Markov(range(len(up)), up, initial, rows, self._rates)
 
     def _names(self, states: Sequence[_Ids]) -> list[str]:
-        words = [[part.cluster.words(state) for state in part.states] for part in self._parts]
+        def texts(joint: str, lumped: Mapping[str, Sequence[str]] | None) -> Iterator[str]:
+            words = [[part.cluster.words(state, lumped) for state in part.states] for part in self._parts]
+            for ids in states:
+                yield joint.join(word for own, one in zip(words, ids, strict=True) for word in own[one])
+
         fresh = Names(())
-        texts = (", ".join(word for own, one in zip(words, ids, strict=True) for word in own[one]) for ids in states)
-        return [fresh.unique(text or "all up") for text in texts]
+        names = Labelled(fresh.unique(text or "all up") for text in texts(", ", None))
+        if any(block.units > 1 for block in self._members.values()):
+            lumped = {self._reading[x[0]][1][0]: [self._blocks[n].name for n in x] for x in self.alike if len(x) > 1}
+            fresh = Names(())
+            labels = (fresh.unique(text or "all up") for text in texts(";\n", lumped))
+            names.labels = {name: label for name, label in zip(names, labels, strict=True) if label != name}
+        return names
 
 
 def _with_one_down_state(

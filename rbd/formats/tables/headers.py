@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, listed, names, quoted
 from rbd.base.names import plain_name
-from rbd.base.units import HOURS, convert, is_clock_unit, split_quantity, time_unit, unit_meant
+from rbd.base.quantities import Converted
+from rbd.base.units import HOURS, Kind, convert, exact_quantity, is_clock_unit, split_quantity, time_unit, unit_meant
 from rbd.formats.tables.columns import Column, folded, is_unit
 from rbd.formats.tables.table import Table
 from rbd.laws.law import domains_of
@@ -177,7 +179,12 @@ class _Rows:
                 f"{quoted(column.header)} has no unit, so it is read in the model's, which is {self.unit}. "
                 "Only a unit in the header or the cell counts."
             )
-        return str(column.exact(row, kind, self.unit))
+        digits = str(column.exact(row, kind, self.unit))
+        if kind == "number" or ((bare := is_bare(text)) and column.scale(kind, self.unit) == 1):
+            return digits
+        unit, converted = re.sub(r"^1 ?/ ?", "/", column.unit or "") * bare, Converted(digits)
+        converted.given = text + ("" if unit[:1] in ("", "/") else " × " if unit[0].isdigit() else " ") + unit
+        return converted
 
     def parameter(self, key: str) -> Column | None:
         if key not in self.parameters:
@@ -216,7 +223,12 @@ class _Rows:
             column = column.in_unit(None)
         elif law.unit and not column.unit and kind != "number":
             column = column.in_unit(law.unit if kind == "time" else f"/{law.unit}")
-        return self.cell("", column, row, kind)[1]
+        digits = self.cell("", column, row, kind)[1]
+        if isinstance(digits, Converted) and re.fullmatch(r"[0-9.]+[ /][a-zA-Z]+", digits.given):
+            with suppress(InputError):
+                if exact_quantity(digits.given, cast(Kind, kind), self.unit) == Decimal(digits):
+                    return digits.given
+        return digits
 
     def one_of_each(self, said: list[tuple[str, str, Column]], row: int) -> Pairs:
         """Tables often give one figure in two forms, such as an MTBF and its rate. They must agree."""

@@ -65,7 +65,7 @@ class Checks:
     def reading(self) -> Iterator[None]:
         """Values are read in the model's unit of time, and all errors are raised together at the end."""
         try:
-            with times_in(self.sketch.time_unit):
+            with times_in(self.sketch.time_unit, spelt=True):
                 self._two_marks()
                 yield
         except InputError as error:

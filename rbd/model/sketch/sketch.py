@@ -12,7 +12,7 @@ from rbd.base.errors import InputError, located, quoted
 from rbd.base.names import plain_name
 from rbd.base.units import HOURS, time_unit
 from rbd.laws.parse import LAW_KEYS
-from rbd.model.block import Block, check_unit
+from rbd.model.block import Block, check_unit, spelt_attributes
 from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS
 from rbd.model.sketch.arrowheads import follow_arrowheads
 from rbd.model.sketch.spelling import DRAWN, FOR_FAULT_SEARCH
@@ -205,7 +205,7 @@ def _without_gaps(pairs: list[tuple[str, Any]], unit: str) -> list[tuple[str, An
             gaps.append((key, value))
         elif isinstance(value, Block) and key == "block":
             check_unit(value, unit)
-            kept += [(key, value.name), *value.attributes.items()]
+            kept += [(key, value.name), *spelt_attributes(value).items()]
         else:
             kept.append((key, value))
     if gaps and not any(key in LAW_KEYS for key, _ in kept):

@@ -48,10 +48,12 @@ class Captions:
         data = wording.group_data(block, self.contents.time_unit) if self.data else []
         return self.small([wording.standby(block), *data])
 
-    def ties(self, name: str) -> list[Line]:
-        """What it shares with other places."""
+    def ties(self, name: str, *, once: bool = False) -> list[Line]:
+        """What it shares with other places. With `once`, it is drawn in only one."""
         cause, places = self._cause.get(name), self._places[name]
-        return self.small([cause and f"common cause: {cause}", f"in {places} places" if places > 1 else None])
+        return self.small(
+            [cause and f"common cause: {cause}", f"in {places} places" if places > 1 and not once else None]
+        )
 
     def findings(self, name: str) -> list[Line]:
         return self.small([*self.marks.figures.get(name, ()), self.marks.heavy.get(name)], bold=True)

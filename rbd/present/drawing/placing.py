@@ -29,7 +29,7 @@ def layout_named(given: object) -> str | None:
 
 
 def placing(layout: str | None, styles: Mapping[Any, Attributes]) -> Placing:
-    """`styles` are those of the nodes that are drawn. With no `layout`, it is a map if most have a place of their own."""
+    """`styles` are those of the nodes that are drawn. Unless one is named, it is a map if most have their own place."""
     if layout is not None and layout not in _KEEPING:
         return Placing(layout)
     positions, bad = _positions(styles)

@@ -3,7 +3,8 @@
 import math
 from collections import Counter, defaultdict
 
-from rbd.base.values import as_text
+from rbd.base.names import Labelled
+from rbd.base.quantities import spelling
 from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.present.drawing import styles, wording
@@ -42,18 +43,18 @@ def _symbols(graph: States, marks: Marks, data: bool) -> tuple[list[State], list
     frames, homes = styles.frames_of(graph)
     rates = defaultdict(list)
     for tail, head, rate in law.transitions():
-        rates[tail, head].append(wording.expression(as_text(rate)))
+        rates[tail, head].append(wording.value_text(rate, graph.time_unit))
     transitions = [
         _transition(tail, head, " + ".join(terms) if data else None, graph.arrow_styles.get(ends, {}))
         for (tail, head), terms in rates.items()
         for ends in [(law.states[tail], law.states[head])]
     ]
 
-    texts = []
+    labels, texts = law.states.labels if isinstance(law.states, Labelled) else {}, []
     for i, name in enumerate(law.states):
         chance = law.initial.get(i)
         start = None if chance is None else "start" if chance == 1 else f"start {wording.number(chance)}"
-        title = captions.title(str(name), graph.state_styles.get(name, {}), name, 10)
+        title = captions.title(labels.get(str(name), str(name)), graph.state_styles.get(name, {}), name, 10)
         texts.append([*title, *captions.small([start]), *captions.findings(str(i))])
     width, height = _common_size(texts, max(Counter(end for ends in rates for end in ends).values(), default=0))
 
@@ -71,12 +72,14 @@ def _symbols(graph: States, marks: Marks, data: bool) -> tuple[list[State], list
 
 def state_legend(graph: States, *, data: bool) -> list[str]:
     down = ["A double ring marks a state in which the system is down."] * (not graph.law.up.all())
-    return [" ".join(down + [f"Rates are in 1{wording.per(graph.time_unit)}."] * data)]
+    bare = [spelling(rate, graph.time_unit) is None for rate in graph.law.rates]
+    which = "Rates" if all(bare) else "Rates without a unit"
+    return [" ".join(down + [f"{which} are in 1{wording.per(graph.time_unit)}."] * (data and any(bare)))]
 
 
 def _transition(tail: int, head: int, rate: str | None, style: Attributes) -> Transition:
     own = styles.own_label(style, "")
-    lines = wrapped(own, _RATE_WIDTH, styles.SMALL) if own and own != rate else []
+    lines = wrapped(own, _RATE_WIDTH, styles.SMALL) if own and rate not in (own, wording.expression(own)) else []
     lines += wrapped(rate or "", _RATE_WIDTH, 10)
     words = styles.words(lines, {"class": "rate", **styles.font_look(style)})
     return Transition(tail, head, words, {"class": "arrow", **styles.wire_look(style)})

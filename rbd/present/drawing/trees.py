@@ -28,17 +28,27 @@ def tree_scenes(
     tree: Tree, marks: Marks, *, data: bool, tops: Sequence[str], depth: int | None = None, pages: bool = False
 ) -> list[Scene]:
     """One, or one for each page."""
-    return _Tree(tree, marks, data, tops, depth, pages).scenes()
+    return _Tree(tree, marks, data, tops, depth, pages=pages).scenes()
 
 
 def tree_graph(tree: Tree, marks: Marks, how: Placing, *, data: bool, tops: Sequence[str], depth: int | None) -> Graph:
     """For a layout other than the textbook's. Each event stands once, with a wire to each gate that it feeds."""
-    return _Tree(tree, marks, data, tops, depth, False).graph(how)
+    return _Tree(tree, marks, data, tops, depth, free=True).graph(how)
 
 
 class _Tree:
-    def __init__(self, tree: Tree, marks: Marks, data: bool, tops: Sequence[str], depth: int | None, pages: bool):
-        self.tree, self.marks, self.pages = tree, marks, pages
+    def __init__(
+        self,
+        tree: Tree,
+        marks: Marks,
+        data: bool,
+        tops: Sequence[str],
+        depth: int | None,
+        *,
+        pages: bool = False,
+        free: bool = False,
+    ):
+        self.tree, self.marks, self.pages, self.free = tree, marks, pages, free
         self.captions = Captions(tree, marks, data=data, width=_TEXT_WIDTH)
         self.frames, self.homes = styles.frames_of(tree)
         shown = transfers.depths(tree, tops, depth)
@@ -106,7 +116,7 @@ class _Tree:
                 *captions.unit(block),
                 *captions.group(block),
                 *captions.service(block),
-                *captions.ties(name),
+                *captions.ties(name, once=self.free),
                 *captions.findings(name),
             ]
         if name in self.tree.gates and name not in self.inputs:

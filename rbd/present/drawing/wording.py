@@ -2,15 +2,18 @@
 
 import math
 import re
+from collections.abc import Collection, Iterable
 
+from rbd.base.arithmetic import leaves_of
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import counted
 from rbd.base.numerals import numeral, outwards
+from rbd.base.quantities import spelling
+from rbd.base.values import Value, as_given
 from rbd.laws.law import Law, attribute_of, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import Fixed, Mixture
-from rbd.model.block import Block, service_of
-from rbd.model.service import Service
+from rbd.model.block import Block, held_data, service_of
 from rbd.model.standby_conditions import condition_text
 
 _DATA_DIGITS = 9
@@ -29,6 +32,19 @@ _CALLED = {
     "switch_rate": ("switch λ", "/"),
     "short_rate": ("short λ", "/"),
     "time_reserve": ("time reserve", " "),
+}
+_IN_WORDS = {  # for a value that itself has the letters above in it
+    "rate": "rate",
+    "repair_rate": "repair rate",
+    "dormant_rate": "waiting rate",
+    "switch_rate": "switch rate",
+    "short_rate": "short rate",
+    "mttf": "mean life",
+    "mtbf": "mean life",
+    "mttr": "mean repair",
+    "fit": "per 1e9 h",
+    "p": "reliability",
+    "q": "probability",
 }
 _OF_SPARES = ("dormant_rate", "switch_p", "switch_rate")
 
@@ -59,11 +75,24 @@ def _as_given(value: float) -> str:
     return written if math.isclose(float(written), value, rel_tol=1e-14) else number(value, _digits(1 - value))
 
 
-def expression(text: str) -> str:
-    """`2*lambda_1` as 2λ₁."""
+def expression(text: str, kept: Collection[str] = ()) -> str:
+    """`2*lambda_1` as 2λ₁. The `kept` parts stay as they are."""
+    if kept:
+        parts = re.split(f"({'|'.join(map(re.escape, sorted(kept, key=len, reverse=True)))})", text)
+        return "".join(part if i % 2 else expression(part) for i, part in enumerate(parts))
     text = _DECIMAL.sub(lambda found: _as_given(float(found[0])), text)
     text = _GREEK.sub(lambda found: "λμ"[found[1] == "mu"] + (found[2] or "").translate(_LOW_DIGITS), text)
     return re.sub(r"(?<![\w.-])([0-9.]+)\*(?=[λμ(])", r"\1", text).replace("*", "·").replace(" - ", " − ")
+
+
+def _spellings(values: Iterable[object], unit: str) -> set[str]:
+    parts = (part for value in values for leaf in leaves_of(value) for part in (leaf, *getattr(leaf, "given", ())))
+    return {text for part in parts if (text := spelling(part, unit))}
+
+
+def value_text(value: Value, unit: str) -> str:
+    """With each time and rate in the unit that it was given in."""
+    return expression(as_given(value, unit), _spellings([value], unit))
 
 
 def per(unit: str) -> str:
@@ -76,14 +105,25 @@ def _datum(key: str, value: object, unit: str) -> str:
     if isinstance(value, Markov):
         return f"state graph of {counted(len(value.states), 'state')}"
     if isinstance(value, Law):
-        text = re.sub(r"\w+=", "", str(value))
-        text = expression(text.replace(" + ", "\n+ ").replace("*", " ") if isinstance(value, Mixture) else text)
+        text = re.sub(r"\w+=", "", as_given(value, unit))
+        if isinstance(value, Mixture):
+            text = re.sub(r"\*(?=[a-z_]+\()", " ", text.replace(" + ", "\n+ "))
+        text = expression(text, _spellings([*values_of(value), *sum(getattr(value, "phases", ()), ())], unit))
         return text if key == "life" else f"{called}: {text}"
     if isinstance(value, float):
-        text = _as_given(value)
-        text += "" if joint is None else per(unit) if joint == "/" else f" {unit}"
+        given = value.given[0] if isinstance(value, Uncertain) and value.given[:1] == (float(value),) else value
+        own = "" if joint is None else per(unit) if joint == "/" else f" {unit}"
+        text = spelling(given, unit) or _as_given(value) + own
         return f"{called} = {text}" + " (mean)" * isinstance(value, Uncertain)
-    return f"{called} = {expression(str(value))}"
+    return _symbolic(key, called, value_text(value, unit))  # type: ignore[arg-type]
+
+
+def _symbolic(key: str, called: str, text: str) -> str:
+    """A letter never stands on both sides: λ alone says it all, and 2λ is a rate."""
+    if re.fullmatch(rf"{re.escape(called)}([0-9₀-₉]*|_\w+)", text, re.IGNORECASE):
+        return text
+    letters = "λ|μ" if called[-1] in "λμ" else rf"(?<![^\W\d]){re.escape(called)}\b"
+    return f"{_IN_WORDS.get(key, called) if re.search(letters, text, re.IGNORECASE) else called} = {text}"
 
 
 def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
@@ -94,14 +134,14 @@ def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
         if failure and key == "p" and isinstance(block.life, Fixed):
             key, value = "q", block.life.chances()[1]
         said.append(_datum(key, value, unit))
-    service = _given(service_of(block))
+    service = _given(block)
     return said + [_datum(key, service[key], unit) for key in ("mttr", "repair_rate", "repair") if key in service]
 
 
 def group_data(block: Block, unit: str) -> list[str]:
     """The rest of its data: its spares and their switch first."""
     left_out = ("mttr", "repair_rate", "repair", "spare", "standby_for", "wiring", "cost", "crews", "crew_pool")
-    service = {key: value for key, value in _given(service_of(block)).items() if key not in left_out}
+    service = {key: value for key, value in _given(block).items() if key not in left_out}
     said = [
         f"{key.replace('_', ' ')}: {value}" if isinstance(value, str | int) else _datum(key, value, unit)
         for key, value in sorted(service.items(), key=lambda pair: pair[0] not in _OF_SPARES)
@@ -111,12 +151,10 @@ def group_data(block: Block, unit: str) -> list[str]:
     return said + [": ".join(who)] * bool(crews or pool)
 
 
-def _given(service: Service) -> dict[str, object]:
-    """Its attributes, but with symbols and distributions as they are held, and not as text."""
-    said = {} if service.plain else service.attributes()
-    held = {key: values_of(service.repair)[0] for key in ("mttr", "repair_rate") if key in said and service.repair}
-    values = {key: value for key in said if any((value := getattr(service, key, None)) is x for x in service.values())}
-    return said | values | held
+def _given(block: Block) -> dict[str, object]:
+    """The attributes of its service, but with symbols and distributions as they are held, and not as text."""
+    said, held = {} if service_of(block).plain else service_of(block).attributes(), held_data(block)
+    return {key: held.get(key, value) for key, value in said.items()}
 
 
 def standby(block: Block) -> str | None:

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
 from rbd.base.errors import listed, names, quoted
-from rbd.base.values import as_text
+from rbd.base.values import as_given, as_text
 from rbd.laws.markov import Markov
-from rbd.model.block import Block, block_of, described, service_of
+from rbd.model.block import Block, block_of, described, held_data, service_of
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.service import REPAIR_KEYS
 from rbd.model.sketch.blocks import label_text
@@ -17,6 +17,7 @@ from rbd.present.report.findings import Findings
 
 MOST_INPUTS, MOST_STATES = 2000, 200
 FAILURE, REPAIR = "Failure data", "Repair"
+_AS_GIVEN = "As given"  # a column of its own, since a live page puts its boxes in the others
 _UPKEEP = {"crews", "crew_pool", "time_reserve", "initial"}
 
 
@@ -47,7 +48,19 @@ def input_columns(found: Findings) -> dict[str, list[str]]:
     columns["Redundancy"] = [_pairs(said, said.keys() - REPAIR_KEYS - _UPKEEP) for said in services]
     columns[REPAIR] = [_pairs(said, REPAIR_KEYS).removeprefix("repair=") for said in services]
     columns["Upkeep"] = [_pairs(said, _UPKEEP) for said in services]
+    columns[_AS_GIVEN] = [_with_units(block, found.unit) for block in blocks]
     return {head: cells for head, cells in columns.items() if any(cells)}
+
+
+def _with_units(block: Block, unit: str) -> str:
+    """The data that was given with a unit, where the other columns have it in the model's."""
+    held = {key: value for key, value in held_data(block).items() if not isinstance(value, Markov)}
+    return ", ".join(f"{key}={text}".removeprefix("life=") for key, x in held.items() if (text := _spelt(x, unit)))
+
+
+def _spelt(value: object, unit: str) -> str:
+    """Empty if no unit was given in it."""
+    return text if (text := as_given(value, unit)) != as_given(value, "") else ""
 
 
 def _pairs(said: Mapping[str, object], keys: Collection[str]) -> str:
@@ -75,9 +88,18 @@ def _transitions(graph: Markov, unit: str) -> Iterator[Item]:
     down = [state for state, up in zip(states, graph.up, strict=True) if not up]
     yield Paragraph(f"It starts in {listed(starts)}, and is down in {names(down) if down else 'no state'}.")
     rows = [
-        [states[tail], states[head], written(rate, 10) if isinstance(rate, float) else as_text(rate)]
+        [
+            states[tail],
+            states[head],
+            _spelt(rate, unit),
+            written(rate, 10) if isinstance(rate, float) else as_text(rate),
+        ]
         for tail, head, rate in graph.transitions()[:MOST_STATES]
     ]
-    yield Table(["From", "To", f"Rate (1/{unit})"], rows, 1)
+    heads = ["From", "To", _AS_GIVEN, f"Rate (1/{unit})"]
+    if not any(row[2] for row in rows):
+        for row in (heads, *rows):
+            del row[2]
+    yield Table(heads, rows, 1)
     if (rest := len(graph.arrows) - len(rows)) > 0:
         yield Paragraph(f"{rest:,} more transitions are left out.")

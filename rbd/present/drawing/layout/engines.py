@@ -12,8 +12,6 @@ from rbd.present.drawing.layout.graph import Graph, Spot
 from rbd.present.drawing.layout.joints import straight
 from rbd.present.drawing.layout.scene import Box, Frame, Point, Run, Scene, Shape
 
-_FRAMING = ("dot", "fdp", "osage")  # the engines that keep a cluster together
-
 
 class Ranked(NamedTuple):
     centres: list[Point]  # of the spots
@@ -25,11 +23,11 @@ class Ranked(NamedTuple):
 def centres_by(engine: str, graph: Graph, pinned: Mapping[int, Point]) -> list[Point]:
     """On a scale at which a link is about 1 long. Those that are `pinned`, on that scale, stay where they are."""
     lines = [f"overlap=true; splines=none; start=1; root=n{graph.first}", 'node [shape=box, label="", fixedsize=true]']
-    # Sizes are seen to later. Here they only keep the engines that heed them from packing a cluster too tightly.
-    lines.append("node [width=0.4, height=0.4]" if engine != "osage" else "pack=40; node [width=1, height=0.6]")
+    # Sizes are seen to later. osage, which packs each cluster in rows, needs some to go by.
+    lines.append("pack=40; node [width=1, height=0.6]" if engine == "osage" else "K=1; node [width=0.1, height=0.1]")
     lines += [f'n{i} [pos="{x:.6f},{-y:.6f}!"]' for i, (x, y) in pinned.items()]
     lines += [f"n{i}" for i in range(len(graph.spots))]
-    lines += _clusters(graph, graph.spots) if engine in _FRAMING and not pinned else ()
+    lines += _clusters(graph, graph.spots) if engine == "osage" else ()
     pairs = dict.fromkeys(tuple(sorted(link[:2])) for link in graph.links if link.tail != link.head)
     lines += [f"n{a} -- n{b}" for a, b in pairs]
     objects, _ = _laid_out("graph", lines, engine)
@@ -50,6 +48,7 @@ def ranked(graph: Graph) -> Ranked:
         else:
             edges.append(link)
     apart = 0.2 if any(link.words for link in edges) else 0.45
+    apart += 0.25 * graph.downwards
     lines = [
         f"rankdir={'TB' if graph.downwards else 'LR'}; nodesep=0.3; ranksep={apart}; nslimit=20; labeljust=l",
         'node [label="", fixedsize=true]',

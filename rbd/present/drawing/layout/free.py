@@ -4,16 +4,16 @@ dot places everything. The other engines, like a map, only say where the nodes a
 links, so the room for those is made here.
 """
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from rbd.base.arrays import Array
 from rbd.present.drawing.layout import curves
-from rbd.present.drawing.layout.engines import centres_by, ranked
+from rbd.present.drawing.layout.engines import ranked
 from rbd.present.drawing.layout.graph import Graph, frames_around, with_spots
 from rbd.present.drawing.layout.links import Links, room_between
+from rbd.present.drawing.layout.points import points_of
 from rbd.present.drawing.layout.room import COVERS, STRIKES, Room
 from rbd.present.drawing.layout.scene import Box, Point, Scene
 from rbd.present.drawing.layout.spreading import spread
@@ -25,7 +25,7 @@ _FOR_WIRES, _FEW = 3, 300  # the first so many are also tried to free shapes of 
 def lay_out_graph(graph: Graph, engine: str) -> Scene:
     if engine == "dot":
         return _in_ranks(graph)
-    points, sizes = _points(graph, engine), _sizes(graph)
+    points, sizes = points_of(graph, engine), _sizes(graph)
     between: dict[tuple[int, int], tuple[float, float]] = {}
     for link in graph.links:
         if link.tail != link.head:
@@ -33,7 +33,7 @@ def lay_out_graph(graph: Graph, engine: str) -> Scene:
             between[pair] = max(between.get(pair, (0, 0)), room_between(link))
     tried = []
     for zoom in _ZOOMS:
-        scene, costs = _around(graph, spread(points, sizes, between, zoom))
+        scene, costs = _around(graph, spread(points, sizes, between, zoom, exact=any(x.position for x in graph.spots)))
         covered, struck = (sum(cost >= least for cost in costs) for least in (COVERS, STRIKES))
         tried.append((covered, struck, len(tried), scene))
         if not covered and (struck <= len(costs) // 40 or len(tried) >= _FOR_WIRES or len(graph.links) > _FEW):
@@ -53,20 +53,6 @@ def _in_ranks(graph: Graph) -> Scene:
             room.lay(i, np.vstack([curves.at(piece, curves.times_along(piece)) for piece in pieces]))
         _caption(scene, graph, centres, room)
     return scene
-
-
-def _points(graph: Graph, engine: str) -> Array:
-    given = {i: spot.position for i, spot in enumerate(graph.spots) if spot.position}
-    if len(given) == len(graph.spots):
-        return np.array(list(given.values()), dtype=float)
-    if given:
-        points = np.array(list(given.values()))
-        lengths = [math.dist(given[a], given[b]) for a, b, *_ in graph.links if a in given and b in given]
-        span = np.ptp(points, axis=0).max()
-        usual = float(np.median(lengths)) if lengths else span / math.sqrt(len(graph.spots))
-        points = (points - points.min(axis=0)) / max(usual, span / 1000)
-        given = {i: (x, y) for i, (x, y) in zip(given, points.tolist(), strict=True)}
-    return np.array(centres_by(engine, graph, given))
 
 
 def _sizes(graph: Graph) -> Array:

@@ -114,7 +114,7 @@ class Links:
 
 def room_between(link: Link) -> tuple[float, float]:
     """What its ends must leave free, across or down."""
-    label, ends = link.block or link.words, 4.0 + 14 * link.arrow
+    label, ends = link.block or link.words, 6.0 + 14 * link.arrow
     return (label.width + ends, label.height + ends) if label else (ends, ends)
 
 

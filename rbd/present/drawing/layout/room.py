@@ -10,7 +10,7 @@ from rbd.base.arrays import Array
 from rbd.present.drawing.layout.scene import Box, Shape
 
 COVERS, STRIKES = 1000.0, 30.0  # the cost of a shape on a shape, and of a wire through a shape
-_MARGIN = 2.5
+_MARGIN, _CLEAR = 2.5, 6.0  # around a label; and between a wire and a box that was there first
 _NOWHERE = math.inf, math.inf, -math.inf, -math.inf
 _AROUND = np.array([(0, -1), (1, 0), (0, 1), (-1, 0), (0.8, -0.9), (-0.8, -0.9), (0.8, 0.9), (-0.8, 0.9)])
 
@@ -19,6 +19,7 @@ class Room:
     def __init__(self, boxes: Sequence[Box], wires: int) -> None:
         """Boxes and wires are known by their numbers."""
         self._boxes = np.array(boxes, dtype=float).reshape(-1, 4)
+        self._first = len(boxes)
         self._points = [np.empty((0, 2))] * wires
         self._reaches = np.array([_NOWHERE] * wires).reshape(-1, 4)
 
@@ -31,10 +32,10 @@ class Room:
 
     def struck(self, points: Array, ends: Sequence[int]) -> int:
         """How many boxes a wire through these points meets, apart from those at its ends."""
-        near = _meeting(self._boxes, points.min(axis=0) - 2 * _MARGIN, points.max(axis=0) + 2 * _MARGIN)
+        near = _meeting(self._boxes, points.min(axis=0) - _CLEAR, points.max(axis=0) + _CLEAR)
         near[list(ends)] = False
-        boxes = self._boxes[near][:, None]
-        return int(_meeting(boxes, points - 2 * _MARGIN, points + 2 * _MARGIN).any(axis=1).sum())
+        boxes = self._boxes[near] + np.outer(np.where(np.flatnonzero(near) < self._first, _CLEAR, 1), (-1, -1, 1, 1))
+        return int(_meeting(boxes[:, None], points, points).any(axis=1).sum())
 
     def costs(self, shape: Shape, centres: Array, own: int = -1) -> Array:
         """Of setting the shape at each of the centres. The wire `own` may run through it."""

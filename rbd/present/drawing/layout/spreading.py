@@ -13,13 +13,19 @@ from numpy.typing import NDArray
 from rbd.base.arrays import Array
 
 _GAP = 14.0  # between shapes
-_SHEET = 800.0  # up to this size, no point is moved
+_SHEET = 800.0  # one that is not yet large
+_AIRY = 1.25  # an engine's points are all about as crowded, and would all be tight
 _MOST_STEPS = 150
 _GOLDEN_ANGLE = 2.399963
 
 
-def spread(points: Array, sizes: Array, between: Mapping[tuple[int, int], tuple[float, float]], zoom: float) -> Array:
-    """`between` is the further room that some pairs need, each with its lower number first. `zoom` enlarges more."""
+def spread(
+    points: Array, sizes: Array, between: Mapping[tuple[int, int], tuple[float, float]], zoom: float, *, exact: bool
+) -> Array:
+    """`between` is the further room that some pairs need, each with its lower number first. `zoom` enlarges more.
+
+    With `exact`, no point moves unless that saves a large sheet.
+    """
     if len(points) < 2:
         return np.zeros_like(points)
     points = _distinct((points - points.min(axis=0)) / (np.ptp(points, axis=0).max() or 1))
@@ -27,11 +33,11 @@ def spread(points: Array, sizes: Array, between: Mapping[tuple[int, int], tuple[
     pairs, factors = crowd.near(points)
     worst = np.zeros(len(points))
     np.maximum.at(worst, pairs, factors[:, None])
-    roomy = 3 * math.sqrt(len(points)) * float(np.median(crowd.sizes.max(axis=1)) + crowd.extra.max(initial=0))
-    usual = min(
-        1.25 * float(np.median(worst)), max(roomy, _SHEET) * (1 + 1 / (1e-2 + np.ptp(points, axis=0).min())) / 2
-    )
-    points = points * min(worst.max(), max(usual, _SHEET)) * zoom
+    # Where all are crowded, as in towns that lie far apart, the sheet is kept to an area that suits their number.
+    side = float(np.median(crowd.sizes.max(axis=1)) + crowd.extra.max(initial=0))
+    roomy = 3 * side * math.sqrt(len(points) / max(np.ptp(points, axis=0).min(), 1 / len(points)))
+    usual = min(np.median(worst), roomy)
+    points = points * zoom * (min(worst.max(), max(usual, _SHEET)) if exact else _AIRY * usual)
     for _ in range(_MOST_STEPS):
         pairs, factors = crowd.near(points)
         if not (tight := factors > 1 + 1e-9).any():
