@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, Self
 
 from rbd.base.errors import InputError, did_you_mean, quoted
+from rbd.base.names import symbol_name
 from rbd.base.value_grammar import arguments_of, call_of
 
 _Z95 = 1.6448536269514722  # an error factor is the 95th percentile over the median
@@ -103,7 +104,7 @@ def uncertain_of(text: str, number: Callable[[str, str], float]) -> Uncertain | 
     if (call := call_of(rest)) is None:
         return None
     kind, inside = call
-    if name and (not name.isidentifier() or name == "t"):
+    if (name := symbol_name(name)) and (not name.isidentifier() or name == "t"):
         raise InputError(f"{quoted(name)} cannot name a distribution. Use letters, digits and _, and not t.")
     if kind not in _FORMS:
         raise InputError(

@@ -7,11 +7,17 @@ INVISIBLE = "\u00ad\u200b\u200e\u200f\u2060\ufeff"
 _PLAIN = str.maketrans(
     dict.fromkeys(INVISIBLE, "") | dict.fromkeys("\u00a0\u2007\u202f", " ") | dict.fromkeys("\u2010\u2011\u2212", "-")
 )
+_LOW_DIGITS = str.maketrans("₀₁₂₃₄₅₆₇₈₉", "0123456789")
 
 
 def plain_name(name: str) -> str:
     """Names that look the same are one: with composed accents, plain spaces and hyphens, and nothing invisible."""
     return name if name.isascii() else unicodedata.normalize("NFC", name.translate(_PLAIN))
+
+
+def symbol_name(text: str) -> str:
+    """λ₄ is λ4, as under NFKC. The rest of NFKC is left out, since it would read the power λ² as the symbol λ2."""
+    return text if text.isascii() else text.translate(_LOW_DIGITS)
 
 
 class Labelled(list[str]):

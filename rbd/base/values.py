@@ -15,6 +15,7 @@ from typing import Any, TypeAlias, TypeGuard
 from rbd.base.arithmetic import Operation, combined, from_sympy, leaves_of, parsed, worked_out, written
 from rbd.base.distributions import Uncertain, uncertain_of
 from rbd.base.errors import InputError, quoted
+from rbd.base.names import symbol_name
 from rbd.base.quantities import Converted, Quantity, spelling
 from rbd.base.quantities import InHours as InHours
 from rbd.base.units import HOURS, Kind, as_written, exact_quantity, split_quantity, unit_meant, unit_of
@@ -150,17 +151,20 @@ def symbols_in(*values: Value) -> list[str]:
     return [leaf.name for value in values for leaf in leaves_of(value) if isinstance(leaf, Parameter)]
 
 
-def _single(key: str, given: object, domain: Domain) -> Value:
+def _single(key: str, given: Any, domain: Domain) -> Value:
     if isinstance(given, Parameter):
         return given
     is_symbol = getattr(given, "is_Symbol", False)
     text = str(given).strip()
-    if is_symbol or (isinstance(given, str) and text.isidentifier() and text.lower() not in _NOT_NUMBERS):
+    name = symbol_name(text)
+    if is_symbol or (isinstance(given, str) and name.isidentifier() and text.lower() not in _NOT_NUMBERS):
         if text == "t":
             raise InputError(f"{key}=t cannot be used, because t is the time. Give the symbol another name.")
-        if not text.isidentifier():
+        if not name.isidentifier():
             raise InputError(f"{key}={quoted(text)} is no plain name. Use letters, digits and _ in a symbol.")
-        return Parameter(text, given if is_symbol else None)
+        if is_symbol and name != text:
+            given = type(given)(name, **given.assumptions0)
+        return Parameter(name, given if is_symbol else None)
     drawn = given if isinstance(given, Uncertain) else _uncertain(text, domain.kind)
     if drawn is None:
         return _number(key, given, domain, ", or the name of a symbol")

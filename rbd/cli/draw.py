@@ -36,7 +36,7 @@ def draw(
         typer.Option(
             "--layout",
             metavar="NAME",
-            help=f"One of {', '.join(LAYOUTS)}.  [default: textbook; or the map, if most nodes have a pos]",
+            help=f"One of {', '.join(LAYOUTS)}.  [default: the graph's own layout or map, or else textbook]",
         ),
     ] = None,
     data: Annotated[

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
 from rbd.base.errors import InputError, did_you_mean, located, names, printable, quoted
+from rbd.base.names import symbol_name
 from rbd.base.values import TIME, number_of, times_in, truth_of, value_of
 from rbd.laws.law import NamedLaw, domains_of, is_lasting, values_of
 from rbd.laws.named import Fixed
@@ -32,8 +33,13 @@ def _cause_of(contents: Contents, name: str) -> CommonCause | None:
     return next((cause for cause in contents.causes if name == cause.name or name in cause.members), None)
 
 
+def name_in(contents: Contents, name: str) -> str:
+    """As the model spells what may be set: λ₄ is its symbol λ4, unless it has a house event or the like of that name."""
+    return symbol if name not in contents.settable_set and (symbol := symbol_name(name)) in contents.users else name
+
+
 def can_set(contents: Contents, name: str) -> bool:
-    return name in contents.settable() or _is_datum(contents, name)
+    return name_in(contents, name) in contents.settable_set or _is_datum(contents, name)
 
 
 def _is_datum(contents: Contents, name: str) -> bool:
@@ -63,6 +69,9 @@ def unknown_name(models: Iterable[Contents], name: str, verb: str = "set") -> st
 
 def with_values(contents: C, values: Mapping[str, object]) -> C:
     """The data of blocks goes first, since it may bring symbols that the other values set."""
+    if twice := [name for name in values if name != name_in(contents, name) in values]:
+        raise InputError(f"{names([twice[0], name_in(contents, twice[0])])} are one symbol. Set it once.")
+    values = {name_in(contents, name): x for name, x in values.items()}
     data = {name: x for name, x in values.items() if _is_datum(contents, name) and name not in contents.settable_set}
     with times_in(contents.time_unit, spelt=True):
         contents = _with_data(contents, data) if data else contents

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any, cast
 
 from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, listed, names, quoted
-from rbd.base.names import plain_name
+from rbd.base.names import plain_name, symbol_name
 from rbd.base.quantities import Converted
 from rbd.base.units import HOURS, Kind, convert, exact_quantity, is_clock_unit, split_quantity, time_unit, unit_meant
 from rbd.formats.tables.columns import Column, folded, is_unit
@@ -166,7 +166,7 @@ class _Rows:
 
     def number(self, column: Column, row: int, kind: Any) -> str:
         text = column.texts[row]
-        if text.isidentifier() or _CALL.search(text):  # a symbol, a law or a distribution
+        if symbol_name(text).isidentifier() or _CALL.search(text):  # a symbol, a law or a distribution
             if column.scale(kind, self.unit) != 1:
                 raise InputError(
                     f"{column.where(row)}: {quoted(text)} is no number, so it cannot be converted from "

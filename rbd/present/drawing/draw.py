@@ -42,9 +42,9 @@ def draw(
     path : path, optional
         Where to write it. The suffix, or `format`, picks svg, png, pdf or dot.
     layout : str, optional
-        "textbook", or an engine of Graphviz: "dot", "neato", "fdp", "sfdp", "circo", "twopi" or "osage". Without it the
-        layout is the textbook's, unless most nodes have a `pos`, or a longitude and a latitude: then they stand as on
-        that map. "neato" and "fdp" keep positions too.
+        "textbook", or an engine of Graphviz: "dot", "neato", "fdp", "sfdp", "circo", "twopi" or "osage". Without it,
+        the graph's own attribute `layout` counts. Without either it is the textbook's, unless most nodes have a `pos`,
+        or a longitude and a latitude: then they stand as on that map. "neato" and "fdp" keep positions too.
     data_labels : bool
         Show each block's data, and the rates of a state graph.
     results : bool

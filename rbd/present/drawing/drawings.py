@@ -19,7 +19,7 @@ from rbd.present.drawing.layout.free import lay_out_graph
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.networks import diagram_graph
 from rbd.present.drawing.options import ENGINES, LIMIT, TEXTBOOK, Options
-from rbd.present.drawing.placing import Placing, layout_named, placing
+from rbd.present.drawing.placing import Placing, layout_named, own_layout, placing
 from rbd.present.drawing.rendering import Drawing
 from rbd.present.drawing.sheets import sheet
 from rbd.present.drawing.states import state_graph, state_legend, state_scene
@@ -112,11 +112,17 @@ def _of_states(subject: AnyModel | Solution, graph: States, options: Options, li
 
 
 def _placed(contents: Structure | Tree, styles: Mapping[Any, Attributes], size: int, options: Options) -> Placing:
-    """An engine that is asked for has a limit of its own."""
-    placed = placing(options.layout, styles)
-    if options.layout in ENGINES and options.limit is None and len(placed.positions) < len(styles):
-        remedy = f"That is the limit of {placed.layout}: use --layout sfdp or textbook"
-        _check_size(contents, size, ENGINES[placed.layout], remedy)
+    """An engine has a limit of its own. Past it, one that only the model names gives way, so that a report is drawn."""
+    layout = options.layout or own_layout(contents.style)
+    placed = placing(layout, styles)
+    if layout not in ENGINES or len(placed.positions) == len(styles) or size <= ENGINES[layout]:
+        return placed
+    if options.layout is None:
+        note = f"The model is too large for its layout={layout}. To have that anyway, give --layout and --limit."
+        usual = placing(None, styles)
+        return usual._replace(notes=(note, *usual.notes))
+    if options.limit is None:
+        _check_size(contents, size, ENGINES[layout], f"That is the limit of {layout}: use --layout sfdp or textbook")
     return placed
 
 

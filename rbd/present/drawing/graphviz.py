@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import re
 import unicodedata
 import warnings
@@ -23,6 +24,17 @@ def graph_of(text: str) -> Iterator[Any]:
             yield pygraphviz.AGraph(string=text)
         except (OSError, ValueError) as error:
             raise Error(f"Graphviz could not draw the model ({error}). Write the drawing as DOT instead.") from None
+
+
+@contextlib.contextmanager
+def hushed() -> Iterator[None]:
+    """This build of sfdp writes to the process's own error stream that it cannot remove overlaps, even unasked."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):  # a process may have no such stream
+            stack.callback(os.close, kept := os.dup(2))
+            stack.callback(os.dup2, kept, 2)
+            os.dup2(stack.enter_context(open(os.devnull, "wb")).fileno(), 2)
+        yield
 
 
 @lru_cache(maxsize=256)

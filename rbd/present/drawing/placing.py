@@ -28,6 +28,11 @@ def layout_named(given: object) -> str | None:
     return name
 
 
+def own_layout(style: Attributes) -> str | None:
+    """That which the graph's attribute `layout` names. Graphviz has more engines, and those are passed over."""
+    return name if (name := str(style.get("layout")).strip().lower()) in LAYOUTS else None
+
+
 def placing(layout: str | None, styles: Mapping[Any, Attributes]) -> Placing:
     """`styles` are those of the nodes that are drawn. Unless one is named, it is a map if most have their own place."""
     if layout is not None and layout not in _KEEPING:

@@ -18,7 +18,8 @@ from rbd.model.standby_conditions import condition_text
 
 _DATA_DIGITS = 9
 _DECIMAL = re.compile(r"(?<![\w.])\d+(\.\d+(e-?\d+)?|e-?\d+)")
-_GREEK = re.compile(r"\b(lambda|lam|mu)(?:_?([0-9]+)\b|\b|(?=_))")
+_GREEK = re.compile(r"\b(lambda|lam|mu)(?=[0-9]*\b|_)")
+_INDEXED = re.compile(r"\b([^\W\d_])_?([0-9]+)\b")
 _LOW_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # For an attribute: what it is called, and what stands before the unit of time, if it has one.
 _CALLED = {
@@ -76,12 +77,13 @@ def _as_given(value: float) -> str:
 
 
 def expression(text: str, kept: Collection[str] = ()) -> str:
-    """`2*lambda_1` as 2λ₁. The `kept` parts stay as they are."""
+    """`2*lambda_1` as 2λ₁, and `q4` as q₄. The `kept` parts stay as they are."""
     if kept:
         parts = re.split(f"({'|'.join(map(re.escape, sorted(kept, key=len, reverse=True)))})", text)
         return "".join(part if i % 2 else expression(part) for i, part in enumerate(parts))
     text = _DECIMAL.sub(lambda found: _as_given(float(found[0])), text)
-    text = _GREEK.sub(lambda found: "λμ"[found[1] == "mu"] + (found[2] or "").translate(_LOW_DIGITS), text)
+    text = _GREEK.sub(lambda found: "λμ"[found[1] == "mu"], text)
+    text = _INDEXED.sub(lambda found: found[1] + found[2].translate(_LOW_DIGITS), text)
     return re.sub(r"(?<![\w.-])([0-9.]+)\*(?=[λμ(])", r"\1", text).replace("*", "·").replace(" - ", " − ")
 
 

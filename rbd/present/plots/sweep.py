@@ -15,7 +15,7 @@ from rbd.base.errors import InputError, quoted
 from rbd.base.values import REAL, quantity_of
 from rbd.laws.law import Law, NamedLaw
 from rbd.model.as_model import AnyModel, contents_of
-from rbd.model.changes import can_set, unknown_name
+from rbd.model.changes import can_set, name_in, unknown_name
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import CERTAIN, LOGARITHMIC, OVERALL, at_time, axis_label, only_fixed, series_of
 
@@ -55,6 +55,7 @@ def sweep_of(given: Any, models: Sequence[AnyModel], unit: str, points: int) -> 
 
 def _datum(name: str, models: Sequence[AnyModel]) -> str:
     """Which datum of a block it is, or is a symbol for; empty if that is not one."""
+    name = name_in(contents_of(models[0]), name)
     if not any(name in contents_of(model).settable() for model in models):
         return name.rpartition(".")[2]
     blocks = [block for model in models for block in model.blocks.values()]

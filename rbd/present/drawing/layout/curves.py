@@ -10,6 +10,7 @@ from rbd.present.drawing.layout.joints import straight
 from rbd.present.drawing.layout.scene import Point, Shape
 
 _STEP, _MOST_SAMPLES = 4.0, 600
+_CORNER = 12.0  # the radius that Graphviz gives a rounded box
 _STUB = 7.0  # the straight end of an arrow
 
 
@@ -50,6 +51,11 @@ def leaving(curve: Array, shapes: Sequence[Shape], start: float, stop: float) ->
 
 
 def _holds(shape: Shape, points: Array) -> Array:
+    if "rounded" in shape.look.get("style", "") and shape.look.get("shape", "box") == "box":
+        radius = min(_CORNER, shape.width / 3, shape.height / 3)
+        past = np.abs(points - (shape.x, shape.y)) - (shape.width / 2 - radius, shape.height / 2 - radius)
+        within: Array = np.hypot(*np.maximum(past, 0).T) <= radius
+        return within
     away = np.abs(points - (shape.x, shape.y)) / (max(shape.width, 1e-9) / 2, max(shape.height, 1e-9) / 2)
     held: Array = (np.hypot(*away.T) if shape.look.get("shape") in ("circle", "ellipse") else away.max(axis=1)) <= 1
     return held

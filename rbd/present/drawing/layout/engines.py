@@ -3,9 +3,10 @@
 import json
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
-from rbd.present.drawing.graphviz import graph_of
+from rbd.present.drawing.graphviz import graph_of, hushed
 from rbd.present.drawing.layout.arcs import shared_clusters
 from rbd.present.drawing.layout.frames import PAD
 from rbd.present.drawing.layout.graph import Graph, Spot
@@ -25,6 +26,7 @@ def centres_by(engine: str, graph: Graph, pinned: Mapping[int, Point]) -> list[P
     lines = [f"overlap=true; splines=none; start=1; root=n{graph.first}", 'node [shape=box, label="", fixedsize=true]']
     # Sizes are seen to later. osage, which packs each cluster in rows, needs some to go by.
     lines.append("pack=40; node [width=1, height=0.6]" if engine == "osage" else "K=1; node [width=0.1, height=0.1]")
+    lines += ["mode=sgd"] * (engine == "neato" and not pinned)  # its usual method often leaves a ring twisted
     lines += [f'n{i} [pos="{x:.6f},{-y:.6f}!"]' for i, (x, y) in pinned.items()]
     lines += [f"n{i}" for i in range(len(graph.spots))]
     lines += _clusters(graph, graph.spots) if engine == "osage" else ()
@@ -54,17 +56,19 @@ def ranked(graph: Graph) -> Ranked:
         'node [label="", fixedsize=true]',
         "edge [arrowsize=0.7" + ", tailport=s, headport=n" * graph.downwards + "]",
     ]
+    tallest = max(spot.size[1] for spot in spots)
+    spare = [(tallest - spot.size[1]) * graph.downwards for spot in spots]  # below each, so that a row's tops are level
     for i, spot in enumerate(spots):
         (width, height), (shape, *more) = spot.size, spot.scene.shapes
         outline = "ellipse" if shape.look.get("shape") in ("circle", "ellipse") and not more else "box"
-        lines.append(f"n{i} [shape={outline}, width={width / 72:.4f}, height={height / 72:.4f}]")
+        lines.append(f"n{i} [shape={outline}, width={width / 72:.4f}, height={(height + spare[i]) / 72:.4f}]")
     lines += _clusters(graph, spots)
     for i, link in enumerate(edges):
         words = f", label={_room_for(link.words)}" if link.words else ""
         lines.append(f"n{link.tail} -> n{link.head} [id={i}, dir={'forward' if link.arrow else 'none'}{words}]")
     objects, led = _laid_out("digraph", lines, "dot")
 
-    centres = [_points(objects[f"n{i}"]["pos"])[0] for i in range(len(spots))]
+    centres = [(x, y - spare[i] / 2) for i in range(len(spots)) for x, y in _points(objects[f"n{i}"]["pos"])]
     count = len(graph.spots)
     shapes = [spot.scene.shapes[0].moved(*centre) for spot, centre in zip(spots[count:], centres[count:], strict=True)]
     curves = []
@@ -73,6 +77,8 @@ def ranked(graph: Graph) -> Ranked:
         points = _points(text) if (text := led[i].get("pos")) else straight(centres[link.tail], centres[link.head])
         if text and text.startswith("e,"):
             points = [*points[1:-1], *straight(points[-1], points[0])]
+        if graph.downwards:
+            points = _from_foot(points, spots[link.tail], centres[link.tail], tallest)
         curves.append(Run(points, link.look, link.arrow and points[-4] != points[-1]))
         if link.words:
             shapes.append(link.words.moved(*(_points(led[i]["lp"])[0] if "lp" in led[i] else points[1])))
@@ -82,6 +88,13 @@ def ranked(graph: Graph) -> Ranked:
             left, bottom, right, top = map(float, corners.split(","))
             frames.append(Frame(cluster, Box(left, -top, right, -bottom)))
     return Ranked(centres[:count], frames, shapes, curves)
+
+
+def _from_foot(points: list[Point], spot: Spot, centre: Point, row: float) -> list[Point]:
+    """A wire that dot has led from the bottom of the spot's row. To the next row it is straight, where dot's wavers."""
+    foot = centre[0], centre[1] + spot.size[1] / 2
+    below = points if points[-1][1] - points[0][1] > row else straight(points[0], points[-1])
+    return [*straight(foot, below[0])[:-1], *below]
 
 
 def _room_for(words: Shape) -> str:
@@ -106,7 +119,7 @@ def _clusters(graph: Graph, spots: Sequence[Spot]) -> Iterator[str]:
 
 def _laid_out(kind: str, lines: Sequence[str], engine: str) -> tuple[dict[str, Any], dict[int, Any]]:
     """The nodes and clusters by name, and the edges that have an id."""
-    with graph_of("\n".join([f"{kind} {{", *lines, "}"])) as graph:
+    with graph_of("\n".join([f"{kind} {{", *lines, "}"])) as graph, hushed() if engine == "sfdp" else nullcontext():
         found = json.loads(graph.draw(format="json0", prog=engine))
     objects = {each["name"]: each for each in found["objects"]}
     return objects, {int(edge["id"]): edge for edge in found.get("edges", ()) if "id" in edge}
