@@ -9,7 +9,7 @@ from rbd.base.arithmetic import leaves_of, worked_out
 from rbd.base.budget import Budget
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError
-from rbd.base.names import Names
+from rbd.base.names import Labelled, Names
 from rbd.base.values import Parameter
 from rbd.laws.markov import Markov
 from rbd.model.as_model import AnyModel, as_model, contents_of, with_blocks
@@ -43,7 +43,9 @@ def to_state_graph(model: Any, *, top: str | None = None, lump: bool = True, bud
     kept = {key: getattr(contents, key) for key in ("default_time", "time_unit", "where", "files")}
     law = Markov(law.states, law.up, {i: worked_out(x) for i, x in law.initial.items()}, law.arrows, law.rates)
     notes = ["Uncertain probabilities of the start are taken at their means."] * (Uncertain in map(type, start))
-    return as_model(States.of(law, contents.name, notes=notes, **kept))
+    labels = law.states.labels if isinstance(law.states, Labelled) else {}
+    styles = {name: {"label": text.replace("\\", "\\\\").replace("\n", "\\n")} for name, text in labels.items()}
+    return as_model(States.of(law, contents.name, notes=notes, state_styles=styles, **kept))
 
 
 def _with_named_draws(model: AnyModel) -> AnyModel:

@@ -25,7 +25,13 @@ class Labelled(list[str]):
 
     def __init__(self, names: Iterable[str] = ()) -> None:
         super().__init__(names)
-        self.labels: dict[str, str] = {}
+        self.labels: dict[Hashable, str] = {}
+
+
+def labels_of(names: Iterable[Hashable]) -> dict[Hashable, str]:
+    """What each is called in a table."""
+    labels = names.labels if isinstance(names, Labelled) else {}
+    return {name: labels[name].replace("\n", " ") if name in labels else str(name) for name in names}
 
 
 class Names:

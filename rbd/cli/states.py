@@ -9,6 +9,7 @@ from rbd.analysis.solution.solution import Solution, solve
 from rbd.analysis.state_graphs import to_state_graph
 from rbd.base.budget import interrupted
 from rbd.base.errors import TooLargeError, counted
+from rbd.base.names import labels_of
 from rbd.cli import options, output
 from rbd.cli.output import Answer, written
 from rbd.cli.subject import Subject
@@ -59,9 +60,10 @@ def states(
 
     def show() -> None:
         table = [["", "state", "", *([*(f"at {written(t)}" for t in times), "long run"] if columns else ())]]
+        labels = list(labels_of(contents_of(graph).law.states).values())
         for i, row in enumerate(rows[:_MOST_SHOWN]):
             chances = [*row["probabilities"], row["steady_probability"]] if columns else []
-            table.append([f"p_{i}", row["state"], "up" if row["up"] else "down", *map(written, chances)])
+            table.append([f"p_{i}", labels[i], "up" if row["up"] else "down", *map(written, chances)])
         output.print_table(table, left=3)
         for lines in filter(None, (equations, solved)):
             print("", *lines, sep="\n")

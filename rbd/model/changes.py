@@ -34,7 +34,7 @@ def _cause_of(contents: Contents, name: str) -> CommonCause | None:
 
 
 def name_in(contents: Contents, name: str) -> str:
-    """As the model spells what may be set: λ₄ is its symbol λ4, unless it has a house event or the like of that name."""
+    """As the model spells what may be set: λ₄ is its symbol λ4, unless a house event or the like is called λ₄."""
     return symbol if name not in contents.settable_set and (symbol := symbol_name(name)) in contents.users else name
 
 

@@ -59,7 +59,7 @@ def test_a_drawing_can_be_restyled(read, tmp_path):
     "path", sorted([*MODELS.glob("*.dot"), *MODELS.glob("*.xml"), *MODELS.glob("repair/*")]), ids=lambda path: path.stem
 )
 def test_each_example_is_drawn_whole_and_clear(path):
-    shown = drawn(model := rbd.load(path))
+    shown = drawn(model := rbd.load(path), layout="textbook")
     shown.check_geometry()
     if isinstance(model, rbd.StateGraph):
         assert len(shown.of("state")) == len(model.states) and all(shown.transitions().values())

@@ -21,15 +21,22 @@ def _word(count: int) -> str:
     return _WORDS[count] if count < len(_WORDS) else str(count)
 
 
+def _called(names: Sequence[str]) -> str:
+    """What must stand before them, lest "3 down" be read as a count."""
+    return ("block " if len(names) == 1 else "blocks ") * names[0].isdigit()
+
+
 def units_down(block: Block, broken: int, like: Sequence[str]) -> str:
-    """Of a group; or of the blocks `like`, which it stands for."""
+    """Of a block or a group; or of the blocks `like`, which it stands for."""
+    if block.units == 1:
+        return f"{_called([block.name])}{block.name} down"
     whole = "both" if block.units == 2 else f"all {_word(block.units)}"
     count = whole if broken == block.units else f"{_word(broken)} of {_word(block.units)}"
     if not like:
-        return f"{block.name}: {count} down"
+        return f"{_called([block.name])}{block.name}: {count} down"
     if len(like) > _MOST_NAMED:
-        return f"{like[0]}, …, {like[-1]}: {count} down"
-    return f"{listed(like)} down" if broken == block.units else f"{_word(broken)} of {listed(like)} down"
+        return f"{_called(like)}{like[0]}, …, {like[-1]}: {count} down"
+    return f"{_word(broken)} of " * (broken < block.units) + f"{_called(like)}{listed(like)} down"
 
 
 def any_of(like: Sequence[str]) -> str:

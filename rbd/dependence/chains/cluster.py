@@ -177,7 +177,7 @@ class Cluster:
         for block, units in zip(self.blocks, state.members, strict=True):
             if isinstance(block.life, Markov):
                 found.append(f"{block.name}: {block.life.states[units.inner]}")
-            elif units.broken and block.units > 1 and lumped is not None:
+            elif units.broken and lumped is not None:
                 found.append(units_down(block, units.broken, lumped.get(block.name, ())))
             elif units.broken:
                 found.append(f"{block.name} down" if block.units == 1 else f"{units.broken} of {block.name} down")

@@ -235,7 +235,7 @@ class Generator:
 
         fresh = Names(())
         names = Labelled(fresh.unique(text or "all up") for text in texts(", ", None))
-        if any(block.units > 1 for block in self._members.values()):
+        if any(block.units > 1 or block.name.isdigit() for block in self._members.values()):
             lumped = {self._reading[x[0]][1][0]: [self._blocks[n].name for n in x] for x in self.alike if len(x) > 1}
             fresh = Names(())
             labels = (fresh.unique(text or "all up") for text in texts(";\n", lumped))

@@ -19,6 +19,7 @@ def diagram_graph(structure: Structure, marks: Marks, placed: Placing, *, data: 
     symbols = Symbols(structure, marks, data, free=True)
     structure = symbols.structure
     number = {name: i for i, name in enumerate(structure.nodes)}
+    symbols.named |= placed.positions.keys()  # the places on a map have their names, whatever the links are called
     spots = [
         _spot(symbols, name, node)._replace(clusters=symbols.homes.get(name, ()), position=placed.positions.get(name))
         for name, node in structure.nodes.items()
@@ -86,7 +87,7 @@ def _route(structure: Structure, marks: Marks) -> set[int]:
 
     there: dict[Hashable, set[int]] = defaultdict(set)
     for i, edge in enumerate(structure.edges):
-        if edge.tail != edge.head and all(map(conducts, (edge, *(structure.nodes[end] for end in edge[:2])))):
+        if edge.tail != edge.head and conducts(edge) and all(conducts(structure.nodes[end]) for end in edge[:2]):
             there[edge.tail].add(i)
             there[edge.head].add(i)
     loose = list(there)

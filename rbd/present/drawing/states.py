@@ -3,7 +3,6 @@
 import math
 from collections import Counter, defaultdict
 
-from rbd.base.names import Labelled
 from rbd.base.quantities import spelling
 from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
@@ -50,11 +49,11 @@ def _symbols(graph: States, marks: Marks, data: bool) -> tuple[list[State], list
         for ends in [(law.states[tail], law.states[head])]
     ]
 
-    labels, texts = law.states.labels if isinstance(law.states, Labelled) else {}, []
+    texts = []
     for i, name in enumerate(law.states):
         chance = law.initial.get(i)
         start = None if chance is None else "start" if chance == 1 else f"start {wording.number(chance)}"
-        title = captions.title(labels.get(str(name), str(name)), graph.state_styles.get(name, {}), name, 10)
+        title = captions.title(str(name), graph.state_styles.get(name, {}), name, 10)
         texts.append([*title, *captions.small([start]), *captions.findings(str(i))])
     width, height = _common_size(texts, max(Counter(end for ends in rates for end in ends).values(), default=0))
 

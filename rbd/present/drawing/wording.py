@@ -76,6 +76,11 @@ def _as_given(value: float) -> str:
     return written if math.isclose(float(written), value, rel_tol=1e-14) else number(value, _digits(1 - value))
 
 
+def with_subscripts(text: str) -> str:
+    """The digits after a symbol's one letter are set low."""
+    return _INDEXED.sub(lambda found: found[1] + found[2].translate(_LOW_DIGITS), text)
+
+
 def expression(text: str, kept: Collection[str] = ()) -> str:
     """`2*lambda_1` as 2λ₁, and `q4` as q₄. The `kept` parts stay as they are."""
     if kept:
@@ -83,7 +88,7 @@ def expression(text: str, kept: Collection[str] = ()) -> str:
         return "".join(part if i % 2 else expression(part) for i, part in enumerate(parts))
     text = _DECIMAL.sub(lambda found: _as_given(float(found[0])), text)
     text = _GREEK.sub(lambda found: "λμ"[found[1] == "mu"], text)
-    text = _INDEXED.sub(lambda found: found[1] + found[2].translate(_LOW_DIGITS), text)
+    text = with_subscripts(text)
     return re.sub(r"(?<![\w.-])([0-9.]+)\*(?=[λμ(])", r"\1", text).replace("*", "·").replace(" - ", " − ")
 
 

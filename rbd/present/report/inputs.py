@@ -1,10 +1,12 @@
 """The table of a report's inputs."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
 from rbd.base.errors import listed, names, quoted
-from rbd.base.values import as_given, as_text
+from rbd.base.names import labels_of
+from rbd.base.values import as_given, as_text, symbols_in
 from rbd.laws.markov import Markov
 from rbd.model.block import Block, block_of, described, held_data, service_of
 from rbd.model.diagrams.data import Edge, Node, Structure
@@ -13,6 +15,7 @@ from rbd.model.sketch.blocks import label_text
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
 from rbd.present.documents.document import Heading, Item, Paragraph, Table, written
+from rbd.present.drawing.wording import with_subscripts
 from rbd.present.report.findings import Findings
 
 MOST_INPUTS, MOST_STATES = 2000, 200
@@ -49,7 +52,24 @@ def input_columns(found: Findings) -> dict[str, list[str]]:
     columns[REPAIR] = [_pairs(said, REPAIR_KEYS).removeprefix("repair=") for said in services]
     columns["Upkeep"] = [_pairs(said, _UPKEEP) for said in services]
     columns[_AS_GIVEN] = [_with_units(block, found.unit) for block in blocks]
+    for head in (FAILURE, "Redundancy", REPAIR, "Upkeep", _AS_GIVEN):
+        for i, block in enumerate(blocks):
+            cell = _with_symbols(columns[head][i], block.parameters)
+            columns[head][i] = _rounded(cell) if columns[_AS_GIVEN][i] and head != _AS_GIVEN else cell
     return {head: cells for head, cells in columns.items() if any(cells)}
+
+
+def _with_symbols(text: str, symbols: Collection[str]) -> str:
+    """λ4 is λ₄, which is the same symbol; and one that is named after its key stands alone, as p does for p=p."""
+    if not symbols:
+        return text
+    text = re.sub(r"\b(\w+)=(\1)(?=[,)]|$)", r"\2", text, flags=re.IGNORECASE)
+    return re.sub(r"\b[^\W_]+\b", lambda word: with_subscripts(word[0]) if word[0] in symbols else word[0], text)
+
+
+def _rounded(text: str) -> str:
+    """Without the last digits that a change of unit leaves. A chance near 1 needs all of its own."""
+    return re.sub(r"(?<![\w.])(?!0\.9)\d+\.\d{11,}(e-?\d+)?", lambda x: as_text(float(f"{float(x[0]):.10g}")), text)
 
 
 def _with_units(block: Block, unit: str) -> str:
@@ -83,7 +103,7 @@ def inputs_section(found: Findings) -> Iterator[Item]:
 
 
 def _transitions(graph: Markov, unit: str) -> Iterator[Item]:
-    states = [str(state) for state in graph.states]
+    states = list(labels_of(graph.states).values())
     starts = [quoted(states[i]) + f" with the probability {as_text(p)}" * (p < 1) for i, p in graph.initial.items()]
     down = [state for state, up in zip(states, graph.up, strict=True) if not up]
     yield Paragraph(f"It starts in {listed(starts)}, and is down in {names(down) if down else 'no state'}.")
@@ -92,7 +112,7 @@ def _transitions(graph: Markov, unit: str) -> Iterator[Item]:
             states[tail],
             states[head],
             _spelt(rate, unit),
-            written(rate, 10) if isinstance(rate, float) else as_text(rate),
+            written(rate, 10) if isinstance(rate, float) else _with_symbols(as_text(rate), symbols_in(rate)),
         ]
         for tail, head, rate in graph.transitions()[:MOST_STATES]
     ]

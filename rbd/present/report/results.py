@@ -9,6 +9,8 @@ import numpy as np
 from rbd.analysis.figures import FIGURES
 from rbd.analysis.solution.repair import state_probabilities
 from rbd.base.arrays import Array
+from rbd.base.names import labels_of
+from rbd.model.as_model import contents_of
 from rbd.model.states.state_graph import StateGraph
 from rbd.present.documents.document import Heading, Item, Paragraph, Picture, Table, between, written
 from rbd.present.plots.chart import Chart
@@ -79,9 +81,10 @@ def _life(found: Findings) -> Iterator[Item]:
 
 def _states(found: Findings, model: StateGraph) -> Iterator[Item]:
     moments = {f"Probability{found.when}": found.times[0]} | ({"In the long run": np.inf} if found.steady else {})
+    labels = labels_of(contents_of(model).law.states)
     chances = [state_probabilities(found.view, time) for time in moments.values()]
     rows = [
-        [str(state), "up" if up else "down", *(written(column[state]) for column in chances)]
+        [labels[state], "up" if up else "down", *(written(column[state]) for column in chances)]
         for state, up in islice(model.states.items(), MOST_STATES)
     ]
     yield Heading("States" if len(rows) == len(chances[0]) else f"The first {len(rows)} states", 2, "states")

@@ -31,7 +31,7 @@ def lay_out_graph(graph: Graph, engine: str) -> Scene:
         if link.tail != link.head:
             pair = min(link.tail, link.head), max(link.tail, link.head)
             between[pair] = max(between.get(pair, (0, 0)), room_between(link))
-    tried = []
+    tried: list[tuple[int, int, int, Scene]] = []
     for zoom in _ZOOMS:
         scene, costs = _around(graph, spread(points, sizes, between, zoom, exact=any(x.position for x in graph.spots)))
         covered, struck = (sum(cost >= least for cost in costs) for least in (COVERS, STRIKES))
