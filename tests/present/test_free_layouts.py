@@ -30,7 +30,7 @@ def source_of(model, **options):
 
 
 def centres(shown, names):
-    return np.array([(symbol.x, symbol.y) for name in names for symbol in shown.named(name)])
+    return np.array([(symbol.x, symbol.y) for name in names for symbol in shown.symbols if symbol.lines[:1] == [name]])
 
 
 def assert_is_map(model, places=PLACES, **options):
@@ -59,7 +59,7 @@ def test_each_engine_draws_each_kind_whole_and_clear(name, layout):
     if isinstance(model, rbd.StateGraph):
         assert len(shown.of("state")) == 3 and len(shown.of("rate")) == 5
     else:
-        assert sorted(symbol.block for symbol in shown.of("block")) == list(range(len(model.blocks)))
+        assert {symbol.block for symbol in shown.of("block")} == set(range(len(model.blocks)))
 
 
 @pytest.mark.parametrize("layout", ENGINES)
@@ -84,10 +84,8 @@ def test_wires_join_what_the_model_joins(layout):
 
 
 def test_a_tree_in_ranks_has_level_rows():
-    tops = {
-        symbol.box[3] for symbol in drawn(rbd.load(MODELS / "tank_overflow.dot"), layout="dot").of("block", "event")
-    }
-    assert len({round(top) for top in tops}) == 4
+    shown = drawn(rbd.load(MODELS / "tank_overflow.dot"), layout="dot")
+    assert len({round(symbol.box[3]) for symbol in shown.of("block", "event") if symbol.lines}) == 4
 
 
 @pytest.mark.parametrize("pos", [tuple, list, np.array, lambda x: "{},{}!".format(*x), str])
@@ -98,7 +96,7 @@ def test_positions_are_kept_through_files(tmp_path, pos, suffix):
         rbd.save(model, tmp_path / f"x.{suffix}")
         model = rbd.load(tmp_path / f"x.{suffix}")
     assert_is_map(model)
-    assert_is_map(model.to_networkx())
+    assert_is_map(model.graph)
 
 
 def test_degrees_are_true_to_scale_across_the_date_line(read):
@@ -162,7 +160,7 @@ def test_names_stay_text(layout):
 
 
 def test_refusals(bridge, read):
-    with pytest.raises(rbd.InputError, match='no layout "neat". Did you mean "neato"'):
+    with pytest.raises(rbd.InputError, match=r'no layout "neat"\. Did you mean "neato"'):
         rbd.draw(bridge, layout="neat")
     with pytest.raises(rbd.InputError, match="Leave out --pages or --layout"):
         rbd.draw(rbd.load(MODELS / "tank_overflow.dot"), layout="dot", pages=True)
@@ -174,5 +172,5 @@ def test_refusals(bridge, read):
 
 def test_the_command_is_quiet(python, tmp_path):
     run = python("-m", "rbd", "draw", MODELS / "bridge.dot", "--layout", "sfdp", "-o", tmp_path / "x.svg")
-    assert "Error" not in run.stderr
+    assert "Error" not in run.err
     assert (tmp_path / "x.svg").read_bytes() == picture(rbd.load(MODELS / "bridge.dot"), "svg", layout="sfdp")

@@ -9,9 +9,7 @@ from pytest import approx
 
 import rbd
 
-PAIR = (
-    'digraph { in -> 1 -> out; in -> 2 -> out; 1 [rate="1.956/year", mttr="12 h"]; 2 [rate="1.956/year", mttr="12 h"] }'
-)
+PAIR = 'digraph { node [rate="1.956/year", mttr="12 h"]; in -> 1 -> out; in -> 2 -> out }'
 
 
 def data_of(model, name="a"):

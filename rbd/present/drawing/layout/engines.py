@@ -32,6 +32,8 @@ def centres_by(engine: str, graph: Graph, pinned: Mapping[int, Point]) -> list[P
     lines += _clusters(graph, graph.spots) if engine == "osage" else ()
     pairs = dict.fromkeys(tuple(sorted(link[:2])) for link in graph.links if link.tail != link.head)
     lines += [f"n{a} -- n{b}" for a, b in pairs]
+    if engine == "sfdp":  # it takes random numbers before it seeds them, so a small layout goes first and seeds them
+        _laid_out("graph", ["start=1; a -- b -- c"], engine)
     objects, _ = _laid_out("graph", lines, engine)
     found = [(x / 72, y / 72) for i in range(len(graph.spots)) for x, y in _points(objects[f"n{i}"]["pos"])]
     anchor = next(iter(pinned), None)  # the engine moves the whole to the origin
