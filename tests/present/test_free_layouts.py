@@ -104,6 +104,13 @@ def test_degrees_are_true_to_scale_across_the_date_line(read):
     assert_is_map(read(SQUARE.format("label=x", said)), {"a": (0, 0), "b": (2, 2), "c": (2, 0), "d": (5, 1)})
 
 
+def test_degrees_and_the_layout_count_as_read(cli, dot_file):
+    run = cli(
+        "check", dot_file(SQUARE.format("layout=neato", "a [lon=1, lat=2]; b [Longitude=2, Latitude=3]")), "--strict"
+    )
+    assert run.status == 0 and "ignored" not in run.out + run.err
+
+
 def test_a_layout_that_is_named_goes_before_the_map(read):
     plain, placed = (read(SQUARE.format("label=x", said)) for said in ("", POSITIONS))
     for layout in ("textbook", "circo"):

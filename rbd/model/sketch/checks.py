@@ -13,6 +13,7 @@ from rbd.laws.parse import LAW_KEYS
 from rbd.model.contents import FORMAT_VERSION
 from rbd.model.service import NEWER_KEYS, REPAIR_KEYS, SERVICE_KEYS, is_ours
 from rbd.model.sketch.blocks import Claim
+from rbd.model.sketch.positions import DEGREES
 from rbd.model.sketch.sketch import CAUSE_KEYS, MEANINGFUL, OF_THE_GRAPH, Attributes, Item, Sketch, is_blank
 from rbd.model.sketch.spelling import DRAWN, FOR_FAULT_SEARCH, KINDS, OTHER_WORDS
 
@@ -169,7 +170,7 @@ class Checks:
             if key in self._seen or (key in NEWER_KEYS and is_ours(key, attributes[key])):
                 continue
             self._seen.update({key} - NEWER_KEYS)
-            if key in MEANINGFUL or key in DRAWN or key in (*FOR_FAULT_SEARCH, "time_unit"):
+            if key in MEANINGFUL or key in DRAWN or key.lower() in DEGREES or key in (*FOR_FAULT_SEARCH, "time_unit"):
                 continue
             # A networkx graph may carry any data, so there only a likely slip is worth a note.
             word = re.sub(r"[ -]", "_", key.lower())

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 _LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng"), ("latitude", "lat")
+DEGREES = frozenset(_LONGITUDE + _LATITUDE)  # in any case
 _NUMPY = re.compile(r"np\.\w+\(([^()]*)\)")  # as a tuple of numpy's numbers is printed
 _LONGEST, _FARTHEST = 200, 1e100
 
