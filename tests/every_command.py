@@ -132,7 +132,8 @@ def fault_of(arguments):
             status = stop.code or 0
         except Exception:
             return traceback.format_exc(limit=-4)
-    if status not in (0, 2, 3) or "Traceback" in err.getvalue() or err.getvalue().startswith("Usage:"):
+    usual = (0, 2, 3, 4) if "--require" in arguments else (0, 2, 3)  # 4: the requirement is not met
+    if status not in usual or "Traceback" in err.getvalue() or err.getvalue().startswith("Usage:"):
         return f"status {status}: {err.getvalue()}"
     if status == 2 and (out.getvalue() or not err.getvalue()):
         return f"a refusal with output, or without a message: {out.getvalue()}"
