@@ -3,14 +3,17 @@
 import math
 from collections import Counter, defaultdict
 
-from rbd.base.values import as_text
+from rbd.base.quantities import spelling
 from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.present.drawing import styles, wording
 from rbd.present.drawing.captions import Captions
+from rbd.present.drawing.layout.frames import Frames
+from rbd.present.drawing.layout.graph import Graph, Link, Spot
 from rbd.present.drawing.layout.scene import Scene, Shape
 from rbd.present.drawing.layout.states import State, Transition, lay_out_states
 from rbd.present.drawing.marks import Marks
+from rbd.present.drawing.placing import Placing
 from rbd.present.drawing.text import Line, label, wrapped
 
 _TEXT_WIDTH, _RATE_WIDTH = 72, 120
@@ -20,11 +23,26 @@ _RING = 3.0
 
 
 def state_scene(graph: States, marks: Marks, *, data: bool, limit: int) -> Scene:
+    return lay_out_states(*_symbols(graph, marks, data), limit)
+
+
+def state_graph(graph: States, marks: Marks, placed: Placing, *, data: bool) -> Graph:
+    """For a layout other than the textbook's."""
+    states, transitions, frames = _symbols(graph, marks, data)
+    spots = [
+        Spot(Scene(shapes=[state.shape]), state.clusters, position=placed.positions.get(name))
+        for name, state in zip(graph.law.states, states, strict=True)
+    ]
+    links = [Link(a, b, look, True, words=words if words.width else None) for a, b, words, look in transitions]
+    return Graph(spots, links, frames, min(graph.law.initial))
+
+
+def _symbols(graph: States, marks: Marks, data: bool) -> tuple[list[State], list[Transition], Frames]:
     law, captions = graph.law, Captions(graph, marks, data=data, width=_TEXT_WIDTH)
     frames, homes = styles.frames_of(graph)
     rates = defaultdict(list)
     for tail, head, rate in law.transitions():
-        rates[tail, head].append(wording.expression(as_text(rate)))
+        rates[tail, head].append(wording.value_text(rate, graph.time_unit))
     transitions = [
         _transition(tail, head, " + ".join(terms) if data else None, graph.arrow_styles.get(ends, {}))
         for (tail, head), terms in rates.items()
@@ -48,17 +66,19 @@ def state_scene(graph: States, marks: Marks, *, data: bool, limit: int) -> Scene
             inner = Shape(width - 2 * _RING, height - 2 * _RING, look | {"class": "ring"})
             shape = shape._replace(look={**shape.look, "class": "state down", "fillcolor": "none"}, parts=[inner])
         states.append(State(shape, homes.get(name, ()), i in law.initial, not up))
-    return lay_out_states(states, transitions, frames, limit)
+    return states, transitions, frames
 
 
 def state_legend(graph: States, *, data: bool) -> list[str]:
     down = ["A double ring marks a state in which the system is down."] * (not graph.law.up.all())
-    return [" ".join(down + [f"Rates are in 1{wording.per(graph.time_unit)}."] * data)]
+    bare = [spelling(rate, graph.time_unit) is None for rate in graph.law.rates]
+    which = "Rates" if all(bare) else "Rates without a unit"
+    return [" ".join(down + [f"{which} are in 1{wording.per(graph.time_unit)}."] * (data and any(bare)))]
 
 
 def _transition(tail: int, head: int, rate: str | None, style: Attributes) -> Transition:
     own = styles.own_label(style, "")
-    lines = wrapped(own, _RATE_WIDTH, styles.SMALL) if own and own != rate else []
+    lines = wrapped(own, _RATE_WIDTH, styles.SMALL) if own and rate not in (own, wording.expression(own)) else []
     lines += wrapped(rate or "", _RATE_WIDTH, 10)
     words = styles.words(lines, {"class": "rate", **styles.font_look(style)})
     return Transition(tail, head, words, {"class": "arrow", **styles.wire_look(style)})
