@@ -32,6 +32,7 @@ PUMPS, DUPLEX = "models/pump_station.dot -t 1000", "models/repair/duplex.dot -t 
 COMMANDS = [
     *(f"{name} {PUMPS}" for name in ("explain", "bounds", "cuts", "paths", "importance", "gain", "plot")),
     *(f"{name} models/bridge.dot" for name in ("formula", "classify", "check")),
+    f"formula {PUMPS} --form leading",
     f"solve {PUMPS} --life 0.9",
     f"solve {PUMPS} --require 'unreliability < 0.5'",
     f"compare {PUMPS} --failed pump_a",
@@ -123,7 +124,8 @@ def surface():
 
 def test_the_public_surface_only_grows():
     pinned, now = set(PINNED.read_text(encoding="utf-8").splitlines()), surface()
-    assert not pinned - now, "a released name is gone or changed"
+    now_optional = {re.sub(r"=\S+ at", " at", line) for line in now}
+    assert not pinned - now - now_optional, "a released name is gone or changed"
     assert not now - pinned, "a new name is kept for good: check it, and run python tests/test_promises.py"
 
 

@@ -136,7 +136,7 @@ class Figure(NamedTuple):
         return None if (value := self.of(view, at)) is None else (value, value)
 
 
-_ALL = "simulation uncertainty"
+_ALL, _DRAWN = "goal simulation uncertainty", "simulation uncertainty"
 FIGURES = {
     row.name: row
     for row in (
@@ -146,8 +146,8 @@ FIGURES = {
         Figure("unavailability", "unavailability", "number", _at_a_time, _always, Q, _ALL, letter="U"),
         Figure("density", "failure density", "rate", _until_failure, _ages, letter="f"),
         Figure("hazard", "hazard", "rate", _until_failure, _ages, letter="h"),
-        Figure("mean_availability", "mean availability", "number", _up_to_a_time, _repaired, P, _ALL),
-        Figure("mean_unavailability", "mean unavailability", "number", _up_to_a_time, _repaired, Q, _ALL),
+        Figure("mean_availability", "mean availability", "number", _up_to_a_time, _repaired, P, _DRAWN),
+        Figure("mean_unavailability", "mean unavailability", "number", _up_to_a_time, _repaired, Q, _DRAWN),
         Figure("failure_frequency", "failure frequency", "rate", _at_a_time, _counted, letter="w"),
         Figure("expected_failures", "expected failures", "number", _up_to_a_time, _counted, None, "simulation"),
         Figure(
@@ -157,7 +157,7 @@ FIGURES = {
             _in_the_long_run,
             _steady,
             P,
-            "uncertainty",
+            "goal uncertainty",
             letter="A",
         ),
         Figure(
@@ -167,7 +167,7 @@ FIGURES = {
             _in_the_long_run,
             _steady,
             Q,
-            "uncertainty",
+            "goal uncertainty",
             letter="U",
         ),
         Figure(

@@ -38,7 +38,7 @@ def report(
     times = subject.times(time)
     with output.libraries_silenced():
         view, made = write_report(subject.model, path, format, times, title, limit, top, subject.budget, live=live)
-    notes = [*view.notes, *filter(None, [view.lacks_numbers]), *made.notes]
+    notes = [*view.notes, *filter(None, [not view.in_symbols and view.lacks_numbers]), *made.notes]
     return Answer(
         {"notes": notes, "exact": view.exact, "live": made.live, "file": path}, about=view.model, exact=view.exact
     )

@@ -57,7 +57,8 @@ class Modes(Derived):
         if not self.exclusive:
             return (1 - fatal) ** self.units * (1 - lost**self.units)
         if self._timed and (whole := sum(rates := self._rates(exact))) != 0:
-            fatal, lost = (rate / whole * (1 - sympy.exp(-whole * t)) for rate in rates)
+            lost = rates[1] / whole * (1 - (sound := sympy.exp(-whole * t)))
+            return (sound + lost) ** self.units - lost**self.units
         return (1 - fatal) ** self.units - lost**self.units
 
 

@@ -176,7 +176,8 @@ class Systems:
             down = "ends"
         why = obstacle(blocks.values(), stop_when_down=down == "stops")
         if why := "a time reserve" if self._model.time_reserve else why:
-            raise InputError(f"A state graph has constant rates, and cannot hold {why}. {SIMULATE}")
+            remedy = "Give it a value." if why.endswith("symbol") else SIMULATE
+            raise InputError(f"A state graph has constant rates, and cannot hold {why}. {remedy}")
         return Generator(self.given.circuit, self.given.root, blocks, lump=lump).graph(down, named=True)
 
     def _blocks(self, numbers: Iterable[int]) -> _Blocks:

@@ -24,7 +24,7 @@ from rbd.planning.fronts import log_odds
 from rbd.planning.independence import mended, tie_in, up_and_down
 from rbd.planning.subjects import INSIDE, choice_of
 
-MEASURES = [name.replace("_", "-") for name in figures_by("formula")]
+MEASURES = [name.replace("_", "-") for name in figures_by("goal")]
 Pair: TypeAlias = tuple[float, float]
 
 

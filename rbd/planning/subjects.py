@@ -35,6 +35,8 @@ def planned_model(subject: Any) -> AnyModel:
 def as_new(model: AnyModel) -> AnyModel:
     if what := unhandled(processes_of(model.blocks.values()), _PLANNED):
         message = f"a plan is for blocks that are new, and cannot take {what}. Take held and initial_age off."
+        if what := unhandled(processes_of(model.blocks.values()), ~Feature.SIZE):
+            message = f"a plan cannot take {what}. Give it a value, with --set or bind()."
         raise InputError(located(contents_of(model).where, message))
     return model
 

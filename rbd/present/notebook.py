@@ -15,7 +15,7 @@ from rbd.model.model import Model
 from rbd.present.documents.document import Bullets, Item, Paragraph, Table, between, written
 from rbd.present.drawing import picture
 from rbd.present.plots.figures import axis_label
-from rbd.present.report.findings import is_in_symbols, life_figures, steady_figures
+from rbd.present.report.findings import life_figures, steady_figures
 from rbd.present.report.mathematics import formula, in_symbols
 from rbd.present.report.page import LINE, as_fragment
 
@@ -37,7 +37,7 @@ def _of_solution(solved: View) -> list[Item]:
     how = f"exact, by {solved.solved.method}" if solved.exact else "NOT EXACT, but within certain bounds"
     items: list[Item] = [Paragraph(f"Solution for {solved.summary()}: {how}.")]
     notes, rows = list(solved.notes), []
-    if is_in_symbols(solved) and (formulas := in_symbols(solved, LINE, _LONGEST)):
+    if solved.in_symbols and (formulas := in_symbols(solved, LINE, _LONGEST)):
         return items + formulas + [Bullets(notes)] * bool(notes)
     items += formula(solved, LINE, _LONGEST)
     try:

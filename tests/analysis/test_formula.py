@@ -53,8 +53,8 @@ def test_closed_form_mttf_agrees_with_quadrature():
 
 
 def test_closed_form_mttf_says_where_there_is_none():
-    with pytest.raises(rbd.InputError, match='only for exponential laws, and block "w"'):
-        rbd.solve(rbd.Block("w", life=rbd.Weibull(2, 3))).formula(of="mttf")
+    with pytest.raises(rbd.InputError, match='no closed form with the law of "w"'):
+        rbd.solve(rbd.series(rbd.Block("w", life=rbd.Weibull(3, 3)), rbd.Block("e", rate=1))).formula(of="mttf")
     with pytest.raises(rbd.TooLargeError, match="number instead"):
         rbd.solve(rbd.parallel(rbd.Block(f"b{i}", rate=f"r{i}") for i in range(30))).formula(of="mttf")
 

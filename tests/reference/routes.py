@@ -313,7 +313,7 @@ class Check:
         timed = ("density", "hazard", "failure_frequency", "availability")
         lasting = ("life_sd", "mtbf", "mean_down_time", "steady_failure_frequency")
         for figure in (*timed[self.seed % 2 :: 2], *lasting[self.seed % 2 :: 2]):
-            with self.route(f"formula: {figure}"):
+            with self.route(f"formula: {figure}", "unreliability" if FIGURES[figure].of_life else "unavailability"):
                 try:
                     expected = FIGURES[figure].of(view_of(self.solution), LATER if figure in timed else None)
                 except rbd.Error:

@@ -11,7 +11,7 @@ import numpy as np
 
 from rbd.analysis.advice import remedy
 from rbd.analysis.compile import Compiled, compiled
-from rbd.analysis.notes import missing_numbers, never_repaired, on_data
+from rbd.analysis.notes import missing_numbers, never_repaired, not_modelled, on_data
 from rbd.analysis.reducing import Reduced, Way, reduced
 from rbd.base.arithmetic import worked_out
 from rbd.base.arrays import Array, plain
@@ -239,6 +239,12 @@ class View:
     @property
     def lacks_numbers(self) -> str | None:
         return self.lacks_data or self.unsolved
+
+    @property
+    def in_symbols(self) -> bool:
+        """Whether it lacks numbers only because its data are symbols."""
+        whole = all(block.life is not None for block in self.sources) and not not_modelled(self.contents, self.sources)
+        return self.exact and whole and any(block.parameters for block in self.sources)
 
     def require_exact(self) -> None:
         if self.solved.ran_out:

@@ -156,7 +156,8 @@ def _term_by_term(life: View, power: int, *, numeric: bool) -> Expr:
         sums[exponent].append(factor)
     plain, counted = [], []
     for exponent, factors in sums.items():
-        for term in sympy.Add.make_args(sympy.Add(*factors)):
+        whole = sympy.Add(*factors)
+        for term in sympy.Add.make_args(whole if exponent != 0 or sympy.cancel(whole) != 0 else 0):
             if term.has(mark):
                 counted.append((term / mark, exponent))
             elif term != 0:

@@ -178,7 +178,7 @@ def _of_unit(law: Law, time: Expr) -> tuple[_Lead, _Lead]:
         graph = Rare(law.graph, time, law.reserve_in_sympy)
         if isinstance(law, Case):
             lead, frequency = graph.leads(up=True)
-            return _Lead(*lead, frequency), _NO
+            return _Lead(*lead, frequency), _SOUND  # only its holding is read
         down, frequency = graph.leads(up=False)
         return _SOUND if down.order > 0 else _Lead(*graph.leads(up=True)[0]), _Lead(*down, frequency)
     p, q = _without_a_graph(law, time)

@@ -17,6 +17,7 @@ from rbd.base.names import Labelled, Names
 from rbd.base.values import Value
 from rbd.dependence.chains.captions import rates_as_given
 from rbd.dependence.chains.cluster import Cluster, State
+from rbd.dependence.derived_laws import Derived
 from rbd.dependence.processes import Feature, processes_of, unhandled
 from rbd.dependence.rates import rates_of
 from rbd.laws.markov import MOST_STATES, Markov, too_many_states
@@ -39,6 +40,8 @@ def obstacle(blocks: Collection[Block], *, stop_when_down: bool = False) -> str 
     named = {name for block in blocks for name in service_of(block).others()}
     for block in blocks:
         rates, name = rates_of(block), quoted(block.name)
+        if isinstance(block.life, Derived):
+            return f"the number of units of {name}, which is a symbol"
         if isinstance(block.life, Markov):
             if stop_when_down:
                 return f"the state graph of {name}, which cannot be stopped"

@@ -15,11 +15,21 @@ from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, located, names, quoted
 from rbd.base.names import Names
 from rbd.base.units import HOURS, Kind, convert
-from rbd.base.values import PROBABILITY, REAL, Domain, is_number
+from rbd.base.values import POSITIVE, PROBABILITY, REAL, Domain, is_number
 from rbd.formats.open_psa.portable import ABOVE_ZERO, CHANCE, FROM_ZERO, Portable, number, parameter, term
 from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.law import Law, domains_of, values_of
-from rbd.laws.named import ConstantRate, Exponential, FailuresInTime, Fixed, MeanLife, Mixture, Rayleigh, Weibull
+from rbd.laws.named import (
+    ConstantRate,
+    Exponential,
+    FailuresInTime,
+    Fixed,
+    MeanLife,
+    Mixture,
+    Rayleigh,
+    Weibull,
+    WeibullByRate,
+)
 from rbd.laws.open_psa_expressions import NUMBER, TIME, Expression, without_parameters
 from rbd.laws.tested import EVENT_LAWS, Glm, ShiftedWeibull
 from rbd.model.block import Block, block_of, described, service_of
@@ -198,6 +208,17 @@ class _Words:
             return term("exponential", 1, self.exposure(life))
         if isinstance(life, ConstantRate) and type(life) in _RATES:
             return term("exponential", self.rate(life, name), _TIME)
+        if type(life) is WeibullByRate:
+            shape, rate = (
+                self.value(x, POSITIVE, f"{name}_{key}")
+                for x, key in zip(values_of(life), domains_of(life), strict=True)
+            )
+            if is_drawn(shape):
+                raise InputError(
+                    "Open-PSA cannot draw the shape of a Weibull law with a rate. Give its scale, or keep to DOT."
+                )
+            scale = self.in_hours(_worked("pow", rate, _worked("div", -1, shape)), "time")
+            return term("Weibull", scale, shape, 0, _TIME)
         if type(life) not in (Rayleigh, Weibull, *EVENT_LAWS.values()):
             raise InputError(
                 f"Open-PSA has no words for {life}. Use an exponential, Weibull or Rayleigh law, or keep to DOT."

@@ -35,6 +35,9 @@ class Captions:
 
     def group(self, block: Block) -> list[Line]:
         """How its units back each other up, where they are not drawn one by one."""
+        if (service := service_of(block)).size:
+            units, need = (wording.value_text(x, self.contents.time_unit) for x in service.size)
+            return self.small([f"{need} of {units} needed", f"{service.spare} spares" * (service.spare != "hot")])
         if block.units == 1:
             return []
         if service_of(block).shorts:

@@ -112,7 +112,7 @@ def _datum(key: str, value: object, unit: str) -> str:
     if isinstance(value, Markov):
         return f"state graph of {counted(len(value.states), 'state')}"
     if isinstance(value, Law):
-        text = re.sub(r"\w+=", "", as_given(value, unit))
+        text = re.sub(r"\w+=", "", re.sub(r"(weibull\([^()]*)rate=", r"\1rate ", as_given(value, unit)))
         if isinstance(value, Mixture):
             text = re.sub(r"\*(?=[a-z_]+\()", " ", text.replace(" + ", "\n+ "))
         text = expression(text, _spellings([*values_of(value), *sum(getattr(value, "phases", ()), ())], unit))
@@ -147,7 +147,18 @@ def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
 
 def group_data(block: Block, unit: str) -> list[str]:
     """The rest of its data: its spares and their switch first."""
-    left_out = ("mttr", "repair_rate", "repair", "spare", "standby_for", "wiring", "cost", "crews", "crew_pool")
+    left_out: tuple[str, ...] = (
+        "mttr",
+        "repair_rate",
+        "repair",
+        "spare",
+        "standby_for",
+        "wiring",
+        "cost",
+        "crews",
+        "crew_pool",
+    )
+    left_out += ("units", "need")
     service = {key: value for key, value in _given(block).items() if key not in left_out}
     said = [
         f"{key.replace('_', ' ')}: {value}" if isinstance(value, str | int) else _datum(key, value, unit)

@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 from rbd.analysis.figures import FIGURES, applying, probabilities, values_of_group
 from rbd.analysis.importance import Importances, importance
 from rbd.analysis.minimal_sets import MinimalSets, family_of_sets
-from rbd.analysis.notes import missing_numbers, not_modelled
+from rbd.analysis.notes import missing_numbers
 from rbd.analysis.solution import life
 from rbd.analysis.solution.answer import KEYS
 from rbd.analysis.solution.view import View
@@ -62,12 +62,6 @@ def steady_figures(view: View) -> dict[str, float]:
     return {KEYS[name]: x for group in groups for name, x in values_of_group(view, group).items() if x is not None}
 
 
-def is_in_symbols(view: View) -> bool:
-    """Whether it lacks numbers only because its data are symbols."""
-    whole = all(block.life is not None for block in view.sources) and not not_modelled(view.contents, view.sources)
-    return view.exact and whole and any(block.parameters for block in view.sources)
-
-
 class Findings:
     def __init__(self, view: View, times: Sequence[float], limit: int, budget: Budget) -> None:
         self.view, self.limit, self._budget = view, limit, budget
@@ -79,7 +73,7 @@ class Findings:
         self.has_data = not missing_numbers(structure, list(view.compiled.variables.values()))
         self.ages = any(is_timed(block.life) for block in self.contents.blocks.values())
         self.numbered = not view.lacks_numbers
-        self.in_symbols = is_in_symbols(view)
+        self.in_symbols = view.in_symbols
         self.timed = self.numbered and view.numbers.timed
         self.comes_back = bool(view.no_life)  # the circuit then gives the availability, and not the reliability
         self.repaired = self.timed and view.exact and view.repaired

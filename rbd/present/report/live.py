@@ -114,7 +114,8 @@ def _stale(found: Findings, *, steady: bool, cuts: bool) -> Iterator[tuple[str, 
 def _require_live(found: Findings) -> None:
     view = found.view
     if not found.numbered:
-        raise Static("the model has no exact method" if found.has_data else "the model lacks data")
+        lack = "the model is in symbols" if found.in_symbols else "the model lacks data"
+        raise Static("the model has no exact method" if found.has_data else lack)
     if found.kind == "state graph":
         raise Static("a state graph cannot be solved in a page")
     if not view.exact:

@@ -29,7 +29,7 @@ def _standing(found: Findings) -> str:
 
 def _figures(found: Findings) -> Iterator[str]:
     if found.in_symbols:
-        yield f"Its data have the symbols {names(found.model.parameters)}, so its results are formulas."
+        yield f"Its data are in symbols, so its results are formulas in {names(found.model.parameters)}."
         return
     if not found.numbered:
         yield "There is no exact method for its numbers." if found.has_data else "It lacks data, and has no numbers."
@@ -56,7 +56,7 @@ def _duration(found: Findings, lower: float, upper: float) -> str:
 
 def _has_spares(block: Block) -> bool:
     """Whether it outlives any one failure of a unit. With two failure modes, one of them is fatal at once."""
-    return block.units > block.need and not service_of(block).shorts
+    return bool(block.units > block.need or service_of(block).size) and not service_of(block).shorts
 
 
 def _weak_points(found: Findings) -> Iterator[str]:
