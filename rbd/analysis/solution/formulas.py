@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from rbd.analysis.figures import FIGURES, spelt
 from rbd.analysis.notes import not_modelled
 from rbd.analysis.solution.view import View
+from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
 from rbd.base.values import Expr, count_of
 from rbd.dependence.derived_laws import NoMethod
@@ -49,7 +50,8 @@ class Question(NamedTuple):
     def answer(self, view: View, *, one: bool = False) -> "Statement":
         from rbd.analysis.symbolic.statement import statement
 
-        return statement(view, self, one=one)
+        with in_bulk():
+            return statement(view, self, one=one)
 
 
 def question(of: object, time: Any = None, form: str = "auto", block: object = None) -> Question:
@@ -80,7 +82,7 @@ def in_plain_sympy(view: View, asked: Question, digits: object, *, one: bool) ->
     found = asked.answer(view, one=one)
 
     def plain(value: Expr) -> Expr:
-        value = released(value, known)
+        value = value if asked.of.timed and asked.time is None and asked.of.side is not None else released(value, known)
         if most is None:
             return value
         long = (x for x in value.atoms(sympy.Float, sympy.Rational) if x.is_Float or x.q > 100)

@@ -15,6 +15,8 @@ from rbd.solver.terms import Terms
 Equations: TypeAlias = list[tuple[Expr, Expr]]
 # sympy walks an expression by recursion, and as a tree.
 MOST_WRITTEN, DEEPEST = 200_000, 60
+_ONE, _MINUS = sympy.S.One, sympy.S.NegativeOne
+_LONG = 2000  # terms
 _READABLE = 150  # blocks written in one expression
 
 
@@ -42,6 +44,35 @@ class _Nested:
 
     def one_of(self, parts: Sequence[Expr]) -> Expr:
         return sympy.Add(*parts)
+
+
+class _Unsorted(_Nested):
+    """For a long formula in distinct symbols, where sympy would spend most of the time in looking for like terms."""
+
+    def opposite(self, x: Expr) -> Expr:
+        if x.is_Add and len(x.args) == 2 and x.args[0] is _ONE and x.args[1].is_Mul and x.args[1].args[0] is _MINUS:
+            return self.all_of(x.args[1].args[1:])
+        return 1 - x if x.is_Number else _joined(sympy.Add, (_ONE, _joined(sympy.Mul, (_MINUS, x))))
+
+    def all_of(self, parts: Sequence[Expr]) -> Expr:
+        return sympy.Mul(*parts) if any(x.is_Number for x in parts) else _joined(sympy.Mul, parts)
+
+    def any_of(self, parts: Sequence[Expr]) -> Expr:
+        return self.opposite(self.all_of(list(map(self.opposite, parts))))
+
+    def choice(self, condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+        if then.is_Number or otherwise.is_Number:
+            return super().choice(condition, then, otherwise)
+        return _joined(sympy.Add, (self.all_of((condition, then)), self.all_of((self.opposite(condition), otherwise))))
+
+
+def _joined(kind: type, parts: Sequence[Expr]) -> Expr:
+    flat = [x for part in parts for x in (part.args if type(part) is kind else (part,))]
+    if len(flat) == 1:
+        return flat[0]
+    whole = sympy.Basic.__new__(kind, *flat)
+    whole.is_commutative = True
+    return whole
 
 
 class Sloped(NamedTuple):
@@ -101,8 +132,10 @@ def _slope_of_product(values: Sequence[Expr], parts: Sequence[Sloped]) -> Expr:
 class Formula:
     """The probability that the terms give. Its parts are held."""
 
-    def __init__(self, terms: Terms, leaves: Leaves) -> None:
+    def __init__(self, terms: Terms, leaves: Leaves, *, distinct: bool = False) -> None:
+        """`distinct` says that each block has a symbol of its own."""
         self._terms, self._leaves = terms, leaves
+        self._nested = (_Unsorted if distinct and len(terms.terms) > _LONG else _Nested)(leaves)
 
     def extent(self) -> tuple[int, int]:
         return self._terms.extent()
@@ -122,7 +155,7 @@ class Formula:
 
     def nested(self) -> Expr:
         self._check_extent()
-        return self._terms.whole(_Nested(self._leaves))
+        return self._terms.whole(self._nested)
 
     def expanded(self) -> Expr:
         return Polynomials.of_terms(self._terms, self._leaves.chance).written()
@@ -133,7 +166,7 @@ class Formula:
 
     def equations(self, letter: str, taken: Collection[str]) -> tuple[Equations, Expr]:
         """Those of its parts, and the whole."""
-        *parts, (_, whole) = self._terms.equations(_Nested(self._leaves), _numbered(letter, taken).__next__)
+        *parts, (_, whole) = self._terms.equations(self._nested, _numbered(letter, taken).__next__)
         return parts, whole
 
 

@@ -77,7 +77,7 @@ def statement(view: View, asked: Question, *, one: bool = False) -> Statement:
     elif name in _FROM_P:
         formula = Derived(terms, leaves, leaves.slope, _FROM_P[name], up + slope.upper())
     else:
-        formula = Formula(terms, leaves)
+        formula = Formula(terms, leaves, distinct=time is None)
     taken = {*view.model.parameters, str(time), letter}
     if asked.form == "equations" or (asked.form == "auto" and not one and not formula.is_readable()):
         parts, whole = formula.equations(asked.of.letter_in(view), taken)

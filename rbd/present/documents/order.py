@@ -40,6 +40,8 @@ class Order:
     def terms(self, expr: Expr) -> list[Product]:
         """A positive term leads. Of two branches, that in which the special element works is the first."""
         terms = [(term, self._split(term)) for term in expr.args]
+        if len(terms) == 2 and terms[0][0] is sympy.S.One and is_negative(terms[1][1].number):
+            return [terms[0][1], self._sorted(terms[1][1], by_name=False)]
         flat = not any(self._is_nested(*power) for _, product in terms for power in product.powers)
         if flat:
             terms.sort(key=lambda pair: _place_in_polynomial(pair[1]))
@@ -53,7 +55,7 @@ class Order:
         return self._sorted(self._split(expr), by_name=False)
 
     def _is_nested(self, base: Expr, exponent: Expr) -> bool:
-        return base.is_Add and not is_negative(exponent) and (self.rank(base) < math.inf or _is_complement(base))
+        return base.is_Add and not is_negative(exponent) and (self.rank(base) < math.inf or is_complement(base))
 
     def _place_of_branch(self, term: Expr, product: Product) -> Any:
         bare = product.decay is not None or any(base.is_Symbol for base, _ in product.powers)
@@ -62,6 +64,8 @@ class Order:
 
     def _split(self, expr: Expr) -> Product:
         """With its exponentials merged, and 1 - x for x - 1 where the sign allows."""
+        if expr.is_Number:
+            return Product(expr, [], None)
         number, powers, decays, stack = sympy.S.One, [], [], [expr]
         while stack:
             if (factor := stack.pop()).is_Mul:
@@ -91,7 +95,7 @@ class Order:
         def place(power: tuple[Expr, Expr]) -> Any:
             base, rank = power[0], self.rank(power[0])
             if rank < _DECAYING:
-                return 1, base.is_Add and not _is_complement(base), _name(base) if by_name else rank
+                return 1, base.is_Add and not is_complement(base), _name(base) if by_name else rank
             if base.is_Symbol:
                 late = is_time(base) or base is LAPLACE or letters_of(base.name)[0] in _DURATIONS
                 return 2 if late else 0, False, _name(base)
@@ -116,7 +120,7 @@ def is_timed(expr: Expr) -> bool:
     return any(map(is_time, expr.free_symbols))
 
 
-def _is_complement(expr: Expr) -> bool:
+def is_complement(expr: Expr) -> bool:
     if len(parts := expr.args) != 2 or parts[0] is not sympy.S.One or not parts[1].is_Mul:
         return False
     return len(rest := parts[1].args) == 2 and rest[0] is sympy.S.NegativeOne and rest[1].is_Symbol

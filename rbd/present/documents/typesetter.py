@@ -12,7 +12,7 @@ from rbd.base.held_parts import LAPLACE, Bell, Held, OverRoots, Phi, held, upper
 from rbd.base.values import Expr
 from rbd.present.documents.lettering import decimal_of, is_own, letters_of
 from rbd.present.documents.notation import TIMES, Box, brackets, joined, number, row, sign
-from rbd.present.documents.order import Order, Product, is_negative, is_time, is_timed
+from rbd.present.documents.order import Order, Product, is_complement, is_negative, is_time, is_timed
 
 _FUNCTIONS = {"log": "ln", "lowergamma": "γ", "gamma": "Γ", "Max": "max", "Min": "min", "Phi": "Φ", "Bell": "φ"}
 _RELATIONS = {"<=": "≤", ">=": "≥"}
@@ -131,6 +131,8 @@ class Typesetter:
             return self.set(expr)
         if expr.is_Number and expr.is_finite and not expr.is_Integer and not _is_plain_fraction(expr):
             return row(*[sign("−")] * is_negative(expr), self._number(abs(expr)))
+        if expr.is_Add and is_complement(expr) and type(expr.args[1].args[1]) is sympy.Symbol and not self._numbers:
+            return Box("row", parts=(number("1"), sign("−"), self.set(expr.args[1].args[1])))
         if expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Rational or isinstance(expr, sympy.exp):
             boxes = []
             for term in self._order.terms(expr) if expr.is_Add else [self._order.factors(expr)]:
@@ -144,6 +146,8 @@ class Typesetter:
 
     def _product(self, term: Product, *, alone: bool) -> Box:
         value, powers, decay = term
+        if value is _ONE and decay is None and all(exponent is _ONE for _, exponent in powers):
+            return self._factors([], powers, alone=alone)
         if grouped := _as_one_power(powers):
             powers = [grouped]
         divisors = [is_negative(exponent) and (exponent.is_Number or not base.is_Number) for base, exponent in powers]
@@ -333,7 +337,7 @@ class SourceSetter(Typesetter):
         return _call(Box("word", "exp"), exponent)
 
     def set(self, expr: Expr) -> Box:
-        if expr.is_Add and any(isinstance(x, Phi) for term in expr.args for x in sympy.Mul.make_args(term)):
+        if expr.is_Add and any(type(x) is Phi for term in expr.args for x in (term, *term.args[:2] * term.is_Mul)):
             expr = sympy.Add(*(term.replace(Phi, _by_erfc) for term in expr.args))
         return super().set(expr)
 

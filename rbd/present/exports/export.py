@@ -6,6 +6,7 @@ from rbd.analysis.solution.formulas import Question, checked_digits, question, r
 from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
 from rbd.base.budget import interrupted
+from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError
 from rbd.dependence.processes import Feature
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_whole
@@ -85,7 +86,7 @@ def exported(
     protect_inputs(path, view.contents.files)
     if time is not None and asked.form != "leading":
         raise InputError("A time is given only for the error of the leading terms. Ask for that form, or leave it out.")
-    with interrupted("writing the formula"):
+    with interrupted("writing the formula"), in_bulk():
         if chosen in ("python", "excel"):
             found = Exported(_program(view, chosen, asked, in_time=in_time))
         else:
