@@ -13,6 +13,7 @@ from .analysis.simulation.run import Simulation, simulate
 from .analysis.solution.solution import Solution, solve
 from .analysis.standby_builder import standby
 from .analysis.state_graphs import to_state_graph
+from .analysis.steps.reduction import Step
 from .analysis.symbolic.time_symbol import t
 from .analysis.uncertainty import Uncertainty, uncertainty
 from .base.errors import BudgetError, Error, InputError, TooLargeError
@@ -58,6 +59,7 @@ __all__ = [
     "Simulation",
     "Solution",
     "StateGraph",
+    "Step",
     "TooLargeError",
     "TruncatedNormal",
     "Uncertainty",

@@ -40,6 +40,8 @@ LINES = [
     *(f"formula --in-time -o OUT.{x}" for x in ("tex", "md", "mml", "docx", "py", "xlsx")),
     "explain -t 100",
     "explain --method logic -o OUT.md",
+    "explain -t 100 --special BLOCK -o OUT.html",
+    "explain -t 100 --method kernel -o OUT.docx",
     "bounds -t 100 --formulas",
     "cuts",
     "cuts -t 100 --by probability --limit 5 -o OUT.csv",

@@ -14,7 +14,7 @@ import numpy as np
 from rbd.base.arrays import Array
 from rbd.base.budget import Poll
 from rbd.solver import kernel
-from rbd.solver.steps import Step
+from rbd.solver.steps import Record
 
 Node: TypeAlias = int
 FAILED: Node = 0
@@ -66,16 +66,16 @@ class Circuit:
         self.gates = [Gate(Kind.CONSTANT, 0, ()), Gate(Kind.CONSTANT, 1, ())]
         self.gates += [Gate(Kind.BLOCK, number, ()) for number in range(blocks)]
         self.parts: list[kernel.Part] = []
-        self.steps: dict[Node, Step] | None = None  # the working, if it is to be kept
+        self.steps: dict[Node, Record] | None = None  # the working, if it is to be kept
         self._known: dict[Gate, Node] = {}
 
     @staticmethod
     def block(number: int) -> Node:
         return number + 2
 
-    def record(self, node: Node, step: Callable[[], Step]) -> None:
+    def record(self, node: Node, step: Callable[[], Record]) -> None:
         """Notes how a node came about, unless it is older than something that the step speaks of."""
-        if self.steps is not None and self.gates[node].inputs and max((noted := step()).nodes()) < node:
+        if self.steps is not None and self.gates[node].inputs and max((noted := step()).nodes(), default=0) < node:
             self.steps[node] = noted
 
     def added(self, kind: Kind, number: int, inputs: tuple[Node, ...]) -> Node:

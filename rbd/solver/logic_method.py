@@ -1,45 +1,42 @@
 """The logic-probabilistic method, for one module at a time.
 
-1. Write the condition for success as a sum of products.
-2. Minimise it. Without negation the minimal paths are the minimal form already. With it, sympy's
-   minimiser is used, which is exponential and so kept to a few variables.
+1. Write the condition for success, from the paths or the gates.
+2. Minimise it, with sympy. Beyond sympy's reach it is multiplied out here, and absorbed terms are dropped, which
+   without negation gives the same minimal form.
 3. Expand on repeated variables until the terms are disjoint or free of repeats.
 4. Turn logic into arithmetic, which is what the circuit's nodes do.
 """
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import reduce
 from operator import and_, or_
 from typing import TypeAlias
 
 from rbd.base.budget import Poll
 from rbd.base.errors import TooLargeError
-from rbd.solver.circuit import FAILED, WORKING, Circuit, Node
+from rbd.solver.circuit import FAILED, WORKING, Circuit, Kind, Node
 from rbd.solver.gates.logic import Literal, Logic
+from rbd.solver.minimising import MOST_TERMS, MOST_VARIABLES, Minimiser
 from rbd.solver.networks.network import PERFECT, SINK, SOURCE, Core
-from rbd.solver.steps import SumOfProducts
+from rbd.solver.steps import Condition, Products, Remainder, Split, SumOfProducts, bits
 
 # A product has bit 2i set for variable i, and bit 2i + 1 for its negation. No product of a sum
 # holds another.
 Sum: TypeAlias = frozenset[int]
 _ALWAYS, _NEVER = frozenset({0}), frozenset[int]()
-MINIMISED = 8  # variables
-_MOST_VARIABLES, _MOST_PRODUCTS, _MOST_WORK = 150, 4000, 6 * 10**7
-
-
-def _bits(product: int) -> list[int]:
-    return [i for i in range(product.bit_length()) if product >> i & 1]
+_MOST_BLOCKS, _MOST_PRODUCTS, _MOST_WORK = 150, 4000, 6 * 10**7
 
 
 class LogicMethod:
-    def __init__(self, circuit: Circuit, variables: Sequence[Node], poll: Poll) -> None:
-        self.circuit, self.variables, self.poll = circuit, variables, poll
+    def __init__(self, circuit: Circuit, variables: Sequence[Node], minimiser: Minimiser, poll: Poll) -> None:
+        self.circuit, self.variables, self.minimiser, self.poll = circuit, variables, minimiser, poll
         self._even = sum(1 << 2 * i for i in range(len(variables)))
         self._known: dict[Sum, Node] = {}
         self._work = 0
-        self._spend(_MOST_WORK * 2 * (len(variables) > _MOST_VARIABLES))
+        self._spend(_MOST_WORK * 2 * (len(variables) > _MOST_BLOCKS))
 
     def _spend(self, work: int, products: int = 0) -> None:
         self._work += work
@@ -72,11 +69,7 @@ class LogicMethod:
 
     def paths_of(self, core: Core) -> Sum:
         """Each vertex's minimal paths from the source, grown until none changes."""
-        vertices, edges = core.shape
-        inputs: list[list[tuple[int, int]]] = [[] for _ in vertices]
-        for tail, head, block, two_way in edges:
-            for u, v in ((tail, head), (head, tail))[: 1 + two_way]:
-                inputs[v].append((u, 0 if block == PERFECT else 1 << 2 * block))
+        vertices, inputs = core.shape.vertices, _inputs(core)
         paths = [_NEVER] * len(vertices)
         paths[SOURCE] = _ALWAYS
         changed = True
@@ -100,29 +93,22 @@ class LogicMethod:
             sums[x] = self.at_least(len(inputs) - need + 1 if x & 1 else need, [sums[y ^ (x & 1)] for y in inputs])
         return sums[root]
 
-    def minimised(self, products: Sum) -> Sum:
-        if len(self.variables) > MINIMISED or not any(product & ~self._even for product in products):
-            return products
-        import sympy
+    def of_core(self, core: Core) -> Node:
+        paths = _every_path(core) if len(self.variables) <= MOST_VARIABLES else None
+        written = None if paths is None else Products(self.variables, paths).condition
+        return self._solve(Remainder(*core.placed()), written, lambda: self.paths_of(core), coherent=True)
 
-        symbols = sympy.symbols(f"x:{len(self.variables)}")
-        literals = [literal for x in symbols for literal in (x, ~x)]
-        written = sympy.Or(*(sympy.And(*(literals[i] for i in _bits(product))) for product in products))
-        least = sympy.simplify_logic(written, form="dnf", force=True)
-        if least in (True, False):
-            return _ALWAYS if least else _NEVER
-        return frozenset(
-            sum(1 << literals.index(x) for x in sympy.And.make_args(term)) for term in sympy.Or.make_args(least)
-        )
+    def of_gates(self, logic: Logic, root: Literal) -> Node:
+        whole = logic.condition(root)
+        return self._solve(whole, whole, lambda: self.products_of(logic, root), coherent=logic.is_monotone(root))
 
-    def solve(self, products: Sum) -> Node:
-        products = self.minimised(products)
+    def _solve(
+        self, whole: Remainder | Condition, written: Condition | None, absorbed: Callable[[], Sum], *, coherent: bool
+    ) -> Node:
+        found = self.minimiser.minimal(written, self.variables, coherent=coherent)
+        products, beyond = (absorbed(), found) if isinstance(found, str) else (found, None)
         node = self._arithmetic(products)
-        written = [
-            sorted((self.variables[i // 2], i % 2 == 0) for i in _bits(x))
-            for x in sorted(products, key=lambda x: (x.bit_count(), _bits(x)))
-        ]
-        self.circuit.record(node, lambda: SumOfProducts(written))
+        self.circuit.record(node, lambda: SumOfProducts(whole, written, Products(self.variables, products), beyond))
         return node
 
     def _arithmetic(self, products: Sum) -> Node:
@@ -140,14 +126,14 @@ class LogicMethod:
         """As a product, or a sum, of parts with no variable in common, if it is one."""
         if common := reduce(and_, products):
             rest = self._arithmetic(frozenset(x ^ common for x in products))
-            return self.circuit.series([*map(self._literal, _bits(common)), rest])
+            return self.circuit.series([*map(self._literal, bits(common)), rest])
         if len(groups := _joined(self._either_sign(x) for x in products)) > 1:
             return self.circuit.parallel(
                 self._arithmetic(frozenset(x for x in products if x & group)) for group in groups
             )
         # Variables that never stand in one product belong to one factor.
         used = reduce(or_, products)
-        apart = [used & ~reduce(or_, (x for x in products if x >> i & 1)) | 1 << i for i in _bits(used)]
+        apart = [used & ~reduce(or_, (x for x in products if x >> i & 1)) | 1 << i for i in bits(used)]
         factors = [frozenset(x & group for x in products) for group in _joined(map(self._either_sign, apart))]
         if len(factors) > 1 and math.prod(map(len, factors)) == len(products):
             return self.circuit.series(map(self._arithmetic, factors))
@@ -162,18 +148,58 @@ class LogicMethod:
         for product in products:
             # In a small sum the middle of the longest products is best; in a large one, the shortest.
             size = product.bit_count()
-            for i in _bits(product):
-                weight[i // 2] += 100 + size if len(products) <= 12 else 2 ** (_MOST_VARIABLES - size)
+            for i in bits(product):
+                weight[i // 2] += 100 + size if len(products) <= 12 else 2 ** (_MOST_BLOCKS - size)
         x = max(weight, key=lambda i: (weight[i], -i))
         yes, no = 1 << 2 * x, 2 << 2 * x
         works, failed = (self._arithmetic(self._given(products, true, false)) for true, false in ((yes, no), (no, yes)))
-        return self.circuit.branch(self.variables[x], works, failed)
+        node = self.circuit.branch(self.variables[x], works, failed)
+        if self.circuit.gates[node].kind == Kind.BRANCH and node not in (self.circuit.steps or ()):
+            self.circuit.record(
+                node, lambda: Split(Products(self.variables, products), self.variables[x], works, failed)
+            )
+        return node
 
     def _given(self, products: Sum, true: int, false: int) -> Sum:
         shortened = [x ^ true for x in products if x & true]
         others = [x for x in products if not x & (true | false)]
         self._spend(len(shortened) * len(others))
         return frozenset([*shortened, *(x for x in others if not any(y & x == y for y in shortened))])
+
+
+def _inputs(core: Core) -> list[list[tuple[int, int]]]:
+    """For each vertex, where each of its inputs comes from, and the product of the block on the way."""
+    inputs: list[list[tuple[int, int]]] = [[] for _ in core.shape.vertices]
+    for tail, head, block, two_way in core.shape.edges:
+        for u, v in ((tail, head), (head, tail))[: 1 + two_way]:
+            inputs[v].append((u, 0 if block == PERFECT else 1 << 2 * block))
+    return inputs
+
+
+def _every_path(core: Core) -> set[int] | None:
+    """A product for each way to the sink that passes no vertex twice, with none absorbed; or None, if they are many."""
+    inputs, room = _inputs(core), 30 * MOST_TERMS
+
+    def ways_to(v: int, passed: frozenset[int]) -> set[int]:
+        nonlocal room
+        if v == SOURCE:
+            return {0}
+        block, need = core.shape.vertices[v]
+        room -= math.comb(len(inputs[v]), need)
+        offered = [[way | x for way in ways_to(u, passed | {v})] for u, x in inputs[v] if room > 0 and u not in passed]
+        found: set[int] = set()
+        for some in itertools.combinations(offered, need):
+            if (room := room - math.prod(map(len, some))) <= 0:
+                break
+            found.update(
+                reduce(or_, ways, 0 if block == PERFECT else 1 << 2 * block) for ways in itertools.product(*some)
+            )
+        return found
+
+    if len(inputs) > MOST_TERMS:
+        return None
+    paths = ways_to(SINK, frozenset())
+    return paths if room > 0 and len(paths) <= MOST_TERMS else None
 
 
 def _joined(masks: Iterable[int]) -> Collection[int]:

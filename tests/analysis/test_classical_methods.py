@@ -248,7 +248,7 @@ def test_the_working_has_pictures_where_the_format_takes_them(bridge, tmp_path):
     for name, suffix in (("my steps.md", "svg"), ("my steps.tex", "pdf")):
         text = rbd.explain(bridge, tmp_path / name, time=1000)
         pictures = sorted(tmp_path.glob(f"*/*.{suffix}"))
-        assert len(pictures) == 3
+        assert len(pictures) == 5
         assert all(picture.relative_to(tmp_path).as_posix() in text for picture in pictures)
 
 

@@ -120,6 +120,31 @@ class Check:
             if re.search("[Ss]imulate", note):
                 self.follow(note, "unavailability")
 
+    def by_steps(self):
+        """Each step's graph, solved afresh, is the model; or the module or the case that is at hand.
+
+        A block that depends on others has no data in it, and then the graph's own solution asks for some.
+        """
+        method = ("auto", "factoring", "kernel", "logic", "enumeration")[self.seed % 5]
+        with self.route("steps"):
+            scopes = [(None, self.figures["unavailability"])]
+            for step in rbd.solve(self.model, method=method).steps:
+                afresh = rbd.solve(step.graph)
+                if view_of(afresh).lacks_numbers:
+                    assert not view_of(self.solution).independent
+                    return
+                found = afresh.unavailability(TIMES)
+                if step.kind in ("module", "case"):
+                    scopes.append((step.name, (found, 0)))
+                    continue
+                if step.kind == "factoring":
+                    (_, (failed, _)), (_, (works, _)) = scopes.pop(), scopes.pop()
+                    self.same(np.clip(scopes[-1][1][0], *np.sort([failed, works], axis=0)), *scopes[-1][1])
+                if step.name and scopes[-1][0] == step.name:
+                    scopes.pop()
+                self.same(found, *scopes[-1][1])
+            assert len(scopes) == 1
+
     def by_rates(self):
         """Between the moments at which a rate may jump."""
         if not self.truth.timers and not {"tests", "other laws"} <= self.case.features:

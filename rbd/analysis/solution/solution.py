@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from rbd.analysis.figures import FIGURES
 from rbd.analysis.reducing import Way
@@ -18,6 +19,9 @@ from rbd.base.result import Data
 from rbd.base.values import Expr
 from rbd.formats.files import model_of
 from rbd.model.as_model import AnyModel
+
+if TYPE_CHECKING:
+    from rbd.analysis.steps.reduction import Step
 
 _USUAL = Way()
 
@@ -48,6 +52,16 @@ class Solution(OfModel):
     def notes(self) -> tuple[str, ...]:
         """What a reader of the answer should know about the model."""
         return (self._view if self._cases is None else self._cases.first).notes
+
+    @cached_property
+    def steps(self) -> "tuple[Step, ...]":
+        """The steps of the reduction, in the order of the working. Each has the `graph` of what is left after it.
+
+        On first use the model is solved again, in the same way and within the same budget, with its steps noted.
+        """
+        from rbd.analysis.steps.reduction import steps_of
+
+        return steps_of(view_of(self))
 
     def __repr__(self) -> str:
         many = "" if self._cases is None else f", in {math.prod(self._cases.shape):,} cases"

@@ -1,4 +1,4 @@
-"""A report as one HTML file, which loads nothing and runs only its own script."""
+"""A document as one HTML file, which loads nothing and runs only its own script."""
 
 import base64
 import hashlib
@@ -20,8 +20,8 @@ _WIDEST = 1250  # points; a wider drawing scrolls, and is not shrunk to fit
 _LONG_WORD = re.compile(r"\S{25}")
 
 
-def as_page(document: Document, live: dict[str, Any] | str) -> str:
-    """`live` is the script's data, or the reason why there is none."""
+def as_page(document: Document, live: dict[str, Any] | str | None = None) -> str:
+    """`live` is the script's data, or the reason why there is none; or None, for a page that never has any."""
     footer = "".join(c if c.isalnum() or c in " .," else f"\\{ord(c):06x}" for c in document.footer)
     style = _asset("page.css") + f'@page {{ @bottom-left {{ content: "{footer}"; font: 8pt sans-serif; }} }}'
     script, mode = "", f"This page is static, because {live}."
@@ -33,8 +33,9 @@ def as_page(document: Document, live: dict[str, Any] | str) -> str:
         policy += f"; script-src {_hash(code)}"
         mode = "This page is static, because its script is not running."
     body = "\n".join(_sections(document))
-    headings = [item for item in document.items if isinstance(item, Heading) and item.level == 1]
+    headings = [item for item in document.items if isinstance(item, Heading) and item.level == 1 and item.key]
     links = " ".join(f'<a href="#{item.key}">{_text(item.text)}</a>' for item in headings)
+    top = "" if live is None else f'<nav>{links}</nav>\n<p id="mode">{_text(mode)}</p>\n'
     return f"""<!DOCTYPE html>
 <html lang="en">
 <head>
@@ -48,9 +49,7 @@ def as_page(document: Document, live: dict[str, Any] | str) -> str:
 <body>
 <main>
 <h1>{_text(document.title)}</h1>
-<nav>{links}</nav>
-<p id="mode">{_text(mode)}</p>
-{body}
+{top}{body}
 </main>
 {script}</body>
 </html>

@@ -1,14 +1,12 @@
 """Writes a report in the format asked for."""
 
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from rbd.formats.paths import PathLike, write_all, write_whole
-from rbd.present.documents import latex, markdown
-from rbd.present.report import page
+from rbd.formats.paths import PathLike
 from rbd.present.report.contents import contents
 from rbd.present.report.findings import Findings
 from rbd.present.report.live import Static, live_data
+from rbd.present.writers import line_of, write_document
 
 
 class Written(NamedTuple):
@@ -18,29 +16,13 @@ class Written(NamedTuple):
 
 
 def write(found: Findings, path: PathLike | None, format: str, title: str | None, *, live: bool) -> Written:
-    content: str | bytes
-    pictures: dict[Path, bytes] = {}
-    is_live, notes = False, []
-    if format == "html":
-        document = contents(found, title, page.LINE)
+    document, notes = contents(found, title, line_of(format)), []
+    script: dict[str, Any] | str = "it was asked to be"
+    if format == "html" and live:
         try:
-            content, is_live = page.as_page(document, live_data(found) if live else "it was asked to be"), live
+            script = live_data(found)
         except Static as reason:
-            content = page.as_page(document, str(reason))
+            script = str(reason)
             notes.append(f"The page is static, because {reason}.")
-    elif format == "word":
-        from rbd.present.documents import word
-
-        content = word.as_word(contents(found, title, word.LINE), whole=True)
-    else:
-        kind = "pdf" if format == "latex" else "svg"
-        document = contents(found, title, markdown.LINE)
-        pictures = {} if path is None else document.file_pictures(path, kind)
-        content = latex.as_latex(document, whole=True) if format == "latex" else markdown.as_markdown(document)
-    if path is not None and isinstance(content, str):
-        write_all(path, content, pictures)
-    elif path is not None:
-        write_whole(path, content)
-    return Written(
-        content, is_live, [f"The report leaves out the {part}. {why}" for part, why in found.left_out.items()] + notes
-    )
+    left_out = [f"The report leaves out the {part}. {why}" for part, why in found.left_out.items()]
+    return Written(write_document(document, path, format, script), isinstance(script, dict), left_out + notes)

@@ -1,4 +1,4 @@
-"""Writes the working as text, Markdown or LaTeX, with its pictures in a folder beside it."""
+"""Writes the working as text, Markdown, LaTeX, Word or HTML."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +8,9 @@ from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
 from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget
 from rbd.base.values import quantity_of
-from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_all
+from rbd.formats.paths import PathLike, choose_format, protect_inputs
 
-FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex"}
+FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex", ".docx": "word", ".html": "html", ".htm": "html"}
 
 
 def explain(
@@ -24,14 +24,18 @@ def explain(
     top: str | None = None,
     budget: float | None = None,
     memory: float | None = None,
-) -> str:
+) -> Any:
     """Solves a model, and returns the steps that the solver took, as a textbook would show them.
 
-    The suffix of `path`, or `format`, picks "text", "markdown" or "latex". A Markdown or LaTeX file
-    gets its pictures in a folder beside it. The other arguments are those of `solve`.
+    The suffix of `path`, or `format`, picks "text", "markdown", "latex", "word" or "html". The text is returned; for
+    Word, the bytes. A Markdown or LaTeX file gets its pictures in a folder beside it. The other arguments are those of
+    `solve`. A `Solution` keeps its own method and special elements, unless others are given.
     """
-    solved = model.method if isinstance(model, Solution) else method
-    method = solved if method == "auto" and solved in ("logic", "enumeration") else method
+    if isinstance(model, Solution) and method == "auto" and not special:
+        method, special, *_ = view_of(model).way
+        special = special if top in (None, model.top) else ()
+    elif isinstance(model, Solution) and method == "auto" and model.method == "logic":
+        method = model.method
     read, limits = model_in(model), Budget(budget, memory)
     times = [] if time is None else [quantity_of("time", time, "time", read.time_unit)]
     view = view_of(read, top_in(model, top), limits, Way(method, special, times, working=True))
@@ -39,25 +43,10 @@ def explain(
         return written_working(view, path, format, times[0] if times else None)
 
 
-def written_working(view: View, path: PathLike | None, format: str | None, time: float | None) -> str:
-    from rbd.present.documents.document import as_text
-    from rbd.present.documents.latex import as_latex
-    from rbd.present.documents.markdown import as_markdown
+def written_working(view: View, path: PathLike | None, format: str | None, time: float | None) -> str | bytes:
     from rbd.present.working.steps import working
+    from rbd.present.writers import write_document
 
     chosen = choose_format(path, format, FORMATS, "text")
     protect_inputs(path, view.contents.files)
-    document = working(view, time)
-    pictures = {}
-    if path is not None and chosen != "text":
-        pictures = document.file_pictures(path, "pdf" if chosen == "latex" else "svg")
-    text = (
-        as_text(document)
-        if chosen == "text"
-        else as_markdown(document)
-        if chosen == "markdown"
-        else as_latex(document, whole=True)
-    )
-    if path is not None:
-        write_all(path, text, pictures)
-    return text
+    return write_document(working(view, time), path, chosen)

@@ -10,7 +10,8 @@ from rbd.solver.circuit import Node
 from rbd.solver.gates.logic import FALSE, TRUE, Literal, Logic, leaf
 from rbd.solver.gates.simplifying import simplify
 from rbd.solver.logic_method import LogicMethod
-from rbd.solver.steps import Split
+from rbd.solver.minimising import Minimiser
+from rbd.solver.steps import InKernel, Split
 
 _SMALL, _SMALL_GATES = 12, 24  # the leaves and the gates of a module that is still factored
 _ALLOWANCE = 2000  # gates of all the remainders that are factored before the kernel takes over
@@ -28,6 +29,7 @@ class LogicReduction:
         self.tried: dict[Literal, tuple[kernel.Logic, list[Node]]] = {}  # modules that were too hard
         self._known: dict[Literal, Literal] = {}
         self._allowance, self._depth = _ALLOWANCE, 0
+        self._minimiser = Minimiser()
 
     def reduce(self, root: Literal) -> Literal:
         logic = self.logic
@@ -78,8 +80,8 @@ class LogicReduction:
         leaves = [x for x in self.logic.uses(gates) if x > 0]
         poll = self.budget.poll(f"solving a module of {counted(len(gates), 'gate')}", self.until)
         if self.method == "logic":
-            method = LogicMethod(self.logic.circuit, sorted(x >> 1 for x in leaves), poll)
-            return method.solve(method.products_of(self.logic, root))
+            method = LogicMethod(self.logic.circuit, sorted(x >> 1 for x in leaves), self._minimiser, poll)
+            return method.of_gates(self.logic, root)
         small = len(leaves) <= _SMALL and len(gates) <= _SMALL_GATES and self._allowance > 0
         if self.method == "factoring" or (self.method == "auto" and small):
             self._allowance -= len(gates)
@@ -92,7 +94,9 @@ class LogicReduction:
             raise Exhausted("time")
         del self.tried[root]
         self.held += part.bytes
-        return self.logic.circuit.core(part, inputs)
+        node = self.logic.circuit.core(part, inputs)
+        self.logic.circuit.record(node, lambda: InKernel(self.logic.condition(root)))
+        return node
 
     def _factor(self, root: Literal, gates: list[Literal]) -> Node:
         """Split on a special element x: P = p_x * P(x works) + q_x * P(x failed)."""

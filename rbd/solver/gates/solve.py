@@ -14,6 +14,7 @@ from rbd.solver.networks.bracketing import GROWTH, bounding_deadline
 from rbd.solver.networks.cores import Measure
 from rbd.solver.networks.solve import EXACT_SHARE, Solved, solved
 from rbd.solver.special_elements import factor_on
+from rbd.solver.steps import InKernel
 
 
 def tree_logic(
@@ -81,6 +82,7 @@ def _bracket(root: Literal, reduction: LogicReduction, measure: Measure) -> Node
                 part = gates.truncated(cutoff, guide, max(budget.memory - reduction.held, 0), poll)
             node = circuit.core(part, inputs)
             if part.exact:
+                circuit.record(node, lambda: InKernel(logic.condition(root)))
                 circuit.settle(unknown, node)
                 break
             circuit.bound(unknown, [node], [node])

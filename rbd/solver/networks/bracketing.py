@@ -18,6 +18,7 @@ from rbd.solver.circuit import Circuit, Node
 from rbd.solver.networks.cores import Cores, Measure
 from rbd.solver.networks.narrowing import Narrowing
 from rbd.solver.networks.network import Core
+from rbd.solver.steps import InKernel, Remainder
 
 _GRACE = 0.5  # seconds that the bounds get even when the budget is spent
 _SHARE = 0.97  # of the budget; the rest is for the numbers
@@ -85,6 +86,7 @@ class _Bracket:
             part = sweep.truncated(states, guide, poll)
             node = self.circuit.core(part, self.core.blocks)
             if part.exact:
+                self.circuit.record(node, lambda: InKernel(Remainder(*self.core.placed())))
                 self.circuit.settle(self.node, node)
                 self.settled = True
                 return

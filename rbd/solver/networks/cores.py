@@ -3,7 +3,8 @@
 import math
 import time
 from collections.abc import Callable
-from typing import TypeAlias
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 from rbd.base.arrays import Array
 from rbd.base.budget import Budget, Exhausted, Poll, memory_as_budget
@@ -13,10 +14,12 @@ from rbd.solver.circuit import FAILED, WORKING, Circuit, Gate, Node, Program
 from rbd.solver.gates.logic import Logic
 from rbd.solver.gates.reduction import LogicReduction
 from rbd.solver.logic_method import LogicMethod
+from rbd.solver.minimising import Minimiser
 from rbd.solver.networks.as_gates import Gated
 from rbd.solver.networks.factoring import Factoring
 from rbd.solver.networks.network import PERFECT, SINK, SOURCE, Core, Network, Shape
 from rbd.solver.networks.reduction import Reduction
+from rbd.solver.steps import InKernel, Record, Remainder, Split
 
 # Evaluates a program for the cases that are likely to be asked for: [output, case, (P, Q, f)].
 Measure: TypeAlias = Callable[[Program, Poll], Array]
@@ -26,6 +29,14 @@ _SMALL_EDGES = 60
 _SHORT_TRY = 300_000  # steps
 _HOPELESS = 1e13  # states
 _ALLOWANCE = 5000  # edges of all the remainders that are factored before the kernel takes over
+
+
+class _Template(NamedTuple):
+    """A shape, factored in a circuit of its own."""
+
+    gates: list[tuple[Node, Gate]]
+    root: Node
+    records: dict[Node, Record]
 
 
 class Cores(Reduction):
@@ -38,7 +49,8 @@ class Cores(Reduction):
         self.sweeps: dict[Shape, kernel.Sweep] = {}  # finished or not
         self._method, self._measure = method, measure
         self._finished: set[Shape] = set()
-        self._templates: dict[Shape, tuple[list[tuple[Node, Gate]], Node]] = {}
+        self._templates: dict[Shape, _Template] = {}
+        self._minimiser = Minimiser()
         self._allowance = _ALLOWANCE
         self.held = 0  # bytes
 
@@ -50,22 +62,26 @@ class Cores(Reduction):
             if self._allowance < 0:
                 return None
             self._templates[core.shape] = self._template(core.shape, len(core.blocks))
-        if self.circuit.steps is not None:  # the same steps, taken where they can be noted
-            return Factoring(self.circuit, lambda remainder: None).reduce(Network.of(self.circuit, core))
-        steps, root = self._templates[core.shape]
+        gates, root, records = self._templates[core.shape]
         nodes = dict(enumerate((FAILED, WORKING, *core.blocks)))
-        for node, gate in steps:
+        for node, gate in gates:
             nodes[node] = self.circuit.rebuilt(gate, [nodes[i] for i in gate.inputs])
+        for node, record in records.items():
+            self.circuit.record(nodes[node], partial(_copied, record, nodes))
         return nodes[root]
 
-    def _template(self, shape: Shape, blocks: int) -> tuple[list[tuple[Node, Gate]], Node]:
+    def _template(self, shape: Shape, blocks: int) -> _Template:
         def tick(remainder: Core) -> None:
             self._allowance -= len(remainder.shape.edges)
 
         circuit = Circuit(blocks)
+        circuit.steps = None if self.circuit.steps is None else {}
         core = Core(shape, tuple(map(circuit.block, range(blocks))))
         root = Factoring(circuit, tick).reduce(Network.of(circuit, core))
-        return [(node, circuit.gates[node]) for node in circuit.below([root]) if circuit.gates[node].inputs], root
+        records = circuit.steps or {}
+        used = circuit.below([root], {x: [*step.nodes(), *circuit.gates[x].inputs] for x, step in records.items()})
+        gates = [(node, circuit.gates[node]) for node in used if circuit.gates[node].inputs]
+        return _Template(gates, root, {node: records[node] for node in used if node in records})
 
     def solve_core(self, core: Core) -> Node:
         with memory_as_budget():
@@ -73,8 +89,7 @@ class Cores(Reduction):
                 return self._factor(core)
             if self._method == "logic":
                 poll = self.budget.poll(f"expanding a core of {counted(len(core.blocks), 'block')}", self.until)
-                method = LogicMethod(self.circuit, core.blocks, poll)
-                return method.solve(method.paths_of(core))
+                return LogicMethod(self.circuit, core.blocks, self._minimiser, poll).of_core(core)
             node = self._as_logic(core) if core.shape not in self._finished else None
             return self._sweep(core) if node is None else node
 
@@ -149,4 +164,10 @@ class Cores(Reduction):
                 raise
             self._finished.add(core.shape)
             self.held += sweep.bytes
+        self.circuit.record(node, lambda: InKernel(Remainder(*core.placed())))
         return node
+
+
+def _copied(record: Record, new: dict[Node, Node]) -> Split:
+    assert isinstance(record, Split) and isinstance(record.whole, Remainder)
+    return Split(record.whole.renamed(new), new[record.x], new[record.works], new[record.failed])

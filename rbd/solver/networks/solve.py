@@ -30,7 +30,8 @@ class Solved:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """The kernel's parts travel as decision diagrams."""
-        circuit, used = self.circuit.copy(), {self.circuit.gates[x][:2] for x in self.circuit.below([self.root])}
+        circuit = self.circuit.copy()
+        used = {circuit.gates[x][:2] for x in circuit.below([self.root, *(self.circuit.steps or ())])}
         try:
             parts = {
                 i: (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))

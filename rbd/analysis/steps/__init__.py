@@ -1,0 +1,1 @@
+"""The steps of the reduction, and what is left after each."""
