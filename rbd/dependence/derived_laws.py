@@ -1,12 +1,13 @@
 """Laws that are worked out for one solution, from a block's spares, load and repair."""
 
 from collections.abc import Hashable
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
 from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import Expr
 from rbd.laws.law import Law
+from rbd.numerics.over_time import Turn
 
 SIMULATE = "Simulate the model instead: rbd simulate, or rbd.simulate."
 
@@ -50,6 +51,27 @@ class Derived(Law):
 
     def __repr__(self) -> str:
         return self.derived_from
+
+
+class _Part(Protocol):
+    def curves(self, times: Array) -> Array: ...
+    def turns(self) -> list[Turn]: ...
+
+
+class Equivalent(Derived):
+    """That of an equivalent block, in a step of a reduction."""
+
+    part: _Part
+
+    def _own_curves(self, times: Array) -> Array:
+        return self.part.curves(times)
+
+    def _turns(self) -> list[Turn]:
+        return self.part.turns()
+
+
+class Curve(Equivalent):
+    """That of an equivalent block which can come back up. It gives the availability, and not the events behind it."""
 
 
 class Unsolved(Derived):

@@ -9,6 +9,7 @@ from enum import Flag, auto
 from typing import NamedTuple
 
 from rbd.base.errors import names
+from rbd.dependence.derived_laws import Curve
 from rbd.laws.combined import underlying
 from rbd.laws.markov import Markov
 from rbd.laws.open_psa_expressions import TimeExpression
@@ -71,6 +72,7 @@ _OF_LAW: dict[type, Feature] = {
     RepairedPeriodicTest: Feature.TESTS,
     FullPeriodicTest: Feature.TESTS | Feature.CURVE,
     TimeExpression: Feature.CURVE,
+    Curve: Feature.CURVE,
 }
 # All that stays within one variable, whose probability at a time can then be found by itself.
 WITHIN_A_BLOCK = (

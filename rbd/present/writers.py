@@ -1,5 +1,6 @@
 """Chooses the writer of a document, and writes its file whole or not at all."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +10,13 @@ from rbd.present.documents.document import Document, as_text
 from rbd.present.report import page
 
 
-def line_of(format: str) -> int:
-    """The characters in a line of mathematics."""
+def line_of(format: str) -> float:
+    """The characters in a line of mathematics. Text is never broken."""
     if format == "word":
         from rbd.present.documents import word
 
         return word.LINE
-    return page.LINE if format == "html" else markdown.LINE
+    return {"text": math.inf, "html": page.LINE}.get(format, markdown.LINE)
 
 
 def write_document(

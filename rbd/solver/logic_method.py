@@ -2,7 +2,8 @@
 
 1. Write the condition for success, from the paths or the gates.
 2. Minimise it, with sympy. Beyond sympy's reach it is multiplied out here, and absorbed terms are dropped, which
-   without negation gives the same minimal form.
+   without negation gives the same minimal form. That is far quicker, so a coherent module goes to sympy only where
+   the working is kept.
 3. Expand on repeated variables until the terms are disjoint or free of repeats.
 4. Turn logic into arithmetic, which is what the circuit's nodes do.
 """
@@ -94,7 +95,8 @@ class LogicMethod:
         return sums[root]
 
     def of_core(self, core: Core) -> Node:
-        paths = _every_path(core) if len(self.variables) <= MOST_VARIABLES else None
+        shown = self.circuit.steps is not None and len(self.variables) <= MOST_VARIABLES
+        paths = _every_path(core) if shown else None
         written = None if paths is None else Products(self.variables, paths).condition
         return self._solve(Remainder(*core.placed()), written, lambda: self.paths_of(core), coherent=True)
 
@@ -105,6 +107,8 @@ class LogicMethod:
     def _solve(
         self, whole: Remainder | Condition, written: Condition | None, absorbed: Callable[[], Sum], *, coherent: bool
     ) -> Node:
+        if coherent and self.circuit.steps is None:
+            return self._arithmetic(absorbed())
         found = self.minimiser.minimal(written, self.variables, coherent=coherent)
         products, beyond = (absorbed(), found) if isinstance(found, str) else (found, None)
         node = self._arithmetic(products)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import pickle
 import random
 
 import networkx as nx
@@ -14,7 +15,7 @@ from random_trees import random_tree
 
 import rbd
 
-BRIDGE, PUMPS = ROOT / "models" / "bridge.dot", ROOT / "models" / "pump_station.dot"
+PUMPS = ROOT / "models" / "pump_station.dot"
 METHODS = ["auto", "factoring", "kernel", "logic", "enumeration"]
 
 
@@ -102,3 +103,61 @@ def test_each_graph_has_the_probability_of_the_one_before(method):
     assert kinds >= {method.replace("auto", "factoring"), "simplification"}
     assert method == "enumeration" or kinds >= {"series", "parallel", "negation", "module", "case"}
     assert method not in ("auto", "factoring") or "vote" in kinds
+
+
+def test_the_steps_of_a_series_parallel_diagram():
+    solution = rbd.solve(PUMPS)
+    assert [(step.kind, step.blocks, step.name) for step in solution.steps] == [
+        ("series", ("motor_a", "pump_a"), "E1"),
+        ("series", ("motor_b", "pump_b"), "E2"),
+        ("parallel", ("E1", "E2"), "E3"),
+        ("series", ("supply", "E3", "outlet"), "E4"),
+    ]
+    assert list(nx.shortest_path(solution.steps[2].graph, "in", "out")) == ["in", "supply", "E3", "outlet", "out"]
+    assert rbd.solve(solution.steps[2].graph).mttf() == approx(solution.mttf())
+
+
+def test_a_graph_keeps_the_names_of_the_terminals():
+    graph = rbd.solve(ROOT / "models" / "ring_network.dot").steps[0].graph
+    assert (graph.graph["source"], graph.graph["sink"]) == ("control", "substation")
+
+
+def test_a_graph_is_the_users_own_and_travels_by_pickle():
+    solution = rbd.solve(PUMPS)
+    (step := solution.steps[1]).graph.clear()
+    for graph in (step.graph, pickle.loads(pickle.dumps(step)).graph, pickle.loads(pickle.dumps(step.graph))):
+        assert rbd.solve(graph).reliability(1000) == approx(solution.reliability(1000))
+
+
+def test_a_what_if_has_steps_with_its_own_values():
+    solution = rbd.solve(PUMPS)
+    changed = solution.steps and solution.bind({"motor_a.rate": 1e-3})
+    assert rbd.solve(changed.steps[-1].graph).reliability(1000) == approx(changed.reliability(1000))
+
+
+@pytest.mark.parametrize("suffix", ["dot", "graphml", "xml"])
+def test_the_law_of_an_equivalent_block_is_not_saved(suffix, tmp_path):
+    with pytest.raises(rbd.InputError, match="E1"):
+        rbd.save(rbd.solve(PUMPS).steps[0].graph, tmp_path / f"step.{suffix}")
+    assert not list(tmp_path.iterdir())
+
+
+def test_an_equivalent_block_that_is_repaired_gives_only_its_availability():
+    solution = rbd.solve(rbd.parallel(rbd.Block(name, rate=1e-3, mttr=10) for name in "ab"))
+    afresh = rbd.solve(graph := solution.steps[-1].graph)
+    assert afresh.unavailability(100) == approx(solution.unavailability(100))
+    for ask in (afresh.reliability, afresh.failure_frequency, lambda t: rbd.simulate(graph, t, histories=10)):
+        with pytest.raises(rbd.InputError):
+            ask(100)
+
+
+def test_blocks_that_depend_on_each_other_have_data_together_or_not_at_all():
+    main, spare = rbd.Block("main", rate=1e-3), rbd.Block("spare", rate=1e-3, spare="cold", standby_for="main")
+    a, b, c = (rbd.Block(name, rate=1e-4) for name in "abc")
+    together = rbd.solve(rbd.series(rbd.parallel(a, b), rbd.parallel(main, spare), c))
+    for step in together.steps:
+        assert rbd.solve(step.graph).reliability(500) == approx(together.reliability(500))
+    apart = rbd.solve(rbd.parallel(rbd.series(main, a), rbd.series(spare, b)))
+    with pytest.raises(rbd.InputError, match="no failure data"):
+        rbd.solve(apart.steps[0].graph).reliability(500)
+    assert rbd.solve(apart.steps[-1].graph).reliability(500) == approx(apart.reliability(500))

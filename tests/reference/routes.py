@@ -123,26 +123,27 @@ class Check:
     def by_steps(self):
         """Each step's graph, solved afresh, is the model; or the module or the case that is at hand.
 
-        A block that depends on others has no data in it, and then the graph's own solution asks for some.
+        Blocks that depend on each other have no data while the steps hold them apart. The last graph has them in one.
         """
         method = ("auto", "factoring", "kernel", "logic", "enumeration")[self.seed % 5]
         with self.route("steps"):
-            scopes = [(None, self.figures["unavailability"])]
-            for step in rbd.solve(self.model, method=method).steps:
+            self.solution.unavailability(TIMES)
+            scopes, steps = [(None, self.figures["unavailability"])], rbd.solve(self.model, method=method).steps
+            for step in steps:
                 afresh = rbd.solve(step.graph)
-                if view_of(afresh).lacks_numbers:
-                    assert not view_of(self.solution).independent
-                    return
-                found = afresh.unavailability(TIMES)
+                found = None if view_of(afresh).lacks_data else afresh.unavailability(TIMES)
+                assert found is not None or not (view_of(self.solution).independent or step is steps[-1])
                 if step.kind in ("module", "case"):
-                    scopes.append((step.name, (found, 0)))
+                    scopes.append((step.name, None if found is None else (found, 0)))
                     continue
-                if step.kind == "factoring":
-                    (_, (failed, _)), (_, (works, _)) = scopes.pop(), scopes.pop()
-                    self.same(np.clip(scopes[-1][1][0], *np.sort([failed, works], axis=0)), *scopes[-1][1])
+                cases = [scopes.pop()[1] for _ in range(2 * (step.kind == "factoring"))]
+                whole = scopes[-1][1]
+                if cases and all(x is not None for x in (*cases, whole)):
+                    self.same(np.clip(whole[0], *np.sort([x for x, _ in cases], axis=0)), *whole)
                 if step.name and scopes[-1][0] == step.name:
                     scopes.pop()
-                self.same(found, *scopes[-1][1])
+                if found is not None and scopes[-1][1] is not None:
+                    self.same(found, *scopes[-1][1])
             assert len(scopes) == 1
 
     def by_rates(self):

@@ -17,7 +17,7 @@ from rbd.base.arithmetic import worked_out
 from rbd.base.arrays import Array, plain
 from rbd.base.budget import GIB, RAN_OUT, Budget
 from rbd.base.errors import BudgetError, Error, InputError, names
-from rbd.dependence.derived_laws import SIMULATE, NoMethod, Unsolved
+from rbd.dependence.derived_laws import SIMULATE, Curve, NoMethod, Unsolved
 from rbd.dependence.evaluation import Numbers
 from rbd.dependence.processes import Feature, features_of
 from rbd.dependence.rates import is_mended
@@ -227,7 +227,7 @@ class View:
         if not self.coherent:
             return "the failure frequency of a tree with negation"
         if not self.settles and any(
-            isinstance(underlying(x.life), FullPeriodicTest | TimeExpression) for x in self.read
+            isinstance(underlying(x.life), FullPeriodicTest | TimeExpression | Curve) for x in self.read
         ):
             return "the failure frequency of an event that is given only by its unavailability"
         return None

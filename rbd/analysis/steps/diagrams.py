@@ -17,14 +17,19 @@ _MOST_NESTED = 300  # places, up to which a gate that several use is drawn once 
 _Task: TypeAlias = tuple[Vertex, Vertex, Piece, bool]
 
 
-def diagram_left(left: Unfolding, block: Callable[[Node], Block], like: data.Structure) -> data.Structure:
-    """Its blocks are on nodes if all those of `like` are, and it is undirected where `like` is and it can be."""
+def diagram_left(
+    left: Unfolding, block: Callable[[Node], Block], like: data.Structure, ends: tuple[str, str]
+) -> data.Structure:
+    """Its blocks are on nodes if all those of `like` are, and it is undirected where `like` is and it can be.
+
+    `ends` names its source and its sink.
+    """
     wiring = _Wiring(left, on_nodes=all(edge.block is None for edge in like.edges))
     two_way = not like.directed and wiring.is_symmetric(left.root)
     wiring.lay(two_way=two_way)
     wiring.drop_dead_ends()
     wiring.contract()
-    return _named(wiring, block, directed=not two_way)
+    return _named(wiring, block, ends, directed=not two_way)
 
 
 class _Wiring:
@@ -180,7 +185,7 @@ def _is_tangled(whole: Condition | None) -> bool:
     return whole is not None and whole.length() > max(_MOST_NESTED, sum(len(x) for _, x in whole.gates.values()))
 
 
-def _named(wiring: _Wiring, block: Callable[[Node], Block], *, directed: bool) -> data.Structure:
+def _named(wiring: _Wiring, block: Callable[[Node], Block], ends: tuple[str, str], *, directed: bool) -> data.Structure:
     standing = [*(x for x, _ in wiring.vertices.values()), *(edge[2] for edge in wiring.edges.values())]
     blocks = {x: block(x) for x in dict.fromkeys(standing) if x > WORKING}
     names, junctions = {x: found.name for x, found in blocks.items()}, 0
@@ -196,7 +201,7 @@ def _named(wiring: _Wiring, block: Callable[[Node], Block], *, directed: bool) -
         nodes[name] = data.Node(names.get(node), need if need > 1 else None, {})
         return name
 
-    label = {v: add(*vertex, {SOURCE: "in", SINK: "out"}.get(v, "")) for v, vertex in wiring.vertices.items()}
+    label = {v: add(*vertex, {SOURCE: ends[0], SINK: ends[1]}.get(v, "")) for v, vertex in wiring.vertices.items()}
     edges, wires = [], set()
     for u, v, node, two_way in wiring.edges.values():
         if node == WORKING:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from rbd.analysis.solution.view import View
@@ -69,7 +69,10 @@ class Reduction:
         contents, left = self.view.contents, self.unfolding(index)
         if isinstance(contents, Tree):
             return tree_left(left, named, contents.tops[0] if left.root == self.walk.root else "top")
-        return diagram_left(left, named, contents)
+        own = not self.moves[index].scope.aside and all(
+            contents.nodes[end].block is None for end in (contents.source, contents.sink)
+        )
+        return diagram_left(left, named, contents, (str(contents.source), str(contents.sink)) if own else ("in", "out"))
 
     @cached_property
     def _equivalents(self) -> Equivalents:
@@ -77,7 +80,8 @@ class Reduction:
 
     def graph(self, index: int) -> Any:
         with self.whole.working("making the graph of a step"):
-            left = self.left(index, self._equivalents.block)
+            standing = {self.walk.names[x] for x in self.unfolding(index).places()}
+            left = self.left(index, partial(self._equivalents.block, standing=standing))
             return as_model(replace(left, time_unit=self.view.contents.time_unit)).graph
 
     def step(self, index: int) -> "Step":

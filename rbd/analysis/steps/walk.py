@@ -28,6 +28,7 @@ class Scope(NamedTuple):
     root: Node
     case: tuple[tuple[Node, bool], ...] = ()  # special elements, and whether each works
     in_logic: bool = False  # it is a part of a minimal form
+    aside: bool = False  # it is a module, or stands in one
 
 
 class Move(NamedTuple):
@@ -123,7 +124,7 @@ class Walk:
         record, gate, parts = self.records.get(node), self.circuit.gates[node], self._parts(node)
         is_module, own = self.whole(node, len(self.moves)) is not None, scope._replace(root=node)
         if is_module and node != scope.root:
-            self.moves.append(Move("module", node, parts, own))
+            self.moves.append(Move("module", node, parts, own := own._replace(aside=True)))
         if isinstance(record, SumOfProducts) and node not in self.minimised:
             self.minimised[node] = len(self.moves)
             self.moves.append(Move("logic", node, parts, own := own._replace(in_logic=True)))
@@ -132,7 +133,7 @@ class Walk:
             inputs = (record.x, record.works, record.failed) if isinstance(record, Split) else gate.inputs
             x, *cases = map(self.settled, inputs)
             for works, result in zip((True, False), cases, strict=True):
-                case = Scope(result, (*scope.case, (x, works)), scope.in_logic)
+                case = Scope(result, (*scope.case, (x, works)), scope.in_logic, own.aside or node != scope.root)
                 self.moves.append(Move("case", result, [x], case))
                 self._reduce(case)
             self._make(Move("factoring", node, [x, *cases], after))

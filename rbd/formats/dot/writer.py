@@ -29,7 +29,7 @@ def spelt_out(structure: Contents) -> tuple[Said, dict[Hashable, tuple[str, Said
     """The graph's attributes, each node's name and attributes, and the edges: all in text and numbers."""
     for block in structure.blocks.values():
         for law in (block.life, service_of(block).repair):
-            if isinstance(law, ScipyLaw | TimeExpression) or (is_bound(law)):
+            if isinstance(law, ScipyLaw | TimeExpression) or is_bound(law) or hasattr(law, "derived_from"):
                 message = f"block {quoted(block.name)}: a file has no words for {law!r}. Use one of rbd's own laws."
                 raise InputError(located(structure.block_where.get(block.name, ""), message))
     nodes, edges = structure.attributed()

@@ -45,8 +45,8 @@ def explain(
 
 def written_working(view: View, path: PathLike | None, format: str | None, time: float | None) -> str | bytes:
     from rbd.present.working.steps import working
-    from rbd.present.writers import write_document
+    from rbd.present.writers import line_of, write_document
 
     chosen = choose_format(path, format, FORMATS, "text")
     protect_inputs(path, view.contents.files)
-    return write_document(working(view, time), path, chosen)
+    return write_document(working(view, time, line_of(chosen)), path, chosen)

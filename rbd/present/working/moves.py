@@ -89,7 +89,8 @@ def _case(sheet: Sheet, move: Move, index: int) -> None:
     x, works = sheet.name(move.inputs[0]), move.scope.case[-1][1]
     if works:
         sheet.say(f"Factor on the special element {x}.")
-    said = f"With {x} {(('removed', 'shorted'), ('occurred', 'not occurred'))[sheet.tree][works]}"
+    states = ("occurred", "not occurred") if sheet.tree else ("removed", "shorted")
+    said = f"With {listed([f'{sheet.name(y)} {states[up]}' for y, up in move.scope.case], most=len(move.scope.case))}"
     _draw(sheet, said, index, _alone(sheet, move, index, f"{said}, it") or f"{said}, the steps are these.")
 
 

@@ -49,7 +49,8 @@ def picture_after(reduction: Reduction, index: int, caption: str) -> Picture | N
 
 def _picture(caption: str, contents: Structure | Tree, words: str) -> Picture:
     """It is laid out only if the format shows it."""
-    return Picture(caption, lambda format: render(bare_drawing(contents), format), words)
+    scale = 0.5 if isinstance(contents, Tree) else 0.6  # two trees of a usual depth then fit on a page
+    return Picture(caption, lambda format: render(bare_drawing(contents), format), words, scale)
 
 
 def _is_large(contents: Structure | Tree) -> bool:

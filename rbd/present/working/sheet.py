@@ -41,6 +41,9 @@ class Sheet:
     def say(self, text: str) -> None:
         self.items.append(Paragraph(text))
 
+    def equation(self, left: Expr, right: Expr) -> None:
+        self.items.append(Display(self.setter.equation(left, right)))
+
     def symbol(self, node: Node, letter: str = "") -> Expr:
         letter = letter or self.letter
         if node <= WORKING:

@@ -1,5 +1,6 @@
 """The working, as a textbook sets it out: the blocks, the steps that `Solution.steps` also gives, and the result."""
 
+import math
 from collections import Counter
 from contextlib import suppress
 
@@ -14,7 +15,7 @@ from rbd.base.values import as_text
 from rbd.dependence.derived_laws import NoMethod
 from rbd.model.block import block_of, described
 from rbd.present.documents.document import Display, Document, Heading, Paragraph, Table, written
-from rbd.present.documents.notation import Box, number, row, sign
+from rbd.present.documents.notation import Box, narrowed, number, row, sign
 from rbd.present.exports.export import meaning
 from rbd.present.working.enumeration import tell_states
 from rbd.present.working.moves import tell_moves
@@ -31,7 +32,8 @@ _METHODS = {
 }  # fmt: skip
 
 
-def working(view: View, time: float | None) -> Document:
+def working(view: View, time: float | None, line: float = math.inf) -> Document:
+    """`line` is the number of characters that the format sets in one."""
     numbered = not view.lacks_numbers and (
         time is not None or view.contents.default_time is not None or not view.numbers.timed
     )
@@ -40,12 +42,19 @@ def working(view: View, time: float | None) -> Document:
         noted = with_working(view)  # a module is drawn from the solver's notes
         view = noted if noted.exact else view
     with suppress(NoMethod, TooLargeError):
-        return _Narrator(Reduction(view.spelt, view), time, numbered=numbered).document()
-    return _Narrator(Reduction(view, view), time, numbered=numbered).document()
+        return _Narrator(Reduction(view.spelt, view), time, numbered=numbered).document(line)
+    return _Narrator(Reduction(view, view), time, numbered=numbered).document(line)
 
 
 class _Narrator(Sheet):
-    def document(self) -> Document:
+    def document(self, line: float) -> Document:
+        """The sections, in order. A report takes all that come before the result."""
+        self.method()
+        self.structure()
+        self.result(line)
+        return Document(f"The working for {self.view.summary()}", self.items)
+
+    def method(self) -> None:
         view = self.view
         self.say(f"Method: {_METHODS[view.solved.method]}.")
         self.items += map(Paragraph, self.whole.notes)
@@ -54,6 +63,9 @@ class _Narrator(Sheet):
                 "Some blocks depend on each other. Each is taken given the state of those before it, which is the "
                 "chain rule."
             )
+
+    def structure(self) -> None:
+        view = self.view
         enumerated = view.solved.method == "enumeration"
         steps = len(self.walk.inputs) - len(self.walk.leaves)
         if not view.exact or steps > _MOST_STEPS * (1 + 1000 * enumerated) or len(self.walk.leaves) > _MOST_BLOCKS:
@@ -65,8 +77,6 @@ class _Narrator(Sheet):
                 tell_states(self)
             else:
                 tell_moves(self)
-        self.result()
-        return Document(f"The working for {view.summary()}", self.items)
 
     def blocks(self) -> None:
         self.items.append(Heading("Events" if self.tree else "Blocks"))
@@ -87,7 +97,7 @@ class _Narrator(Sheet):
             if 1 < block.units <= 20:
                 self.say(f"{block.name} is a group, in which u stands for {meaning(block)}:")
                 formula = group(block, sympy.Symbol("u"), lambda terms: sympy.Add(*terms), failure=self.tree)
-                self.items.append(Display(self.setter.equation(self.symbol(node), formula)))
+                self.equation(self.symbol(node), formula)
 
     def summary(self) -> None:
         self.items.append(Heading("Summary of the steps"))
@@ -109,7 +119,7 @@ class _Narrator(Sheet):
             rows += [["cores given to the kernel", f"{len(cores):,}"], ["inputs of the largest", f"{cores[0]:,}"]]
         self.items.append(Table(["step", "number"], rows))
 
-    def result(self) -> None:
+    def result(self, line: float) -> None:
         view = self.view
         self.items.append(Heading("Result"))
         try:
@@ -120,7 +130,8 @@ class _Narrator(Sheet):
             ):
                 wholes = [block_of(block.name, block.life) for block in view.blocks]  # a group is one symbol here
                 formula = Formula(view.terms(failure=self.tree), wholes, (), None, "PQ"[self.tree]).nested()
-                self.items.append(Display(self.setter.equation(sympy.Symbol(self.letter.upper()), formula)))
+                for sides in narrowed([(sympy.Symbol(self.letter.upper()), formula)], self.setter, line - 10):
+                    self.equation(*sides)
         except TooLargeError:
             self.say("The model is too large for a formula.")
         if not self.numbered:
