@@ -12,6 +12,7 @@ from brute_force import Case, random_case
 from conftest import ROOT
 from pytest import approx
 from random_trees import random_tree
+from reference.routes import Check
 
 import rbd
 
@@ -161,3 +162,10 @@ def test_blocks_that_depend_on_each_other_have_data_together_or_not_at_all():
     with pytest.raises(rbd.InputError, match="no failure data"):
         rbd.solve(apart.steps[0].graph).reliability(500)
     assert rbd.solve(apart.steps[-1].graph).reliability(500) == approx(apart.reliability(500))
+
+
+@pytest.mark.parametrize("seed", [312, 568, 625, 1073])
+def test_what_ties_a_whole_system_together_is_counted_once(seed, tmp_path):
+    """A standby in a common cause; a reserve on a system that never works; and a stop and a reserve under negation."""
+    (check := Check(seed, tmp_path)).by_steps()
+    assert "steps" in check.answered

@@ -48,6 +48,13 @@ def test_an_empty_input_never_passes_for_zero(tmp_path, convert):
     )
 
 
+def test_the_working_in_word(tmp_path, convert):
+    rbd.explain(MODELS["bridge.dot"], path := tmp_path / "working.docx", time=1000)
+    with zipfile.ZipFile(convert("odt", path)[0]) as file:
+        names, text = file.namelist(), file.read("content.xml").decode()
+    assert "Factor on the special element 3." in text and sum(name.startswith("Pictures/") for name in names) == 5
+
+
 def test_word_files(tmp_path, convert):
     paths = []
     for name in ("bridge.dot", "awkward", "hundred"):

@@ -58,12 +58,12 @@ class Equivalents:
     In between, neither they nor the blocks made from them have any, since a solution would take them as independent.
     """
 
-    def __init__(self, whole: View) -> None:
+    def __init__(self, whole: View, root: Node) -> None:
         self._whole, self._logic, variables = whole, whole.reduced.solved, whole.compiled.variables
         self._unread = {name for name, _ in whole.contents.unread()}
         self._is_one = not whole.independent and (whole.contents.stop_when_down or whole.contents.time_reserve)
         self._tied = {name: tied for tied in coupled_sets(variables) for name in tied}
-        self._read = self._under(self._logic.root)
+        self._root, self._read = root, self._under(root)
 
     def _under(self, node: Node) -> set[str]:
         return {self._whole.systems.variables[number].name for number in self._logic.circuit.blocks_under(node)}
@@ -74,20 +74,20 @@ class Equivalents:
         if kind != Kind.BLOCK:
             return block_of(name, self._law(node, name))
         block = self._whole.systems.variables[number]
-        tied = self._tied.get(name, ())
+        tied = self._tied.get(name, {name})
         if self._is_one or self._unread & {None, name} or not all(self._is_own(x) and x in standing for x in tied):
             return block_of(name, self._law(node, name))
         return block
 
     def _is_own(self, name: str) -> bool:
-        """Whether a graph can say how it is tied to others. That of a common cause, or of its member, cannot."""
-        own = self._whole.contents.blocks.get(name)
-        return own is not None and service_of(own) == service_of(self._whole.compiled.variables[name])
+        """Whether it is as the model has it. Common causes and the present state give data that no graph can spell."""
+        own, used = self._whole.contents.blocks.get(name), self._whole.compiled.variables[name]
+        return own is not None and (own.life, service_of(own)) == (used.life, service_of(used))
 
     def _law(self, node: Node, name: str) -> Law | None:
         under = self._under(node)
         ties = {id(tied): tied for x in under if (tied := self._tied.get(x))}.values()
-        if (self._is_one and under != self._read) or any((tied & self._read) - under for tied in ties):
+        if (self._is_one and node != self._root) or any((tied & self._read) - under for tied in ties):
             return None
         if self._unread & {None, *under, *(x for tied in ties for x in tied)}:
             return None

@@ -76,13 +76,15 @@ class Reduction:
 
     @cached_property
     def _equivalents(self) -> Equivalents:
-        return Equivalents(self.whole)
+        return Equivalents(self.whole, self.walk.root)
 
     def graph(self, index: int) -> Any:
         with self.whole.working("making the graph of a step"):
             standing = {self.walk.names[x] for x in self.unfolding(index).places()}
             left = self.left(index, partial(self._equivalents.block, standing=standing))
-            return as_model(replace(left, time_unit=self.view.contents.time_unit)).graph
+            own = self.view.contents
+            reserve = own.time_reserve if self.walk.root <= WORKING else 0.0  # otherwise the last block's law has it
+            return as_model(replace(left, time_unit=own.time_unit, time_reserve=reserve)).graph
 
     def step(self, index: int) -> "Step":
         walk, (kind, node, inputs, scope, _) = self.walk, self.moves[index]

@@ -78,6 +78,6 @@ def _rounded(value: Expr) -> Expr:
 def working_section(found: Findings) -> list[Item]:
     """Without its notes and its result, which other sections give."""
     notes = {Paragraph(note) for note in found.view.notes}
-    items = takewhile(lambda item: item != Heading("Result"), working(found.view, found.time).items)
+    items = takewhile(lambda item: item != Heading("Result"), working(found.view, found.time, drawn=True).items)
     steps = [item for item in items if not (isinstance(item, Paragraph) and item in notes)]
     return [Heading("Working", key="working"), *(replace(x, level=2) if isinstance(x, Heading) else x for x in steps)]

@@ -8,7 +8,7 @@ import sympy
 from rbd.analysis.steps.walk import CONVOLUTIONS, Move
 from rbd.base.errors import listed
 from rbd.present.working.logic import tell_logic
-from rbd.present.working.remainders import picture_after, picture_of_model
+from rbd.present.working.remainders import picture_after
 from rbd.present.working.sheet import Sheet
 from rbd.solver.circuit import FAILED, WORKING
 
@@ -17,8 +17,6 @@ _MOST_VOTERS = 5  # whose states are written out
 
 def tell_moves(sheet: Sheet) -> None:
     moves = sheet.reduction.moves
-    if moves and (picture := picture_of_model(sheet.view.contents)):
-        sheet.items.append(picture)
     for index, (move, following) in enumerate(itertools.zip_longest(moves, moves[1:])):
         _TELLERS[move.kind](sheet, move, index)
         if sheet.walk.made.get(move.node) == index and _ends_a_round(move, following):

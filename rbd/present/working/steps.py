@@ -19,7 +19,7 @@ from rbd.present.documents.notation import Box, narrowed, number, row, sign
 from rbd.present.exports.export import meaning
 from rbd.present.working.enumeration import tell_states
 from rbd.present.working.moves import tell_moves
-from rbd.present.working.remainders import MOST_SHOWN
+from rbd.present.working.remainders import MOST_SHOWN, picture_of_model
 from rbd.present.working.sheet import Sheet
 from rbd.solver.circuit import Kind
 from rbd.solver.terms import fits
@@ -32,8 +32,10 @@ _METHODS = {
 }  # fmt: skip
 
 
-def working(view: View, time: float | None, line: float = math.inf) -> Document:
-    """`line` is the number of characters that the format sets in one."""
+def working(view: View, time: float | None, line: float = math.inf, *, drawn: bool = False) -> Document:
+    """`line` is the number of characters that the format sets in one. `drawn` says that the reader has the model's
+    picture already.
+    """
     numbered = not view.lacks_numbers and (
         time is not None or view.contents.default_time is not None or not view.numbers.timed
     )
@@ -42,15 +44,15 @@ def working(view: View, time: float | None, line: float = math.inf) -> Document:
         noted = with_working(view)  # a module is drawn from the solver's notes
         view = noted if noted.exact else view
     with suppress(NoMethod, TooLargeError):
-        return _Narrator(Reduction(view.spelt, view), time, numbered=numbered).document(line)
-    return _Narrator(Reduction(view, view), time, numbered=numbered).document(line)
+        return _Narrator(Reduction(view.spelt, view), time, numbered=numbered).document(line, drawn=drawn)
+    return _Narrator(Reduction(view, view), time, numbered=numbered).document(line, drawn=drawn)
 
 
 class _Narrator(Sheet):
-    def document(self, line: float) -> Document:
+    def document(self, line: float, *, drawn: bool) -> Document:
         """The sections, in order. A report takes all that come before the result."""
         self.method()
-        self.structure()
+        self.structure(drawn=drawn)
         self.result(line)
         return Document(f"The working for {self.view.summary()}", self.items)
 
@@ -64,7 +66,7 @@ class _Narrator(Sheet):
                 "chain rule."
             )
 
-    def structure(self) -> None:
+    def structure(self, *, drawn: bool) -> None:
         view = self.view
         enumerated = view.solved.method == "enumeration"
         steps = len(self.walk.inputs) - len(self.walk.leaves)
@@ -76,6 +78,8 @@ class _Narrator(Sheet):
             if enumerated and self.whole.independent:
                 tell_states(self)
             else:
+                if not drawn and self.reduction.moves and (picture := picture_of_model(view.contents)):
+                    self.items.append(picture)
                 tell_moves(self)
 
     def blocks(self) -> None:
