@@ -164,8 +164,8 @@ def test_blocks_that_depend_on_each_other_have_data_together_or_not_at_all():
     assert rbd.solve(apart.steps[-1].graph).reliability(500) == approx(apart.reliability(500))
 
 
-@pytest.mark.parametrize("seed", [312, 568, 625, 1073])
+@pytest.mark.parametrize("seed", [312, 568, 625, 1073, 2171])
 def test_what_ties_a_whole_system_together_is_counted_once(seed, tmp_path):
-    """A standby in a common cause; a reserve on a system that never works; and a stop and a reserve under negation."""
+    """A standby in a common cause; a stop under negation; a reserve on a dead system, on negation, on fixed blocks."""
     (check := Check(seed, tmp_path)).by_steps()
     assert "steps" in check.answered

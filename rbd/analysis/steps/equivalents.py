@@ -95,7 +95,7 @@ class Equivalents:
         blocks = part.view.read
         if any(x.life is None or x.parameters or not getattr(x.life, "ready", True) for x in blocks):
             return None
-        if not part.numbers.timed:
+        if not (part.numbers.timed or self._whole.contents.time_reserve):
             p, q, _ = part.curves(np.zeros(1))[:, 0].tolist()
             return Fixed("p", p) if p < q else Fixed("q", q)
         lasting = self._whole.coherent and all(is_lasting(x.life) for x in blocks)
