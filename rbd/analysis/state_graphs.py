@@ -1,5 +1,6 @@
 """The state graph of a diagram or a tree."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from rbd.analysis.notes import not_modelled
@@ -14,6 +15,7 @@ from rbd.base.values import Parameter
 from rbd.laws.markov import Markov
 from rbd.model.as_model import AnyModel, as_model, contents_of, with_blocks
 from rbd.model.block import bound_block, values_in
+from rbd.model.contents import Contents
 from rbd.model.states.rules import States
 from rbd.model.states.state_graph import StateGraph
 
@@ -39,10 +41,14 @@ def to_state_graph(model: Any, *, top: str | None = None, lump: bool = True, bud
     start = [value for chance in law.initial.values() for value in leaves_of(chance)]
     if any(isinstance(value, Parameter) for value in start):
         raise InputError("A state graph starts with probabilities that are numbers. Set the symbols of p and q.")
-    contents = view.contents
-    kept = {key: getattr(contents, key) for key in ("default_time", "time_unit", "where", "files")}
     law = Markov(law.states, law.up, {i: worked_out(x) for i, x in law.initial.items()}, law.arrows, law.rates)
     notes = ["Uncertain probabilities of the start are taken at their means."] * (Uncertain in map(type, start))
+    return as_state_graph(law, view.contents, notes)
+
+
+def as_state_graph(law: Markov, contents: Contents, notes: Sequence[str] = ()) -> StateGraph:
+    """That of a model, or of a part of it."""
+    kept = {key: getattr(contents, key) for key in ("default_time", "time_unit", "where", "files")}
     labels = law.states.labels if isinstance(law.states, Labelled) else {}
     styles = {name: {"label": text.replace("\\", "\\\\").replace("\n", "\\n")} for name, text in labels.items()}
     return as_model(States.of(law, contents.name, notes=notes, state_styles=styles, **kept))

@@ -103,6 +103,7 @@ class Methods:
         about = described(fields.get("group", own[0])) if len(own) == 1 else f"the state graph of {len(own)} blocks"
         whose = names(block.name for block in own)
         fields |= {"lasting": down == "merged", "timed": any(is_timed(block.life) for block in own)}
+        fields["timed"] |= fields.get("reserve", 0) != 0
         if why := obstacle(own, stop_when_down=down == "stops"):
             where = "its state graph" if len(own) == 1 else f"the state graph of {whose}"
             return Unsolved(about, why=f"{why}, in {where}", **fields)
@@ -113,7 +114,7 @@ class Methods:
             only = own[0].life if root == circuit.block(next(iter(blocks))) and len(own) == 1 == own[0].units else None
             if isinstance(only, Markov):
                 return only.until_down() if down == "merged" else only
-            return Generator(circuit, root, blocks).graph(down, named=named)
+            return Generator(circuit, root, blocks).graph("ends" if named and down == "merged" else down, named=named)
 
         law = ChainLaw(about, build=build, named=partial(build, named=True), **fields)
         return self._known.setdefault((_shape(circuit, root, blocks), down, fields.get("reserve")), law)

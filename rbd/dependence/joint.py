@@ -64,6 +64,10 @@ class OfChain(Joint):
     def graph(self) -> Markov:
         return self._generator.graph(self._down)
 
+    def named(self) -> Markov:
+        """The same graph, with words for its states."""
+        return self._generator.graph(self._down, named=True)
+
     @cached_property
     def chain(self) -> "Chain":
         from rbd.dependence.chains.chain import Chain

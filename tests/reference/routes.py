@@ -125,6 +125,32 @@ class Check:
             if re.search("[Ss]imulate", note):
                 self.follow(note, "unavailability")
 
+    def by_steps(self):
+        """Each step's graph, solved afresh, is the model; or the module or the case that is at hand.
+
+        Blocks that depend on each other have no data while the steps hold them apart. The last graph has them in one.
+        """
+        method = ("auto", "factoring", "kernel", "logic", "enumeration")[self.seed % 5]
+        with self.route("steps"):
+            self.solution.unavailability(TIMES)
+            scopes, steps = [(None, self.figures["unavailability"])], rbd.solve(self.model, method=method).steps
+            for step in steps:
+                afresh = rbd.solve(step.graph)
+                found = None if view_of(afresh).lacks_data else afresh.unavailability(TIMES)
+                assert found is not None or not (view_of(self.solution).independent or step is steps[-1])
+                if step.kind in ("module", "case"):
+                    scopes.append((step.name, None if found is None else (found, 0)))
+                    continue
+                cases = [scopes.pop()[1] for _ in range(2 * (step.kind == "factoring"))]
+                whole = scopes[-1][1]
+                if cases and all(x is not None for x in (*cases, whole)):
+                    self.same(np.clip(whole[0], *np.sort([x for x, _ in cases], axis=0)), *whole)
+                if step.name and scopes[-1][0] == step.name:
+                    scopes.pop()
+                if found is not None and scopes[-1][1] is not None:
+                    self.same(found, *scopes[-1][1])
+            assert len(scopes) == 1
+
     def by_rates(self):
         """Between the moments at which a rate may jump."""
         if not self.truth.timers and not {"tests", "other laws"} <= self.case.features:

@@ -263,6 +263,8 @@ class Typesetter:
             top, bottom = (Box("group", parts=(Box("word", "d"), self.set(x))) for x in (parts[0], expr.variables[0]))
             return Box("fraction", parts=(top, bottom))
         name = type(expr).__name__
+        if name.endswith("_*"):  # a transform
+            return _call(Box("sup", parts=(self._symbol(name[:-2]), Box("word", "*"))), *map(self.set, parts))
         head = self._symbol(name) if isinstance(expr, AppliedUndef) else Box("word", _FUNCTIONS.get(name, name))
         return _call(head, *map(self._on_one_line if name == "gamma" else self.set, parts))
 
