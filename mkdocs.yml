@@ -5,7 +5,10 @@ use_directory_urls: false
 theme:
   name: readthedocs
   highlightjs: false
-exclude_docs: gallery.py
+exclude_docs: |
+  *.py
+  __pycache__/
+hooks: [docs/structures.py]
 validation:
   omitted_files: warn
   unrecognized_links: warn
@@ -51,6 +54,8 @@ nav:
       - drawings.md
       - plots.md
       - reports.md
+      - formulas.md
+      - structures.md
       - export.md
   - Data and decisions:
       - fitting.md

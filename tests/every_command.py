@@ -38,6 +38,8 @@ LINES = [
     *(f"formula --of {x}" for x in ("reliability", "mttf", "steady-availability", "steady-unavailability")),
     *(f"formula --in-time --of {x}" for x in ("unreliability", "availability --form expanded")),
     *(f"formula --in-time -o OUT.{x}" for x in ("tex", "md", "mml", "docx", "py", "xlsx")),
+    *(f"formula --of {x}" for x in ("hazard", "variance", "mtbf --digits 3", "birnbaum --block BLOCK -o OUT.tex")),
+    *(f"formula --form leading -t 100 --of {x}" for x in ("unavailability", "reliability --in-time", "mttf")),
     "explain -t 100",
     "explain --method logic -o OUT.md",
     "explain -t 100 --special BLOCK -o OUT.html",

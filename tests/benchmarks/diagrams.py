@@ -1,6 +1,7 @@
 """Block diagrams beside the peers. Prints the tables of docs/performance.md.
 
-pip install -e ".[benchmark]" && python tests/benchmarks/diagrams.py [peers] [large] [formula] [logic] [scaling]
+pip install -e ".[benchmark]"
+python tests/benchmarks/diagrams.py [peers] [large] [formula] [figures] [logic] [scaling]
 """
 
 import sys
@@ -104,6 +105,48 @@ def fiabilipym_formula(count):
     return work
 
 
+def long_formula(how):
+    import rbd
+
+    solution = rbd.solve(generators.node_bridges(10_000, 0.9))
+    rbd.export(rbd.Block("a"))
+    return lambda: len(solution.equations() if how == "sympy" else rbd.export(solution, form="equations"))
+
+
+def each_figure(of, form):
+    """Two bridges in series, with a symbol for each rate."""
+    import rbd
+
+    graph, mended = (
+        generators.edge_bridges(2, 0.9),
+        of in ("failure_frequency", "mtbf", "mean_down_time") or "steady" in of,
+    )
+    for i, (*_, data) in enumerate(graph.edges(data=True)):
+        data.update(p=None, block=f"b{i}", rate=f"lambda{i}", repair_rate=f"mu{i}" if mended else None)
+    rbd.export(rbd.Block("a", rate="x", units=2), of="hazard")
+    return lambda: len(rbd.export(graph, of=of, form=form, in_time=True, block="b2" if of == "birnbaum" else None))
+
+
+def leading_terms():
+    import rbd
+
+    solution = rbd.solve(generators.grid("links", 10, p=0.99))
+    rbd.export(rbd.Block("a"))
+    return lambda: len(rbd.export(solution, of="unreliability", form="leading"))
+
+
+def figures():
+    table("Formula", "Time")
+    for how in ("sympy", "text"):
+        row(f"10,000 bridges as equations, in {how}", measure(long_formula, how, repeats=1))
+    names = (
+        "reliability density hazard mttf variance birnbaum steady_unavailability failure_frequency mtbf mean_down_time"
+    )
+    for of, form in [*((x, "auto") for x in names.split()), ("unreliability", "leading")]:
+        row(f"10 blocks: {of}, {form}", measure(each_figure, of, form, repeats=1))
+    row("the leading terms of a 10 x 10 grid", measure(leading_terms, repeats=1))
+
+
 def formula():
     table("Formula for bridges in series", "rbd", "Operations", "fiabilipym")
     for count in (1, 2, 100, 1000):
@@ -176,6 +219,6 @@ def scaling():
 
 
 if __name__ == "__main__":
-    for part in (peers, large, formula, logic, scaling):
+    for part in (peers, large, formula, figures, logic, scaling):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

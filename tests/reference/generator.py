@@ -122,7 +122,8 @@ class _Maker:
             if special and self.calendar and rng.random() < 0.4:
                 if text == rate and rng.random() < 0.5:
                     return ("duty", (0.25, 2), (1, rate)), {"life": f"duty_cycle(0.25: 2, 1: {rate})"}
-                return ("weibull", 2 + rate, 2), {"life": f"weibull({2 + rate}, 2)"} if text == rate else None
+                life = f"weibull({2 + rate}, 2)" if rate != 1 else "weibull(shape=3, rate=0.125)"
+                return ("weibull", 2 + rate, 2), {"life": life} if text == rate else None
             if rng.random() < 0.7:
                 return ("erlang", rate), {"life": f"gamma(2, {text})"}
             return ("mixture", 0.25, rate, 2), {"life": f"0.25*exponential({text}) + 0.75*exponential(2)"}

@@ -83,6 +83,7 @@ class Check:
             r"Keep it as a (fault tree|diagram)|[Kk]eep to DOT": lambda: rbd.save(model, self.folder / "kept.dot"),
             r"Ask for (its exact|the) formula( in time)?\.": lambda: solution.formula(of="availability"),
             r"Ask for it in time": lambda: solution.unavailability(TIMES),
+            r'Give "n" a value': lambda: solution,
             r"Use solve": lambda: solution,
             r"Take stop_when_down off": lambda: rbd.simulate(self.running(), TIMES, histories=2),
             r"(Choose|Use) another format": lambda: rbd.export(solution),
@@ -354,6 +355,15 @@ class Check:
             found = self.near(solution.formula(rbd.t, of="birnbaum", block=name), LATER)
             if math.isfinite(found) and (measures := rbd.importance(self.solution, LATER).get(name)):
                 self.same(found, measures.birnbaum)
+
+    def by_any_number_of_units(self):
+        """With a symbol in place of one group's size, which is put into the formula."""
+        group = next((block for block in self.model.blocks.values() if block.units > block.need), None)
+        if group is not None and len(self.truth.worlds) <= 40 and not self.numerical:
+            with self.route("a symbol for the units"):
+                formula = rbd.solve(self.model.bind({f"{group.name}.units": "n"})).formula(rbd.t, of="unavailability")
+                found = self.near(formula.subs("n", group.units).doit(), TIMES[2])
+                self.same(found, *self.figures["unavailability"][:, 2])
 
     def by_leading_terms(self):
         """Early on all failures are rare, but for those of a fixed probability, and those before the start."""

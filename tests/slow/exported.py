@@ -1,10 +1,13 @@
 """The models on which every export is tried."""
 
+import runpy
+
 import generators
 from conftest import ROOT
 
 import rbd
 
+STANDARD = runpy.run_path(str(ROOT / "docs" / "structures.py"))["document"]
 NAMES = ["a_b & 50%", "{x}\\y", "$1#2^3~", "<b>|", "насос №1", "=1+1", "泵 é", "a very long name, " * 5]
 LIVES = [
     "weibull(1.5, 8000)",

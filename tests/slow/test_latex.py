@@ -3,10 +3,11 @@
 import subprocess
 
 import pytest
-from exported import MODELS
+from exported import MODELS, STANDARD
 from hostile import NAMES
 
 import rbd
+from rbd.present.writers import write_document
 
 
 def compile_latex(path, engine="pdflatex"):
@@ -59,3 +60,8 @@ def test_names_stay_text_in_a_report(tmp_path):
     text = compile_latex(tmp_path / "x.tex")
     assert "hidden" not in text
     assert all(name in text for name in ("<b>x</b>", "</script>", "=1+1", "50% & more", r"\input{secret}"))
+
+
+def test_the_standard_structures(tmp_path):
+    write_document(STANDARD(None), tmp_path / "x.tex", "latex")
+    assert "are the roots of" in compile_latex(tmp_path / "x.tex")

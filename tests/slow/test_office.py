@@ -5,10 +5,11 @@ import zipfile
 
 import openpyxl
 import pytest
-from exported import MODELS, NAMES
+from exported import MODELS, NAMES, STANDARD
 from pytest import approx
 
 import rbd
+from rbd.present.writers import line_of, write_document
 
 
 @pytest.fixture
@@ -78,3 +79,12 @@ def test_reports(tmp_path, convert):
         figure = f"{rbd.solve(MODELS[name]).availability(1000):.8g}"
         assert figure in text.partition("3. Results")[2].split()  # whole, and not broken by a narrow column
     assert all(name in text for name in NAMES[:6])
+
+
+def test_the_standard_structures(tmp_path, convert):
+    """LibreOffice writes a question mark upside down for what it cannot set."""
+    write_document(STANDARD(line_of("word")), tmp_path / "x.docx", "word")
+    text = subprocess.run(
+        ["pdftotext", *convert("pdf", tmp_path / "x.docx"), "-"], check=True, capture_output=True
+    ).stdout
+    assert "are the roots of" in text.decode() and "¿" not in text.decode()

@@ -66,7 +66,7 @@ class _Unsorted(_Nested):
         return _joined(sympy.Add, (self.all_of((condition, then)), self.all_of((self.opposite(condition), otherwise))))
 
 
-def _joined(kind: type, parts: Sequence[Expr]) -> Expr:
+def _joined(kind: Expr, parts: Sequence[Expr]) -> Expr:
     flat = [x for part in parts for x in (part.args if type(part) is kind else (part,))]
     if len(flat) == 1:
         return flat[0]

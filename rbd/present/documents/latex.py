@@ -126,7 +126,7 @@ def math(box: Box, *, for_web: bool = False) -> str:
 def _hanging(body: str) -> str:
     """A ragged paragraph, in which TeX breaks mathematics after a sign."""
     body = re.sub(r"(.{200,}?)(?<=[-+=])(?=[(a-z])", "\\1\n", body)  # TeX reads lines of limited length
-    return rf"\par{{\raggedright\leftskip=4em\parindent=-2em\lineskiplimit=2pt\lineskip=3pt {body}\par}}"
+    return rf"\par{{\raggedright\leftskip=4em\lineskiplimit=2pt\lineskip=3pt \noindent\hskip-2em {body}\par}}"
 
 
 def _cells(table: Table) -> list[list[str]]:

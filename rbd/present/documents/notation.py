@@ -27,7 +27,9 @@ class Box(NamedTuple):
         if self.kind == "cases":
             return max(widths[::2]) + max(widths[1::2]) + 4
         return (
-            len(self.text) + sum(widths) + {"sign": 1.5 * bool(self.text), "brackets": 1.6, "root": 2}.get(self.kind, 0)
+            len(self.text)
+            + sum(widths)
+            + {"sign": 1.5 if self.text else 0.3, "brackets": 1.6, "root": 2}.get(self.kind, 0)
         )
 
     def is_tall(self) -> bool:

@@ -48,6 +48,8 @@ class Order:
         else:
             terms.sort(key=lambda pair: self._place_of_branch(*pair))
         ordered = [self._sorted(product, by_name=flat) for _, product in terms]
+        if len(ordered) > 2 and not ordered[0].powers and _is_a_count(expr):
+            ordered = [*sorted(ordered[1:], key=lambda x: is_negative(x.number)), ordered[0]]
         first = next((i for i, product in enumerate(ordered) if not is_negative(product.number)), 0)
         return [ordered.pop(first), *ordered]
 
@@ -124,6 +126,12 @@ def is_complement(expr: Expr) -> bool:
     if len(parts := expr.args) != 2 or parts[0] is not sympy.S.One or not parts[1].is_Mul:
         return False
     return len(rest := parts[1].args) == 2 and rest[0] is sympy.S.NegativeOne and rest[1].is_Symbol
+
+
+def _is_a_count(expr: Expr) -> bool:
+    """As n - k + 1 is."""
+    signed = [term.as_coeff_Mul() for term in expr.args if not term.is_Integer]
+    return all(rest.is_Symbol for _, rest in signed) and {number for number, _ in signed} == {1, -1}
 
 
 def _size(expr: Expr) -> int:

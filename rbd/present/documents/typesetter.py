@@ -17,6 +17,7 @@ from rbd.present.documents.order import Order, Product, is_complement, is_negati
 _FUNCTIONS = {"log": "ln", "lowergamma": "γ", "gamma": "Γ", "Max": "max", "Min": "min", "Phi": "Φ", "Bell": "φ"}
 _RELATIONS = {"<=": "≤", ">=": "≥"}
 _LONGEST_NAME, _STACKED, _RAISED = 20, 56, 36  # characters of a name; of a numerator or a denominator; of an exponent
+_UNBROKEN = 24  # characters of a term that stays on one line
 _WORTH_A_NAME = 8  # operations
 _ONE = sympy.S.One
 
@@ -138,7 +139,10 @@ class Typesetter:
             for term in self._order.terms(expr) if expr.is_Add else [self._order.factors(expr)]:
                 negative = is_negative(term.number)
                 positive = term._replace(number=-term.number) if negative else term
-                boxes += [sign("−" if negative else "+"), self._product(positive, alone=not (expr.is_Add or negative))]
+                box = self._product(positive, alone=not (expr.is_Add or negative))
+                if len(expr.args) > 4 and expr.is_Add and box.kind == "row" and box.width() < _UNBROKEN:
+                    box = Box("group", parts=box.parts)
+                boxes += [sign("−" if negative else "+"), box]
             return row(*boxes[boxes[0].text == "+" :])
         if expr.is_Relational:
             return row(self.set(expr.lhs), sign(_RELATIONS.get(expr.rel_op, expr.rel_op)), self.set(expr.rhs))
@@ -166,6 +170,9 @@ class Typesetter:
             above = [power for power in above if power not in after]
         if not top and not above:
             above, after = after, []
+        if all(base.is_Symbol for base, _ in below):
+            after += [power for power in above if isinstance(power[0], sympy.Sum | Phi | Bell)]
+            above = [power for power in above if power not in after]
         return self._factors([self._fraction(top, above, bottom, below)], after, alone=False)
 
     def _fraction(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -130,7 +130,7 @@ class _Told:
         words = f"{counted(len(chances), 'state')} and {counted(len(graph.arrows), 'transition')}"
         self.items.append(Picture("Its states and transitions", partial(picture, model), words))
         labels, judged = labels_of(graph.states), not isinstance(self._process.law, Case)
-        rows = [
+        rows: list[list[Any]] = [
             [
                 self._setter.set(chance),
                 labels[state],
@@ -150,9 +150,9 @@ class _Told:
         if not reserve:
             up = sympy.Add(*(chances[i] for i in sorted(solver.up)))
             self._show("It works in its up states:", whole, up)
-            top, bottom = (_in_factors(x) for x in sympy.fraction(transform))
+            (a, top), (b, bottom) = (_in_factors(x) for x in sympy.fraction(transform))
             words = "The Laplace transform makes the equations linear in the transforms, and their solution gives:"
-            self._show(words, sympy.Function(f"{letter}_*")(LAPLACE), top / bottom)
+            self._show(words, sympy.Function(f"{letter}_*")(LAPLACE), sympy.Mul(a / b, top, 1 / bottom))
         words = "Only an outage that outlasts the reserve counts:" if reserve else "Its inverse, by its poles, is:"
         self._show(words, whole, chance_in_sympy(law, t, failure=False))
         if letter == "A":
@@ -161,9 +161,9 @@ class _Told:
             self._show("The transform at 0 is the mean life:", sympy.Symbol("MTTF"), solver.moment(1))
 
 
-def _in_factors(polynomial: Expr) -> Expr:
-    """Each in falling powers. With numbers, each starts with the variable alone."""
+def _in_factors(polynomial: Expr) -> tuple[Expr, Expr]:
+    """A constant, and factors that each fall from a bare power of the variable."""
     constant, factors = sympy.factor_list(polynomial, LAPLACE)
     leads = [sympy.LC(x, LAPLACE) if x.has(LAPLACE) else x for x, _ in factors]
     powers = (in_powers(sympy.expand(x / lead)) ** k for (x, k), lead in zip(factors, leads, strict=True))
-    return sympy.Mul(constant, *(lead**k for (_, k), lead in zip(factors, leads, strict=True)), *powers)
+    return sympy.Mul(constant, *(lead**k for (_, k), lead in zip(factors, leads, strict=True))), sympy.Mul(*powers)
