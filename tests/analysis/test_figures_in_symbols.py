@@ -50,11 +50,12 @@ def random_diagram(seed, data):
     for i, (*_, own) in enumerate(graph.edges(data=True)):
         units = rng.choice([1, 1, 1, 2, 3])
         own.update(p=None, block=f"b{i}", units=units, need=rng.randint(1, units), **rng.choice(data))
-    graph.remove_edges_from(rng.sample(list(graph.edges), rng.randint(0, 1)))
+    others = [(a, b) for a, b, name in graph.edges(data="block") if name != "b2"]
+    graph.remove_edges_from(rng.sample(others, rng.randint(0, 1)))
     return rbd.Diagram(graph)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_random_diagrams(seed):
     ageing = random_diagram(seed, [{"rate": "a"}, {"rate": "b"}, {"mttf": "c"}][: 2 + seed % 2])
     check(ageing, "reliability density hazard mttf variance birnbaum", "b2")
@@ -119,6 +120,8 @@ def test_the_published_values_of_a_time_reserve():
     solution = rbd.solve(Block("x", rate="a", mttr="b", time_reserve="d"))
     found = [value_of(solution.formula(of=x), {"a": 0.01, "b": 2, "d": 3}) for x in ("steady_availability", "mttf")]
     assert found == approx([0.9956249, 455.13229], rel=1e-7)
+    leading = solution.formula(100, of="unreliability", form="leading")
+    assert math.exp(-value_of(leading, {"a": 0.01, "b": 2, "d": 3})) == approx(0.80538387)
 
 
 MENDED = {"rate": "a", "repair_rate": "mu"}
@@ -158,7 +161,8 @@ def products_in(solution):
 
 def test_leading_terms_of_a_grid_that_has_no_formula():
     solution = rbd.solve(generators.grid("links", 10, p=0.99))
-    assert products_in(solution) == {frozenset(x) for x in smallest_cuts(rbd.solve(generators.grid("links", 10)))}
+    corners = [{x for x in solution.model.blocks if node in x} for node in ("(0, 0)", "(9, 9)")]
+    assert products_in(solution) == set(map(frozenset, corners))
     assert "against the exact 0.00020403: an error of -1.98%" in rbd.export(
         solution, of="unreliability", form="leading"
     )

@@ -73,8 +73,11 @@ def test_a_polynomial_runs_by_degree_and_name():
     ("model", "wanted"),
     [
         (Block("u", life="normal(m, sigma)"), r"1-\Phi\left(\frac{t-m}{\sigma}\right)"),
-        (Block("u", life="lognormal(m, sigma)"), r"1-\Phi\left(\frac{\ln(t)-m}{\sigma}\right)"),
-        (Block("u", life="shifted_weibull(2, 100, 360)"), r"\begin{cases}"),
+        (Block("u", life="lognormal(m, sigma)"), r"1-\Phi\left(\frac{\mathrm{ln}(t)-m}{\sigma}\right)"),
+        (
+            Block("u", life="shifted_weibull(2, 100, 360)"),
+            r"\left\lbrace\begin{array}{ll}\displaystyle1&\text{if}t\le360",
+        ),
         (STRUCTURES["Three repaired units"], "aretherootsof"),
         (
             rbd.series(Block(x, rate=x) for x in ("lam", "lam2", "lambda3", "λ1", "λ₄")),
@@ -123,7 +126,7 @@ def test_digits_and_the_error_on_the_command_line(cli):
 
 def test_a_formula_is_plain_sympy():
     for model in STRUCTURES.values():
-        formula = rbd.solve(model).formula(rbd.t)
+        formula = rbd.solve(model).formula(rbd.t, of="availability")
         assert not formula.free_symbols & formula.atoms(sympy.Dummy)
         assert all(type(part).__module__.startswith("sympy") for part in sympy.preorder_traversal(formula))
 

@@ -220,6 +220,15 @@ def _early(law: Law, time: Expr) -> _Lead:
     if isinstance(law, Mixture) or (isinstance(law, Share) and law.split == "probability"):
         parts = law.parts if isinstance(law, Mixture) else [(law.share, law.law)]
         return _sum((exact(share), _early(part, time)) for share, part in parts)
+    if isinstance(law, Renewal) and is_lasting(law) and not law.starts_down:
+        life, reserve = _early(law.life, time), held(as_expr(law.reserve))
+        overrun, since = chances_of(law.repair, reserve)[0], held(time - reserve)
+        if life is _NO or overrun == 0:
+            return _NO
+        pieces = (
+            sympy.Piecewise((0, time < reserve), (overrun * released(x).subs(time, since), True)) for x in life[1:3]
+        )
+        return _Lead(1, next(pieces), next(pieces), life.power)
     if isinstance(law, Counted):
         (n, k), service = law.size, service_of(law.block)
         if service.switch_p != 1 or service.dormant_rate != 0:

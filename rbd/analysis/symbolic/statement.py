@@ -120,7 +120,7 @@ def _stated(equations: Equations, leaves: Blocks | RareBlocks, time: Expr, *, pl
 
 def _shortest(nested: Expr) -> Expr:
     """With like blocks, the formula is often shorter when it is multiplied out."""
-    if nested.free_symbols and is_small(nested, 2000):
+    if is_small(nested, 2000) and (len(nested.free_symbols) == 1 or nested.has(sympy.exp)):
         with suppress(TooLargeError):
             return min(nested, Polynomials.of_formula(nested, 40).written(), key=size_of)
     return nested
