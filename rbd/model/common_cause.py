@@ -14,7 +14,7 @@ from typing import Self
 from rbd.base.arithmetic import product, total
 from rbd.base.errors import InputError, counted, did_you_mean, names, quoted
 from rbd.base.names import Names
-from rbd.base.values import PROBABILITY, as_text, numbers_of
+from rbd.base.values import PROBABILITY, as_text, numbers_of, symbols_in
 from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.law import Law, is_timed
 from rbd.laws.markov import Markov
@@ -93,6 +93,8 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
             raise InputError(f"there is no block {quoted(member)}.{did_you_mean(member, blocks)} Name its members.")
     if len(set(members)) < len(members):
         raise InputError("a member is named twice. Name each once.")
+    for size in filter(None, (service_of(blocks[member]).size for member in members)):
+        raise InputError(f"a member has a symbol for its units. Give {names(symbols_in(*size))} a value in the model.")
     if sum(blocks[member].units for member in members) < 2:
         raise InputError(
             f"it has {counted(len(members), 'member')}. Give it two or more; in DOT, with one ccf=NAME on each."

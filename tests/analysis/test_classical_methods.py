@@ -281,7 +281,7 @@ def test_the_commands(cli):
 def test_expanded_formulas():
     graph = nx.Graph([("in", "a"), ("a", "out"), ("in", "out")])
     nx.set_edge_attributes(graph, "r", "rate")
-    assert rbd.export(graph, form="expanded").startswith("P = p_in_a*p_a_out + p_in_out - p_in_a*p_in_out*p_a_out")
+    assert rbd.export(graph, form="expanded").startswith("P = p_in_out + p_a_out*p_in_a - p_a_out*p_in_a*p_in_out")
     assert sympy.sympify(rbd.export(graph, form="expanded", in_time=True).split("\n")[0][7:]) == sympy.sympify(
         "exp(-r*t) + exp(-2*r*t) - exp(-3*r*t)"
     )

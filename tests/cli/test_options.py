@@ -119,7 +119,7 @@ def test_a_name_takes_a_hyphen_or_an_underscore(cli, dot_file, line):
 def test_the_formulas_of_the_long_run(cli, dot_file):
     path = dot_file("digraph { fan [rate=a, repair_rate=b]; in -> fan -> out }")
     assert cli("formula", path, "--of", "steady-availability").out.startswith("A = b/(a + b)\n")
-    assert cli("formula", path, "--of", "steady-unavailability").out.startswith("U = 1 - b/(a + b)\n")
+    assert cli("formula", path, "--of", "steady-unavailability").out.startswith("U = a/(a + b)\n")
 
 
 @pytest.mark.parametrize(

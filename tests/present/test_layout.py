@@ -84,7 +84,7 @@ def check_state_graph(seed):
         if seed % 3 == 0:
             attributes["label"] = f"{name}\\n{rng.choice(WORDS)}"
     for i, attributes in enumerate(graph.edges.values()):
-        attributes["rate"] = rng.choice([f"r{i}", f"a_longer_rate_{i}"])
+        attributes["rate"] = rng.choice([f"rate{i}", f"a_longer_rate_{i}"])
     picture = Picture(rbd.draw(with_clusters(rbd.StateGraph(graph), graph, rng)))
     assert picture.transitions() == {(str(u), str(v)): rate for u, v, rate in graph.edges(data="rate")}
     drawn = {symbol.lines[0]: symbol.attributes["class"] for symbol in picture.of("state")}

@@ -260,9 +260,11 @@ class Solution(OfModel):
         TooLargeError
             If one expression would be too long or too deep. `equations` still works.
         """
+        from rbd.analysis.symbolic.plain import in_plain_sympy
+
         if form == "equations":
             raise InputError("A formula is one expression. For named equations, call equations().")
-        return formulas.in_plain_sympy(view_of(self), formulas.question(of, time, form, block), digits, one=True)[-1][1]
+        return in_plain_sympy(view_of(self), formulas.question(of, time, form, block), digits, one=True)[-1][1]
 
     def equations(
         self,
@@ -279,14 +281,18 @@ class Solution(OfModel):
         """
         import sympy
 
-        pairs = formulas.in_plain_sympy(view_of(self), formulas.question(of, time, form, block), digits, one=False)
+        from rbd.analysis.symbolic.plain import in_plain_sympy
+
+        pairs = in_plain_sympy(view_of(self), formulas.question(of, time, form, block), digits, one=False)
         return [sympy.Eq(name, value, evaluate=False) for name, value in pairs]
 
     def legend(
         self, time: Expr = None, *, of: str = "reliability", form: str = "equations", block: Any = None
     ) -> dict[Expr, str]:
         """From each block symbol of that formula to the block's name."""
-        return formulas.legend_of(view_of(self), formulas.question(of, time, form, block))
+        from rbd.analysis.symbolic.statement import legend
+
+        return {x: own.name for x, own in legend(view_of(self), formulas.question(of, time, form, block)).items()}
 
 
 def solve(

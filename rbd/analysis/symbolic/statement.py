@@ -15,6 +15,7 @@ from rbd.analysis.symbolic.leaves import Blocks
 from rbd.analysis.symbolic.polynomials import Polynomials, is_small, size_of, tidied
 from rbd.analysis.symbolic.rare_blocks import RareBlocks, all_recover
 from rbd.analysis.symbolic.time_symbol import t
+from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, TooLargeError, did_you_mean, quoted
 from rbd.base.values import Expr, as_expr, quantity_of
 from rbd.model.block import Block
@@ -55,6 +56,7 @@ _FROM_LEADING_Q: dict[str, Callable[[Sloped], Expr]] = {
 }
 
 
+@in_bulk()
 def statement(view: View, asked: Question, *, one: bool = False) -> Statement:
     """With `one` it is one expression, however long."""
     name, time = asked.of.name, _time_of(view, asked)

@@ -92,14 +92,14 @@ class Rare:
             if order == 0:
                 self._quick[tail, head] += rate
                 self._leaving[tail] += rate
-        self._start = {state: lead_of(exact(chance)) for state, chance in graph.initial.items()}
+        self._at_first = {state: lead_of(exact(chance)) for state, chance in graph.initial.items()}
         steps = [(tail, head, lead.order) for tail, head, lead in self._arrows]
-        self._order = _distances({state: lead.order for state, lead in self._start.items()}, steps)
+        self._order = _distances({state: lead.order for state, lead in self._at_first.items()}, steps)
         resting = [state for state in self._order if state not in self._leaving]
         self.recovers = len(resting) == 1 and resting[0] in self._up and self._has_no_quick_cycle()
-        self.starts_at_rest = self.recovers and self._start.get(resting[0]) == ALL
+        self.starts_at_rest = self.recovers and self._at_first.get(resting[0]) == ALL
         if t is sympy.oo and self.recovers:
-            self._start, self._order = {resting[0]: ALL}, _distances({resting[0]: 0}, steps)
+            self._at_first, self._order = {resting[0]: ALL}, _distances({resting[0]: 0}, steps)
         elif t is sympy.oo:
             self._order = {state: lead.order for state, lead in self._in_the_long_run.items()}
 
@@ -142,7 +142,9 @@ class Rare:
         if t is sympy.oo and not self.recovers:
             return sympy.Add(*(self._in_the_long_run[state].coefficient * x for state, x in weights.items()))
         into = self._ways_to(weights)
-        start = {state: x for state, (order, x) in self._start.items() if state in into and order == self._order[state]}
+        start = {
+            state: x for state, (order, x) in self._at_first.items() if state in into and order == self._order[state]
+        }
         if t is sympy.oo:
             for state in TopologicalSorter(into).static_order():
                 pulse()

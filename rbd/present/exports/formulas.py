@@ -7,6 +7,7 @@ import sympy
 from rbd.analysis.solution.formulas import Question
 from rbd.analysis.solution.view import P, View
 from rbd.analysis.symbolic.approximation import approximation
+from rbd.analysis.symbolic.statement import statement
 from rbd.base.errors import printable
 from rbd.base.held_parts import unnamed
 from rbd.dependence.counted import Counted
@@ -23,7 +24,7 @@ _SLOPES = {"f": "the failure density of ", "w": "the failure frequency of "}
 class Written:
     def __init__(self, view: View, asked: Question, digits: int | None = None, time: Any = None) -> None:
         self._view, self._asked, self._digits = view, asked, digits
-        self.statement = found = asked.answer(view)
+        self.statement = found = statement(view, asked)
         self.approximation = approximation(view, asked, found, time) if found.approximate else None
 
     def _boxes(self, kind: type[Typesetter], line: float | None) -> tuple[Typesetter, list[Box], list[Box]]:

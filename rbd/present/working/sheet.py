@@ -26,7 +26,9 @@ class Sheet:
         self.circuit, self.letter = self.walk.circuit, "q" if self.tree else "p"
         self.time = self.view.contents.default_time if time is None else time
         self._ids = {node: reduction.identifiers[self.circuit.gates[node].number] for node in self.walk.leaves}
-        symbols = (sympy.Symbol(f"{c}_{name}") for name in self._ids.values() for c in "pqx")
+        symbols = (
+            sympy.Symbol(f"{c}_{name}") for name in (*self._ids.values(), *self.walk.names.values()) for c in "pqx"
+        )
         self.setter = Typesetter(symbols, self.view.model.parameters)
         self.items: list[Item] = []
 

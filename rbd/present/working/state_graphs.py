@@ -115,7 +115,7 @@ class _Told:
         chances = [sympy.Function(f"p_{i}")(t) for i in range(len(graph.up))]
         self._equations(graph, chances)
         if isinstance(law, Case):
-            self.say("Their solution gives the probabilities of these blocks' states, each given those of the others.")
+            self.say("Their solution gives the probabilities of these blocks' states, on which the steps below rest.")
             return
         letter = "P" if is_lasting(law) else "A"
         if len(graph.up) <= _MOST_SOLVED:

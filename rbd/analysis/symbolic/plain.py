@@ -1,0 +1,24 @@
+"""A formula for a program: in plain sympy, with nothing held."""
+
+import sympy
+
+from rbd.analysis.solution.formulas import Question, checked_digits
+from rbd.analysis.solution.view import View
+from rbd.analysis.symbolic.formula import Equations
+from rbd.analysis.symbolic.statement import statement
+from rbd.base.held_parts import released
+from rbd.base.values import Expr
+
+
+def in_plain_sympy(view: View, asked: Question, digits: object, *, one: bool) -> Equations:
+    most, known = checked_digits(digits), dict[Expr, Expr]()
+    in_probabilities = asked.of.timed and asked.time is None and asked.of.side is not None  # nothing is held there
+
+    def plain(value: Expr) -> Expr:
+        value = value if in_probabilities else released(value, known)
+        if most is None:
+            return value
+        long = (x for x in value.atoms(sympy.Float, sympy.Rational) if x.is_Float or x.q > 100)
+        return value.xreplace({x: sympy.Float(f"{float(x):.{most}g}") for x in long})
+
+    return [(name, plain(value)) for name, value in statement(view, asked, one=one).equations]
