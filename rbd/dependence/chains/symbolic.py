@@ -259,8 +259,13 @@ def _over_roots(polynomial: Expr, weight: Expr, t: Expr) -> Expr:
     first, second = named("s", *(sympy.Mul(-1, b + sign * gap, half) for sign in (-1, 1)))
     rest = sympy.factor(u - v * b / a)
     by_other = sympy.count_ops(rest) < sympy.count_ops(u) or rest == 0
-    x, y = (rest - v * other if by_other else u + v * own for own, other in ((first, second), (second, first)))
-    return (x * sympy.exp(first * t) - y * sympy.exp(second * t)) / (first - second)
+    u, v = (rest, -v) if by_other else (u, v)
+    common = v if u == 0 else u if v == 0 else sympy.denom(v) ** -1
+    u, v = (sympy.factor(x / common) for x in (u, v))
+    if u == 0 and by_other:  # so that the first term is positive
+        common, v = -common, -v
+    x, y = (u + v * (other if by_other else own) for own, other in ((first, second), (second, first)))
+    return sympy.Mul(common, x * sympy.exp(first * t) - y * sympy.exp(second * t), 1 / (first - second))
 
 
 def _tidy(factor: Expr) -> Expr:

@@ -19,6 +19,7 @@ from rbd.solver.terms import fits
 
 _LONGEST, _LONGEST_IN_TIME = 9000, 700  # characters
 _LEAST_EACH = 6  # characters that a branch of the circuit takes, at the least
+_ROUGH = 0.25  # leading terms with a larger error would only mislead
 _SECONDS = 5.0  # for each formula
 
 
@@ -86,7 +87,7 @@ def _set(
     try:
         with view.working("writing the formula", _SECONDS), interrupted("writing the formula"):
             written = Written(view, question(of, t if in_time else None, form), time=at)
-            if len(written.statement.equations) > most:
+            if len(written.statement.equations) > most or abs(getattr(written.approximation, "error", 0)) > _ROUGH:
                 return []
             items, legend = written.items(line)
     except Error:  # a law with no formula, or no time for it

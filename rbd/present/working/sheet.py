@@ -26,9 +26,12 @@ class Sheet:
         self.circuit, self.letter = self.walk.circuit, "q" if self.tree else "p"
         self.time = self.view.contents.default_time if time is None else time
         self._ids = {node: reduction.identifiers[self.circuit.gates[node].number] for node in self.walk.leaves}
-        symbols = (
-            sympy.Symbol(f"{c}_{name}") for name in (*self._ids.values(), *self.walk.names.values()) for c in "pqx"
-        )
+        equivalents = [
+            self.name(move.node)
+            for move in reduction.moves
+            if move.node in self.walk.names and move.node not in self._ids
+        ]
+        symbols = (sympy.Symbol(f"{c}_{name}") for name in (*self._ids.values(), *equivalents) for c in "pqx")
         self.setter = Typesetter(symbols, self.view.model.parameters)
         self.items: list[Item] = []
 

@@ -99,7 +99,8 @@ class _Narrator(Sheet):
         for node in self.walk.leaves:
             block = self.view.blocks[self.circuit.gates[node].number]
             value = [number(written(self.values[node][self.tree]))] if self.values else []
-            rows.append([self.setter.set(self.symbol(node)), block.name, described(block), *value])
+            given = self.view.compiled.variables.get(block.name, block)
+            rows.append([self.setter.set(self.symbol(node)), block.name, described(given), *value])
         self.items.append(
             Table(["symbol", "event" if self.tree else "block", "data", "value"][: 3 + self.numbered], rows)
         )
