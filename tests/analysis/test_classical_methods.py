@@ -214,7 +214,7 @@ def test_the_working_of_the_bridge(bridge):
     assert sorted(steps, key=text.index) == steps
     assert "= 0.9*0.9801 + (1 - 0.9)*0.9639 = 0.97848" in text
     assert "F = x_3 (x_1 + x_4) (x_2 + x_5) + not x_3 (x_1 x_2 + x_4 x_5)" in rbd.explain(bridge, method="logic")
-    assert "P = p^5 + 5 q p^4 + 8 p^3 q^2 + 2 p^2 q^3" in rbd.explain(bridge, method="enumeration")
+    assert "P = p^5 + 5 p^4 q + 8 p^3 q^2 + 2 p^2 q^3" in rbd.explain(bridge, method="enumeration")
     assert "special element 1" in rbd.explain(bridge, special=["1"])
 
 

@@ -1,6 +1,6 @@
 """What the parts of the working write on: its items so far, and each node's name, symbol and value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -26,14 +26,13 @@ class Sheet:
         self.circuit, self.letter = self.walk.circuit, "q" if self.tree else "p"
         self.time = self.view.contents.default_time if time is None else time
         self._ids = {node: reduction.identifiers[self.circuit.gates[node].number] for node in self.walk.leaves}
-        equivalents = [
-            self.name(move.node)
-            for move in reduction.moves
-            if move.node in self.walk.names and move.node not in self._ids
-        ]
-        symbols = (sympy.Symbol(f"{c}_{name}") for name in (*self._ids.values(), *equivalents) for c in "pqx")
-        self.setter = Typesetter(symbols, self.view.model.parameters)
+        self.setter = self.setter_for(())
         self.items: list[Item] = []
+
+    def setter_for(self, equivalents: Iterable[str]) -> Typesetter:
+        """The blocks are written in their order, and before the equivalent ones."""
+        symbols = (sympy.Symbol(f"{c}_{name}") for name in (*self._ids.values(), *equivalents) for c in "pqx")
+        return Typesetter(symbols, self.view.model.parameters)
 
     @cached_property
     def values(self) -> dict[Node, tuple[float, float]]:

@@ -78,6 +78,8 @@ class _Narrator(Sheet):
         if not view.exact or steps > _MOST_STEPS * (1 + 1000 * enumerated) or len(self.walk.leaves) > _MOST_BLOCKS:
             self.summary()
         else:
+            made = (move.node for move in self.reduction.moves if self.circuit.gates[move.node].inputs)
+            self.setter = self.setter_for(self.walk.names[node] for node in made if node in self.walk.names)
             self.blocks()
             if has_states and all(move.kind == "simplification" for move in self.reduction.moves):
                 return
