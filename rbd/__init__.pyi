@@ -7,6 +7,8 @@ from .analysis.effectiveness import effectiveness
 from .analysis.gain import Gain, gain
 from .analysis.importance import Importance, importance
 from .analysis.minimal_sets import MinimalSets, minimal_cuts, minimal_paths
+from .analysis.safety.flights import PerFlight, per_flight
+from .analysis.safety.verification import SafetyFunction, Subsystem, sil
 from .analysis.saving import save
 from .analysis.simulation.estimates import Estimate
 from .analysis.simulation.run import Simulation, simulate
@@ -55,11 +57,14 @@ __all__ = [
     "MinimalSets",
     "Mixture",
     "Normal",
+    "PerFlight",
     "Rayleigh",
+    "SafetyFunction",
     "Simulation",
     "Solution",
     "StateGraph",
     "Step",
+    "Subsystem",
     "TooLargeError",
     "TruncatedNormal",
     "Uncertainty",
@@ -82,6 +87,7 @@ __all__ = [
     "minimal_cuts",
     "minimal_paths",
     "parallel",
+    "per_flight",
     "planning",
     "plot",
     "plot_fit",
@@ -89,6 +95,7 @@ __all__ = [
     "report",
     "save",
     "series",
+    "sil",
     "simulate",
     "solve",
     "standby",

@@ -51,6 +51,7 @@ class Compiled:
     def cause_of(self) -> dict[str, CommonCause]:
         """For members, and for common events."""
         causes = self.contents.causes
+        causes = [x for x in causes if not service_of(self.contents.blocks[x.members[0]]).channel]  # those may differ
         return {
             x: cause for cause in causes for member in cause.members for x in (member, *self.common.get(member, ()))
         }
@@ -140,7 +141,7 @@ def _in_their_state(blocks: list[Block], contents: Structure | Tree) -> dict[str
             changed[block.name] = block_of(block.name, _HELD[service.held])
             continue
         new = with_service(block, initial_age=0.0, crews=crews.get(service.crew_pool or "", service.crews))
-        if service.initial_age != 0 and block.life and rate_of(block.life) is None:
+        if service.initial_age != 0 and block.life and (service.channel or rate_of(block.life) is None):
             if why := _has_no_age(block):
                 raise InputError(located(contents.block_where.get(block.name, ""), f"block {quoted(block.name)} {why}"))
             new = with_life(new, Aged(block.life, service.initial_age))
@@ -150,6 +151,8 @@ def _in_their_state(blocks: list[Block], contents: Structure | Tree) -> dict[str
 
 def _has_no_age(block: Block) -> str | None:
     service = service_of(block)
+    if service.channel:
+        return "is a tested channel, and has no age. Give the time to its next test as first_test."
     if not is_timed(block.life):
         return "has a fixed probability, and no age. If it is known to work, give it as working."
     if isinstance(block.life, Markov):

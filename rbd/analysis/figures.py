@@ -14,7 +14,8 @@ from rbd.analysis.solution import life, repair
 from rbd.analysis.solution.view import P, Q, View
 from rbd.base.arrays import plain
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
-from rbd.base.units import Kind
+from rbd.base.units import HOURS, Kind
+from rbd.base.values import quantity_of
 from rbd.laws.law import hazard_of
 
 # From a view, a time (or, for figures that have none, the seconds allowed) and the names wanted, to their values.
@@ -48,6 +49,26 @@ def _up_to_a_time(view: View, time: Any, wanted: Collection[str]) -> dict[str, A
     return dict(zip(keys, repair.means(view, time, counted=counted), strict=True))
 
 
+def hours_in(unit: str) -> float | None:
+    """None for a unit of time that is not the clock's."""
+    try:
+        return 1 / quantity_of("an hour", "1 h", "time", unit)
+    except InputError:
+        return None
+
+
+def _of_a_safety_function(view: View, time: Any, wanted: Collection[str]) -> dict[str, Any]:
+    found = _up_to_a_time(view, time, ["expected_failures"] * ("pfh" in wanted))
+    pfd, pfh = found["mean_unavailability"], None
+    with np.errstate(all="ignore"):
+        if "pfh" in wanted:
+            if (hours := hours_in(view.model.time_unit)) is None:
+                raise InputError("A PFH is per hour, and the model's time is not the clock's. Ask for the failures.")
+            times = view.times(time)
+            pfh = np.where(times > 0, found["expected_failures"] / times, view.at(0 * times, density=True)[2]) / hours
+        return {"pfd_avg": pfd, "rrf": 1 / pfd, "pfh": pfh}
+
+
 def _in_the_long_run(view: View, _: Any, wanted: Collection[str]) -> dict[str, Any]:
     if not _steady(view):
         return dict.fromkeys(wanted)
@@ -68,6 +89,10 @@ def _spread_of_life(view: View, seconds: Any, _: Collection[str]) -> dict[str, A
 
 def _always(view: View) -> bool:
     return True
+
+
+def _on_request(view: View) -> bool:
+    return False
 
 
 def _lasts(view: View) -> bool:
@@ -106,7 +131,7 @@ class Figure(NamedTuple):
 
     @property
     def timed(self) -> bool:
-        return self.finder in (_until_failure, _at_a_time, _up_to_a_time)
+        return self.finder in (_until_failure, _at_a_time, _up_to_a_time, _of_a_safety_function)
 
     @property
     def of_life(self) -> bool:
@@ -118,7 +143,12 @@ class Figure(NamedTuple):
         """Whether a solution that is not exact has bounds on it."""
         return self.name == "mttf" or (self.side is not None and self.finder in (_until_failure, _at_a_time))
 
+    def unit_in(self, unit: str) -> str:
+        """Its unit of time, in a model with this one."""
+        return HOURS if self.name == "pfh" else unit
+
     def label(self, unit: str) -> str:
+        unit = self.unit_in(unit)
         return (
             self.words[0].upper() + self.words[1:] + {"time": f" ({unit})", "rate": f" (1/{unit})"}.get(self.kind, "")
         )
@@ -150,6 +180,9 @@ FIGURES = {
         Figure("mean_unavailability", "mean unavailability", "number", _up_to_a_time, _repaired, Q, _DRAWN),
         Figure("failure_frequency", "failure frequency", "rate", _at_a_time, _counted, letter="w"),
         Figure("expected_failures", "expected failures", "number", _up_to_a_time, _counted, None, "simulation"),
+        Figure("pfd_avg", "PFDavg", "number", _of_a_safety_function, _on_request, Q, "goal uncertainty"),
+        Figure("rrf", "risk reduction factor", "number", _of_a_safety_function, _on_request, None, "uncertainty"),
+        Figure("pfh", "PFH", "rate", _of_a_safety_function, _on_request, None, "uncertainty"),
         Figure(
             "steady_availability",
             "steady availability",
@@ -186,12 +219,15 @@ FIGURES = {
 }
 
 
+OF_SAFETY = [name for name, figure in FIGURES.items() if figure.finder is _of_a_safety_function]
+
+
 def figures_by(route: str) -> list[str]:
     return [name for name, figure in FIGURES.items() if route in figure.routes]
 
 
 def spelt(name: object) -> str:
-    return "_".join(str(name).lower().replace("-", " ").split())
+    return "_".join(str(name).lower().replace("-", " ").replace("pfdavg", "pfd avg").split())
 
 
 def figure_named(name: object, route: str = "", what: str = "figure") -> Figure:

@@ -54,6 +54,8 @@ def _single(block: Block) -> Block:
         return block_of(block.name, Fixed("q", 1))
     kept = ("repair", "time_reserve", "initial", "short_rate", "short_q", "wiring", "modes", "held", "initial_age")
     service = Service(**{key: getattr(service_of(block), key) for key in kept})
+    if channel := service_of(block).channel:
+        service = replace(service, channel=replace(channel, ccf_beta=None, ccf_beta_d=None))
     return block_of(block.name, block.life, block.need, block.need, service)
 
 

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rbd.analysis.notes import missing_numbers
+from rbd.analysis.over_a_span import mean_of, snapshot
 from rbd.analysis.results import OfModel, beside
 from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
@@ -23,6 +24,7 @@ from rbd.base.errors import InputError, TooLargeError, names
 from rbd.base.result import Data
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
+from rbd.dependence.joint import Asked, Joint
 from rbd.dependence.systems import Tie
 from rbd.laws.law import is_timed
 from rbd.model.as_model import AnyModel
@@ -62,15 +64,15 @@ class Importances(dict[str, Importance], OfModel):
     model: AnyModel
     top: str | None
     time: float | None
+    mean: bool
     unavailability: float
     notes: tuple[str, ...]
     chances: dict[str, float]  # each block's own q
 
     def _figures(self, limit: int | None = None) -> Data:
         blocks = {name: asdict(measures) for name, measures in islice(self.items(), limit)}
-        return {
-            "results": [{"time": self.time, "top": self.top, "unavailability": self.unavailability, "blocks": blocks}]
-        }
+        whole = {"time": self.time, "top": self.top, "mean": self.mean, "unavailability": self.unavailability}
+        return {"results": [whole | {"blocks": blocks}]}
 
 
 class Measure(NamedTuple):
@@ -101,11 +103,13 @@ def block_chances(view: View, time: float) -> Array:
         return view.numbers.of_blocks(np.array([time]))[:2, :, 0]
 
 
-def importance(model: Any, time: Any = None, *, top: str | None = None) -> Importances:
+def importance(model: Any, time: Any = None, *, mean: bool = False, top: str | None = None) -> Importances:
     """Every block's measures of importance at one time, by name, with the most critical first.
 
     `model` may be a `Solution`, which is then not solved again. For a block that depends on others, Q1 and Q0 are
     the system's unavailability given that the block is seen to be down, and up.
+
+    With `mean`, each of Q, Q1, Q0, q Q1 and q Q0 is its mean from 0 to the time, as befits a tested system.
     """
     view = view_of(model, top)
     view.require_exact()
@@ -117,9 +121,13 @@ def importance(model: Any, time: Any = None, *, top: str | None = None) -> Impor
         structural[structure.solved.program.blocks] = _slopes(structure, halves, halves)
         shown, notes = _by_conditioning(view, at, table)
     q, failed, working, birnbaum = table
+    with_it, lost = q * failed, np.where((birnbaum == 0) | (q == 0), 0.0, q * birnbaum)
+    if mean:
+        total, (q, failed, working, with_it, without) = _means(view, at, table)
+        birnbaum, lost = failed - working, np.where(failed == working, 0.0, with_it - without)
     with np.errstate(all="ignore"):
-        critical = np.where((birnbaum == 0) | (q == 0), 0.0, q * birnbaum) / total
-        columns = [birnbaum, critical, critical, q * failed / total, failed / total, total / working, structural]
+        critical = lost / total
+        columns = [birnbaum, critical, critical, with_it / total, failed / total, total / working, structural]
     order = [i for i in np.lexsort((-np.nan_to_num(birnbaum), -np.nan_to_num(critical))).tolist() if i in shown]
     measures, labels = (np.array(columns) + 0.0).T.tolist(), [view.blocks[i].name for i in order]
     return beside(
@@ -127,8 +135,9 @@ def importance(model: Any, time: Any = None, *, top: str | None = None) -> Impor
         model=view.model,
         top=view.top,
         time=view.contents.default_time if time is None else at,
+        mean=mean,
         unavailability=float(total),
-        notes=(*view.notes, *notes),
+        notes=(*view.notes, *notes, *(() if mean else snapshot(view))),
         chances=dict(zip(labels, q[order].tolist(), strict=True)),
     )
 
@@ -165,20 +174,82 @@ def _has_number(view: View, number: int, time: float) -> bool:
     return ready and bool(time or view.numbers.timed or not is_timed(life))
 
 
-def _by_conditioning(view: View, time: float, table: Array) -> tuple[set[int], list[str]]:
-    """Fills in the blocks that depend on each other. Returns the blocks to show, and notes."""
-    program, ties, variables = view.solved.program, view.system.ties, view.systems.variables
-    shown, row_of, notes = set(range(len(variables))), {number: row for row, number in enumerate(program.blocks)}, []
+def _processes(view: View) -> list[tuple[dict[int, Tie], list[int]]]:
+    """Of several variables: the blocks of the circuit that stand for each, and those variables."""
+    ties = view.system.ties
     home = {n: min(one) for one in merged_sets(set(tie.selector.numbers) for tie in ties.values()) for n in one}
     processes: dict[int, dict[int, Tie]] = {}
-    for number in ties.keys() & row_of.keys():
+    for number in ties.keys() & set(view.solved.program.blocks):
         processes.setdefault(home[ties[number].selector.numbers[0]], {})[number] = ties[number]
+    found = ((own, sorted({n for tie in own.values() for n in tie.selector.numbers})) for own in processes.values())
+    return [(own, members) for own, members in found if len(members) > 1]
+
+
+def _means(view: View, span: float, table: Array) -> tuple[float, Array]:
+    """That of Q; and [(q, Q1, Q0, q Q1, q Q0), block]. What the `table` of one time lacks has no mean either."""
+    program, size = view.solved.program, len(view.blocks)
+    rows = range(len(program.blocks))
+    row_of = dict(zip(program.blocks, rows, strict=True))
+    tied = [(own, members) for own, members in _processes(view) if _given_each(view, own, members, span)]
+    taken = {*program.blocks, *(n for _, members in tied for n in members)}
+    idle = [n for n in range(size) if n not in taken and not np.isnan(table[0, n])]
+    others = Numbers.for_blocks([view.blocks[n] for n in idle]) if idle else None
+
+    def down(chances: Array, changed: Mapping[int, Any]) -> Array:
+        chances = chances.copy() if changed else chances
+        for row, pair in changed.items():
+            chances[:, row] = pair
+        return program.evaluate(rows, chances, pulse)[0, :, 1]
+
+    def curves(times: Array) -> Array:
+        p, q = chances = view.numbers.of_blocks(times)[:2]
+        total, slopes = down(chances, {}), _slopes(view, p.copy(), q.copy()).reshape(p.shape)
+        found = np.array([np.zeros((size, len(times))), *[np.tile(total, (size, 1))] * 2])
+        found[:, program.blocks] = q, total + p * slopes, total - q * slopes
+        for side, state in ((1, [[0.0], [1.0]]), (2, [[1.0], [0.0]])):
+            doubtful = found[side, program.blocks] < _CANCELLED * total
+            for row in np.flatnonzero(doubtful.any(axis=1)).tolist():
+                found[side, program.blocks[row], doubtful[row]] = down(chances[:, :, doubtful[row]], {row: state})
+        found[0, idle] = others.at(times, pulse)[:, :, 1] if others else 0
+        for own, members in tied:
+            given = {
+                number: _given_in_time(find(), selector.node, members, times)
+                for number, (selector, find) in own.items()
+            }
+            for i, member in enumerate(members):
+                cases = ({row_of[n]: x[i, side] for n, (_, x) in given.items()} for side in range(2))
+                found[:, member] = next(iter(given.values()))[0][i], *(down(chances, case) for case in cases)
+        return np.vstack([total, *found, *(found[0] * found[1:])])
+
+    total, *rest = mean_of(view, curves, span, 8 * size)
+    means = np.reshape(rest, (5, size))
+    unranked = [
+        n for own, members in _processes(view) for n in members if np.isnan(table[1, n]) and (own, members) not in tied
+    ]
+    means[:, unranked] = np.nan
+    for _, members in tied:
+        means[1, [n for n in members if means[0, n] == 0]] = np.nan
+    means[np.ix_([0, 3], [n for n in range(size) if n not in taken and n not in idle])] = np.nan
+    return float(total), means
+
+
+def _given_in_time(joint: Joint | None, node: int, members: list[int], times: Array) -> tuple[Array, Array]:
+    """[member, time]: its q. And [member, (down, up), (P, Q), time]: those of the node, given the member's state."""
+    assert joint is not None
+    holds = joint.holds(node)
+    asked: list[Asked] = [([(n, works)], x) for n in members for works in (False, True) for x in (holds, 1 - holds)]
+    both = joint.in_time(np.maximum(times, 1e-30 * times.max()), asked).reshape(len(members), 2, 2, -1)
+    mass = both.sum(axis=2, keepdims=True)
+    return mass[:, 0, 0], np.divide(both, mass, out=np.full_like(both, 0.5), where=mass > 0)
+
+
+def _by_conditioning(view: View, time: float, table: Array) -> tuple[set[int], list[str]]:
+    """Fills in the blocks that depend on each other. Returns the blocks to show, and notes."""
+    program, variables = view.solved.program, view.systems.variables
+    shown, row_of, notes = set(range(len(variables))), {number: row for row, number in enumerate(program.blocks)}, []
     numbers: list[int] = []
     cases: list[dict[int, tuple[float, float]]] = []
-    for own in processes.values():
-        members = sorted({n for tie in own.values() for n in tie.selector.numbers})
-        if len(members) == 1:
-            continue
+    for own, members in _processes(view):
         if (found := _given_each(view, own, members, time)) is None:
             table[:, [n for n in members if n not in own]] = np.nan
             shown |= {number for number, tie in own.items() if tie.selector.among is None}

@@ -1,7 +1,7 @@
 """Minimal cuts and minimal paths."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import islice
 from typing import Any
@@ -11,6 +11,7 @@ import numpy as np
 from rbd.analysis.families import Family
 from rbd.analysis.importance import block_chances, one_time
 from rbd.analysis.notes import missing_numbers
+from rbd.analysis.over_a_span import MeanChances, snapshot
 from rbd.analysis.results import OfModel
 from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
@@ -53,13 +54,14 @@ class MinimalSets(OfModel):
         time: Any = None,
         max_order: int | None = None,
         limit: int | None = None,
+        mean: bool = False,
     ) -> None:
         if by not in ("order", "probability"):
             raise InputError(f"Sets cannot be listed by {quoted(by)}. Use order or probability.")
         most = 2**31 if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
         self._limit = None if limit is None else min(int(number_of("limit", limit, _WHOLE)), 2**62)
         self._view, self._paths, self._by, self._time = view, paths, by, time
-        self.model, self.top = view.model, view.top
+        self.model, self.top, self._mean = view.model, view.top, mean
         self._noun = "path" if paths else "cut"
         view.require_exact()
         program = view.reduced.solved.program
@@ -80,6 +82,8 @@ class MinimalSets(OfModel):
         self.count = self._whole.count
         self._length = min(self._listed.count, self.count if self._limit is None else self._limit)
         self.complete = self._length == self.count
+        if mean:
+            one_time(view, time)
         if by == "probability":
             self._sets()  # what is missing is said now, and not at the first set
 
@@ -89,7 +93,8 @@ class MinimalSets(OfModel):
             f"The tree has negation. A {self._noun} leaves out the negated events, so its probability and share "
             "overstate it."
         )
-        return (*self._view.notes, *[negation] * (not self._view.coherent))
+        at_a_moment = not self._mean and (self._time, self._view.contents.default_time) != (None, None)
+        return (*self._view.notes, *[negation] * (not self._view.coherent), *snapshot(self._view) * at_a_moment)
 
     @cached_property
     def by_order(self) -> dict[int, int]:
@@ -135,9 +140,19 @@ class MinimalSets(OfModel):
             )
         return sorted(self._listed.smallest_first(), key=self._chance, reverse=True)
 
+    @cached_property
+    def _means(self) -> MeanChances:
+        return MeanChances(self._view, one_time(self._view, self._time), up=self._paths)
+
+    @cached_property
+    def _likeliest_in_the_mean(self) -> list[tuple[list[int], float]]:
+        return self._means.likeliest(self._listed, self._length)
+
     def _sets(self) -> Iterator[list[int]]:
         if self._by == "order":
             return islice(self._listed.smallest_first(), self._limit)
+        if self._mean:
+            return (rows for rows, _ in self._likeliest_in_the_mean)
         return islice(
             self._listed.likeliest_first(self._chances) if self._view.independent else self._sorted, self._limit
         )
@@ -157,9 +172,14 @@ class MinimalSets(OfModel):
         For a cut these are the chance that all its blocks have failed, and that over the system's
         unavailability; for a path, the same for working. Sets overlap, so shares may add up to over 1.
         """
-        total = float(self._view.at(one_time(self._view, self._time))[0 if self._paths else 1])
-        for rows in self._sets():
-            chance = self._chance(rows)
+        pairs: Iterable[tuple[list[int], float]]
+        if self._mean:
+            total = self._means.total
+            pairs = self._means.weighed(self._sets()) if self._by == "order" else self._likeliest_in_the_mean
+        else:
+            total = float(self._view.at(one_time(self._view, self._time))[0 if self._paths else 1])
+            pairs = ((rows, self._chance(rows)) for rows in self._sets())
+        for rows, chance in pairs:
             yield frozenset([self._names[i] for i in rows]), chance, chance / total if total else math.nan
 
     def _figures(self) -> Data:
@@ -188,6 +208,7 @@ class MinimalSets(OfModel):
         time = view.contents.default_time if self._time is None else float(view.contents.times(self._time))
         return found | {
             "time": time,
+            "mean": self._mean,
             "sets": list(map(sorted, columns[0])),
             "probabilities": columns[1],
             "shares": columns[2],
@@ -210,6 +231,7 @@ def minimal_cuts(
     max_order: int | None = None,
     limit: int | None = None,
     time: Any = None,
+    mean: bool = False,
     top: str | None = None,
     budget: float | None = None,
     memory: float | None = None,
@@ -227,6 +249,8 @@ def minimal_cuts(
         List only those of so many blocks at most, and only so many.
     time : optional
         For the probabilities.
+    mean : bool
+        Take each probability as its mean from 0 to the time, as befits a tested system.
     top, budget, memory
         As for `solve`.
 
@@ -240,7 +264,7 @@ def minimal_cuts(
     """
     limits = Budget(budget, memory)
     return MinimalSets(
-        view_of(model, top, limits), limits, paths=False, by=by, time=time, max_order=max_order, limit=limit
+        view_of(model, top, limits), limits, paths=False, by=by, time=time, mean=mean, max_order=max_order, limit=limit
     )
 
 
@@ -251,6 +275,7 @@ def minimal_paths(
     max_order: int | None = None,
     limit: int | None = None,
     time: Any = None,
+    mean: bool = False,
     top: str | None = None,
     budget: float | None = None,
     memory: float | None = None,
@@ -258,5 +283,5 @@ def minimal_paths(
     """The minimal sets of blocks that keep the system up, while all others have failed. Otherwise as `minimal_cuts`."""
     limits = Budget(budget, memory)
     return MinimalSets(
-        view_of(model, top, limits), limits, paths=True, by=by, time=time, max_order=max_order, limit=limit
+        view_of(model, top, limits), limits, paths=True, by=by, time=time, mean=mean, max_order=max_order, limit=limit
     )

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 import numpy as np
 
+from rbd.analysis.channel_notes import on_channels, unlike_a_channel
 from rbd.analysis.compile import Compiled
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import closest, did_you_mean, doubts_in, listed, located, names, quoted
@@ -17,6 +18,7 @@ from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.block import Block, service_of, values_in
 from rbd.model.contents import Contents
 from rbd.model.diagrams.data import Structure
+from rbd.model.shocks import is_shock
 from rbd.model.sketch.spelling import NOT_READ
 from rbd.solver.circuit import Circuit
 from rbd.solver.networks.network import Network, Vertex
@@ -87,9 +89,12 @@ def on_data(contents: Contents) -> list[str]:
             notes.append(f"Held {state} for the whole time: {names(held)}.")
     if aged := [f"{quoted(name)} at {as_text(x.initial_age)}" for name, x in served.items() if x.initial_age != 0]:
         notes.append(f"Time counts from now, when these work at these ages: {listed(aged)}.")
-    if contents.causes:
+    notes += on_channels(contents)
+    if events := [
+        x.name for x in contents.causes if not is_shock([contents.blocks[y] for y in x.members], x.model, x.split)
+    ]:
         notes.append(
-            f"Common causes are applied: {names(cause.name for cause in contents.causes)}. In formulas, cuts and "
+            f"Common causes are applied: {names(events)}. In formulas, cuts and "
             "importance a member's name stands for its failing alone."
         )
     splitting = (contents.blocks[cause.members[0]].life for cause in contents.causes if cause.split == "probability")
@@ -180,6 +185,9 @@ def not_modelled(structure: Contents, blocks: Sequence[Block]) -> str | None:
                     "Give them a constant rate; or write the cause as a block of its own, in series with them."
                 )
                 return located(structure.block_where.get(block.name, ""), message)
+    for block in blocks:
+        if message := unlike_a_channel(block):
+            return located(structure.block_where.get(block.name, ""), message)
     for name, key in structure.unread():
         if name is None or name in used:
             whose = "the graph" if name is None else f"block {quoted(name)}"

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rbd.analysis.figures import Figure, figure_named
+from rbd.analysis.safety.levels import PER_HOUR, limit_of
 from rbd.analysis.solution.view import P, Q, View
 from rbd.base.errors import InputError, quoted
 from rbd.base.result import Data
@@ -18,16 +19,22 @@ _INTEGRALS = 1e-8  # the relative error that is allowed for in what is found by 
 
 
 class Requirement:
-    def __init__(self, text: str, unit: str) -> None:
+    def __init__(self, text: str, unit: str, mode: str = "low") -> None:
+        """The `mode` of demand says whether a SIL is that of the PFDavg or of the PFH."""
         if not isinstance(text, str) or len(text) > 500 or not (match := _FORM.fullmatch(text)):
             raise InputError(
                 f"The requirement {quoted(text)} cannot be read. Write a figure, < or >, and a value, "
                 'as in "unreliability < 1e-3" or "availability > 99.9 % at 1 year".'
             )
         name, sign, value, time = match.groups()
+        if name.lower() == "sil":
+            if _TESTS[sign] is not operator.ge:
+                raise InputError(f'{quoted(text)} cannot be checked. Ask for a level or better, as in "sil >= 2".')
+            limit = limit_of(f"SIL {value}") * (1 if mode == "low" else PER_HOUR)
+            name, sign, value = "pfd_avg" if mode == "low" else "pfh", "<", f"{limit:.0e}"
         self.text, self.figure, self._test = text.strip(), figure_named(name), _TESTS[sign]
         key, domain = f"in {quoted(self.text)}, the limit", NOT_NEGATIVE if self.figure.side is None else PROBABILITY
-        self._limit = quantity_of(key, value, self.figure.kind, unit, domain)
+        self._limit = quantity_of(key, value, self.figure.kind, self.figure.unit_in(unit), domain)
         self._time = None if time is None else quantity_of(f"in {quoted(self.text)}, the time", time, "time", unit)
         if time is not None and not self.figure.timed:
             raise InputError(f"In {quoted(self.text)}, the {self.figure.words} belongs to no time. Leave the time out.")
@@ -75,13 +82,16 @@ def _widened(view: View, figure: Figure, bounds: tuple[float, float]) -> list[fl
     margin = max(10 * view.error, 0 if figure.timed == figure.bounded and "mean_" not in figure.name else _INTEGRALS)
     lower, upper = bounds[0] * (1 - margin), bounds[1] * (1 + margin)
     if any(is_bound(block.life) for block in view.sources):
-        better_above = figure.side == P or figure.name == "mttf"
+        better_above = figure.side == P or figure.name in ("mttf", "rrf")
         return [lower if better_above else 0.0, upper if figure.side == Q else float("inf")]
     return [lower, upper]
 
 
-def verdicts_on(views: Iterable[View], given: Any, times: Sequence[float]) -> list[Data]:
+def verdicts_on(views: Iterable[View], given: Any, times: Sequence[float], mode: str = "low") -> list[Data]:
     texts = [given] if isinstance(given, str) else list(given or ())
     return [
-        x for view in views for text in texts for x in Requirement(text, view.model.time_unit).verdicts(view, times)
+        x
+        for view in views
+        for text in texts
+        for x in Requirement(text, view.model.time_unit, mode).verdicts(view, times)
     ]

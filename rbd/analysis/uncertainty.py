@@ -182,6 +182,8 @@ def _all_chances(view: View, sources: Sources) -> dict[int, _Chances] | None:
 
 def _chances(block: Block, law: Law | None, sources: Sources) -> _Chances | None:
     """`law` is the one that is solved for the block."""
+    if block.name in sources.cause and not isinstance(law, Share | Glm):  # its share is within its law
+        return None
     if law is block.life and law is not None:
         return _of_law(block, law, sources)
     if isinstance(law, Glm) and sources.owner(block) not in sources.expressions:

@@ -19,6 +19,7 @@ _COMMANDS = {  # by the module that has them, in the order of the help
     "bounds": "bounds",
     "sets": "cuts paths",
     "importance": "importance",
+    "safety": "sil per-flight",
     "classify": "classify",
     "effectiveness": "effectiveness",
     "gain": "gain",

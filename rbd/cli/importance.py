@@ -21,6 +21,7 @@ def importance(
     limit: Annotated[
         int | None, typer.Option("--limit", metavar="N", min=1, help="Give only the first N blocks.")
     ] = None,
+    mean: options.Mean = False,
     top: options.Top = None,
 ) -> Answer:
     """Rank the blocks by importance, the most critical first.
@@ -39,14 +40,16 @@ def importance(
     """
     model, times = subject.model, subject.times(time)
     moments: list[Any] = times
-    found = [measures(view, at) for view in subject.each_top(top, Way(times=times)) for at in moments or [None]]
+    found = [
+        measures(view, at, mean=mean) for view in subject.each_top(top, Way(times=times)) for at in moments or [None]
+    ]
     results = [row for each in found for row in figures_of(each, limit)["results"]]
 
     def show() -> None:
         for i, result in enumerate(results):
-            when = "" if result["time"] is None else f" at {written(result['time'])}"
+            when = "" if result["time"] is None else f" {'up to' if mean else 'at'} {written(result['time'])}"
             print("\n" * bool(i) + output.headline(model, result["top"]))
-            print(f"Unavailability{when}: {written(result['unavailability'])}")
+            print(f"{'Mean u' if mean else 'U'}navailability{when}: {written(result['unavailability'])}")
             rows = [[name, *(written(values[key], 6) for key in _SHOWN)] for name, values in result["blocks"].items()]
             output.print_table([["block", *(MEASURES[key].short for key in _SHOWN)], *rows], left=1)
 

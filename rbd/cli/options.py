@@ -78,6 +78,7 @@ Seed = Annotated[int | None, typer.Option("--seed", metavar="N", help="Of the ra
 Lump = Annotated[
     bool, typer.Option("--lump/--no-lump", help="In a state graph, count like units in like places as one.")
 ]
+Mean = Annotated[bool, typer.Option("--mean", help="Take the means from 0 to the time, as befits a tested system.")]
 Require = Annotated[
     list[str] | None,
     option("--require", "TEXT", "As 'unreliability < 1e-3'. Exit with 4 unless it is certain. May be repeated."),

@@ -31,7 +31,9 @@ def plot(
     what: Annotated[
         str | None,
         typer.Option(
-            "--of", metavar="NAME", help=f"{', '.join(IN_TIME)} or importance; with --sweep also {', '.join(OVERALL)}."
+            "--of",
+            metavar="NAME",
+            help=f"{', '.join(IN_TIME)}, sil or importance; with --sweep also {', '.join(OVERALL)}.",
         ),
     ] = None,
     time: Annotated[
@@ -59,6 +61,7 @@ def plot(
         str | None, typer.Option("--measure", metavar="NAME", help="Of importance.  [default: criticality]")
     ] = None,
     limit: Annotated[int | None, typer.Option("--limit", metavar="N", help="Blocks to rank.  [default: 15]")] = None,
+    mean: options.Mean = False,
     points: Annotated[int | None, typer.Option("--points", metavar="N", help="Points along the axis.")] = None,
     log: Annotated[
         bool | None, typer.Option("--log/--linear", help="The figure's scale.  [default: log for Q]")
@@ -78,7 +81,7 @@ def plot(
     if not paths and not as_data:
         raise InputError("There is nowhere to put the plot. Give a file, as in -o plot.svg or -o plot.csv.")
     what, measure = what and spelt(what), measure and spelt(measure)
-    request = charts.Request(what, time, bounds, band, seed, _sweep(sweep), measure, limit, points, log, log_time)
+    request = charts.Request(what, time, bounds, band, seed, _sweep(sweep), measure, limit, points, log, log_time, mean)
     designs = _designs(subject, versus) if versus else {}
     model = next(iter(designs.values())) if designs else subject.model
     chart = charts.chart_of(designs or model, request, top, subject.budget, paths or ())

@@ -44,13 +44,16 @@ def _command(noun: str, meaning: str) -> Callable[..., Answer]:
             str, typer.Option("--by", metavar="order|probability", help="Smallest first, or likeliest first.")
         ] = "order",
         time: options.Time = None,
+        mean: options.Mean = False,
         top: options.Top = None,
         as_data: bool = False,
     ) -> Answer:
         most = 0 if count else limit if limit is not None else _IN_JSON if as_data else _IN_A_TABLE
         view = subject.solved(top, [at := subject.time(time)])
         data = figures_of(
-            MinimalSets(view, subject.budget, paths=noun == "path", by=by, time=at, max_order=max_order, limit=most)
+            MinimalSets(
+                view, subject.budget, paths=noun == "path", by=by, time=at, mean=mean, max_order=max_order, limit=most
+            )
         )
         data |= dict.fromkeys(("complete", "sets", "probabilities", "shares") if count else ())
         return Answer(data, partial(_print, data, noun), view.model, output.headline(view.model, view.top))
@@ -72,7 +75,11 @@ def _print(answer: Data, noun: str) -> None:
     if answer["sets"]:
         columns = {noun: [", ".join(members) or "(no block)" for members in answer["sets"]]}
         if answer["probabilities"] is not None:
-            at = "" if answer["time"] is None else f" at {written(answer['time'])}"
+            at = (
+                ""
+                if answer["time"] is None
+                else f"{', mean to' if answer['mean'] else ' at'} {written(answer['time'])}"
+            )
             columns[f"probability{at}"] = [written(chance, 6) for chance in answer["probabilities"]]
             columns["share"] = [written(share, 4) for share in answer["shares"]]
         output.print_table([list(columns), *zip(*columns.values(), strict=True)], left=1)

@@ -15,6 +15,7 @@ from rbd.dependence.rates import is_mended, rates_of
 from rbd.dependence.renewal.renewal import Renewal
 from rbd.dependence.renewal.succession import Succession, of_branches, of_group, takes_group
 from rbd.dependence.standby import as_branch, as_units, branches_of
+from rbd.dependence.tested.laws import Together, are_channels, as_hot_units, law_together
 from rbd.laws.combined import DutyCycle, underlying
 from rbd.laws.law import Law, is_lasting, is_timed
 from rbd.laws.markov import MOST_STATES, Markov
@@ -24,6 +25,7 @@ from rbd.model.block import Block, block_of, described, service_of, with_service
 from rbd.model.coupling import queues
 from rbd.solver.circuit import Circuit, Kind, Node
 
+_KEPT = 200  # laws of tested channels, from one what-if to the next
 _SURELY_SMALL = 12  # blocks, whose states need not be counted beforehand
 
 
@@ -43,6 +45,7 @@ class Methods:
 
     def __init__(self, before: "Methods | None" = None) -> None:
         self._known: dict[Hashable, Law] = dict(before._known) if before else {}
+        self._tested: dict[Hashable, Block] = dict(list(before._tested.items())[-_KEPT:]) if before else {}
         self._alone: dict[int, tuple[Block, Block]] = dict(before._alone) if before else {}
 
     def alone(self, block: Block) -> Block:
@@ -50,6 +53,10 @@ class Methods:
         life, service = block.life, service_of(block)
         if service.plain and not isinstance(life, Markov):
             return block
+        if service.channel:
+            if (like := (life, block.units, block.need, service)) not in self._tested:
+                self._tested[like] = as_hot_units(block)
+            return block_of(block.name, (made := self._tested[like]).life, made.units, made.need)
         if id(block) not in self._alone:
             hot, key = self._is_hot(block), (life, block.units, block.need, service)
             if life is not None and key not in self._known:
@@ -69,6 +76,8 @@ class Methods:
     def unit_law(self, block: Block) -> Law:
         life, service, rates = block.life, service_of(block), rates_of(block)
         unit = block_of(block.name, life, service=replace(service, crews=None, crew_pool=None))
+        if service.channel:
+            return self.alone(unit).life or Fixed("q", 1)
         if isinstance(life, Markov):
             return ChainLaw(described(unit), build=lambda: life, lasting=is_lasting(life))
         if service.repair is None or not is_mended(block):
@@ -122,6 +131,8 @@ class Methods:
     def together(self, circuit: Circuit, root: Node, blocks: Mapping[int, Block], *, coherent: bool) -> Law:
         """The same, by the cheapest method that is exact."""
         own = list(blocks.values())
+        if are_channels(own):
+            return law_together(circuit, root, blocks)
         if not any(map(is_mended, own)) and (order := branches_of(circuit, root, blocks)):
             if not obstacle(own) and (units := as_units(circuit, order, blocks)):
                 row = Circuit(len(units))
@@ -143,6 +154,8 @@ class Methods:
         own = list(blocks.values())
         if any(block.life is None for block in own):
             return None
+        if are_channels(own) and down != "stops":
+            return None if (tested := Together(circuit, blocks)).obstacle() else tested
         if not obstacle(own, stop_when_down=down == "stops"):
             generator = Generator(circuit, node, blocks, within=within)
             if len(own) <= _SURELY_SMALL or not generator.is_too_large(down):

@@ -6,7 +6,7 @@ from typing import Any, Protocol, Self
 from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import Expr
-from rbd.laws.law import Law
+from rbd.laws.law import Law, curves, error_of, is_lasting, is_timed
 from rbd.numerics.over_time import Turn
 
 SIMULATE = "Simulate the model instead: rbd simulate, or rbd.simulate."
@@ -72,6 +72,24 @@ class Equivalent(Derived):
 
 class Curve(Equivalent):
     """That of an equivalent block which can come back up. It gives the availability, and not the events behind it."""
+
+
+class OfChannels(Derived):
+    """That of tested channels, which their tests keep from settling."""
+
+
+class Enabling(Derived):
+    """A law whose failures begin no outage of the system. They only let those of others do so."""
+
+    law: Law
+
+    def __init__(self, law: Law) -> None:
+        super().__init__(str(law), law=law, timed=is_timed(law), lasting=is_lasting(law), _error=error_of(law))
+
+    def _own_curves(self, times: Array) -> Array:
+        values = curves([self.law], times)[:, 0]
+        values[2] = 0
+        return values
 
 
 class Unsolved(Derived):

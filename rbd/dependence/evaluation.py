@@ -9,8 +9,10 @@ import numpy as np
 from rbd.base.arrays import Array
 from rbd.base.budget import Poll
 from rbd.dependence.derived_laws import Derived
+from rbd.laws.combined import underlying
 from rbd.laws.law import Law, curves, error_of, is_lasting, is_timed
 from rbd.laws.named import Fixed
+from rbd.laws.tested import FullPeriodicTest
 from rbd.model.block import Block
 from rbd.solver.circuit import Circuit, Program
 
@@ -77,6 +79,27 @@ class Numbers:
             table = table if density and self.timed else table[:2]
             parts.append(self._program.evaluate(self._rows, table, poll, upper=upper))
         return np.concatenate(parts, axis=1)
+
+    def failures_at_tests(self, times: Array, poll: Poll) -> Array:
+        """The system's, up to each time, from units that go down as a test begins. What ends then ends first."""
+        laws = {row: underlying(law) for row, law in enumerate(self._laws)}
+        tests = {row: x for row, law in laws.items() if isinstance(law, FullPeriodicTest) and (x := law.sudden())}
+        counts, rows, end = np.zeros(times.shape), list(tests), float(times.max(initial=0))
+        step = _MOST_CELLS / 16 / len(self._laws) / sum(1 / every for _, every in tests.values()) if tests else 0
+        for low in np.arange(0, end, step) if tests else ():
+            high = min(low + step, end)
+            own = (
+                first + every * np.arange(max((low - first) // every, 0), (high - first) // every + 1)
+                for first, every in set(tests.values())
+            )
+            starts = np.unique(np.concatenate(list(own)))
+            starts = starts[(low <= starts) & (starts < high) & (np.diff(starts, prepend=-1) > 1e-12 * starts)]
+            before, after = self._table(starts * (1 - 1e-13))[:2], self._table(starts * (1 + 1e-13) + 1e-200)[:2]
+            spared = after.copy()
+            spared[:, rows] = np.where(before[1, rows] < after[1, rows], before[:, rows], after[:, rows])
+            struck, calm = (self._program.evaluate(self._rows, x, poll)[0, :, 1] for x in (after, spared))
+            counts += np.append(0, np.cumsum(np.maximum(struck - calm, 0)))[np.searchsorted(starts, times)]
+        return counts
 
     def typical_time(self) -> float:
         """About when the blocks that age have, on average, a chance of 0.05 of having failed."""

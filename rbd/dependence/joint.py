@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from rbd.solver.circuit import Circuit, Node
 
 if TYPE_CHECKING:
     from rbd.dependence.chains.chain import Chain
+
+Asked: TypeAlias = tuple[Sequence[tuple[int, bool]], Any]  # blocks that work, or not; and a weight for each state
 
 
 class Joint(ABC):
@@ -52,6 +54,10 @@ class Joint(ABC):
             chances = chances * left / (size - taken[i, True] - taken[i, False])
             taken[i, works] += 1
         return chances
+
+    def in_time(self, times: Array, asked: Sequence[Asked]) -> Array:
+        """[question, time]: the sum of `with_known` over the states, each by its weight."""
+        return np.array([[(self.with_known(time, known) * x).sum() for known, x in asked] for time in times.tolist()]).T
 
 
 class OfChain(Joint):
@@ -183,10 +189,8 @@ class Conditional(Derived):
     known: Sequence[tuple[int, bool]]
 
     def _own_curves(self, times: Array) -> Array:
-        def chance(time: float, works: bool) -> Any:
-            return self.joint().with_known(time, [*self.known, (self.number, works)]).sum()
-
-        p, q = np.array([[chance(time, works) for time in times.tolist()] for works in (True, False)])
+        asked = [([*self.known, (self.number, works)], 1) for works in (True, False)]
+        p, q = self.joint().in_time(times, asked).reshape(2, -1)
         return np.array([np.where(p + q > 0, p / (p + q), 1), np.where(p + q > 0, q / (p + q), 0), 0 * times])
 
     def _formula(self, t: Expr) -> Expr:

@@ -9,7 +9,7 @@ from enum import Flag, auto
 from typing import NamedTuple
 
 from rbd.base.errors import names
-from rbd.dependence.derived_laws import Curve
+from rbd.dependence.derived_laws import Curve, OfChannels
 from rbd.laws.combined import underlying
 from rbd.laws.markov import Markov
 from rbd.laws.open_psa_expressions import TimeExpression
@@ -32,6 +32,7 @@ class Feature(Flag):
     MODES = auto()
     STATES = auto()
     TESTS = auto()
+    CHANNELS = auto()
     CURVE = auto()
     PRESENT = auto()
     SIZE = auto()
@@ -49,6 +50,7 @@ _WORDS = {
     Feature.MODES: "the two failure modes of {}",
     Feature.STATES: "the state graph of {}",
     Feature.TESTS: "the periodic tests of {}",
+    Feature.CHANNELS: "the tested channels of {}",
     Feature.CURVE: "the law of {}, which gives a probability and not the events behind it",
     Feature.PRESENT: "the present state of {}",
     Feature.SIZE: "the number of units of {}, which is a symbol",
@@ -66,6 +68,7 @@ _KEYS = {
     Feature.MODES: "short_rate short_q wiring modes",
     Feature.PRESENT: "held initial_age",
     Feature.SIZE: "size",
+    Feature.CHANNELS: "channel",
 }
 _OF_KEY = {key: feature for feature, keys in _KEYS.items() for key in keys.split()}
 _OF_FIELDS = [(x.name, x.default, _OF_KEY[x.name]) for x in fields(Service)]  # a new field must name its feature
@@ -91,6 +94,7 @@ class Process(NamedTuple):
 
 def features_of(block: Block) -> Feature:
     found, service = _OF_LAW.get(type(underlying(block.life)), Feature.NONE), service_of(block)
+    found |= Feature.TESTS if isinstance(block.life, OfChannels) else Feature.NONE
     for key, default, feature in () if service.plain else _OF_FIELDS:
         if getattr(service, key) != default:
             found |= feature

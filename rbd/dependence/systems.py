@@ -16,13 +16,14 @@ from rbd.dependence.decoupling import ByCases, ByChainRule, Selector
 from rbd.dependence.derived_laws import SIMULATE, NoMethod, Unsolved
 from rbd.dependence.joint import Case, Conditional, Joint
 from rbd.dependence.rates import is_mended
+from rbd.dependence.tested.laws import CaseOfChannels, Together
 from rbd.laws.law import Law, is_timed
 from rbd.laws.markov import Markov
 from rbd.laws.repair_times import Constant
 from rbd.laws.tested import Glm
 from rbd.model.block import Block, block_of, described, service_of, with_service
 from rbd.model.contents import Contents
-from rbd.model.coupling import coupled_sets, merged_sets, queues, waking_order
+from rbd.model.coupling import coupled_sets, merged_sets, queues, struck_together, waking_order
 from rbd.model.service import PLAIN
 from rbd.solver.circuit import FAILED, WORKING, Circuit, Kind, Node
 from rbd.solver.networks.solve import Solved, solved
@@ -110,7 +111,7 @@ class Systems:
             if self.coherent and running(blocks.values()) == "merged":
                 return self.methods.together(circuit, root, blocks, coherent=True)
             service = service_of(block)
-            if not others and root == circuit.block(number) and service.repair is not None:
+            if not others and root == circuit.block(number) and service.repair is not None and not service.channel:
                 if block.units == 1 and service.time_reserve != 0:
                     return self.methods.renewal(block, lasting=True)
                 if block.need == block.units and service.time_reserve == 0:
@@ -225,7 +226,8 @@ class Systems:
 
     @cached_property
     def _mates(self) -> dict[str, list[str]]:
-        lines = ([block.name for block in members] for _, members in queues(self.variables))
+        shared = [*(members for _, members in queues(self.variables)), *struck_together(self.variables)]
+        lines = ([block.name for block in members] for members in shared)
         return {name: line for line in lines for name in line}
 
     def _system(
@@ -274,7 +276,9 @@ class Systems:
                 elif among:
                     fields = {"joint": ties[new].joint(), "node": node, "others": tuple(siblings[among])}
                     lasting, timed = running(members) == "merged", any(is_timed(x.life) for x in members)
-                    made = Case(
+                    kind = CaseOfChannels if isinstance(fields["joint"], Together) else Case
+                    fields |= {"ready": not any(x.parameters for x in members)} if kind is CaseOfChannels else {}
+                    made = kind(
                         f"a case of the state graph of {len(own)} blocks", **fields, lasting=lasting, timed=timed
                     )
                 elif len(own) == 1 and new < len(self.variables):

@@ -27,6 +27,8 @@ def law_of(key: str, given: Any) -> Law:
         return Fixed(key, given)
     if key == "rate":
         return Exponential(given)
+    if key == "lambda_du":
+        return Exponential(value_of(key, given, RATE))
     if key in ("mttf", "mtbf"):
         return MeanLife(value_of(key, given, POSITIVE_TIME))
     if key == "fit":

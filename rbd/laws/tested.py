@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from rbd.base.arithmetic import product
 from rbd.base.arrays import Array
 from rbd.base.errors import InputError
 from rbd.base.values import POSITIVE, POSITIVE_TIME, PROBABILITY, RATE, TIME, Domain, Expr
@@ -80,7 +81,7 @@ def _settling(t: Expr, start: Expr, entering: Expr, leaving: Expr) -> Expr:
     return end + (rest if start == 1 else start - end) * fresh
 
 
-def _after_tests(first: float, interval: float, rates: list[float]) -> list[Turn]:
+def after_tests(first: float, interval: float, rates: list[float]) -> list[Turn]:
     """Each test, and the short spells after it in which what it began at these rates dies down."""
     spells = [k / rate for rate in rates for k in (1, 6, 36) if 20 * k < rate * interval]
     return [Turn(first + spell, interval) for spell in (0, *spells)]
@@ -111,7 +112,7 @@ class PeriodicTest(NamedLaw):
 
     def _turns(self) -> list[Turn]:
         rate, interval, first = self._numbers()
-        return _after_tests(first, interval, [rate])
+        return after_tests(first, interval, [rate])
 
 
 class FullPeriodicTest(NamedLaw):
@@ -143,12 +144,12 @@ class FullPeriodicTest(NamedLaw):
 
     @classmethod
     def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        p, q = np.array([cls._numeric(times, *law._in_full())[:2] for law in laws]).transpose(1, 0, 2)
-        return p, q, np.zeros_like(p)
+        p, q, f = np.array([cls._numeric(times, *law._in_full()) for law in laws]).transpose(1, 0, 2)
+        return p, q, f
 
     @staticmethod
     def _numeric(t: Array, *values: float) -> Curves:
-        """Of one law. Each matrix has a layer for each time."""
+        """Of one law. Each matrix has a layer for each time. f leaves out what fails as a test begins."""
         from scipy.special import exprel
 
         rate, test_rate, repair_rate, interval, first, test_failure, duration, available, coverage, bad_restart = values
@@ -180,16 +181,24 @@ class FullPeriodicTest(NamedLaw):
         after = state @ test(np.minimum(since, duration)) @ spell(np.maximum(since - duration, 0))
         p, hidden, mending = np.where((t > first)[:, None, None], after, state)[:, 0].T
         q = hidden + mending
+        tested, mended = (t > first) & (since <= duration), state[:, 0, 2] * repairing(since)[0]
+        passing = available * state[:, 0, 0] * (1 - test_failure) * np.exp(-test_rate * since)
+        f = np.where(tested & (duration > 0), rate * mended + test_rate * passing, rate * p)
         if not available:  # only a unit that was in repair is not under test
-            tested = (t > first) & (since <= duration)
-            p = np.where(tested, state[:, 0, 2] * repairing(since)[0], p)
+            p = np.where(tested, mended, p)
             q = np.where(tested, 1 - p, q)
-        return np.where(t < math.inf, p, math.nan), np.where(t < math.inf, q, math.nan), np.zeros_like(p)
+        p, q, f = np.where(t < math.inf, [p, q, f], math.nan)
+        return p, q, f
+
+    def sudden(self) -> Turn | None:
+        """The starts of its tests, if a unit can go down at that very moment."""
+        _, _, _, interval, first, test_failure, duration, available, *_ = self._in_full()
+        return Turn(first, interval) if test_failure or (duration and not available) else None
 
     def _turns(self) -> list[Turn]:
         rate, test_rate, repair_rate, interval, first, _, duration, *_ = self._in_full()
         starts = {first, first + duration}
-        return [turn for start in starts for turn in _after_tests(start, interval, [rate, test_rate, repair_rate])]
+        return [turn for start in starts for turn in after_tests(start, interval, [rate, test_rate, repair_rate])]
 
     @staticmethod
     def _symbolic(t: Expr, *_: Expr) -> Expr:
@@ -207,6 +216,12 @@ class RepairedPeriodicTest(FullPeriodicTest):
     def _in_full(self) -> list[Any]:
         rate, repair_rate, interval, first = self._numbers()
         return [rate, 0, repair_rate, interval, first, 0, 0, 1, 1, 0]
+
+
+def share_of_rate(law: PeriodicTest | FullPeriodicTest, share: float) -> NamedLaw:
+    """The same tests, with this share of each way of failing."""
+    failures = ("rate", "test_rate", "test_failure")
+    return type(law)(*(product(share, vars(law)[key]) if key in failures else vars(law)[key] for key in law._domains))
 
 
 EVENT_LAWS: dict[str, type[NamedLaw]] = {

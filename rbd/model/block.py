@@ -15,6 +15,7 @@ from rbd.laws.law import Law, attribute_of, bound_law, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Exponential, Fixed, MeanLife, constant_rate
 from rbd.laws.parse import LAW_KEYS, is_in_hours, law_of
+from rbd.model.channel import CHANNEL_DOMAINS, CHANNEL_KEYS, checked_channel, hidden_rate
 from rbd.model.service import BLOCK_KEYS, DOMAINS, PLAIN, REPAIR_KEYS, Group, Service, checked_service, number_of_units
 
 
@@ -49,6 +50,8 @@ class Block:
         `switch_p`, `switch_rate`, `standby_for`, `load_factors`, `loaded_by`, `short_rate`,
         `short_q`, `wiring` and `modes`. For repair: `mttr`, `repair_rate`, `repair`, `crews`,
         `crew_pool`, `time_reserve` and `initial`. For the present state: `held` and `initial_age`.
+        For a tested channel: `lambda_du` in place of the rate, `lambda_dd`, `lambda_s`, `test_interval`, `first_test`,
+        `stagger`, `test_coverage`, `partial_interval`, `partial_coverage`, `mrt`, `ccf_beta` and `ccf_beta_d`.
         For planning: `cost`, that of one unit.
 
     Examples
@@ -83,18 +86,23 @@ class Block:
         if name is None or not str(name):
             raise InputError('A block has no name. Give it one, as in Block("pump", p=0.9).')
         data = {"p": p, "q": q, "rate": rate, "mttf": mttf, "mtbf": mtbf, "fit": fit, "life": life}
+        data["lambda_du"] = service.get("lambda_du")
         given = [(key, value) for key, value in data.items() if value is not None]
         try:
             if len(given) > 1:
                 raise InputError(two_data([key for key, _ in given]))
-            for key in service.keys() - BLOCK_KEYS:
-                guess = did_you_mean(key, [*LAW_KEYS, *BLOCK_KEYS, "units", "need"])
+            for key in service.keys() - BLOCK_KEYS - CHANNEL_KEYS:
+                guess = did_you_mean(key, [*LAW_KEYS, *BLOCK_KEYS, *CHANNEL_KEYS, "units", "need"])
                 raise InputError(f"there is no attribute {quoted(key)}.{guess} help(rbd.Block) lists them.")
             law, group = law_of(*given[0]) if given else None, group_of(units, need)
             said = {key: value for key, value in service.items() if value is not None}
+            tests = {key: said.pop(key) for key in list(said) if key in CHANNEL_KEYS}
             served = (
                 checked_service(said, said, law, group, sized=units is not _UNSAID) if said or group.size else PLAIN
             )
+            if tests:
+                law, channel = checked_channel(tests, tests, law, served.repair, several=units is not _UNSAID)
+                served = replace(served, channel=channel)
             _fill(self, str(name), law, group.units, group.need, served)
         except InputError as error:
             raise InputError(f"block {quoted(name)}: {error}") from None
@@ -105,8 +113,8 @@ class Block:
         attributes: dict[str, object] = {}
         if self.life is not None:
             key, value = attribute_of(self.life)
-            attributes[key] = as_attribute(value)
-        if self.units > 1:
+            attributes["lambda_du" if self._service.channel else key] = as_attribute(value)
+        if self.units > 1 or ((channel := self._service.channel) and channel.stagger):
             attributes.update(units=self.units, need=self.need)
         return attributes if self._service is PLAIN else attributes | self._service.attributes()
 
@@ -117,6 +125,8 @@ class Block:
 
     def __getattr__(self, key: str) -> Any:
         """Each keyword can be read back. Another spelling of a number is worked out; what does not apply is None."""
+        if key in CHANNEL_KEYS:
+            return key in self.attributes if key == "stagger" else self.attributes.get(key)
         if key not in LAW_KEYS | BLOCK_KEYS:
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {key!r}", name=key, obj=self)
         said, law = self.attributes, self._service.repair if key in REPAIR_KEYS else self.life
@@ -126,13 +136,15 @@ class Block:
             return as_attribute(law.chances()[key == "q"]) if isinstance(law, Fixed) and not law.parameters else None
         if key not in LAW_KEYS | REPAIR_KEYS:
             return getattr(self._service, key)
+        if key == "rate" and "lambda_du" in said:
+            return said["lambda_du"]
         if not isinstance(law, ConstantRate) or law.parameters:
             return None
         rate = constant_rate(law, float(values_of(law)[0]))
         return rate * 1e9 if key == "fit" else rate if key.endswith("rate") else 1 / rate if rate else math.inf
 
     def __dir__(self) -> list[str]:
-        return sorted({*object.__dir__(self), *LAW_KEYS, *BLOCK_KEYS})
+        return sorted({*object.__dir__(self), *LAW_KEYS, *BLOCK_KEYS, *CHANNEL_KEYS})
 
     def copy(self, *, prefix: str) -> "Block":
         """An independent block with the same data, named `prefix.name`."""
@@ -185,7 +197,10 @@ def with_service(block: Block, **service: Any) -> Block:
 
 def with_data(block: Block, **attributes: Any) -> Block:
     """Checked afresh, with these attributes in place of its own. None takes one away."""
-    replaced = [keys for keys in (LAW_KEYS, REPAIR_KEYS) if not keys.isdisjoint(attributes)]
+    if block._service.channel and len(laws := LAW_KEYS & attributes.keys()) == 1 and "lambda_du" not in attributes:
+        (key,) = laws
+        attributes["lambda_du"] = hidden_rate(law_of(key, attributes.pop(key)))
+    replaced = [keys for keys in (LAW_KEYS | {"lambda_du"}, REPAIR_KEYS) if not keys.isdisjoint(attributes)]
     kept = {key: value for key, value in spelt_attributes(block).items() if not any(key in keys for keys in replaced)}
     return Block(block.name, **kept | attributes)
 
@@ -195,6 +210,9 @@ def held_data(block: Block) -> dict[str, object]:
     service, held = block._service, dict([attribute_of(block.life)] if block.life else [])
     if service is not PLAIN:
         held |= {key: x for key in DOMAINS if (x := getattr(service, key)) != getattr(PLAIN, key)}
+        if service.channel:
+            own = service.channel.said()
+            held = {"lambda_du": held.pop("rate"), **{key: own[key] for key in own if key in CHANNEL_DOMAINS}, **held}
         if repair := service.repair:
             key = {MeanLife: "mttr", Exponential: "repair_rate"}.get(type(repair))
             held[key or "repair"] = values_of(repair)[0] if key else repair
@@ -223,8 +241,8 @@ def bound_block(block: Block, values: Mapping[str, object]) -> Block:
     life = block.life and bound_law(block.life, values)
     if service.size:
         group = group_of(*(bound(x, values) for x in service.size))
-        said = {key: x for key, x in service.attributes().items() if key not in ("units", "need")}
-        service = checked_service(said, (), life, group, sized=True)
+        said = {key: x for key, x in service.attributes().items() if key not in {"units", "need", *CHANNEL_KEYS}}
+        service = replace(checked_service(said, (), life, group, sized=True), channel=service.channel)
         return block_of(block.name, life, group.units, group.need, service, type(block))
     return block_of(block.name, life, block.units, block.need, service, type(block))
 

@@ -10,17 +10,19 @@ from rbd.laws.law import NamedLaw, domains_of, is_lasting, values_of
 from rbd.laws.named import Fixed
 from rbd.laws.parse import LAW_KEYS
 from rbd.model.block import Block, bound_block, service_of, with_data, with_service
+from rbd.model.channel import CHANNEL_KEYS
 from rbd.model.common_cause import MODELS, CommonCause, make_cause
 from rbd.model.contents import Contents
 from rbd.model.coupling import check_couplings
 from rbd.model.service import BLOCK_KEYS, REPAIR_KEYS
+from rbd.model.shocks import are_staggered
 
 C = TypeVar("C", bound=Contents)
 _OF_THE_WHOLE: dict[str, Callable[[str, object], object]] = {
     "stop_when_down": truth_of,
     "time_reserve": lambda key, given: number_of(key, given, TIME),
 }
-_OF_BLOCKS = LAW_KEYS | BLOCK_KEYS | {"units", "need"}
+_OF_BLOCKS = LAW_KEYS | BLOCK_KEYS | CHANNEL_KEYS | {"units", "need"}
 _FACTORS = {key: model for model in MODELS for key in (model, f"ccf_{model}")}
 
 
@@ -131,6 +133,10 @@ def _sharing(contents: Contents, owner: str, key: str, cause: CommonCause | None
     if key == "crews" and (pool := service_of(contents.blocks[owner]).crew_pool) is not None:
         return [name for name, other in contents.blocks.items() if service_of(other).crew_pool == pool]
     of_law = key in LAW_KEYS | REPAIR_KEYS or key not in _OF_BLOCKS
+    if service_of(contents.blocks[owner]).channel:  # channels may be unlike
+        of_law = key == "ccf_beta_d"
+    elif cause and key == "first":
+        of_law = not are_staggered([contents.blocks[member] for member in cause.members])
     return list(cause.members) if cause and of_law and owner in cause.members else [owner]
 
 
@@ -140,11 +146,18 @@ def _split(cause: CommonCause, before: Contents, blocks: Mapping[str, Block]) ->
 
 
 def _changed(contents: Contents, block: Block, said: dict[str, Any]) -> Block:
-    """A parameter of its law changes that alone. Any other failure data takes the law's place."""
+    """A parameter of its law changes that alone. Any other failure data takes the law's place.
+
+    A first test that comes after one whole interval still does.
+    """
     if "p" in said and contents.noun == "event":
         raise InputError("p is ambiguous in a fault tree. Give q, the chance that the event occurs.")
-    life = block.life
-    if isinstance(life, NamedLaw) and not said.keys().isdisjoint(domains_of(life)):
+    life, channel = block.life, service_of(block).channel
+    if channel and "test_interval" in said and channel.first_test is not None:
+        said = said if channel.first_test != channel.test_interval else {"first_test": said["test_interval"]} | said
+    if isinstance(life, NamedLaw) and not channel and not said.keys().isdisjoint(domains_of(life)):
+        if "interval" in said and vars(life)["first"] == vars(life)["interval"]:
+            said.setdefault("first", said["interval"])
         own = (said.pop(key, old) for key, old in zip(domains_of(life), values_of(life), strict=True))
         said["life"] = type(life)(*list(own))
     return with_data(block, **said)
@@ -153,7 +166,7 @@ def _changed(contents: Contents, block: Block, said: dict[str, Any]) -> Block:
 def in_state(contents: C, failed: Any, working: Any, ages: Mapping[Any, object] | None) -> C:
     if not isinstance(ages or {}, Mapping):
         raise InputError('ages takes blocks and their ages, as in {"pump": 800}.')
-    down, up, aged = (_names(contents, given) for given in (failed, working, ages))
+    down, up, aged = (names_of(contents, given) for given in (failed, working, ages))
     if both := [name for name in down if name in up]:
         raise InputError(f"{names(both)} cannot both work and have failed. Say one.")
     changed = {name: with_service(contents.blocks[name], held="up" if name in up else "down") for name in (*down, *up)}
@@ -164,7 +177,7 @@ def in_state(contents: C, failed: Any, working: Any, ages: Mapping[Any, object] 
     return contents.with_blocks(changed)
 
 
-def _names(contents: Contents, given: Any) -> list[str]:
+def names_of(contents: Contents, given: Any) -> list[str]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
     found = [x.name if isinstance(x, Block) else str(x) for x in (given if several else [given] * (given is not None))]
     for name in (name for name in found if name not in contents.blocks):

@@ -19,9 +19,11 @@ from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.law import Law, is_timed
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Fixed, Rayleigh, Weibull, WeibullByRate
+from rbd.laws.tested import FullPeriodicTest, PeriodicTest, share_of_rate
 from rbd.model.block import Block, block_of, described, prefixed, service_of, with_life, with_service
 from rbd.model.coupling import queues
 from rbd.model.service import Service
+from rbd.model.shocks import are_staggered, check_channels, is_shock, struck, struck_within
 from rbd.model.standby_conditions import Condition, vote
 
 MODELS = ("beta", "mgl", "alpha", "phi")
@@ -66,7 +68,12 @@ def make_cause(
         life = _common_law(members, model, blocks)
         numbers = numbers_of(model, factors, PROBABILITY)
         _check_factors(model, numbers, len(members))
+        own, said = [blocks[member] for member in members], "rate" if split is None else str(split).strip().lower()
+        if (tested := any(service_of(block).channel for block in own)) or are_staggered(own):
+            check_channels(own if tested else [], model, said)
+            return CommonCause(name, tuple(members), model, tuple(numbers), "rate")
         can_split_rate = isinstance(life, ConstantRate | Weibull | WeibullByRate | Rayleigh | DutyCycle)
+        can_split_rate |= split is not None and isinstance(life, PeriodicTest | FullPeriodicTest)
         served = (replace(service_of(blocks[member]), held=None, initial_age=0.0) for member in members)
         by_chance = not can_split_rate or str(split).strip().lower() == "probability"
         if by_chance and is_timed(life) and not all(service.plain for service in served):
@@ -76,7 +83,8 @@ def make_cause(
         chosen = str(split).strip().lower() if split is not None else "rate" if can_split_rate else "probability"
         if chosen not in ("rate", "probability") or (chosen == "rate" and not can_split_rate):
             raise InputError(
-                f"the split is {quoted(split)}. Use probability; or rate, for exponential, Weibull and Rayleigh laws."
+                f"the split is {quoted(split)}. Use probability; or rate, for exponential, Weibull and Rayleigh laws "
+                "and periodic tests."
             )
         cause = CommonCause(name, tuple(members), model, tuple(numbers), chosen)
         events = sum(math.comb(len(members), k) for k, share in cause.shares().items() if share and k > 1)
@@ -99,7 +107,9 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
         raise InputError(
             f"it has {counted(len(members), 'member')}. Give it two or more; in DOT, with one ccf=NAME on each."
         )
-    first = blocks[members[0]]
+    first, own = blocks[members[0]], [blocks[member] for member in members]
+    if any(service_of(block).channel for block in own) or are_staggered(own):
+        return first.life
     for block in map(blocks.__getitem__, members):
         if block.life != first.life:
             raise InputError(
@@ -148,16 +158,21 @@ def check_apart(causes: Sequence[CommonCause]) -> None:
 
 def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[dict[str, Block], dict[str, list[str]]]:
     """Blocks with no common cause, and the common events of each member. Its own event keeps its name."""
-    expanded = dict(blocks)
+    expanded = {**blocks, **struck_within(blocks, (member for cause in causes for member in cause.members))}
     common: dict[str, list[str]] = {}
     fresh = Names(blocks if causes else ())
     queued = {block.name: crews for crews, members in queues(blocks.values()) for block in members} if causes else {}
     for cause in causes:
         life, shares = blocks[cause.members[0]].life, cause.shares()
+        if is_shock(members := [blocks[member] for member in cause.members], cause.model, cause.split):
+            expanded |= struck(cause.name, members, cause.factors[0])
+            continue
 
         def part(share: float, life: Law | None = life, split: str = cause.split) -> Law | None:
             if isinstance(life, DutyCycle) and split == "rate":
                 return DutyCycle((duration, share * rate) for duration, rate in life.phases)
+            if isinstance(life, PeriodicTest | FullPeriodicTest) and split == "rate":
+                return share_of_rate(life, share)
             return None if life is None else Share(life, share, split)
 
         if cause.model == "beta":  # also for one block of several units

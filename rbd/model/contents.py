@@ -13,6 +13,7 @@ from rbd.base.units import HOURS
 from rbd.laws.law import is_timed, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import WeibullByRate
+from rbd.laws.tested import FullPeriodicTest, PeriodicTest
 from rbd.model.block import Block, service_of
 from rbd.model.common_cause import CommonCause
 from rbd.model.service import NEWER_KEYS
@@ -107,13 +108,16 @@ class Contents:
     def format(self) -> int:
         """The oldest that holds it, so that an older rbd opens what it can, and refuses the rest."""
         members = {member for cause in self.causes for member in cause.members}
+        for cause in (cause for cause in self.causes if cause.split == "rate"):
+            if isinstance(self.blocks[cause.members[0]].life, PeriodicTest | FullPeriodicTest):
+                return 2
         for name, block in self.blocks.items():
             service, values = service_of(block), () if isinstance(block.life, Markov) else values_of(block.life)
             laws = (
                 getattr(x, "causes", None) or [law for _, law in getattr(x, "parts", [(1, x)])]
                 for x in (block.life, service.repair)
             )
-            if service.size or any(isinstance(law, WeibullByRate) for own in laws for law in own):
+            if service.channel or service.size or any(isinstance(law, WeibullByRate) for own in laws for law in own):
                 return 2
             if Operation in map(type, values) or (
                 not service.plain

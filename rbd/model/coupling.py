@@ -75,11 +75,21 @@ def queues(blocks: Iterable[Block]) -> list[tuple[int, list[Block]]]:
     return [(crews, members) for crews, members in found if crews < sum(block.units for block in members)]
 
 
+def struck_together(blocks: Iterable[Block]) -> list[list[Block]]:
+    """In a compiled model, the tested channels that share each common cause."""
+    found: dict[str, list[Block]] = {}
+    for block in blocks:
+        if (channel := service_of(block).channel) and channel.shock and channel.shock.name:
+            found.setdefault(channel.shock.name, []).append(block)
+    return list(found.values())
+
+
 def coupled_sets(blocks: Mapping[str, Block]) -> list[set[str]]:
     """Sets of two or more blocks, none of which depends on a block outside its set."""
     served = [block for block in blocks.values() if not service_of(block).plain]
     links = [{block.name, *service_of(block).others()} for block in served]
     links += [{block.name for block in members} for _, members in queues(served)]
+    links += [{block.name for block in members} for members in struck_together(served)]
     return merged_sets(link for link in links if len(link) > 1)
 
 

@@ -28,6 +28,7 @@ from rbd.laws.law import Law, bound_law, is_bound, is_lasting, is_timed, values_
 from rbd.laws.markov import Markov
 from rbd.laws.named import ConstantRate, Exponential, Fixed, MeanLife
 from rbd.laws.parse import repair_of
+from rbd.model.channel import Channel
 from rbd.model.standby_conditions import Condition, condition_of, condition_text, names_in, renamed
 
 REPAIR_KEYS = frozenset({"mttr", "repair_rate", "repair"})
@@ -72,6 +73,7 @@ class Service:
     held: str | None = None
     initial_age: Value = 0.0
     cost: float | None = None
+    channel: Channel | None = None  # of a block whose failures are hidden until a test
     size: tuple[Value, Value] | None = None  # units and need, while one is a symbol; the block's own are then 1
 
     @cached_property
@@ -95,6 +97,7 @@ class Service:
 
     def values(self) -> list[Value]:
         own = [value for key in DOMAINS if (value := getattr(self, key)) is not None]
+        own += self.channel.values() if self.channel else []
         return [*(self.size or ()), *own, *(values_of(self.repair) if self.repair else ())]
 
     def bind(self, values: Mapping[str, object]) -> "Service":
@@ -103,6 +106,7 @@ class Service:
             for key, domain in DOMAINS.items()
             if (old := getattr(self, key)) is not None
         }
+        new["channel"] = self.channel and self.channel.bind(values)
         return replace(self, repair=self.repair and bound_law(self.repair, values), **new)
 
     def renamed(self, new: Callable[[str], str]) -> "Service":
@@ -121,6 +125,8 @@ class Service:
         if said.pop("size", None):
             counts = (int(x) if isinstance(x, float) else x for x in self.size or ())
             said = dict(zip(("units", "need"), counts, strict=True)) | said
+        if channel := said.pop("channel", None):
+            said = channel.said() | said
         if self.spare == "warm":
             said["dormant_rate"] = self.dormant_rate
         if self.standby_for is not None:
@@ -137,7 +143,7 @@ class Service:
 
 
 PLAIN = Service()
-BLOCK_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)} - {"size"}
+BLOCK_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)} - {"size", "channel"}
 NEWER_KEYS = frozenset({"held", "initial_age"})  # a file of format 1 may use these for its own ends
 SERVICE_KEYS = BLOCK_KEYS - NEWER_KEYS
 

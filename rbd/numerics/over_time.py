@@ -54,7 +54,7 @@ def totals(curves: Curves, times: Array, turns: Collection[Turn], aim: float) ->
 def _between(curves: Curves, ends: Array, turns: Collection[Turn], aim: float) -> Array:
     """[curve, stretch]. Whole periods in the middle of a long stretch are added up without visiting each."""
     repeating = [turn for turn in turns if turn.period and turn.time < ends[-1]]
-    count, period = sum((ends[-1] - time) / every for time, every in repeating), _common_period(repeating)
+    count, period = sum((ends[-1] - time) / every for time, every in repeating), common_period(repeating)
     stretches, sums = [(low, high, i) for i, (low, high) in enumerate(pairwise(ends))], {}
     if count > _FEW and sum(period / every for _, every in repeating) < _FEW:
         within = [time % every + every * np.arange(round(period / every)) for time, every in repeating]
@@ -84,7 +84,7 @@ def _between(curves: Curves, ends: Array, turns: Collection[Turn], aim: float) -
     return areas
 
 
-def _common_period(turns: Collection[Turn]) -> float:
+def common_period(turns: Collection[Turn]) -> float:
     exact = [Fraction(every).limit_denominator(10**6) for _, every in turns] or [Fraction(1)]
     if any(abs(x - every) > 1e-15 * every for x, (_, every) in zip(exact, turns, strict=False)):
         return next(iter(periods)) if len(periods := {every for _, every in turns}) == 1 else math.inf

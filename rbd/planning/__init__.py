@@ -4,6 +4,7 @@ from rbd.planning.allocation import Allocation, Requirement, allocate
 from rbd.planning.economics import LifetimeOptimum, Payback, Sections, best_sections, lifetime_optimum, payback
 from rbd.planning.failure_flow import Renewals, expected_renewals
 from rbd.planning.inspection import Inspections, inspection_times
+from rbd.planning.intervals import Intervals, longest_intervals
 from rbd.planning.redundancy import Design, Optimum, optimize
 from rbd.planning.replacement import Replacement, replacement_age, technical_utilisation
 from rbd.planning.search_trees import Search, SearchStep, fault_search
@@ -17,6 +18,7 @@ __all__ = [
     "Design",
     "FaultTable",
     "Inspections",
+    "Intervals",
     "LifetimeOptimum",
     "Optimum",
     "Payback",
@@ -36,6 +38,7 @@ __all__ = [
     "inspection_benefit",
     "inspection_times",
     "lifetime_optimum",
+    "longest_intervals",
     "optimize",
     "payback",
     "replacement_age",

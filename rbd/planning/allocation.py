@@ -110,7 +110,7 @@ def allocate(
     >>> round(allocate(pair, 0.99).blocks["a"].reliability, 12)
     0.9
     """
-    model, top = planned_model(model), top_in(model, top)
+    model, top = planned_model(model, channels=True), top_in(model, top)
     method = choice_of("method", method or ("equal" if weights is None else "weights"), METHODS)
     if weights is not None and method in ("equal", "rates"):
         raise InputError(f"The {method} method takes no weights. Leave them out, or use the weights method.")
@@ -222,7 +222,7 @@ def _fatality(exposures: Exposures, target: Pair) -> Array:
     x = _scaled(exposures, target, np.ones(len(exposures.groups))) if exposures.lacking else exposures.present
     solution = exposures.goal.solve(exposures.model_at(x))
     time = math.inf if exposures.goal.of.startswith("steady") else exposures.span
-    measures = importance(solution, time)
+    measures = importance(solution, time, mean=exposures.goal.of == "pfd-avg")
     if tied := [
         name
         for group in exposures.groups

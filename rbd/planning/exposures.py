@@ -45,6 +45,7 @@ class Exposures:
         self._poll = goal.budget.poll("allocating", goal.budget.moment(1))
         read = set(self._inputs).union(*coupled_sets(model.blocks))
         cause_of = {member: cause.members for cause in contents_of(model).causes for member in cause.members}
+        cause_of = {x: own for x, own in cause_of.items() if not service_of(model.blocks[x]).channel}  # they may differ
         groups = dict.fromkeys(cause_of.get(name, (name,)) for name in model.blocks if name in read)
         self.groups = [group for group in groups if all(self._can_change(name, keep) for name in group)]
         self.kept = [name for group in groups.keys() - set(self.groups) for name in group]
@@ -110,10 +111,10 @@ class Exposures:
 
     def _changed(self, x: Array) -> dict[str, Block]:
         changed: dict[str, Block] = {}
-        for group, old, now, new in zip(self.groups, self._laws, self.present, x.tolist(), strict=True):
+        for group, now, new in zip(self.groups, self.present, x.tolist(), strict=True):
             if new != now:
-                law = self._law(old, new)
-                changed |= {name: with_data(self.model.blocks[name], life=law) for name in group}
+                blocks = self.model.blocks  # staggered members keep their own first tests
+                changed |= {name: with_data(blocks[name], life=self._law(blocks[name].life, new)) for name in group}
         return changed
 
     def model_at(self, x: Array) -> AnyModel:

@@ -10,7 +10,9 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from rbd.analysis.figures import FIGURES, figures_by, spelt
+from rbd.analysis.safety.levels import limit_of
 from rbd.analysis.solution.life import mttf
+from rbd.analysis.solution.repair import means
 from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
 from rbd.base.arrays import times_of
@@ -20,6 +22,7 @@ from rbd.base.units import exact_quantity
 from rbd.base.values import POSITIVE, complement, quantity_of
 from rbd.laws.tested import FullPeriodicTest, PeriodicTest
 from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.block import service_of
 from rbd.planning.fronts import log_odds
 from rbd.planning.independence import mended, tie_in, up_and_down
 from rbd.planning.subjects import INSIDE, choice_of
@@ -38,7 +41,11 @@ def figure_name(of: str, time: float | None = None) -> str:
 
 
 def _tested(model: AnyModel) -> list[str]:
-    return [name for name, block in model.blocks.items() if isinstance(block.life, PeriodicTest | FullPeriodicTest)]
+    return [
+        name
+        for name, block in model.blocks.items()
+        if service_of(block).channel or isinstance(block.life, PeriodicTest | FullPeriodicTest)
+    ]
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,7 @@ class Goal:
 
     @classmethod
     def of_model(cls, model: AnyModel, of: str, time: Any, top: str | None, budget: Budget) -> Self:
-        of = choice_of("of", of, MEASURES)
+        of = choice_of("of", "pfd-avg" if spelt(of) == "pfd_avg" else of, MEASURES)
         if of == "mttf" or of.startswith("steady"):
             if time is not None:
                 raise InputError(f"The {of} belongs to no time. Leave the time out.")
@@ -61,7 +68,7 @@ class Goal:
 
     @property
     def of_failure(self) -> bool:
-        return self.of.removeprefix("steady-").startswith("un")
+        return self.of.removeprefix("steady-").startswith(("un", "pfd"))
 
     @property
     def words(self) -> str:
@@ -70,6 +77,8 @@ class Goal:
     def target(self, given: Any, unit: str) -> Pair:
         if self.of == "mttf":
             return quantity_of("target", given, "time", unit, POSITIVE), 1.0
+        if self.of == "pfd-avg":  # a level is met only below its limit, by more than an integral's error
+            return 1 - (limit := limit_of(given) * (1 - 1e-7)), limit
         value = quantity_of("target", given, "number", domain=INSIDE)
         other = complement(exact_quantity(given, "number", unit) if isinstance(given, str) else given)
         return (other, value) if self.of_failure else (value, other)
@@ -80,7 +89,7 @@ class Goal:
     def text(self, pair: Pair) -> str:
         """For a message. A probability near 1 shows how near."""
         near_one = self.of != "mttf" and not self.of_failure and 0 < pair[1] < 1e-7
-        return f"1 - {pair[1]:.6g}" if near_one else f"{self.figure(pair):.10g}"
+        return f"1 - {pair[1]:.6g}" if near_one else f"{self.figure(pair):.{6 if self.of == 'pfd-avg' else 10}g}"
 
     def solve(self, model: AnyModel) -> View:
         """All the models of one goal differ only in their data."""
@@ -96,6 +105,9 @@ class Goal:
             if (mean := mttf(view.life, None)) is None:
                 raise InputError("The model has only fixed probabilities, and no MTTF. Aim at its reliability.")
             return mean, 1.0
+        if self.of == "pfd-avg":
+            up, down, _ = means(view, self.time, counted=False)
+            return float(up), float(down)
         if self.of.endswith("reliability"):
             return up_and_down(view.life, self.time)
         pair = up_and_down(view, math.inf if self.of.startswith("steady") else self.time)
@@ -108,7 +120,15 @@ class Goal:
 
     def moment(self, model: AnyModel) -> float | None:
         """The time at which the figure is the circuit's value for independent blocks. None if it is no such thing."""
-        if self.of == "mttf" or tie_in(model) or (self.of.endswith("reliability") and mended(model)):
+        in_cause = not set(_tested(model)).isdisjoint(
+            x for cause in contents_of(model).causes if cause.split == "rate" for x in cause.members
+        )
+        if (
+            self.of in ("mttf", "pfd-avg")
+            or in_cause
+            or tie_in(model)
+            or (self.of.endswith("reliability") and mended(model))
+        ):
             return None
         if not self.of.startswith("steady"):
             return float(times_of(self.time, None, needed=False))

@@ -99,7 +99,7 @@ def optimize(
     ----------
     of : str
         What is aimed at: "reliability", "availability" or "steady-availability"; any of these with
-        "un" before its last word; or "mttf".
+        "un" before its last word; "mttf"; or "pfd-avg", whose target may be a level such as "SIL 2".
     costs : mapping, optional
         Of one unit, in place of a block's `cost`. A block with neither gets no spares; but if no
         block has a cost, each spare costs 1.
@@ -120,7 +120,7 @@ def optimize(
     >>> best.spares, round(best.value, 7), best.optimal
     ({'a': 2, 'b': 1, 'c': 1}, 0.9796248, True)
     """
-    model, top = planned_model(model), top_in(model, top)
+    model, top = planned_model(model, channels=True), top_in(model, top)
     goal = Goal.of_model(model, of, time, top, Budget(budget, memory, progress))
     if target is None and spend is None:
         raise InputError("Say what is wanted: a target to meet, with --target; or the money there is, with --spend.")
@@ -137,6 +137,9 @@ def optimize(
             f"{names(shared)} are in a common-cause group, whose spares can only be hot. "
             "Name the other blocks with --block, or leave --spare out."
         )
+
+    if kind == "cold" and (tested := [x for x in prices if service_of(model.blocks[x]).channel]):
+        raise InputError(f"{names(tested)} are tested channels, whose spares can only be hot. Leave --spare out.")
 
     def grown(block: Block, more: int) -> Block:
         if not more:
@@ -179,7 +182,9 @@ def optimize(
     notes += found.notes
     if full := [name for name, count in spares.items() if count == limits[name]]:
         notes.append(f"{names(full)} got the most spares allowed, so a higher limit may give a better design.")
-    if alone := [x for x in spares if not any(x in cause.members for cause in contents_of(model).causes)]:
+    if alone := [
+        x for x in spares if not (model.blocks[x].ccf_beta or any(x in c.members for c in contents_of(model).causes))
+    ]:
         kinds = " or ".join(dict.fromkeys(service_of(best.blocks[name]).spare for name in alone))
         outside = ", outside common-cause groups" * bool(contents_of(model).causes)
         notes.append(f"The spares are {kinds}, and have no cause of failure in common with their block{outside}.")

@@ -24,16 +24,20 @@ INSIDE = Domain(lambda x: 0 < x < 1, "a probability between 0 and 1, such as 0.9
 _PLANNED = WITHIN_A_BLOCK | Feature.TIES
 
 
-def planned_model(subject: Any) -> AnyModel:
+def planned_model(subject: Any, *, channels: bool = False) -> AnyModel:
     """Whatever `rbd.solve` takes. A life law, or a fit, stands for one block, named "unit"."""
 
     if isinstance(law := getattr(subject, "law", subject), Law) or hasattr(subject, "sf"):
         return one_block(Block("unit", life=law), getattr(getattr(subject, "sample", None), "time_unit", HOURS))
-    return as_new(model_in(subject))
+    return as_new(model_in(subject), channels=channels)
 
 
-def as_new(model: AnyModel) -> AnyModel:
-    if what := unhandled(processes_of(model.blocks.values()), _PLANNED):
+def as_new(model: AnyModel, *, channels: bool = False) -> AnyModel:
+    """`channels` says that the plan takes tested channels."""
+    if not channels and (what := unhandled(processes_of(model.blocks.values()), ~Feature.CHANNELS)):
+        message = f"this plan cannot take {what}. Use rbd sil --target for their tests, or allocate or optimize."
+        raise InputError(located(contents_of(model).where, message))
+    if what := unhandled(processes_of(model.blocks.values()), _PLANNED | Feature.CHANNELS):
         message = f"a plan is for blocks that are new, and cannot take {what}. Take held and initial_age off."
         if what := unhandled(processes_of(model.blocks.values()), ~Feature.SIZE):
             message = f"a plan cannot take {what}. Give it a value, with --set or bind()."

@@ -11,6 +11,7 @@ from rbd.analysis.notes import missing_numbers
 from rbd.base.arithmetic import worked_out
 from rbd.base.errors import InputError, TooLargeError, located
 from rbd.dependence.rates import is_mended, rates_of
+from rbd.dependence.tested.faults import Found, Unit, common_faults, faults_of, units_of
 from rbd.laws.combined import Share
 from rbd.laws.law import Law, is_lasting, is_timed
 from rbd.laws.markov import Markov
@@ -31,7 +32,9 @@ _Joint = namedtuple("_Joint", "works need")
 _Wire = namedtuple("_Wire", "tail head works")
 _Wiring = namedtuple("_Wiring", "blocks gates joints wires")
 _State = namedtuple("_State", "up heads rates")
-_Fields = namedtuple("_Fields", "wiring groups crews stop_when_down reserve streams")
+_Fields = namedtuple("_Fields", "wiring groups crews stop_when_down reserve streams faults")
+_Fault = namedtuple("_Fault", "wait hits")
+_Hit = namedtuple("_Hit", "group tests repair")
 _NEVER, _AT_ONCE = _Duration(_NONE, 0.0), _Duration(UNIFORM, 0.0)
 
 
@@ -107,8 +110,11 @@ class _Maker:
         blocks, logic = self.blocks, self.logic
         waits = {name: self._condition(x) for name, b in blocks.items() if (x := service_of(b).standby_for) is not None}
         loads = {name: [(self._condition(x), k) for x, k in service_of(b).loaded_by] for name, b in blocks.items()}
-        # A block is one group; but each unit that is a state graph is one of its own, under a gate.
-        sizes = [block.units if isinstance(block.life, Markov) else 1 for block in blocks.values()]
+        # A block is one group; but each unit that is a state graph or a tested channel is one of its own, under a gate.
+        sizes = [
+            block.units if isinstance(block.life, Markov) or service_of(block).channel else 1
+            for block in blocks.values()
+        ]
         starts = list(itertools.accumulate(sizes, initial=0))
         own = {name: range(starts[i], starts[i + 1]) for i, name in enumerate(blocks)}
         gates: list[_Gate] = []
@@ -145,6 +151,7 @@ class _Maker:
             for name, block in blocks.items()
             for _ in own[name]
         ]
+        faults = self._faults({name: own[name] for name, block in blocks.items() if service_of(block).channel})
         joints = [_Joint(line(x), need) for x, need in self.joints]
         return _Fields(
             wiring=_Wiring(len(groups), gates, joints, [_Wire(u, v, line(x)) for u, v, x in self.wires]),
@@ -153,7 +160,27 @@ class _Maker:
             stop_when_down=self.model.stop_when_down,
             reserve=float(self.model.time_reserve),
             streams=2 + len(self.streams),
+            faults=faults,
         )
+
+    def _faults(self, groups: Mapping[str, range]) -> list[_Fault]:
+        """Of the tested channels, from the group of each of their units."""
+        places = [place for own in groups.values() for place in own]
+        owners = [self.blocks[name] for name, own in groups.items() for _ in own]
+        units = [unit for name in groups for unit, count in units_of(self.blocks[name]) for _ in range(count)]
+
+        def hit(i: int, unit: Unit, found: Found) -> _Hit:
+            if (mean := unit.mttr if found == Found.AT_ONCE else unit.mrt) is None:
+                repair = self._duration(service_of(owners[i]).repair, None)
+            else:
+                repair = self._duration(None, 1 / mean) if mean else _AT_ONCE
+            return _Hit(places[i], list(map(tuple, unit.tests_for(found))), _NEVER if found == Found.NEVER else repair)
+
+        alone = (fault for i, unit in enumerate(units) for fault in faults_of({i: unit}, unit.hidden, unit.detected))
+        return [
+            _Fault(self._duration(None, rate), [hit(i, units[i], found) for i, found in hits.items()])
+            for rate, hits in (*alone, *common_faults(owners, units))
+        ]
 
     def _condition(self, condition: Condition) -> Literal:
         if isinstance(condition, str):
@@ -169,6 +196,8 @@ class _Maker:
     def _group(self, block: Block) -> _Group:
         life, service = block.life, service_of(block)
         assert life is not None
+        if service.channel:
+            return _Group(1, 1, 1)
         if service.shorts:
             return _Group(1, 1, 1, self._duration(block, None))
         group = _Group(block.units, block.need, block.units)

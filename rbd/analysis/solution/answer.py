@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rbd.analysis.figures import FIGURES, applying, values_of_group
+from rbd.analysis.figures import FIGURES, OF_SAFETY, applying, values_of_group
 from rbd.analysis.requirements import verdicts_on
 from rbd.analysis.solution import life, repair
 from rbd.analysis.solution.view import Q, View
@@ -120,6 +120,10 @@ class _Answer:
         if self._mission is not None and view.repaired and view.exact:
             with self._optional():
                 found["mission_availability"] = [repair.mission(view, self._mission, start) for start in at]
-        keys = [*(name for name, x in FIGURES.items() if x.timed), "unavailability_bounds", "mission_availability"]
+        keys = [
+            *(name for name, x in FIGURES.items() if x.timed and name not in OF_SAFETY),
+            "unavailability_bounds",
+            "mission_availability",
+        ]
         columns = {"time": times or None, "top": [view.top] * len(at)} | dict.fromkeys(keys) | found
         return rows_of({key: [None] * len(at) if x is None else x for key, x in columns.items()})

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from rbd.analysis.figures import FIGURES, spelt
+from rbd.analysis.figures import FIGURES, OF_SAFETY, spelt
 from rbd.analysis.notes import not_modelled
 from rbd.analysis.solution.view import View
 from rbd.base.errors import InputError, did_you_mean, listed, quoted
@@ -46,6 +46,8 @@ class Question(NamedTuple):
 
 def question(of: object, time: Any = None, form: str = "auto", block: object = None) -> Question:
     if (key := spelt(of)) not in IN_SYMBOLS:
+        if key in OF_SAFETY:
+            raise InputError("The formulas of a safety function are those of Annex B. rbd sil and rbd.sil give them.")
         known = list(IN_SYMBOLS)
         raise InputError(
             f"There is no formula of {quoted(of)}.{did_you_mean(key, known)} Use one of {listed(known, len(known))}."

@@ -11,7 +11,7 @@ from rbd.analysis.notes import missing_numbers
 from rbd.analysis.solution.view import P, Q, View
 from rbd.base.arithmetic import worked_out
 from rbd.base.arrays import Array, plain
-from rbd.base.budget import interrupted
+from rbd.base.budget import interrupted, pulse
 from rbd.base.errors import InputError
 from rbd.base.values import Expr, as_expr
 from rbd.dependence.chains.law import ChainLaw
@@ -36,6 +36,7 @@ def means(view: View, time: Any, *, counted: bool) -> tuple[Array, Array, Array]
     times, aim = view.times(time), max(1e-9, 3 * view.numbers.error)
     with view.working("finding the means"):
         p, q, f = totals(partial(view.at, density=counted), times, view.turns(), aim)
+        f = f + view.numbers.failures_at_tests(times, pulse) if counted and view.tested else f
     p, q = np.where(times > 0, [p, q], view.at(0 * times)[:2])
     return p / (p + q), q / (p + q), f + _sudden_failures(view, times) if counted else f
 

@@ -12,6 +12,7 @@ from rbd.analysis.results import OfModel
 from rbd.analysis.solution import formulas, life, repair
 from rbd.analysis.solution.answer import answer_for
 from rbd.analysis.solution.cases import Cases, has_arrays
+from rbd.analysis.solution.counting import counting
 from rbd.analysis.solution.view import View
 from rbd.base.budget import GIB, Budget, Progress
 from rbd.base.errors import InputError
@@ -197,13 +198,28 @@ class Solution(OfModel):
         """The same for being down: for a safety function, the average probability of failure on demand."""
         return self._figure("mean_unavailability", time)
 
-    def failure_frequency(self, time: Any = math.inf) -> Any:
-        """The expected system failures per unit of time, at this time. By default in the long run."""
-        return self._figure("failure_frequency", time)
+    def failure_frequency(self, time: Any = math.inf, *, initiators: Any = None) -> Any:
+        """The expected system failures per unit of time, at this time. By default in the long run.
 
-    def expected_failures(self, time: Any = None) -> Any:
-        """The expected number of system failures from 0 to this time."""
-        return self._figure("expected_failures", time)
+        With `initiators`, only those that a failure of one of these blocks begins. The others are enablers.
+        """
+        return self._each(lambda view: FIGURES["failure_frequency"].of(counting(view, initiators), time))
+
+    def expected_failures(self, time: Any = None, *, initiators: Any = None) -> Any:
+        """The expected number of system failures from 0 to this time. `initiators` are as for `failure_frequency`."""
+        return self._each(lambda view: FIGURES["expected_failures"].of(counting(view, initiators), time))
+
+    def pfd_avg(self, time: Any = None) -> Any:
+        """The average probability of failure on demand: the mean unavailability up to this time."""
+        return self._figure("pfd_avg", time)
+
+    def rrf(self, time: Any = None) -> Any:
+        """The risk reduction factor, 1 / PFDavg."""
+        return self._figure("rrf", time)
+
+    def pfh(self, time: Any = None) -> Any:
+        """The expected system failures up to this time, per hour, whatever the model's unit of time."""
+        return self._figure("pfh", time)
 
     def mtbf(self) -> Any:
         """The mean up time between two system failures, in the long run. None as for `steady_availability`."""

@@ -25,7 +25,6 @@ from rbd.dependence.systems import System, Systems
 from rbd.laws.combined import underlying
 from rbd.laws.law import Law, error_of, is_lasting, is_timed, turns_of
 from rbd.laws.open_psa_expressions import TimeExpression
-from rbd.laws.tested import FullPeriodicTest
 from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.block import Block, service_of
 from rbd.numerics.life_moments import Moments
@@ -184,6 +183,11 @@ class View:
     def settles(self) -> bool:
         return not self._features & (Feature.TESTS | Feature.CURVE)
 
+    @property
+    def tested(self) -> bool:
+        """Whether periodic tests make a saw-tooth of its unavailability."""
+        return bool(self._features & Feature.TESTS)
+
     @cached_property
     def ages(self) -> bool:
         """Whether the system has a life to speak of."""
@@ -226,9 +230,7 @@ class View:
     def no_frequency(self) -> str | None:
         if not self.coherent:
             return "the failure frequency of a tree with negation"
-        if not self.settles and any(
-            isinstance(underlying(x.life), FullPeriodicTest | TimeExpression | Curve) for x in self.read
-        ):
+        if not self.settles and any(isinstance(underlying(x.life), TimeExpression | Curve) for x in self.read):
             return "the failure frequency of an event that is given only by its unavailability"
         return None
 

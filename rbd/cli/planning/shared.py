@@ -22,7 +22,11 @@ from rbd.model.diagrams.builders import series
 Target = Annotated[str | None, option("--target", "VALUE", "What the system must reach.")]
 Of = Annotated[
     str,
-    option("--of", "FIGURE", "What is aimed at: (un)reliability, (un)availability, steady-(un)availability or mttf."),
+    option(
+        "--of",
+        "FIGURE",
+        "What is aimed at: (un)reliability, (un)availability, steady-(un)availability, mttf or pfd-avg.",
+    ),
 ]
 Saved = Annotated[
     str | None, typer.Option("--output", "-o", metavar="FILE", help="Save the changed model, as DOT or XML.")

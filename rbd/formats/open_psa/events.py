@@ -31,7 +31,7 @@ from rbd.laws.named import (
     WeibullByRate,
 )
 from rbd.laws.open_psa_expressions import NUMBER, TIME, Expression, without_parameters
-from rbd.laws.tested import EVENT_LAWS, Glm, ShiftedWeibull
+from rbd.laws.tested import EVENT_LAWS, FullPeriodicTest, Glm, PeriodicTest, RepairedPeriodicTest, ShiftedWeibull
 from rbd.model.block import Block, block_of, described, service_of
 from rbd.model.common_cause import CommonCause, expand
 from rbd.model.trees.data import GateData, Tree, rewriter
@@ -91,6 +91,9 @@ def in_open_psa_terms(tree: Tree) -> Tree:
     )
 
 
+_TESTS = (PeriodicTest, RepairedPeriodicTest, FullPeriodicTest)
+
+
 class _Words:
     def __init__(self, tree: Tree) -> None:
         self.tree, self.portable = tree, Portable()
@@ -128,6 +131,8 @@ class _Words:
             return None
         with self.about("event", owner.name, self.tree.block_where.get(owner.name, "")):
             chance = self.reworded(self.lives[owner.name])
+            if service_of(block).channel or (block.life is not owner.life and type(block.life) in _TESTS):
+                raise InputError("Open-PSA has no words for a common cause in the rate of tested events. Keep to DOT.")
             if isinstance(block.life, Share):
                 chance = self.share(chance, block.life.share, block.life.split)
             if service_of(block).repair is not None:

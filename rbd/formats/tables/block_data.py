@@ -12,6 +12,7 @@ from rbd.formats.tables.columns import Column, folded
 from rbd.formats.tables.headers import HEADERS, NAME, Pairs, is_bare, unread_columns, with_attributes
 from rbd.formats.tables.table import Table
 from rbd.laws.parse import LAW_KEYS, law_of
+from rbd.model.channel import CHANNEL_KEYS, read_channel
 from rbd.model.diagrams.rules import claims_in
 from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS, read_service
 from rbd.model.sketch.blocks import block_names, label_text
@@ -20,6 +21,7 @@ from rbd.model.sketch.sketch import Item, Sketch, is_blank
 from rbd.model.trees.data import Tree
 from rbd.model.trees.rules import interpret_tree, is_tree
 
+_FAILURE = LAW_KEYS | {"lambda_du"}
 _GAPS = str.maketrans("_-–", "   ")
 
 
@@ -71,7 +73,7 @@ def _add_table(sketch: Sketch, table: Table, places: "_Places") -> list[str]:
         (replaced, f"it replaces values of the model: {listed(replaced, MOST_ERRORS)}."),
     ):
         sketch.notes += [f"{table.file}: {text}"] * bool(found)
-    return [name for name, (_, pairs) in given.items() if any(key in LAW_KEYS for key, _ in pairs)]
+    return [name for name, (_, pairs) in given.items() if any(key in _FAILURE for key, _ in pairs)]
 
 
 class _Places:
@@ -154,19 +156,20 @@ def _give(items: list[Item], pairs: Pairs, where: str) -> list[str]:
     for item in items:
         before = merged(item)
         for key, value in pairs:
-            rivals = LAW_KEYS if key in LAW_KEYS else REPAIR_KEYS if key in REPAIR_KEYS else {key}
+            rivals = _FAILURE if key in _FAILURE else REPAIR_KEYS if key in REPAIR_KEYS else {key}
             for old in sorted(rivals & before.keys()):
                 item.own.pop(old, None)
                 item.replaced = None if item.replaced and item.replaced[0] == old else item.replaced
                 if not _is_same(old, before[old], key, value):
                     changes[printable(f"({old}={before[old]} by {key}={value})")] = None
-            item.data = () if key in LAW_KEYS else item.data
+            item.data = () if key in _FAILURE else item.data
         item.update(pairs, where)
     return list(changes)
 
 
 def _is_same(old_key: str, old: object, key: str, new: object) -> bool:
-    read = law_of if key in LAW_KEYS else read_service if key in SERVICE_KEYS else lambda _, value: str(value)
+    read = read_service if key in SERVICE_KEYS else read_channel if key in CHANNEL_KEYS else lambda _, value: str(value)
+    read = law_of if key in _FAILURE else read
     try:
         return read(old_key, old) == read(key, new)
     except InputError:

@@ -10,11 +10,13 @@ from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, listed, na
 from rbd.base.names import plain_name, symbol_name
 from rbd.base.quantities import Converted
 from rbd.base.units import HOURS, Kind, convert, exact_quantity, is_clock_unit, split_quantity, time_unit, unit_meant
+from rbd.formats.tables import channels
 from rbd.formats.tables.columns import Column, folded, is_unit
 from rbd.formats.tables.table import Table
 from rbd.laws.law import domains_of
 from rbd.laws.parse import LAW_KEYS, LAWS
 from rbd.laws.rescaling import law_in, shifted_mu
+from rbd.model.channel import CHANNEL_KEYS
 from rbd.model.service import NEWER_KEYS, REPAIR_KEYS
 from rbd.model.sketch.sketch import MEANINGFUL, plain_value
 from rbd.model.sketch.spelling import KINDS, OTHER_WORDS
@@ -30,9 +32,13 @@ _COUNT = ["quantity", "qty", "count", "number of units", "количество",
 _PARAMETERS = {"shape": ["weibull shape", "beta", "β"], "scale": ["weibull scale", "eta", "η", "characteristic life"]}
 _SPELLINGS = {
     key: [key, *(word for word, ours in OTHER_WORDS.items() if ours == key and word not in _CHANCE)]
-    for key in sorted(NEWER_KEYS | MEANINGFUL - {"block", "dir", "stop_when_down", "gate", "k", "k_max", "premise"})
+    for key in sorted(
+        NEWER_KEYS | CHANNEL_KEYS | MEANINGFUL - {"block", "dir", "stop_when_down", "gate", "k", "k_max", "premise"}
+    )
 }
 HEADERS = [*NAME, *_CHANCE, *_PARAMETERS, *(word for words in _SPELLINGS.values() for word in words)]
+_ONLY_IN_SAFETY = ("ti", "pti", "ptc", "cpt", "mrt", "stagger")
+_KINDS = KINDS | channels.KINDS
 _PARAMETERS |= {"mu": ["μ"], "sigma": ["σ"], "sd": ["σ", "standard deviation"]}
 _LAW_WORDS = {folded(word): word for word in LAWS}
 _CALL = re.compile(r"(?<!per)(?<=[^\W\d]{3}) ?\(.*\)$")
@@ -59,19 +65,25 @@ class _Rows:
         if self.units is not None:
             table.column(self.units.header)
         service_life = _holds_numbers(table.peek("life"))  # which is no law
+        self.safety = channels.holds_safety_data(table, list(map(folded, _SPELLINGS["lambda_du"])))
+        known = {
+            key: [x for x in own if self.safety or x not in _ONLY_IN_SAFETY or table.has("test_interval")]
+            for key, own in _SPELLINGS.items()
+        }
+        if self.safety:
+            weibull = table.has("scale", *_PARAMETERS["scale"])
+            known |= channels.SPELLINGS | {"ccf_beta": ["ccf_beta", *channels.BETA * (not weibull)]}
         self.columns = [
             (key, column)
-            for key, spellings in _SPELLINGS.items()
+            for key, spellings in known.items()
             for column in table.columns(*(word for word in spellings if word != "life" or not service_life))
             if self.units is None or column.header != self.units.header
         ]
         self.own_units = {  # "MTBF unit"
             column.header: found
             for key, column in self.columns
-            if KINDS.get(key) in ("time", "rate")
-            and (
-                found := table.first(*(f"{word} {end}" for word in _SPELLINGS[key] for end in ("unit", "units", "uom")))
-            )
+            if _KINDS.get(key) in ("time", "rate")
+            and (found := table.first(*(f"{word} {end}" for word in known[key] for end in ("unit", "units", "uom"))))
         }
         for header in table.unused()[:50]:
             if "unit" in header.lower() and (column := table.peek(header)) and _holds_units(column):
@@ -109,19 +121,23 @@ class _Rows:
             except InputError as error:
                 errors.append(str(error))
         try:
-            return self.one_of_each(self.with_law(said, row), row)
+            pairs = self.one_of_each(self.with_law(said, row), row)
+            whole = self.safety and len(said) == len(filled)
+            return (
+                list(channels.as_attributes(dict(pairs), self.table.where(row), self.note).items()) if whole else pairs
+            )
         except InputError as error:
             errors.append(str(error))
             return []
 
     def cell(self, key: str, column: Column, row: int, kind: Any = None) -> tuple[str, str]:
-        text, kind = column.texts[row], kind or KINDS.get(key)
+        text, kind = column.texts[row], kind or _KINDS.get(key)
         if is_law := key in ("life", "repair") and _CALL.search(text) is not None:
             kind = "time"
         if (own := self.own_units.get(column.header)) is not None:
             column = column.in_unit(own.texts[row] or column.unit)
         elif self.units is not None and kind in ("time", "rate") and not column.unit and self.units.texts[row]:
-            if key not in LAW_KEYS and key in KINDS and is_bare(text):
+            if key not in LAW_KEYS and key in KINDS and not key.startswith("lambda") and is_bare(text):
                 raise InputError(
                     f"{column.where(row)}: the column {quoted(self.units.header)} may or may not be the unit of "
                     f"{quoted(column.header)}. Put its unit in its header, as in {column.header} (h)."
@@ -174,7 +190,12 @@ class _Rows:
                     f"{self.unit}, and put that in its header."
                 )
             return plain_name(text)
-        if kind != "number" and not column.unit and (self.unit != HOURS or self.title_has_unit) and is_bare(text):
+        if (
+            kind != "number"
+            and not column.unit
+            and (self.unit != HOURS or self.title_has_unit or self.safety)
+            and is_bare(text)
+        ):
             self.note(
                 f"{quoted(column.header)} has no unit, so it is read in the model's, which is {self.unit}. "
                 "Only a unit in the header or the cell counts."

@@ -71,6 +71,10 @@ class Table:
     def has(self, *spellings: str) -> bool:
         return any(folded(spelling) in self._places for spelling in spellings)
 
+    def readings_of(self, index: int) -> list[str]:
+        """The folded names that a header may stand for."""
+        return [name for name, _ in self._readings[index]]
+
     def peek(self, spelling: str) -> Column | None:
         """The first column with this header, which still counts as unused."""
         return None if (index := self.index(spelling)) is None else self.peek_at(index)

@@ -14,6 +14,7 @@ from rbd.laws.parse import LAW_KEYS
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.diagrams.terminals import Terminals, find_terminals
 from rbd.model.sketch.blocks import Claim, label_text, name_blocks
+from rbd.model.sketch.channels import CHANNEL, has_own_rates
 from rbd.model.sketch.checks import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.sketch.sketch import Attributes, Item, Sketch, is_blank
 
@@ -169,7 +170,7 @@ class _Reading(Checks):
             if name in terminals.named or str(attributes.get("shape")).strip().lower() == "point":
                 junctions.add(name)
                 own_word = any(not is_blank(item.own.get(key)) for key in MARKS.intersection(item.own))
-                if not own_word and not MARKS.isdisjoint(attributes):
+                if not (own_word or has_own_rates(item)) and not MARKS.isdisjoint(attributes):
                     nodes[name] = merged(item, junction=True)
                     if name in terminals.named or "shape" not in item.own:
                         spared.append(name)
@@ -192,7 +193,7 @@ class _Reading(Checks):
     ) -> tuple[dict[Hashable, Claim], dict[int, Claim]]:
         """The nodes, and the links by number, on which a block stands."""
         marked = {name for name, attributes in nodes.items() if not MARKS.isdisjoint(attributes)}
-        nodes_have_data = any(not LAW_KEYS.isdisjoint(nodes[name]) for name in marked)
+        nodes_have_data = any(CHANNEL in nodes[name] or not LAW_KEYS.isdisjoint(nodes[name]) for name in marked)
         on_links = {}
         captioned: list[_Link] = []
         bare: list[_Link] = []

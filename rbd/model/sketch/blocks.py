@@ -13,6 +13,7 @@ from rbd.base.names import Names
 from rbd.laws.law import Law
 from rbd.laws.parse import LAW_KEYS, law_of
 from rbd.model.block import Block, block_of, bound_block, group_of, service_of, two_data, values_in
+from rbd.model.channel import CHANNEL_KEYS, Channel, checked_channel, read_channel
 from rbd.model.common_cause import MODELS, CommonCause, check_apart, make_cause
 from rbd.model.coupling import check_couplings
 from rbd.model.service import (
@@ -26,6 +27,7 @@ from rbd.model.service import (
     number_of_units,
     read_service,
 )
+from rbd.model.sketch.channels import CHANNEL
 from rbd.model.sketch.sketch import CAUSE_KEYS, Attributes, Html, Item
 
 _Laws = dict[tuple[str, type, object], Any]  # what a value was read as, or its error
@@ -119,7 +121,9 @@ def _with_crews(blocks: dict[str, Block], crews: int, notes: list[str]) -> dict[
     served = [
         b for b in blocks.values() if service_of(b).repair and not (service_of(b).crews or service_of(b).crew_pool)
     ]
-    if not served:
+    if tested := [b.name for b in served if service_of(b).channel]:
+        notes.append(f"Tested channels have a crew each, and do not wait for the graph's: {names(tested)}.")
+    if not (served := [b for b in served if not service_of(b).channel]):
         notes.append("The graph's crews have no block to repair. Give blocks mttr, and no crews of their own.")
         return blocks
     pool = Names(service_of(b).crew_pool for b in blocks.values()).unique(f"{min(b.name for b in served)}.crews")
@@ -196,6 +200,10 @@ def _block(name: str, claims: list[Claim], laws: _Laws) -> Block:
         served = [claim for claim in claims if not BLOCK_KEYS.isdisjoint(claim.attributes)]
         where = served[0].where if served else where
         service = _service(served, life, group) if served or group.size else PLAIN
+        if tested := [claim for claim in claims if CHANNEL in claim.attributes]:
+            where, sized = tested[0].where, any("units" in claim.attributes for claim in claims)
+            life, channel = _channel(tested, life, service, sized=sized)
+            service = replace(service, channel=channel)
         return block_of(name, life, group.units, group.need, service)
     except InputError as error:
         raise _Fault(where, str(error)) from None
@@ -210,6 +218,7 @@ def _bad_values(claims: list[Claim], laws: _Laws) -> list[tuple[str, str]]:
     found = []
     for claim in claims:
         others = [(key, x, claim.item.place(key)) for key, x in claim.attributes.items() if key in _READ_ALONE]
+        others += [(key, x, claim.item.place(key)) for key, x in claim.attributes.get(CHANNEL, {}).items()]
         for key, value, where in (*claim.data, *others):
             try:
                 _law(key, value, laws)
@@ -231,9 +240,21 @@ def _service(claims: list[Claim], life: Law | None, group: Group) -> Service:
     return checked_service(inherited | own, own, life, group, sized=sized)
 
 
+def _channel(claims: list[Claim], life: Law | None, service: Service, *, sized: bool) -> tuple[Law, Channel]:
+    inherited: dict[str, object] = {}
+    own: dict[str, object] = {}
+    for claim in claims:
+        for key, value in claim.attributes[CHANNEL].items():
+            first = (own if key in claim.item.own else inherited).setdefault(key, value)
+            if first is not value and first != value and read_channel(key, first) != read_channel(key, value):
+                raise InputError(f"its places differ in {key}. Give it in one place, or alike in all.")
+    return checked_channel(inherited | own, own, life, service.repair, several=sized)
+
+
 def _law(key: str, value: object, laws: _Laws) -> Any:
     """Blocks with the same text or number share one law. Another attribute of a block is read the same way."""
-    read = law_of if key in LAW_KEYS else read_service if key in SERVICE_KEYS else number_of_units
+    read = read_service if key in SERVICE_KEYS else read_channel if key in CHANNEL_KEYS else number_of_units
+    read = law_of if key in LAW_KEYS or key == "lambda_du" else read
     if not isinstance(value, str | float):
         return read(key, value)
     known = key, type(value), value

@@ -13,12 +13,14 @@ from rbd.laws.parse import LAW_KEYS
 from rbd.model.contents import FORMAT_VERSION
 from rbd.model.service import NEWER_KEYS, REPAIR_KEYS, SERVICE_KEYS, is_ours
 from rbd.model.sketch.blocks import Claim
+from rbd.model.sketch.channels import CHANNEL, NEW_KEYS, gathered
 from rbd.model.sketch.positions import DEGREES
 from rbd.model.sketch.sketch import CAUSE_KEYS, MEANINGFUL, OF_THE_GRAPH, Attributes, Item, Sketch, is_blank
 from rbd.model.sketch.spelling import DRAWN, FOR_FAULT_SEARCH, KINDS, OTHER_WORDS
 
-MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need"}  # any of these makes a place a block
+MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need", CHANNEL}  # any of these makes a place a block
 NOTHING: Attributes = {}
+_READ = MEANINGFUL | {CHANNEL}
 _FOR_THE_GRAPH = OF_THE_GRAPH | {"crews", "initial", "stop_when_down", "time_reserve"}
 
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
@@ -29,18 +31,19 @@ def merged(item: Item, junction: bool = False) -> Attributes:
     """Its own attributes over the inherited ones. A junction inherits nothing that makes a block."""
     if not item.inherited and not item.own:
         return NOTHING
-    skipped = MARKS if junction else LAW_KEYS if item.data else ()
+    skipped = MARKS | NEW_KEYS if junction else LAW_KEYS if item.data else ()
     if item.inherited and not REPAIR_KEYS.isdisjoint(item.own):
         skipped = REPAIR_KEYS.union(skipped)
     both = {key: value for key, value in item.inherited.items() if key not in skipped}
     both.update(item.own)
-    return {k: v for k, v in both.items() if not is_blank(v) or (k == "label" and v is not None)}
+    both = {k: v for k, v in both.items() if not is_blank(v) or (k == "label" and v is not None)}
+    return both if junction or NEW_KEYS.isdisjoint(both) else gathered(item, both)
 
 
 def style_of(attributes: Attributes) -> Attributes:
     if attributes.keys() <= MEANINGFUL:
         return NOTHING
-    return {key: value for key, value in attributes.items() if key not in MEANINGFUL and not is_ours(key, value)}
+    return {key: value for key, value in attributes.items() if key not in _READ and not is_ours(key, value)}
 
 
 def invisible(attributes: Attributes) -> bool:
@@ -49,8 +52,10 @@ def invisible(attributes: Attributes) -> bool:
 
 def claim_of(item: Item, attributes: Attributes, name: str) -> Claim:
     data = item.data or [(key, value, item.place(key)) for key, value in attributes.items() if key in LAW_KEYS]
-    explicit = "block" in attributes
-    return Claim(str(attributes["block"]) if explicit else name, explicit, data, bool(item.data), attributes, item)
+    explicit, own = "block" in attributes, bool(item.data)
+    if "lambda_du" in attributes.get(CHANNEL, ()):
+        data, own = [("lambda_du", attributes[CHANNEL]["lambda_du"], item.place("lambda_du"))], "lambda_du" in item.own
+    return Claim(str(attributes["block"]) if explicit else name, explicit, data, own, attributes, item)
 
 
 class Checks:
@@ -170,18 +175,21 @@ class Checks:
             if key in self._seen or (key in NEWER_KEYS and is_ours(key, attributes[key])):
                 continue
             self._seen.update({key} - NEWER_KEYS)
-            if key in MEANINGFUL or key in DRAWN or key.lower() in DEGREES or key in (*FOR_FAULT_SEARCH, "time_unit"):
+            if key in _READ or key in DRAWN or key.lower() in DEGREES or key in (*FOR_FAULT_SEARCH, "time_unit"):
                 continue
             # A networkx graph may carry any data, so there only a likely slip is worth a note.
             word = re.sub(r"[ -]", "_", key.lower())
             meant = (
                 OTHER_WORDS.get(word)
-                or closest(word, MEANINGFUL | NEWER_KEYS | {"state"})
-                or (word in MEANINGFUL and word)
+                or closest(word, MEANINGFUL | NEWER_KEYS | NEW_KEYS | {"state"})
+                or (word in MEANINGFUL | NEW_KEYS and word)
             )
             if key in NEWER_KEYS:
                 said = f"{what}: {key}={quoted(attributes[key])} is ignored. rbd reads held=up, held=down and ages."
                 self.notes += [Unread(located(item.place(key), said))] * (len(self.notes) < MOST_ERRORS)
+            elif key in NEW_KEYS:
+                said = f"{what}: {key}={quoted(attributes[key])} is ignored. It is read beside lambda_du"
+                self.notes.append(Unread(located(item.place(key), f"{said}, or beside a rate and a test_interval.")))
             elif self.sketch.where or word in OTHER_WORDS or (meant and _is_slip(key, meant)):
                 note = located(item.place(key), f"{what}: the attribute {quoted(key)} is ignored.")
                 self.notes.append(Unread(f"{note} Did you mean {quoted(meant)}?" if meant else note))

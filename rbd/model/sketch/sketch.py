@@ -13,6 +13,7 @@ from rbd.base.names import plain_name
 from rbd.base.units import HOURS, time_unit
 from rbd.laws.parse import LAW_KEYS
 from rbd.model.block import Block, check_unit, spelt_attributes
+from rbd.model.channel import CHANNEL_KEYS
 from rbd.model.service import REPAIR_KEYS, SERVICE_KEYS
 from rbd.model.sketch.arrowheads import follow_arrowheads
 from rbd.model.sketch.spelling import DRAWN, FOR_FAULT_SEARCH
@@ -208,7 +209,7 @@ def _without_gaps(pairs: list[tuple[str, Any]], unit: str) -> list[tuple[str, An
             kept += [(key, value.name), *spelt_attributes(value).items()]
         else:
             kept.append((key, value))
-    if gaps and not any(key in LAW_KEYS for key, _ in kept):
+    if gaps and not any(key in LAW_KEYS or key == "lambda_du" for key, _ in kept):
         kept += [(key, value) for key, value in gaps if key in LAW_KEYS][:1]
     return kept
 
@@ -223,9 +224,9 @@ MEANINGFUL = (
     LAW_KEYS | SERVICE_KEYS | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "stop_when_down"}
 )
 OF_THE_GRAPH = frozenset({"source", "sink", "time_unit", "rbd_format"})
-_LAST_COUNTS = MEANINGFUL - LAW_KEYS
+_LAST_COUNTS = (MEANINGFUL | CHANNEL_KEYS) - LAW_KEYS
 _OURS = MEANINGFUL | OF_THE_GRAPH | {"state"}
-_USUAL = {key.lower(): key for key in _OURS | DRAWN | FOR_FAULT_SEARCH}
+_USUAL = {key.lower(): key for key in _OURS | CHANNEL_KEYS | DRAWN | FOR_FAULT_SEARCH}
 
 
 def attribute_name(key: str) -> str:

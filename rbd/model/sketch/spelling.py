@@ -1,13 +1,14 @@
 """The names of attributes as people write them, and what kind of number each takes."""
 
 from rbd.base.units import Kind
+from rbd.model.channel import CHANNEL_DOMAINS
 from rbd.model.service import DOMAINS
 
 KINDS: dict[str, Kind] = {
     **dict.fromkeys(("p", "q", "units", "need", "crews", "cost", "ccf_beta"), "number"),
-    **dict.fromkeys(("rate", "fit", "repair_rate"), "rate"),
+    **dict.fromkeys(("rate", "fit", "repair_rate", "lambda_du"), "rate"),
     **dict.fromkeys(("mttf", "mtbf", "mttr"), "time"),
-    **{key: domain.kind for key, domain in DOMAINS.items()},
+    **{key: domain.kind for key, domain in (DOMAINS | CHANNEL_DOMAINS).items()},
 }
 
 # A table may head a column so. As an attribute, each gets "did you mean".
@@ -24,6 +25,14 @@ OTHER_WORDS = {
         "spare": "standby",
         "repair_rate": "mu μ интенсивность_восстановления",
         "mttr": "repair_time mdt mean_time_to_repair время_восстановления",
+        "lambda_du": "λdu λ_du ldu dangerous_undetected",
+        "lambda_dd": "λdd λ_dd ldd dangerous_detected",
+        "lambda_s": "λs λ_s lambda_safe",
+        "test_interval": "ti proof_test_interval pti",
+        "test_coverage": "ptc proof_test_coverage cpt",
+        "partial_interval": "partial_test_interval pst_interval pvst_interval",
+        "partial_coverage": "partial_test_coverage pst_coverage pvst_coverage",
+        "ccf_beta_d": "βd β_d beta_d",
         "cost": "unit_cost price unit_price",
     }.items()
     for word in words.split()
@@ -39,11 +48,12 @@ _GRAPHVIZ = """
 DRAWN = frozenset(_GRAPHVIZ.split())
 FOR_FAULT_SEARCH = frozenset({"check", "check_cost"})  # kept with the style, where rbd.planning reads them
 
-_TESTED = 'Take it off, and write the tests as in life="periodic_test_repair(rate, repair_rate, interval, first)".'
+_TESTED = "It is read beside lambda_du, or beside a constant rate and a test_interval. Give those, or take it off."
 # Attributes that say how a block fails or is kept up, in words that rbd does not read; and what to write instead.
 NOT_READ = {
     **dict.fromkeys("test_interval first_test test_coverage partial_interval partial_coverage mrt".split(), _TESTED),
-    **dict.fromkeys(("lambda_du", "lambda_dd"), "Take it off, and give each way of failing a block with a rate."),
+    "lambda_du": "It takes the place of other failure data. Keep one of the two.",
+    "lambda_dd": _TESTED,
     **dict.fromkeys(("pm_interval", "pm_duration"), "Take it off. rbd maintenance weighs planned replacement."),
     **dict.fromkeys(("stock", "lead_time"), "Take it off. rbd spares finds the stock, and mttr may include the wait."),
     "exposure": "Take it off, and give the chance of failing in that time as q.",

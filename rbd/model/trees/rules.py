@@ -10,6 +10,7 @@ from rbd.base.values import truth_of
 from rbd.laws.parse import LAW_KEYS
 from rbd.model.service import SERVICE_KEYS
 from rbd.model.sketch.blocks import name_blocks
+from rbd.model.sketch.channels import CHANNEL, has_own_rates
 from rbd.model.sketch.checks import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.sketch.sketch import Attributes, Sketch, is_blank
 from rbd.model.trees.data import GateData, Tree, in_order, make_gate, unsupported_gate
@@ -104,6 +105,7 @@ def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
     item = sketch.nodes[name]
     own = {key for key, value in item.own.items() if not is_blank(value)}
     attributes = merged(item)
+    own |= {CHANNEL} if CHANNEL in attributes and has_own_rates(item) else set()
     checks.keys(item, attributes, name)
     said = [key for key, keys in (("gate", {"gate"}), ("house", {"house"}), ("data", MARKS)) if own & keys]
     if len(said) > 1:
@@ -133,7 +135,7 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
             checks.notes.append(f"The invisible edge {checks.edge_name(tail, head)} is for layout, and is left out.")
             continue
         what = f"edge {checks.edge_name(tail, head)}"
-        if carried := sorted(attributes.keys() & (LAW_KEYS | SERVICE_KEYS | _GATE_KEYS)):
+        if carried := sorted(attributes.keys() & (LAW_KEYS | SERVICE_KEYS | _GATE_KEYS | {CHANNEL})):
             checks.complain(item, what, f"{carried[0]} means nothing on an edge of a fault tree. Put it on a node.")
         if "gate" not in nodes[tail] and "gate" not in nodes[head]:
             checks.complain(item, what, "neither end is a gate. Give the upper one a kind, as in gate=or.")

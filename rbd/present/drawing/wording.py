@@ -33,6 +33,16 @@ _CALLED = {
     "switch_rate": ("switch λ", "/"),
     "short_rate": ("short λ", "/"),
     "time_reserve": ("time reserve", " "),
+    "lambda_du": ("λDU", "/"),
+    "lambda_dd": ("λDD", "/"),
+    "lambda_s": ("λS", "/"),
+    "test_interval": ("TI", " "),
+    "first_test": ("first test", " "),
+    "test_coverage": ("PTC", None),
+    "partial_interval": ("partial TI", " "),
+    "mrt": ("MRT", " "),
+    "ccf_beta": ("β", None),
+    "ccf_beta_d": ("βD", None),
 }
 _IN_WORDS = {  # for a value that itself has the letters above in it
     "rate": "rate",
@@ -47,6 +57,7 @@ _IN_WORDS = {  # for a value that itself has the letters above in it
     "p": "reliability",
     "q": "probability",
 }
+_OF_A_UNIT = ("lambda_dd", "lambda_s", "mttr", "repair_rate", "repair", "mrt")
 _OF_SPARES = ("dormant_rate", "switch_p", "switch_rate")
 
 
@@ -140,28 +151,22 @@ def unit_data(block: Block, unit: str, *, failure: bool) -> list[str]:
         key, value = attribute_of(block.life)
         if failure and key == "p" and isinstance(block.life, Fixed):
             key, value = "q", block.life.chances()[1]
-        said.append(_datum(key, value, unit))
+        said.append(_datum("lambda_du" if service_of(block).channel else key, value, unit))
     service = _given(block)
-    return said + [_datum(key, service[key], unit) for key in ("mttr", "repair_rate", "repair") if key in service]
+    return said + [_datum(key, service[key], unit) for key in _OF_A_UNIT if key in service]
 
 
 def group_data(block: Block, unit: str) -> list[str]:
     """The rest of its data: its spares and their switch first."""
-    left_out: tuple[str, ...] = (
-        "mttr",
-        "repair_rate",
-        "repair",
-        "spare",
-        "standby_for",
-        "wiring",
-        "cost",
-        "crews",
-        "crew_pool",
-    )
+    left_out: tuple[str, ...] = (*_OF_A_UNIT, "spare", "standby_for", "wiring", "cost", "crews", "crew_pool")
     left_out += ("units", "need")
     service = {key: value for key, value in _given(block).items() if key not in left_out}
     said = [
-        f"{key.replace('_', ' ')}: {value}" if isinstance(value, str | int) else _datum(key, value, unit)
+        "staggered tests"
+        if key == "stagger"
+        else f"{key.replace('_', ' ')}: {value}"
+        if isinstance(value, str | int)
+        else _datum(key, value, unit)
         for key, value in sorted(service.items(), key=lambda pair: pair[0] not in _OF_SPARES)
     ]
     crews, pool = service_of(block).crews, service_of(block).crew_pool

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from rbd.base.arrays import Array
 
@@ -19,6 +20,14 @@ class Series:
     band_is: str = ""  # what the band means, for the legend
 
 
+class Zone(NamedTuple):
+    """A named stripe behind the curves."""
+
+    label: str
+    low: float
+    high: float
+
+
 @dataclass
 class Chart:
     x_label: str
@@ -29,6 +38,8 @@ class Chart:
     bars: bool = False
     exact: bool = True  # false if a budget ran out, and left only bounds
     estimated: bool = False  # from random draws
+    zones: Sequence[Zone] = ()
+    span: tuple[float, float] | None = None  # of the upright axis
     notes: list[str] = field(default_factory=list)
 
     def table(self) -> tuple[list[str], list[list[Cell]]]:

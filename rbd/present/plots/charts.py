@@ -1,13 +1,14 @@
 """Chooses the chart that a request for a plot means, and works out its numbers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from rbd.analysis.figures import probabilities
 from rbd.analysis.importance import MEASURES, importance
+from rbd.analysis.safety.verification import SafetyFunction, mission_time
 from rbd.analysis.simulation.run import seed_of, simulate
 from rbd.analysis.solution.solution import Solution, model_in, view_of
 from rbd.analysis.solution.view import View
@@ -26,8 +27,9 @@ from rbd.present.plots.curves import curves
 from rbd.present.plots.estimates import Drawn
 from rbd.present.plots.figures import IN_TIME, OVERALL
 from rbd.present.plots.ranking import SHOWN, ranking
+from rbd.present.plots.saw_tooth import saw_tooth
 
-KINDS = (*IN_TIME, "importance", *OVERALL)
+KINDS = (*IN_TIME, "importance", "sil", *OVERALL)
 _Designs = dict[str, tuple[Any, str | None]]  # by label: a model, a solution or what was drawn; and its gate
 _BANDS = ("simulation", "uncertainty")
 _PICTURES = {".svg": "svg", ".png": "png", ".pdf": "pdf"}
@@ -49,6 +51,7 @@ class Request:
     points: int | None
     log: bool | None
     log_time: bool
+    mean: bool = False
 
     def __post_init__(self) -> None:
         choices = ("plot of", self.what, KINDS), ("measure", self.measure, (*MEASURES,)), ("band", self.band, _BANDS)
@@ -57,6 +60,10 @@ class Request:
                 raise InputError(
                     f"There is no {word} {quoted(given)}.{did_you_mean(given, known)} Choose from {listed(known, 20)}."
                 )
+        if self.what == "sil" and (self.bounds or self.band or self.log_time or self.points or self.sweep is not None):
+            raise InputError(
+                "The saw-tooth over the SIL bands is a plot of its own. For a sweep or a band, plot pfd_avg."
+            )
         if self.seed is not None and self.band is None:
             raise InputError("A seed goes only with a band of simulation or uncertainty. Ask for one, or leave it out.")
         if self.ranks and (self.what not in (None, "importance") or self.sweep is not None):
@@ -66,7 +73,7 @@ class Request:
 
     @property
     def ranks(self) -> bool:
-        return self.what == "importance" or self.measure is not None or self.limit is not None
+        return self.what == "importance" or self.measure is not None or self.limit is not None or self.mean
 
     def steps(self, default: int) -> int:
         return default if self.points is None else max(count_of("points", self.points, 100_000), 2)
@@ -74,6 +81,11 @@ class Request:
 
 def chart_of(subject: Any, request: Request, top: str | None, budget: Budget, paths: Sequence[PathLike]) -> Chart:
     """`paths` are checked before the work begins."""
+    if isinstance(subject, SafetyFunction):
+        request = replace(
+            request, what=request.what or "sil", time=subject.time if request.time is None else request.time
+        )
+        subject, top = subject.model, subject.top
     designs = _designs(subject, top)
     models = [model_in(design.model if isinstance(design, Drawn) else design) for design, _ in designs.values()]
     for path in paths:
@@ -177,15 +189,17 @@ def _of_solutions(designs: dict[str, View], request: Request, times: list[float]
     if request.what in OVERALL:
         raise InputError(f"The {request.what} is one number. Plot it against a parameter, with a sweep.")
     views = list(designs.values())
+    if request.what == "sil":
+        return saw_tooth(designs, mission_time(views[0], max(times, default=None)), unit)
     timed = [view for view in views if view.numbers.timed]
     if request.ranks or not (timed or request.what or times or request.bounds or request.log_time):
         if len(times) > 1:
             raise InputError("The importance is plotted at one time. Give one.")
         time = times[0] if times else next((s.contents.default_time for s in timed), None)
-        found = {label: importance(view, time) for label, view in designs.items()}
+        found = {label: importance(view, time, mean=request.mean) for label, view in designs.items()}
         limit = SHOWN if request.limit is None else count_of("limit", request.limit, 200)
         thing = min(view.contents.noun for view in views)
-        chart = ranking(found, request.measure or "criticality", time, unit, limit, thing)
+        chart = ranking(found, request.measure or "criticality", time, unit, limit, thing, mean=request.mean)
         chart.notes += [note for measures in found.values() for note in measures.notes]
         return chart
     if not timed and not times:

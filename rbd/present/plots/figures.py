@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rbd.analysis.figures import FIGURES
+from rbd.analysis.figures import FIGURES, OF_SAFETY
 from rbd.analysis.solution.view import Q, View
 from rbd.base.arrays import Array
 from rbd.base.budget import Budget, within_budget
@@ -17,7 +17,8 @@ _AT_ONCE = 64  # times between two looks at the budget
 
 
 def axis_label(what: str, unit: str, time: float | None = None) -> str:
-    return at_time(FIGURES[what].label(unit), time, unit)
+    label = at_time(FIGURES[what].label(unit), time, unit)
+    return label.replace(" at ", " over ") if what in OF_SAFETY else label
 
 
 def at_time(words: str, time: float | None, unit: str) -> str:

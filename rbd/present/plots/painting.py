@@ -20,6 +20,7 @@ from rbd.present.plots.chart import Chart, Series
 
 # Okabe and Ito's colours, which the colour-blind can tell apart. Dashes and hatches do the same in black and white.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
+_ZONES = ("#f9e0dc", "#fdf0d9", "#eef5dc", "#dcefe8", "#dde8f6")
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 _HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 _WIDTH, _HEIGHT, _DPI = 6.4, 3.6, 200  # inches, and dots in one
@@ -71,10 +72,12 @@ def paint(chart: Chart, ax: Axes) -> None:
         for series in chart.series:
             _curve(series, ax, log=chart.log_y)
         _scales(chart, ax)
+        _zones(chart, ax)
     across, up = (chart.y_label, chart.x_label) if chart.bars else (chart.x_label, chart.y_label)
     texts = [ax.set_xlabel(plain_text(across, 70)), ax.set_ylabel(plain_text(up, 40))]
     if labels := ax.get_legend_handles_labels()[1]:
         outside: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)} if len(labels) > 5 else {}
+        outside = {"loc": "lower left", "bbox_to_anchor": (0, 1), "ncols": 4} if chart.zones else outside
         texts += ax.legend(fontsize=9, framealpha=0.9, edgecolor="none", **outside).get_texts()
     for text in (*texts, *(ax.get_yticklabels() if chart.bars else ())):
         text.set(usetex=False, parse_math=True, fontfamily=[*text.get_fontfamily(), *fonts_for(text.get_text())])
@@ -137,6 +140,20 @@ def _scales(chart: Chart, ax: Axes) -> None:
         ax.yaxis.set_minor_formatter(LogFormatterSciNotation(labelOnlyBase=False, minor_thresholds=(2, 0.5)))
     elif ax.get_yscale() == "linear":
         ax.yaxis.set_major_formatter(Plain())
+
+
+def _zones(chart: Chart, ax: Axes) -> None:
+    if not chart.zones:
+        return
+    bottom, top = ax.set_ylim(chart.span if chart.span and chart.log_y else ax.get_ylim())
+    for i, (label, low, high) in enumerate(chart.zones):
+        if (low := max(low, bottom)) < (high := min(high, top)) * (1 - 1e-9):
+            ax.axhspan(low, high, color=_ZONES[i % len(_ZONES)], linewidth=0, zorder=0)
+            if chart.log_y or high - low > (top - bottom) / 20:
+                middle = (low * high) ** 0.5 if chart.log_y else (low + high) / 2
+                ax.text(1.01, middle, label, transform=ax.get_yaxis_transform(), va="center", fontsize=9)
+    for line in ax.lines[-len(chart.series) :]:
+        line.set_linewidth(1.2)
 
 
 def _bars(chart: Chart, ax: Axes) -> None:

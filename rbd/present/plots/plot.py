@@ -26,6 +26,7 @@ def plot(
     sweep: Sequence[Any] | None = None,
     measure: str | None = None,
     limit: int | None = None,
+    mean: bool = False,
     points: int | None = None,
     log: bool | None = None,
     log_time: bool = False,
@@ -40,7 +41,8 @@ def plot(
     subject : a model or a Solution; or a dict of them by label, to set them side by side
         Also a Simulation or an Uncertainty, for its band; and the Optimum from `planning.optimize`, for its front.
     of : str, optional
-        "importance"; or a method of `Solution` that takes a time, such as "unreliability", "hazard" or
+        "importance"; "sil", for the saw-tooth over the SIL bands, as for what `rbd.sil` returns;
+        or a method of `Solution` that takes a time, such as "unreliability", "hazard" or
         "availability"; in a sweep also "mttf", "steady_availability", "mtbf" and the like. By default the
         reliability; the availability where the system can come back up; and the importance where nothing ages.
     ax : matplotlib Axes, optional
@@ -57,6 +59,8 @@ def plot(
         The parameter of the horizontal axis: a symbol, or a block's datum such as "pump.rate".
     measure, limit : optional
         The measure of importance, by default "criticality"; and the number of blocks, by default 15.
+    mean : bool
+        Rank the blocks on the means up to the time, as befits a tested system.
     points : int, optional
         The number of steps along the axis.
     log, log_time : bool, optional
@@ -77,7 +81,7 @@ def plot(
 
     if ax is not None and not isinstance(ax, Axes):
         raise InputError(f"ax={quoted(ax)} is no matplotlib axis. Give one, as from plt.subplots().")
-    request = Request(of, time, bounds, band, seed, sweep, measure, limit, points, log, log_time)
+    request = Request(of, time, bounds, band, seed, sweep, measure, limit, points, log, log_time, mean)
     paths = [] if path is None else [path]
     chart = (
         front(subject)

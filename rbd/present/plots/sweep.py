@@ -15,7 +15,10 @@ from rbd.base.errors import InputError, quoted
 from rbd.base.values import REAL, quantity_of
 from rbd.laws.law import Law, NamedLaw
 from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.block import service_of
 from rbd.model.changes import can_set, name_in, unknown_name
+from rbd.model.channel import CHANNEL_KEYS
+from rbd.model.sketch.spelling import KINDS
 from rbd.present.plots.chart import Chart, Series
 from rbd.present.plots.figures import CERTAIN, LOGARITHMIC, OVERALL, at_time, axis_label, only_fixed, series_of
 
@@ -41,7 +44,15 @@ def sweep_of(given: Any, models: Sequence[AnyModel], unit: str, points: int) -> 
     if not isinstance(given, tuple | list) or len(given) not in (2, 3) or np.ndim(given[1]) != 3 - len(given):
         raise InputError('A sweep is a name and its values, or a name and two ends, as in ("pump.rate", 1e-6, 1e-4).')
     key = _datum(name := str(given[0]), models)
-    kind: Any = "rate" if key in _RATES else "time" if key in _TIMES else "number"
+    kind: Any = (
+        "rate"
+        if key in _RATES
+        else "time"
+        if key in _TIMES
+        else KINDS.get(key, "number")
+        if key in CHANNEL_KEYS
+        else "number"
+    )
     values = [quantity_of(name, x, kind, unit, REAL) for x in (given[1] if len(given) == 2 else given[1:])]
     if len(set(values)) < 2:
         raise InputError(f"The sweep of {quoted(name)} goes nowhere. Give at least two different values.")
@@ -89,6 +100,7 @@ def swept(
             chart.notes.append(f"{quoted(label)} has no {quoted(sweep.name)}, so its line is level.")
     everything = [view for views in solved.values() for view in views]
     steady = not times and all(view.repaired and view.settles for view in everything)
+    what = what or ("pfd_avg" if all(any(service_of(x).channel for x in view.sources) for view in everything) else None)
     what = what or ("steady_availability" if steady else probabilities(everything)[0])
     at: Sequence[float | None] = [None] if what in OVERALL else times or [_own_time(everything)]
     for label, views in solved.items():

@@ -8,7 +8,9 @@ import numpy as np
 from rbd.analysis.figures import FIGURES
 from rbd.analysis.solution.view import Q, View
 from rbd.base.arrays import Array
+from rbd.dependence.tested.faults import units_of
 from rbd.laws.combined import underlying
+from rbd.model.block import service_of
 
 POINTS = 201
 _ROUND = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10)
@@ -65,5 +67,9 @@ def grid(views: Sequence[View], end: float, points: int = POINTS, *, log: bool =
 
 def _tests(views: Iterable[View]) -> list[tuple[float, float]]:
     """The first time and the interval of each programme of periodic tests."""
-    data = (vars(underlying(block.life)) for view in views for block in view.read if block.life is not None)
-    return sorted({(law["first"], law["interval"]) for law in data if "interval" in law}, key=lambda pair: -pair[1])
+    blocks = [block for view in views for block in view.sources if block.life is not None]
+    data = (vars(underlying(block.life)) for block in blocks)
+    tests = {(float(law["first"]), float(law["interval"])) for law in data if "interval" in law}
+    units = (unit for block in blocks if service_of(block).channel for unit, _ in units_of(block))
+    tests.update(test for unit in units for test in (unit.proof, unit.partial) if test)
+    return sorted(tests, key=lambda pair: -pair[1])

@@ -27,8 +27,20 @@ _OF_BLOCKS: list[tuple[Callable[[Block], object], str]] = [
     (lambda b: service_of(b).switched, "A changeover takes no time, and can fail, in"),
     (lambda b: service_of(b).load_factors or service_of(b).loaded_by, "These age faster when others have failed"),
     (lambda b: service_of(b).shorts, "These can fail open or short"),
-    (lambda b: service_of(b).repair, "A repair makes a unit as good as new, and begins as soon as a crew is free, in"),
-    (lambda b: service_of(b).repair is None and is_mended(b), "These are tested or repaired as their own laws say"),
+    (
+        lambda b: service_of(b).channel,
+        "A channel works, has failed unseen, or is under repair, and one that is down cannot fail again. Tests take no "
+        "time, and each channel has a crew of its own. A common cause fails all that work, and each is then found by its "
+        "own test. This holds in",
+    ),
+    (
+        lambda b: service_of(b).repair and not service_of(b).channel,
+        "A repair makes a unit as good as new, and begins as soon as a crew is free, in",
+    ),
+    (
+        lambda b: service_of(b).repair is None and not service_of(b).channel and is_mended(b),
+        "These are tested or repaired as their own laws say",
+    ),
     (lambda b: service_of(b).initial == "down", "These start in repair"),
     (lambda b: service_of(b).time_reserve != 0, "An outage does not count until it outlasts the time reserve in"),
     (
@@ -46,7 +58,7 @@ def assumptions(found: Findings) -> list[str]:
     if reserve := found.contents.time_reserve:
         said.append(f"An outage of the system does not count until it outlasts {as_text(reserve)} {found.unit}.")
     said += [f"Times are in {found.unit}, and rates in 1/{found.unit}."] * found.ages
-    return said + list(found.view.notes)
+    return said + ([] if found.safety else list(found.view.notes))
 
 
 def _of_structure(found: Findings) -> Iterator[str]:

@@ -17,6 +17,7 @@ from rbd.present.report.findings import Findings
 from rbd.present.report.inputs import inputs_section
 from rbd.present.report.mathematics import formula_section, working_section
 from rbd.present.report.results import plots_section, results_section
+from rbd.present.report.safety_function import safety_sections
 from rbd.present.report.summary import summary_section
 from rbd.present.report.weak_points import cuts_section, importance_section
 
@@ -39,9 +40,10 @@ def contents(found: Findings, title: str | None, line: float) -> Document:
     items = [  # what is long comes after the findings
         *summary_section(found),
         *drawing * (not many_pages),
-        *results_section(found, line),
-        *plots_section(found),
-        *inputs * (not many_rows),
+        *inputs * (not many_rows and bool(found.safety)),
+        *safety_sections(found),
+        *(() if found.safety and len(found.times) == 1 else (*results_section(found, line), *plots_section(found))),
+        *inputs * (not many_rows and not found.safety),
         Heading("Assumptions", key="assumptions"),
         Bullets(assumptions(found)),
         *formula_section(found, line),
@@ -53,9 +55,8 @@ def contents(found: Findings, title: str | None, line: float) -> Document:
         Heading("Record", key="record"),
         Bullets(record),
     ]
-    title = title or ": ".join(
-        filter(None, ["Availability report" if found.comes_back else "Reliability report", name])
-    )
+    kind = "Safety function" if found.safety else "Availability" if found.comes_back else "Reliability"
+    title = title or ": ".join(filter(None, [f"{kind} report", name]))
     return Document(title, list(_numbered(items)), f"{made}. Model {digest[:12]}.")
 
 

@@ -10,6 +10,7 @@ from rbd.analysis.figures import FIGURES, applying, probabilities, values_of_gro
 from rbd.analysis.importance import Importances, importance
 from rbd.analysis.minimal_sets import MinimalSets, family_of_sets
 from rbd.analysis.notes import missing_numbers
+from rbd.analysis.safety.verification import SafetyFunction, sil
 from rbd.analysis.solution import life
 from rbd.analysis.solution.answer import KEYS
 from rbd.analysis.solution.view import View
@@ -19,6 +20,7 @@ from rbd.base.errors import Error, TooLargeError
 from rbd.dependence.derived_laws import NoMethod
 from rbd.laws.law import is_timed
 from rbd.model.as_model import contents_of
+from rbd.model.block import service_of
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
 from rbd.numerics.life_moments import NoIntegral
@@ -26,6 +28,7 @@ from rbd.present.plots import time_axis
 from rbd.present.plots.chart import Chart
 from rbd.present.plots.curves import curves
 from rbd.present.plots.figures import at_time
+from rbd.present.plots.saw_tooth import saw_tooth
 
 T = TypeVar("T")
 
@@ -63,7 +66,9 @@ def steady_figures(view: View) -> dict[str, float]:
 
 
 class Findings:
-    def __init__(self, view: View, times: Sequence[float], limit: int, budget: Budget) -> None:
+    def __init__(
+        self, view: View, times: Sequence[float], limit: int, budget: Budget, safety: SafetyFunction | None = None
+    ) -> None:
         self.view, self.limit, self._budget = view, limit, budget
         self.model, self.contents = view.model, (structure := view.contents)
         self.tree, self.unit = isinstance(structure, Tree), self.model.time_unit
@@ -85,6 +90,13 @@ class Findings:
         self.time = self.times[0] if self.timed else None
         self.when = at_time("", self.time, self.unit)
         self.end = self._last_time() if self.timed else 0.0
+
+        self.mean = self.timed and view.tested and bool(self.time)  # cuts and importance are then on the means
+        self.over = f", as means up to {self.when.removeprefix(' at ')}" if self.mean else self.when
+        if safety is None and self.mean and view.exact and any(service_of(x).channel for x in view.sources):
+            safety = self._attempt("safety function", lambda part: sil(view, self.time, budget=part.seconds))
+        self.safety = safety
+        self.saw_tooth = safety and self._attempt("saw-tooth", lambda _: saw_tooth({"": view}, safety.time, self.unit))
 
         self.columns = [self.up, self.down]  # those that one pass over the circuit gives
         if self.timed and view.exact and not view.no_frequency:
@@ -136,7 +148,15 @@ class Findings:
 
     def _cuts(self, budget: Budget) -> Cuts:
         def listed(by: str) -> MinimalSets:
-            return MinimalSets(self.view, budget, paths=False, by=by, time=self.time, limit=self.limit)
+            return MinimalSets(
+                self.view,
+                budget,
+                paths=False,
+                by=by,
+                time=self.time,
+                mean=self.mean and self.numbered,
+                limit=self.limit,
+            )
 
         found: list[tuple[frozenset[str], float | None, float | None]] | None = None
         with suppress(*() if self.view.independent else (NoMethod, TooLargeError)):
@@ -153,4 +173,4 @@ class Findings:
         return Cuts(sets.count, sets.by_order, sorted(singles, key=rank.__getitem__), leading)
 
     def _importance(self, _: Budget) -> Importances:
-        return importance(self.view, self.time)
+        return importance(self.view, self.time, mean=self.mean)

@@ -9,6 +9,7 @@ from rbd.base.names import labels_of
 from rbd.base.values import as_given, as_text, symbols_in
 from rbd.laws.markov import Markov
 from rbd.model.block import Block, block_of, described, held_data, service_of
+from rbd.model.channel import CHANNEL_KEYS
 from rbd.model.diagrams.data import Edge, Node, Structure
 from rbd.model.service import REPAIR_KEYS
 from rbd.model.sketch.blocks import label_text
@@ -22,6 +23,16 @@ MOST_INPUTS, MOST_STATES = 2000, 200
 FAILURE, REPAIR = "Failure data", "Repair"
 _AS_GIVEN = "As given"  # a column of its own, since a live page puts its boxes in the others
 _UPKEEP = {"crews", "crew_pool", "time_reserve", "initial"}
+_RATES = {"lambda_du", "lambda_dd", "lambda_s"}
+_TESTS = CHANNEL_KEYS - _RATES - {"ccf_beta", "ccf_beta_d"}
+_OF_FAILURES = {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "ccf_beta": "β", "ccf_beta_d": "βD"}
+_OF_FAILURES |= {"mttr": "MTTR", "repair_rate": "Repair rate", "repair": "Repair", "mrt": "MRT"}
+_OF_TESTS = {"test_interval": "Proof test interval", "test_coverage": "Its coverage", "first_test": "First test"}
+_OF_TESTS |= {
+    "stagger": "Staggered",
+    "partial_interval": "Partial test interval",
+    "partial_coverage": "Partial coverage",
+}
 
 
 def listed_blocks(found: Findings) -> list[Block]:
@@ -45,14 +56,18 @@ def input_columns(found: Findings) -> dict[str, list[str]]:
     blocks, labels = listed_blocks(found), _descriptions(found)
     columns = {found.thing.title(): [block.name for block in blocks]}
     columns["Description"] = [labels.get(block.name, "") for block in blocks]
-    columns[FAILURE] = [described(block_of(b.name, b.life)).removeprefix("life=") or "none" for b in blocks]
+    columns[FAILURE] = [
+        _pairs(b.attributes, _RATES) or described(block_of(b.name, b.life)).removeprefix("life=") or "none"
+        for b in blocks
+    ]
     columns["Units needed"] = [f"{block.need} of {block.units}" * (block.units > 1) for block in blocks]
     services = [{key: x for key, x in service_of(block).attributes().items() if key != "cost"} for block in blocks]
-    columns["Redundancy"] = [_pairs(said, said.keys() - REPAIR_KEYS - _UPKEEP) for said in services]
+    columns["Redundancy"] = [_pairs(said, said.keys() - REPAIR_KEYS - _UPKEEP - _RATES - _TESTS) for said in services]
+    columns["Tests"] = [_pairs(said, _TESTS) for said in services]
     columns[REPAIR] = [_pairs(said, REPAIR_KEYS).removeprefix("repair=") for said in services]
     columns["Upkeep"] = [_pairs(said, _UPKEEP) for said in services]
     columns[_AS_GIVEN] = [_with_units(block, found.unit) for block in blocks]
-    for head in (FAILURE, "Redundancy", REPAIR, "Upkeep", _AS_GIVEN):
+    for head in (FAILURE, "Redundancy", "Tests", REPAIR, "Upkeep", _AS_GIVEN):
         for i, block in enumerate(blocks):
             cell = _with_symbols(columns[head][i], block.parameters)
             columns[head][i] = _rounded(cell) if columns[_AS_GIVEN][i] and head != _AS_GIVEN else cell
@@ -93,6 +108,11 @@ def inputs_section(found: Findings) -> Iterator[Item]:
         yield from _transitions(found.contents.law, found.unit)
         return
     columns = input_columns(found)
+    if found.safety and len(blocks := [x for x in listed_blocks(found) if service_of(x).channel]) == len(
+        found.contents.blocks
+    ):
+        yield from _of_channels(blocks, _descriptions(found), found.unit)
+        return
     yield Table(list(columns), list(zip(*columns.values(), strict=True))) if columns else Paragraph("There are none.")
     if (rest := len(found.contents.blocks) - MOST_INPUTS) > 0:
         yield Paragraph(f"{rest:,} more are left out. The command rbd check lists them all.")
@@ -100,6 +120,22 @@ def inputs_section(found: Findings) -> Iterator[Item]:
         if isinstance(block.life, Markov):
             yield Heading(f"The state graph of {block.name}", 2)
             yield from _transitions(block.life, found.unit)
+
+
+def _of_channels(blocks: list[Block], labels: Mapping[str, str], unit: str) -> Iterator[Item]:
+    yield Paragraph(
+        f"The data are those of one channel, as they were given. A time or a rate with no unit is in {unit}."
+    )
+    held = [held_data(block) | {"stagger": "yes" * block.stagger or None} for block in blocks]
+    names = {"Block": [block.name for block in blocks], "Description": [labels.get(block.name, "") for block in blocks]}
+    voting = {"Voting": [f"{block.need}oo{block.units}" for block in blocks]}
+    for first, heads in ((names | voting, _OF_FAILURES), ({"Block": names["Block"]}, _OF_TESTS)):
+        columns = first | {
+            head: [_rounded(as_given(x[key], unit)) if x.get(key) is not None else "" for x in held]
+            for key, head in heads.items()
+        }
+        columns = {head: cells for head, cells in columns.items() if any(cells)}
+        yield from [Table(list(columns), list(zip(*columns.values(), strict=True)))] * (len(columns) > 1)
 
 
 def _transitions(graph: Markov, unit: str) -> Iterator[Item]:

@@ -62,7 +62,7 @@ def live_data(found: Findings) -> dict[str, Any]:
     steady = found.steady if found.steady and settled else {}
     heads, cuts = (
         list(input_columns(found)),
-        found.cuts.leading if found.cuts and found.cuts.weighed and view.independent else [],
+        found.cuts.leading if found.cuts and found.cuts.weighed and view.independent and not found.mean else [],
     )
     grid = _tabulate(found, blocks, tabulated) if tabulated else None
     tied = {n for selector, _ in view.system.ties.values() if len(selector.numbers) > 1 for n in selector.numbers}
@@ -79,7 +79,7 @@ def live_data(found: Findings) -> dict[str, Any]:
         "times": found.times,
         "end": found.end,
         "repaired": found.repaired,
-        "ranks": view.independent,
+        "ranks": view.independent and not found.mean,
         "expected": [_finite(FIGURES[what].of(view, found.times[0])) for what in found.columns],
         "steady": [[what, _finite(value)] for what, value in steady.items()],
         "places": [index.get(name) for name in place],  # from the model's blocks, which the drawing numbers
@@ -103,7 +103,7 @@ def _finite(value: float) -> float | None:
 def _stale(found: Findings, *, steady: bool, cuts: bool) -> Iterator[tuple[str, str, str]]:
     also = ", as is the plot of the reliability" * bool(found.survival)
     yield "plots", "on-edit", f"The dashed lines are for the model as given{also}."
-    if not found.view.independent:
+    if found.mean or not found.view.independent:
         yield from ((key, "on-edit on-move", _AT_THE_TIME) for key in ("cuts", "importance"))
     if not steady:
         yield "steady", "on-edit", _AS_GIVEN
@@ -120,6 +120,8 @@ def _require_live(found: Findings) -> None:
         raise Static("a state graph cannot be solved in a page")
     if not view.exact:
         raise Static("the model was not solved exactly")
+    if found.safety or any(service_of(block).channel for block in view.sources):
+        raise Static("the means of a safety function cannot be recomputed in a page")
     if Kind.MIX in view.solved.program.kinds:
         raise Static("blocks that depend on each other cannot be recomputed in a page")
     if len(view.blocks) > MOST_BLOCKS or not fits(view.solved.circuit, view.solved.root, MOST_BRANCHES):

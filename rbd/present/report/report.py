@@ -3,9 +3,11 @@
 from typing import TYPE_CHECKING, Any
 
 from rbd.analysis.reducing import Way
+from rbd.analysis.safety.verification import SafetyFunction
 from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
 from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget
+from rbd.base.errors import InputError
 from rbd.base.values import count_of
 from rbd.formats.paths import PathLike, choose_format, protect_inputs
 from rbd.model.as_model import contents_of
@@ -38,7 +40,7 @@ def report(
 
     Parameters
     ----------
-    model : a model, or a Solution
+    model : a model, a Solution, or what `rbd.sil` returns
     path : path, optional
         A Markdown or LaTeX file gets its pictures in a folder beside it.
     format : {"html", "markdown", "latex", "word"}, optional
@@ -71,6 +73,11 @@ def write_report(
     from rbd.present.report.findings import Findings
     from rbd.present.report.writing import write
 
+    safety = subject if isinstance(subject, SafetyFunction) else None
+    if safety is not None:
+        if time is not None or top not in (None, safety.top):
+            raise InputError("A safety function has its own time and gate. Leave them out, or report on its model.")
+        subject, time, top = safety.model, safety.time, safety.top
     chosen, model = choose_format(path, format, FORMATS, "html"), model_in(subject)
     protect_inputs(path, contents_of(model).files)
     times, most = contents_of(model).finite_times(time), count_of("limit", limit, 200)
@@ -81,4 +88,4 @@ def write_report(
         method = subject.method if solved and subject.method != "factoring" else "auto"
         view = view_of(model, top_in(subject, top), budget.part(0.6), Way(method, times=times, working=True))
     with budget.holding("writing the report"):
-        return view, write(Findings(view, times, most, budget), path, chosen, title, live=live)
+        return view, write(Findings(view, times, most, budget, safety), path, chosen, title, live=live)

@@ -9,6 +9,7 @@ from rbd.laws.law import is_bound
 from rbd.model.block import Block, service_of
 from rbd.present.documents.document import Bullets, Heading, Item, Paragraph, between, written
 from rbd.present.report.findings import Findings
+from rbd.present.report.safety_function import verdict
 
 
 def summary_section(found: Findings) -> Iterator[Item]:
@@ -34,8 +35,15 @@ def _figures(found: Findings) -> Iterator[str]:
     if not found.numbered:
         yield "There is no exact method for its numbers." if found.has_data else "It lacks data, and has no numbers."
         return
+    if found.safety:
+        yield from verdict(found.safety)
+        yield from ["No mission time was given, so that one is only an example."] * found.time_chosen
+        return
     up, down = (between(*found.view.bounds(found.time, side)) for side in (P, Q))
-    yield f"The {found.up}{found.when} is {up}, and the {found.down} is {down}."
+    yield (
+        f"The {found.up}{found.when} is {up}, and the {found.down} is {down}."
+        + " That is a snapshot between tests." * found.mean
+    )
     if steady := found.steady:
         yield f"In the long run the availability is {written(steady['steady_availability'])}."
         if steady.keys() >= {"mtbf", "mean_down_time"}:

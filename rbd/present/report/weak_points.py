@@ -34,7 +34,7 @@ def cuts_section(found: Findings) -> Iterator[Item]:
         return
     some = f"The {len(leading)} {'likeliest' if found.cuts.weighed else 'smallest'} are"
     overlap = f"Cuts overlap, so their shares of the {found.down} may add up to over 1"
-    shares = f", with their probabilities{found.when}. {overlap}" * found.cuts.weighed
+    shares = f", with their probabilities{found.over}. {overlap}" * found.cuts.weighed
     yield Paragraph(f"{'They are' if len(leading) == count else some} listed{shares}.")
     rows = [
         [listed(cut, 40) or "no failure is needed", str(len(cut))]
@@ -59,16 +59,18 @@ def importance_section(found: Findings) -> Iterator[Item]:
     shown = dict(islice(found.importance.items(), found.limit))
     some = f"{len(shown)} most critical of the " * (len(shown) < len(found.importance))
     yield Paragraph(
-        f"The {some}{counted(len(found.importance), thing)}{found.when}. Q is the system's {found.down}, q that of "
+        f"The {some}{counted(len(found.importance), thing)}{found.over}. Q is the system's {found.down}, q that of "
         f"one {thing}, and Q1 and Q0 the system's with that one failed and working. The Birnbaum importance is "
         "Q1 - Q0, and the criticality, which equals the Fussell-Vesely importance, is q (Q1 - Q0) / Q. "
         "The risk achievement worth (RAW) is Q1 / Q, and the risk reduction worth (RRW) is Q / Q0."
     )
+    if found.mean:
+        yield Paragraph("Each of Q, q, Q1, Q0 and q (Q1 - Q0) is averaged first, since tests make them jump.")
     yield from map(Paragraph, found.importance.notes[len(found.view.notes) :])
     rows = [
         [name, *(written(value, 5) for value in (own[name], x.birnbaum, x.criticality, x.raw, x.rrw))]
         for name, x in shown.items()
     ]
     yield Table([thing.title(), "q", "Birnbaum", "Criticality", "RAW", "RRW"], rows, 5)
-    chart = ranking({"": shown}, "criticality", found.time, found.unit, found.limit, thing)
+    chart = ranking({"": shown}, "criticality", found.time, found.unit, found.limit, thing, mean=found.mean)
     yield Picture(chart.y_label, partial(picture, chart), "see the table above.", 0.95)

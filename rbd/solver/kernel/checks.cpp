@@ -121,6 +121,14 @@ void check(const Plant& plant) {
   require(plant.wiring.blocks == static_cast<int>(groups), "a group for each block");
   require(plant.streams > kExponential, "the two plain streams");
   check(plant.wiring);
+  for (const Fault& fault : plant.faults) {
+    within(fault.wait.stream, plant.streams, "known streams", kNone);
+    for (const Fault::Hit& hit : fault.hits) {
+      within(hit.group, groups, "known groups");
+      within(hit.repair.stream, plant.streams, "known streams", kNone);
+      require(plant.groups[hit.group].units == 1, "one unit in a tested channel");
+    }
+  }
   for (const Group& group : plant.groups) {
     within(group.running, group.units + 1, "no more running units than there are");
     for (const Duration& duration : {group.life, group.repair}) {

@@ -40,7 +40,7 @@ void History::plan(Kind kind, double after, int subject, std::uint64_t stamp) {
       plant_.stop_when_down && (kind == Agenda::kFailed || kind == Agenda::kSwitchFailed);
   Agenda& agenda = ages ? ageing_ : others_;
   agenda.add({(ages ? age() : now_) + after, kind, subject, stamp});
-  if (agenda.size() > 64 + 8 * (units_.size() + blocks_.size())) {
+  if (agenda.size() > 64 + 8 * (units_.size() + blocks_.size() + plant_.faults.size())) {
     agenda.drop_if([&](const Event& event) { return is_void(event); });
   }
 }
@@ -48,7 +48,7 @@ void History::plan(Kind kind, double after, int subject, std::uint64_t stamp) {
 bool History::is_void(const Event& event) const {
   switch (event.kind) {
     case Agenda::kFailed:
-      return event.stamp != units_[event.subject].stamp;
+      return event.subject >= 0 && event.stamp != units_[event.subject].stamp;
     case Agenda::kOverrun:
       return event.stamp != blocks_[event.subject].stamp;
     case Agenda::kSystemOverrun:
@@ -72,6 +72,7 @@ void History::start(double horizon, double done) {
   signals_.reset();
   for (Queue& queue : queues_) queue.busy = 0, queue.waiting.clear();
   for (std::size_t g = 0; g < blocks_.size(); ++g) begin(static_cast<int>(g));
+  for (std::size_t f = 0; f < plant_.faults.size(); ++f) await(static_cast<int>(f));
   while (next_time() == 0 && next_->first()->kind == Agenda::kFailed) apply(next_->take());
   settle();
 }
@@ -166,6 +167,28 @@ void History::fail(int u) {
   report(unit.group, block.working >= group.need);
 }
 
+// On the agenda, a fault is a failure whose subject is the complement of its number.
+void History::await(int f) { plan(Agenda::kFailed, drawn(plant_.faults[f].wait), ~f, 0); }
+
+void History::strike(int f) {
+  for (const Fault::Hit& hit : plant_.faults[f].hits) {
+    const int u = blocks_[hit.group].first_unit;
+    if (units_[u].mode == kBroken) continue;
+    fail(u);
+    double wait = hit.tests.empty() ? 0 : kNever;
+    for (const auto& [first, interval] : hit.tests)
+      wait = std::min(wait, until_test(first, interval));
+    plan(Agenda::kMended, wait + drawn(hit.repair), u, 0);
+  }
+  await(f);
+}
+
+// Until just after the test: at its very moment a failure is not yet mended.
+double History::until_test(double first, double interval) const {
+  const double tests = std::max(std::ceil((now_ - first) / interval), 0.0);
+  return std::max((first + tests * interval) * (1 + 1e-14) - now_, 0.0);
+}
+
 void History::change_over(int g) {
   Block& block = blocks_[g];
   if (!block.switch_ok || !happens(plant_.groups[g].switch_p)) return;
@@ -179,13 +202,9 @@ void History::change_over(int g) {
 void History::begin_repair(int u) {
   const Group& group = plant_.groups[units_[u].group];
   if (group.queue != kNone) ++queues_[group.queue].busy;
-  double wait = 0;
-  if (group.test_interval > 0) {
-    const double tests = std::max(std::ceil((now_ - group.first_test) / group.test_interval), 0.0);
-    // Just after the test: at its very moment a failure is not yet mended.
-    wait = (group.first_test + tests * group.test_interval) * (1 + 1e-14) - now_;
-  }
-  plan(Agenda::kMended, std::max(wait, 0.0) + drawn(group.repair), u, 0);
+  const double wait =
+      group.test_interval > 0 ? until_test(group.first_test, group.test_interval) : 0;
+  plan(Agenda::kMended, wait + drawn(group.repair), u, 0);
 }
 
 void History::mend(int u) {
@@ -297,7 +316,7 @@ void History::apply(const Event& event) {
       mend(event.subject);
       break;
     case Agenda::kFailed:
-      fail(event.subject);
+      event.subject < 0 ? strike(~event.subject) : fail(event.subject);
       break;
     case Agenda::kSwitchFailed:
       blocks_[event.subject].switch_ok = false;

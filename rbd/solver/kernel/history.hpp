@@ -58,6 +58,9 @@ class History {
   void pace_all(int group);
   void renew_switch(int group);
   void fail(int unit);
+  void await(int fault);
+  void strike(int fault);
+  double until_test(double first, double interval) const;
   void change_over(int group);
   void begin_repair(int unit);
   void mend(int unit);

@@ -261,7 +261,19 @@ void read(nb::handle given, Group& x) {
   read(given.attr("states"), x.states);
 }
 
+void read(nb::handle given, Fault::Hit& x) {
+  read(given.attr("group"), x.group);
+  read(given.attr("tests"), x.tests);
+  read(given.attr("repair"), x.repair);
+}
+
+void read(nb::handle given, Fault& x) {
+  read(given.attr("wait"), x.wait);
+  read(given.attr("hits"), x.hits);
+}
+
 void read(nb::handle given, Plant& x) {
+  read(given.attr("faults"), x.faults);
   read(given.attr("wiring"), x.wiring);
   read(given.attr("groups"), x.groups);
   read(given.attr("crews"), x.crews);

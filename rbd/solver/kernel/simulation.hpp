@@ -41,9 +41,22 @@ struct Group {
   std::vector<State> states;
 };
 
+// A way of failing of tested channels, each of which is a group of one unit with no life of its
+// own. It comes at a constant rate, and fails each of its groups that works.
+struct Fault {
+  struct Hit {
+    int group;
+    std::vector<std::pair<double, double>> tests;  // that find it: the first, and the interval
+    Duration repair;                               // from the next of those; with none, from now
+  };
+  Duration wait;
+  std::vector<Hit> hits;
+};
+
 struct Plant {
   Wiring wiring;
   std::vector<Group> groups;
+  std::vector<Fault> faults;
   std::vector<int> crews;  // of each queue
   bool stop_when_down;
   double reserve;

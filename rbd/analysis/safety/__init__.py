@@ -1,0 +1,1 @@
+"""Safety functions: PFDavg, PFH and SIL."""
