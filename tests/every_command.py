@@ -27,7 +27,7 @@ from rbd.cli import main
 MODELS = sorted(path for path in (ROOT / "models").rglob("*") if path.suffix in (".dot", ".xml"))
 MODELS.append(ROOT / "models" / "tables" / "links.csv")
 WITHOUT_BUDGET = ("check", "effectiveness", "spares", "diagnose")
-FIGURES = ("unreliability -t 100", "availability -t 100", "steady-availability")
+FIGURES = ("unreliability -t 100", "availability -t 100", "steady-availability", "pfd-avg -t 100")
 
 # BLOCK stands for one of the model's blocks, and OUT for a file to write.
 LINES = [
@@ -49,6 +49,13 @@ LINES = [
     "cuts -t 100 --by probability --limit 5 -o OUT.csv",
     "paths -t 100 --max-order 3",
     "importance -t 100",
+    "importance -t 100 --mean",
+    "cuts -t 100 --mean --by probability --limit 5",
+    "sil -t 100 --require 'sil >= 1' --plot OUT.svg",
+    "sil -t 100 --mode high --detected trip --initiator BLOCK --report OUT.md",
+    "sil -t 100 --target 0.3 --block BLOCK -o OUT.csv",
+    "per-flight --flight 5 -t 100",
+    "plot -t 100 --sweep BLOCK.test_interval=20,50 --of pfh",
     "classify",
     "compare -t 100 --failed BLOCK --require 'unavailability < 0.5'",
     "solve -t 100 --working BLOCK --strict --require 'mttf > 1 year'",

@@ -186,8 +186,8 @@ def not_modelled(structure: Contents, blocks: Sequence[Block]) -> str | None:
                 )
                 return located(structure.block_where.get(block.name, ""), message)
     for block in blocks:
-        if message := unlike_a_channel(block):
-            return located(structure.block_where.get(block.name, ""), message)
+        if problem := unlike_a_channel(block):
+            return located(structure.block_where.get(block.name, ""), problem)
     for name, key in structure.unread():
         if name is None or name in used:
             whose = "the graph" if name is None else f"block {quoted(name)}"

@@ -72,7 +72,7 @@ def struck(name: str, members: Iterable[Block], beta: Value) -> dict[str, Block]
 
 def struck_within(blocks: Mapping[str, Block], members: Iterable[str]) -> dict[str, Block]:
     """Those that are not among the `members` of a named cause, and have a cause for their own units."""
-    found, named = {}, set(members)
+    found, named = dict[str, Block](), set(members)
     for name, block in blocks.items():
         channel = service_of(block).channel
         if channel and block.units > 1 and name not in named and (channel.ccf_beta or channel.ccf_beta_d):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import ROUND_DOWN, Context
+from functools import cache
 from typing import Any
 
 from rbd.analysis.figures import FIGURES
@@ -22,7 +23,7 @@ from rbd.model.block import Block, service_of, with_data, with_life
 from rbd.planning.subjects import known_names
 
 _SHORTEST = 1e-3  # of the present interval
-_STEP, _DIGITS = 2**0.5, Context(prec=4, rounding=ROUND_DOWN)
+_DIGITS = Context(prec=4, rounding=ROUND_DOWN)
 
 
 @dataclass(frozen=True)
@@ -121,22 +122,22 @@ def longest_intervals(
         pulse()
         return float(FIGURES["pfd_avg"].of(view.what_if(changed(intervals)), span))
 
+    def excess(intervals: Mapping[str, float]) -> float:
+        return math.log(max(pfd(intervals), 1e-300) * (1 + 1e-8) / limit)
+
     with limits.holding("searching for the intervals"):
         least = {name: vars(model.blocks[name].life).get("duration", 0.0) for name in present}
-        together = _longest(present, least, span, lambda own: pfd(own) * (1 + 1e-8) < limit)
+        together = _longest(present, least, span, excess)
         if together is None:
             raise InputError(
                 f"The target {limit:g} cannot be met by testing {names(present)} more often, even a thousand times. "
                 "Look at the test coverage, the repair times and the other blocks, or lower the target."
             )
-        alone: dict[str, float | None] = {}
-        for name, now in present.items():
-            own = (
-                together
-                if len(present) == 1
-                else _longest({name: now}, least, span, lambda x: pfd(x) * (1 + 1e-8) < limit)
-            )
-            alone[name] = own and own[name]
+        each = (_longest({name: now}, least, span, excess) for name, now in present.items())
+        alone = {
+            name: x[name] if x else None
+            for name, x in zip(present, each if len(present) > 1 else [together], strict=True)
+        }
     if whole := [name for name in present if span in (together[name], alone[name])]:
         notes.append(f"An interval as long as the mission is no test at all. That is enough for {names(whole)}.")
     if len(present) > 1:
@@ -145,25 +146,29 @@ def longest_intervals(
 
 
 def _longest(
-    present: Mapping[str, float], least: Mapping[str, float], span: float, meets: Callable[[dict[str, float]], bool]
+    present: Mapping[str, float], least: Mapping[str, float], span: float, excess: Callable[[dict[str, float]], float]
 ) -> dict[str, float] | None:
     """From the whole mission downwards, since tests that fall in step can make a longer interval the better one."""
+    from scipy.optimize import brentq
 
     def at(factor: float) -> dict[str, float]:
-        own = {name: float(_DIGITS.create_decimal(repr(factor * now))) for name, now in present.items()}
-        return {
-            name: span if factor * present[name] >= span * (1 - 1e-12) else max(x, least[name])
-            for name, x in own.items()
-        }
+        wanted = {name: float(f"{factor * now:.12g}") for name, now in present.items()}
+        own = {name: max(float(_DIGITS.create_decimal(repr(x))), least[name]) for name, x in wanted.items()}
+        return {name: span if wanted[name] >= span * (1 - 1e-11) else x for name, x in own.items()}
+
+    @cache
+    def of(*intervals: float) -> float:
+        return excess(dict(zip(present, intervals, strict=True)))
+
+    def missed(factor: float) -> float:
+        return of(*at(factor).values())
 
     low = high = span / min(present.values())
-    while not meets(at(low)):
+    while missed(low) >= 0:
         if low < _SHORTEST:
             return None
-        low, high = low / (_STEP if low > 0.25 else 4), low
-    while high > low * (1 + 2e-5) and at(high) != at(low):
-        middle = math.sqrt(low * high)
-        low, high = (
-            (middle, high) if at(middle) == at(low) or (at(middle) != at(high) and meets(at(middle))) else (low, middle)
-        )
-    return at(low)
+        low, high = low / (2 if low > 0.25 else 4), low
+    factor = brentq(missed, low, high, rtol=2e-5) * (1 + 1e-4) if low < high else low
+    while factor > low and missed(factor) >= 0:
+        factor /= 1 + 5e-5
+    return at(max(factor, low))

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import networkx as nx
 
 import rbd
-from reference.meaning import Part, Plant
+from reference.meaning import Part, Plant, Tests
 
 FEATURES = [
     *("graph", "gates", "negation", "groups", "spares", "switches", "standby", "load", "causes", "repair", "crews"),
     *("reserves", "tests", "starting down", "stopping", "other laws", "fixed", "state graphs", "shorts", "units"),
     *("symbols", "uncertain", "joining", "copying", "arithmetic", "held", "ages"),
+    "channels",
 ]
 # A model with negation is no diagram, and so can be neither joined nor copied.
 PAIRS = {frozenset(pair) for pair in itertools.combinations(FEATURES, 2)}
@@ -41,11 +42,18 @@ def case_of(seed, scales=None):
 def _worlds(plant):
     def of(part):
         stages = 2 + (part.life[0] in ("erlang", "mixture", "states", "test")) + (part.repair or " ")[0].count("erlang")
+        if part.life[0] == "channel":
+            tests = part.life[2]
+            stages += (
+                bool(tests.detected) + bool(tests.mttr or tests.mrt) + bool(tests.partial[0]) + (tests.coverage < 1)
+            )
         own = (stages + 2 * bool(part.short) + (part.spare != "hot" and part.units > 1)) ** part.units
         return own * (2 if part.switch_rate else 1) * (1.5 if part.reserve else 1)
 
     worlds = math.prod(map(of, plant.parts.values()))
     for _, members, model, _, split in plant.causes:
+        if plant.parts[members[0]].life[0] == "channel":
+            continue
         worlds *= 1.5 ** sum(plant.parts[member].units for member in members if split == "probability")
         worlds *= 2.5 ** (1 if model == "beta" else 2 ** len(members) - len(members) - 1)
     for pool in plant.crews:
@@ -143,6 +151,39 @@ class _Maker:
 
     # Blocks.
 
+    def channel(self, owner, units=1, *, member=False):
+        rng, new = self.rng, {}
+        rate, text = self.value(owner, "lambda_du")
+        said = {"lambda_du": text} | ({"units": units} if units > 1 else {})
+
+        def both(field, key, *choices, kind="chance"):
+            new[field], said[key] = self.value(owner, key, kind, choices)
+
+        if rng.random() < 0.9:
+            new["interval"], said["test_interval"] = 1.5, "36 h" if self.unit == "days" else 1.5
+            if not member and isinstance(text, float) and rng.random() < 0.3:
+                said["rate"] = said.pop("lambda_du")
+            if rng.random() < 0.4:
+                new["first"] = said["first_test"] = rng.choice([0, 0.25, 2])
+            if units > 1 and rng.random() < 0.5:
+                new["stagger"], said["stagger"] = True, "true"
+            if rng.random() < 0.3:
+                new["coverage"], said["test_coverage"] = 0.75, "75 %"
+            if rng.random() < 0.3:
+                new["partial"] = said["partial_interval"], said["partial_coverage"] = 0.25 * max(units, 2), 0.5
+            if rng.random() < 0.3:
+                both("mrt", "mrt", 0.25, 0.5, kind="time")
+        if rng.random() < 0.5:
+            both("mttr", "mttr", 0.25, 0.5, kind="time")
+            if rng.random() < 0.8:
+                both("detected", "lambda_dd", 0.5, 1.0, kind="rate")
+        if units > 1 and not member and rng.random() < 0.6:
+            both("beta", "ccf_beta", 0.25, 0.5)
+        if (member or "beta" in new) and rng.random() < 0.3:
+            new["beta_d"] = said["ccf_beta_d"] = 0.125
+        need = rng.randint(1, min(units, 2))
+        return Part(("channel", rate, Tests(**new)), units, need), said | ({"need": need} if units > 1 else {})
+
     def data(self, owner):
         """What the members of a common cause have alike: a part, and its attributes."""
         if self.has("fixed", 0.35):
@@ -228,6 +269,13 @@ class _Maker:
         """Two or three of these blocks, or the units of one."""
         rng = self.rng
         members = rng.sample(names, rng.randint(1, min(len(names), 3)))
+        if self.has("channels", 0.7):
+            for member in members:
+                parts[member] = self.channel(
+                    prefix + member, 1 + (len(members) == 1 or rng.random() < 0.2), member=True
+                )
+            self.features.add("causes")
+            return sorted(members), "beta", [0.25], "rate"
         part, said = self.data(prefix + min(members))
         if part.life[0] == "states" or (part.repair and part.life[0] != "rate"):
             return None
@@ -235,6 +283,7 @@ class _Maker:
         size = {"units": 2} if len(members) == 1 or (model == "beta" and self.has("groups", 0.3)) else {}
         model, factors = ("beta", [0.25]) if size else (model, factors)
         splits = ["rate", "rate", *["probability"] * (not part.repair)] if part.life[0] in ("rate", "weibull") else []
+        splits = ["rate", "probability"] if part.life[0] == "test" and part.life[-1] is None else splits
         split = rng.choice(splits or ["probability"])
         for member in members:
             parts[member] = replace(part, **size), said | size
@@ -247,8 +296,12 @@ class _Maker:
         names = rng.sample([f"{letter}{self.side}" for letter in "abcde"], count)
         cause = self.cause(names, parts, prefix) if "causes" in self.wanted else None
         for i, name in enumerate(names):
-            if name not in parts:
-                alike = [x for x in names[:i] if not (cause and x in cause[0]) and "uncertain" not in self.wanted]
+            if name not in parts and self.has("channels", 0.5):
+                parts[name] = self.channel(
+                    prefix + name, rng.choice([2, 2, 3]) if self.has("groups", 0.7) else rng.randint(1, 2)
+                )
+            elif name not in parts:
+                alike = [x for x in names[:i] if x in self.plain and "uncertain" not in self.wanted]
                 plain = self.plain[rng.choice(alike)] if alike and rng.random() < 0.3 else self.data(prefix + name)
                 self.plain[name] = plain
                 parts[name] = self.served(name, *plain, names[:i], [x for x in names if x != name], prefix)

@@ -13,6 +13,7 @@ Lives are laws that a unit passes through in stages, so that the worlds are fini
     ("duty", (duration, rate), ...)
     ("glm", q, rate, repair_rate)
     ("test", rate, interval, first, repair_rate or None)
+    ("channel", rate, Tests)              a tested channel, with its rate of hidden failures
     ("states", {(from, to): rate})        a state graph over new, worn and broken
 """
 
@@ -21,6 +22,42 @@ import math
 from dataclasses import dataclass, field, replace
 
 SOUND = ("new", "worn", "other", "immune")  # "other" is of a mixture's second law; "immune" never fails
+
+
+@dataclass(frozen=True)
+class Tests:
+    __test__ = False
+
+    interval: float | None = None
+    first: float | None = None
+    stagger: bool = False
+    coverage: float = 1.0
+    partial: tuple = (None, 0.0)  # the interval and the coverage
+    detected: float = 0.0
+    mttr: float = 0.0
+    mrt: float | None = None
+    beta: float = 0.0  # among its own units
+    beta_d: float | None = None
+
+    def fate(self, level):
+        """Of a hidden failure at this level, from 0 to 1."""
+        if self.interval is None or level >= self.coverage:
+            return "never found"
+        return "found by any test" if level < self.partial[1] else "found by a proof test"
+
+    def finds(self, time, i, units):
+        """What the tests of unit i find at this moment."""
+        if self.interval is None:
+            return ()
+        turn = (i + 1) / units if self.stagger else 1
+        first = turn * self.interval if self.first is None else self.first + self.stagger * i * self.interval / units
+        if _is_due(time, first, self.interval):
+            return "found by any test", "found by a proof test"
+        return ("found by any test",) * bool(self.partial[0] and _is_due(time, turn * self.partial[0], self.partial[0]))
+
+
+def _is_due(time, first, every):
+    return time > first - 1e-9 and abs(math.remainder(time - first, every)) < 1e-9
 
 
 @dataclass(frozen=True)
@@ -107,7 +144,11 @@ class Rules:
     def __init__(self, plant):
         """Each set of members that can fail together becomes one more part, which holds them down."""
         self.plant, self.parts, self.struck = plant, dict(plant.parts), {}
-        for name, members, model, factors, split in plant.causes:
+        channels = {name: part.life[2] for name, part in plant.parts.items() if part.life[0] == "channel"}
+        shocks = [([name], tests.beta) for name, tests in channels.items() if tests.beta]
+        shocks += [(members, factors[0]) for _, members, _, factors, _ in plant.causes if members[0] in channels]
+        self.shocks = [(members, *self.common_rates(members, beta)) for members, beta in shocks]
+        for name, members, model, factors, split in (x for x in plant.causes if x[1][0] not in channels):
             key = "pace" if split == "rate" else "prone"
             share = shares(model, factors, max(len(members), 2))
             self.parts |= {member: replace(plant.parts[member], **{key: share[1]}) for member in members}
@@ -117,6 +158,13 @@ class Rules:
                     self.parts[event] = replace(self.event([plant.parts[x] for x in some]), **{key: share[k]})
                     self.struck[event] = [member for member in some if plant.parts[member].held != "up"]
         self.parts |= {name: Part(("q", x.held == "down")) for name, x in self.parts.items() if x.held}
+
+    def common_rates(self, members, beta):
+        """Of the hidden and the detected failures that strike all these channels, by the geometric mean of theirs."""
+        lives = [self.plant.parts[member].life for member in members]
+        beta_d = next((x.beta_d for _, _, x in lives if x.beta_d is not None), beta)
+        rates = zip(*((rate, tests.detected) for _, rate, tests in lives), strict=True)
+        return [share * math.prod(own) ** (1 / len(own)) for share, own in zip((beta, beta_d), rates, strict=True)]
 
     def event(self, members):
         """It lies dormant while all its members do, and waits for their crews if they can have to."""
@@ -242,9 +290,33 @@ class Rules:
         for name, part in self.parts.items():
             if ages and part.switch_rate and world[name, "switch"]:
                 yield part.switch_rate, None, becomes((name, "switch"), False)
-            for i in range(part.units):
+            for i in range(part.units) if part.life[0] == "channel" else ():
+                yield from self.of_a_channel(world, name, i, ages)
+            for i in range(part.units) if part.life[0] != "channel" else ():
                 yield from self.ageing(world, name, i) if ages else ()
                 yield from self.mending(world, name, i)
+        for members, hidden, detected in self.shocks if ages else ():
+            struck = [x for x in members if self.parts[x].life[0] == "channel"]  # and not held
+            yield from self.striking([(x, i) for x in struck for i in range(self.parts[x].units)], hidden, detected)
+
+    def of_a_channel(self, world, name, i, ages):
+        _, hidden, tests = self.parts[name].life
+        if world[name, i] == "new" and ages:
+            common = next((rates for members, *rates in self.shocks if name in members), (0, 0))
+            yield from self.striking([(name, i)], max(hidden - common[0], 0), max(tests.detected - common[1], 0))
+        elif world[name, i] in ("detected", "found"):
+            mean = tests.mttr if world[name, i] == "detected" or tests.mrt is None else tests.mrt
+            yield 1 / mean, None, becomes((name, i), "new")
+
+    def striking(self, units, hidden, detected):
+        """A failure of each of these that works. The coverages are multiples of a quarter."""
+
+        def strike(world, level):
+            for unit in (unit for unit in units if world[unit] == "new"):
+                world[unit] = "detected" if level is None else self.parts[unit[0]].life[2].fate(level)
+
+        yield detected, None, lambda world, _: strike(world, None)
+        yield hidden, None, lambda world, choose: strike(world, choose(dict.fromkeys((0, 0.25, 0.5, 0.75), 0.25)))
 
     def ageing(self, world, name, i):
         part, unit = self.parts[name], world[name, i]
@@ -282,14 +354,22 @@ class Rules:
                 yield repair[1], None, lambda world, choose: self.mend(world, choose, name, i)
 
     def tested(self, time):
-        """The parts that have a test at this moment."""
+        """The parts that have a test at this moment; and the channels, each with what its test finds."""
         tests = {name: part.life for name, part in self.parts.items() if part.life[0] == "test"}
-        return tuple(
-            name for name, (_, _, every, first, _) in tests.items() if time >= first and (time - first) % every == 0
+        channels = (
+            (name, i, finds)
+            for name, part in self.parts.items()
+            for i in range(part.units * (part.life[0] == "channel"))
+            if (finds := part.life[2].finds(time, i, part.units))
         )
+        return (*(name for name, (_, _, every, first, _) in tests.items() if _is_due(time, first, every)), *channels)
 
     def test(self, world, names):
-        for name in names:
+        for name, i, finds in (x for x in names if isinstance(x, tuple)):
+            if world[name, i] in finds:
+                tests = self.parts[name].life[2]
+                world[name, i] = "found" if (tests.mttr if tests.mrt is None else tests.mrt) else "new"
+        for name in (x for x in names if isinstance(x, str)):
             for i in (i for i in range(self.parts[name].units) if world[name, i] == "hidden"):
                 world[name, i] = "broken" if self.parts[name].life[-1] else "new"
 

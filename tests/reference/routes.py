@@ -160,6 +160,42 @@ class Check:
                     some = [i for i, time in enumerate(TIMES) if time and not self.rules.tested(time)]
                     self.same(getattr(self.solution, figure)(TIMES[some]), self.figures[figure][0][some])
 
+    def by_the_safety_function(self):
+        with self.route("sil"):
+            found = rbd.sil(self.solution, end := TIMES[-1])
+            self.same(found.pfd_avg, *self.figures["mean_unavailability"][:, -1])
+            if found.pfh is not None:
+                hours = 24 if "units" in self.case.features else 1
+                self.same(found.pfh * end * hours, *self.figures["expected_failures"][:, -1])
+            value, error = self.figures["unavailability"]
+            assert found.peak >= max((value - SIGMAS * error)[1:]) - 1e-4 and sum(found.bands) == pytest.approx(1)
+
+    def by_the_means(self):
+        """Against a Gauss rule over the snapshots, which other routes hold to the meaning."""
+        if not view_of(self.solution).tested or self.numerical or not self.has_own_chances:
+            return
+        with self.route("means"):
+            nodes, weights = np.polynomial.legendre.leggauss(8)
+            times, weights = np.concatenate([nodes + 1, nodes + 3]) / 8, np.tile(weights, 2) / 4
+            found, each = (
+                rbd.importance(self.solution, 0.5, mean=True),
+                [rbd.importance(self.solution, x) for x in times],
+            )
+            self.same(found.unavailability, weights @ [x.unavailability for x in each])
+            for name in found.keys() & self.bearing:
+                birnbaum = np.array([x[name].birnbaum for x in each])
+                if np.isfinite(birnbaum).all() and found.unavailability:
+                    self.same(found[name].birnbaum, weights @ birnbaum, 1e-7)
+                    lost = weights @ (birnbaum * [x.chances[name] for x in each])
+                    self.same(found[name].fussell_vesely, lost / found.unavailability, 1e-7)
+            cuts = list(rbd.minimal_cuts(self.solution, by="probability", time=0.5, mean=True).weighted())
+            each = [{cut: p for cut, p, _ in rbd.minimal_cuts(self.solution, time=x).weighted()} for x in times]
+            self.same(
+                np.array([p for _, p, _ in cuts]),
+                sorted((weights @ [x[cut] for x in each] for cut in each[0]), reverse=True),
+                1e-9,
+            )
+
     def by_the_long_run(self):
         solution, truth = self.solution, self.truth
         if not truth.settles:

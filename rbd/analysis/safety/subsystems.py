@@ -1,6 +1,7 @@
 """The independent subsystems that a safety function is a series of, and the voting of each."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from rbd.analysis.safety.annex_b import Voted, voted
 from rbd.analysis.solution.view import View
 from rbd.model.block import Block
 from rbd.model.coupling import merged_sets
+from rbd.model.diagrams.data import Structure
 from rbd.model.shocks import as_channel
 from rbd.solver.circuit import WORKING, Kind, Node
 
@@ -19,7 +21,7 @@ class Part(NamedTuple):
 
 
 def parts_of(view: View) -> list[Part]:
-    """In the order of the model's blocks."""
+    """From the source to the sink; in a tree, in the order of its events."""
     variables, given = view.systems.variables, view.systems.given
     number = {block.name: i for i, block in enumerate(variables)}
     sets: list[set[tuple[str, int]]] = []
@@ -34,7 +36,21 @@ def parts_of(view: View) -> list[Part]:
     for one in merged_sets(sets):
         blocks, logic, solved = (sorted(n for kind, n in one if kind == own) for own in ("block", "logic", "solved"))
         parts += [Part([variables[n] for n in blocks], logic, solved)] * bool(logic)
-    return sorted(parts, key=lambda part: number[part.blocks[0].name])
+    rank = _from_the_source(view.contents) if isinstance(view.contents, Structure) else {}
+    return sorted(parts, key=lambda part: min(rank.get(x.name, len(rank) + number[x.name]) for x in part.blocks))
+
+
+def _from_the_source(structure: Structure) -> dict[str | None, int]:
+    onward = defaultdict(list)
+    for tail, head, block, two_way, _ in structure.edges:
+        onward[tail].append((head, block))
+        onward[head] += [(tail, block)] * two_way
+    reached, seen, met = [structure.source], {structure.source}, []
+    for node in reached:
+        met += [structure.nodes[node].block, *(block for _, block in onward[node])]
+        reached += (new := [head for head in dict(onward[node]) if head not in seen])
+        seen.update(new)
+    return {name: i for i, name in enumerate(dict.fromkeys(met))}
 
 
 def vote_of(view: View, part: Part) -> tuple[int, int] | None:

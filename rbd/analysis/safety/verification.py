@@ -213,10 +213,28 @@ class _Verification:
             trips += max((self._means(view, detected=True)[1] or 0.0) - count, 0.0) / span
         by_pfd, by_pfh = level_of(pfd), None if pfh is None else level_of(pfh, PER_HOUR)
         notes += [*self._on_data(), NOT_JUDGED]
-        asked = view.model, view.top, span, mode, self._detected, self._initiators
-        figures = pfd, 1 / pfd if pfd else np.inf, pfh, count, by_pfd if mode == "low" else by_pfh or 0, by_pfd, by_pfh
-        curve = peak, when, None if bands is None else tuple(bands)
-        return SafetyFunction(*asked, *figures, *curve, trips, simplified, tuple(subsystems), tuple(notes))
+        return SafetyFunction(
+            model=view.model,
+            top=view.top,
+            time=span,
+            mode=mode,
+            detected=self._detected,
+            initiators=self._initiators,
+            pfd_avg=pfd,
+            rrf=1 / pfd if pfd else np.inf,
+            pfh=pfh,
+            expected_failures=count,
+            sil=by_pfd if mode == "low" else by_pfh or 0,
+            sil_by_pfd=by_pfd,
+            sil_by_pfh=by_pfh,
+            peak=peak,
+            peak_time=when,
+            bands=None if bands is None else tuple(bands),
+            spurious_trip_rate=trips,
+            annex_b=simplified,
+            subsystems=tuple(subsystems),
+            notes=tuple(notes),
+        )
 
     def _alone(self, part: Part) -> tuple[float, float | None]:
         circuit = self._view.solved.circuit.copy()

@@ -115,7 +115,8 @@ class Evolution:
                 rows = rows @ steps[i * size : (i + 1) * size]
             elif lengths[i]:
                 rows = self._moved(rows, np.full(len(rows), lengths[i]))
-            yield (rows := np.bincount(places[test], rows.ravel(), rows.size).reshape(rows.shape))
+            rows = np.asarray(np.bincount(places[test], rows.ravel(), rows.size), dtype=float).reshape(rows.shape)
+            yield rows
 
     def _between(self, low: float, high: float) -> tuple[Array, Indices]:
         """The moments of the tests after `low` and up to `high`, in order, and the test at each."""

@@ -74,7 +74,7 @@ class States:
 
     @cached_property
     def _explored(self) -> tuple[list[_State], Array, Evolution]:
-        states = [tuple((count, 0, 0, 0, 0, 0) for _, count in self._kinds)]
+        states: list[_State] = [tuple((count, 0, 0, 0, 0, 0) for _, count in self._kinds)]
         numbers, arrows, heads = {states[0]: 0}, [], {test: list[int]() for test in self._tests}
 
         def number(state: _State) -> int:

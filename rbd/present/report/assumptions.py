@@ -30,8 +30,8 @@ _OF_BLOCKS: list[tuple[Callable[[Block], object], str]] = [
     (
         lambda b: service_of(b).channel,
         "A channel works, has failed unseen, or is under repair, and one that is down cannot fail again. Tests take no "
-        "time, and each channel has a crew of its own. A common cause fails all that work, and each is then found by its "
-        "own test. This holds in",
+        "time, and each channel has a crew of its own. A common cause fails all that work, and each is then found by "
+        "its own test. This holds in",
     ),
     (
         lambda b: service_of(b).repair and not service_of(b).channel,
