@@ -121,7 +121,7 @@ def _print_equations(found: SafetyFunction) -> None:
     for subsystem in found.subsystems:
         if voted := voting(subsystem):
             print(f"\nAnnex B for {printable(subsystem.name)}, {subsystem.architecture}:")
-            print(*(f"  {plain_text(line)}" for line in [data_of(voted), *equations_of(voted)]), sep="\n")
+            print(*(f"  {plain_text(line)}" for line in [*data_of(voted), *equations_of(voted)]), sep="\n")
 
 
 def per_flight(

@@ -145,8 +145,12 @@ def between_levels(p: Array, q: Array) -> Array:
     return np.concatenate([q[:1], np.where(q[1:] < p[:-1], q[1:] - q[:-1], p[:-1] - p[1:]).clip(0), p[-1:]])
 
 
-class Case(ChainLaw):
-    """One of the cases of a mix, as if it were a block that works while it holds."""
+class OneCase:
+    """Marks the law of one of the cases of a mix, as if it were a block that works while it holds."""
+
+
+class Case(ChainLaw, OneCase):
+    """That of a state graph."""
 
     joint: OfChain
     node: Node

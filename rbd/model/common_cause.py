@@ -67,11 +67,12 @@ def make_cause(
     try:
         life = _common_law(members, model, blocks)
         numbers = numbers_of(model, factors, PROBABILITY)
-        _check_factors(model, numbers, len(members))
         own, said = [blocks[member] for member in members], "rate" if split is None else str(split).strip().lower()
         if (tested := any(service_of(block).channel for block in own)) or are_staggered(own):
             check_channels(own if tested else [], model, said)
+            _check_factors(model, numbers, len(members))
             return CommonCause(name, tuple(members), model, tuple(numbers), "rate")
+        _check_factors(model, numbers, len(members))
         can_split_rate = isinstance(life, ConstantRate | Weibull | WeibullByRate | Rayleigh | DutyCycle)
         can_split_rate |= split is not None and isinstance(life, PeriodicTest | FullPeriodicTest)
         served = (replace(service_of(blocks[member]), held=None, initial_age=0.0) for member in members)

@@ -15,7 +15,7 @@ from rbd.base.held_parts import released
 from rbd.base.values import Expr, as_expr
 from rbd.dependence.chains.law import ChainLaw
 from rbd.dependence.counted import Counted
-from rbd.dependence.joint import Case
+from rbd.dependence.joint import OneCase
 from rbd.dependence.renewal.renewal import Renewal
 from rbd.laws.combined import Aged, Share
 from rbd.laws.law import Law, NamedLaw, chance_in_sympy, curves, frequency_in_sympy, is_lasting, is_timed
@@ -60,7 +60,7 @@ class Blocks:
         return self.law(number) is None
 
     def _fails(self, number: int) -> bool:
-        return self._failure and not isinstance(self._blocks[number].life, Case)
+        return self._failure and not isinstance(self._blocks[number].life, OneCase)
 
     def _unit(self, number: int) -> tuple[Expr, Expr]:
         if (law := self.law(number)) is None:

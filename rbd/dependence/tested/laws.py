@@ -13,12 +13,12 @@ from rbd.base.budget import pulse
 from rbd.base.errors import InputError, names, quoted
 from rbd.base.values import Expr, Value
 from rbd.dependence.derived_laws import OfChannels, Unsolved
-from rbd.dependence.joint import Asked, Case, Joint
+from rbd.dependence.joint import Asked, Joint, OneCase
 from rbd.dependence.processes import Feature, features_of
 from rbd.dependence.rates import rate_of
 from rbd.dependence.tested.faults import channel_of, common_faults, mean_repair, units_of
 from rbd.dependence.tested.states import MOST_STATES, States
-from rbd.laws.law import Curves, Law, chance_in_sympy, values_of
+from rbd.laws.law import Law, chance_in_sympy, values_of
 from rbd.laws.tested import PeriodicTest
 from rbd.model.block import Block, block_of, described, service_of
 from rbd.numerics.over_time import Turn
@@ -117,16 +117,8 @@ class Holding(Channels):
         return common * _at_least(block.need, [own] * block.units)
 
 
-class CaseOfChannels(Holding, Case):  # type: ignore[misc]
-    """One of the cases of a mix."""
-
-    @classmethod
-    def _curves(cls, laws: Sequence[Self], times: Array) -> Curves:
-        p, q, f = np.array([law._own_curves(times) for law in laws]).transpose(1, 0, 2)
-        return p, q, f
-
-    def _frequency(self, t: Expr) -> Expr:
-        return Channels._formula(self, t)
+class CaseOfChannels(Holding, OneCase):
+    """One of several nodes over them, of which exactly one holds."""
 
 
 class Staggered(Channels):

@@ -54,7 +54,8 @@ def as_attributes(said: dict[str, str], where: str, note: Callable[[str], None])
             raise InputError(f"{where}: DC is a share of the dangerous failures. Give their rate, as λD or λDU.")
         note("beside DC, the failure rate is taken as that of dangerous failures.")
     if whole is not None or coverage is not None:
-        said |= _split(whole, coverage, taken("lambda_du"), taken("lambda_dd"), where, note)
+        given = {key: said[key] for key in ("lambda_du", "lambda_dd") if key in said}  # they remember their units
+        said |= _split(whole, coverage, taken("lambda_du"), taken("lambda_dd"), where, note) | given
     if "lambda_du" in said and (others := sorted(said.keys() & LAW_KEYS)):
         note(f"beside λDU, a row's {others[0]} is not read.")
         said = {key: value for key, value in said.items() if key not in others}

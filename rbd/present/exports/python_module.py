@@ -12,7 +12,7 @@ from rbd.base.errors import InputError, quoted
 from rbd.base.names import Names
 from rbd.base.values import Parameter, Value
 from rbd.dependence.chains.law import ChainLaw
-from rbd.dependence.joint import Case
+from rbd.dependence.joint import OneCase
 from rbd.laws.combined import Aged, DutyCycle, Share
 from rbd.laws.law import Competing, Law, NamedLaw, keyword_of, values_of
 from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
@@ -71,7 +71,7 @@ class _Writer:
         return "\n    ".join([f"def {self.of}({', '.join(keywords)}):", *self.lines])
 
     def side(self, life: Law | None) -> int:
-        return int(self.failure and not isinstance(life, Case))
+        return int(self.failure and not isinstance(life, OneCase))
 
     def call(self, helper: str, *arguments: object) -> str:
         self.helpers.add(helper)

@@ -48,7 +48,7 @@ def formula_section(found: Findings, line: float) -> list[Item]:
 
 def _leading(found: Findings, line: float) -> list[Item]:
     view = found.view
-    if found.in_symbols:
+    if found.in_symbols or found.safety:
         return []
     shown = _set(view, found.down, line, _LONGEST_IN_TIME, in_time=not view.independent, form="leading", at=found.time)
     return [Heading("Leading terms", 2, "leading"), *shown] if shown else []
@@ -103,4 +103,9 @@ def working_section(found: Findings) -> list[Item]:
     notes = {Paragraph(note) for note in found.view.notes}
     items = takewhile(lambda item: item != Heading("Result"), working(found.view, found.time, drawn=True).items)
     steps = [item for item in items if not (isinstance(item, Paragraph) and item in notes)]
-    return [Heading("Working", key="working"), *(replace(x, level=2) if isinstance(x, Heading) else x for x in steps)]
+    snapshot = [Paragraph(f"This is for the one moment{found.when}, and not for the mean.")] * found.mean
+    return [
+        Heading("Working", key="working"),
+        *snapshot,
+        *(replace(x, level=2) if isinstance(x, Heading) else x for x in steps),
+    ]

@@ -5,7 +5,7 @@ from functools import partial
 
 from rbd.analysis.safety.levels import LIMITS
 from rbd.analysis.safety.verification import NOT_JUDGED, SafetyFunction, level_name, voting
-from rbd.base.errors import quoted
+from rbd.base.errors import names, quoted
 from rbd.base.units import HOURS
 from rbd.present.documents.document import Bullets, Display, Heading, Item, Paragraph, Picture, Table, written
 from rbd.present.plots.painting import picture
@@ -37,6 +37,8 @@ def verdict(found: SafetyFunction) -> Iterator[str]:
     yield f"The function is taken to work in {found.mode} demand. {NOT_JUDGED}"
     if found.bands and (worse := sum(found.bands[: found.sil_by_pfd])):
         yield f"For {_percent(worse)} of the time the PFD is in a worse band than its average."
+    if common := [x.name for x in found.subsystems if (voted := voting(x)) and voted.data.get("beta")]:
+        yield f"One common cause can fail all the channels of {'each of ' * (len(common) > 1)}{names(common)}."
     if len(found.subsystems) > 1:
         most = max(found.subsystems, key=lambda x: x.share)
         yield f"The largest share of the PFDavg, {_percent(most.share)}, is that of {quoted(most.name)}."
@@ -115,7 +117,7 @@ def _annex_b(found: SafetyFunction) -> Iterator[Item]:
     yield Table(["Symbol", "Stands for"], [(symbol(name), words) for name, words in MEANINGS.items() if name in used])
     for subsystem, voted in worked[:_MOST_WORKED]:
         yield Heading(f"{subsystem.name}, {subsystem.architecture}", 2)
-        yield from map(Display, [data_of(voted), *equations_of(voted)])
+        yield from map(Display, [*data_of(voted), *equations_of(voted)])
         yield Paragraph(f"The exact PFDavg is {written(subsystem.pfd_avg, 5)}.")
     if len(worked) > _MOST_WORKED:
         yield Paragraph("The other subsystems are left out. The command rbd sil gives them all.")

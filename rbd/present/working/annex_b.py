@@ -38,9 +38,11 @@ def symbol(name: str) -> Box:
     return _setter().set(sympy.Symbol(name))
 
 
-def data_of(voted: Voted) -> Box:
-    given = (row(symbol(name), sign("="), _value(voted.data[name], 9)) for name in MEANINGS if name in voted.data)
-    return joined(sign(","), given)
+def data_of(voted: Voted) -> list[Box]:
+    """A line for the failures, and one for the tests and the repairs."""
+    given = {x: row(symbol(x), sign("="), _value(voted.data[x], 9)) for x in MEANINGS if x in voted.data}
+    lines = ([box for x, box in given.items() if x.startswith(("lambda", "beta")) == first] for first in (True, False))
+    return [joined(sign(","), line) for line in lines]
 
 
 def equations_of(voted: Voted) -> list[Box]:

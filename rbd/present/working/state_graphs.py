@@ -18,7 +18,6 @@ from rbd.base.values import Expr, as_text
 from rbd.dependence.chains.generation import Generator
 from rbd.dependence.chains.law import ChainLaw
 from rbd.dependence.chains.symbolic import Symbolic, exact, in_powers
-from rbd.dependence.derived_laws import OfChannels
 from rbd.dependence.joint import Case
 from rbd.laws.law import Law, chance_in_sympy, curves, is_lasting
 from rbd.laws.markov import Markov
@@ -65,8 +64,6 @@ def _processes(view: View) -> Iterator[_Process]:
         for place in sorted(shown.solved.program.blocks):
             law, sources = shown.blocks[place].life, shown.sources_of(place)
             key: object
-            if isinstance(law, OfChannels):
-                continue
             if isinstance(law, Case):
                 key, graph = law.joint, law.joint.named
             elif isinstance(law, ChainLaw):

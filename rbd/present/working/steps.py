@@ -14,7 +14,7 @@ from rbd.analysis.symbolic.leaves import Blocks
 from rbd.base.errors import TooLargeError
 from rbd.base.values import as_text
 from rbd.dependence.derived_laws import NoMethod
-from rbd.dependence.joint import Case
+from rbd.dependence.joint import OneCase
 from rbd.model.block import block_of, described
 from rbd.present.documents.document import Display, Document, Heading, Paragraph, Table, written
 from rbd.present.documents.notation import Box, number, row, sign
@@ -143,7 +143,7 @@ class _Narrator(Sheet):
                 and view.terms(failure=self.tree).extent()[0] <= 200
             ):
                 wholes = [
-                    block_of(x.name, x.life if isinstance(x.life, Case) else None) for x in view.blocks
+                    block_of(x.name, x.life if isinstance(x.life, OneCase) else None) for x in view.blocks
                 ]  # a group is one symbol here
                 formula = Formula(view.terms(failure=self.tree), Blocks(wholes, (), None, failure=self.tree)).nested()
                 self.setter.name_wide_brackets(formula, line - 10)
