@@ -103,7 +103,8 @@ def on_page_content(html, page, **_):
 
 def _as_html():
     made = document(page.LINE)
-    return f"<h1>{made.title}</h1>{page.as_fragment(made.items)}"
+    parts = (f"<h2>{x.text}</h2>" if isinstance(x, Heading) else page.as_fragment([x]) for x in made.items)
+    return f"<h1>{made.title}</h1>{''.join(parts)}"
 
 
 if __name__ == "__main__":
