@@ -9,6 +9,8 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import reduce
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -105,7 +107,19 @@ class LeadingTerms:
             counts = [self._either((p, q), counts[j - 1] if j else NEVER, counts[j]) for j in range(k)] + [last]
         return counts[k], self._sum(counts[:k])
 
+    def _of_products(self, part: kernel.Searched, inputs: Sequence[Sides], side: int) -> Leading:
+        found = [NEVER, ALWAYS, *(x for sides in inputs for x in sides)]
+        lengths = dict.fromkeys(tuple(x[k] for x in found[2:]) for k in (0, 1))
+        words, root = part.shortest(list(lengths), side == 0, pulse)
+        rows = iter(words)
+        products = (reduce(self._times, [found[x] for x in islice(rows, count)]) for count in rows)
+        for first in products:
+            found.append(self._plus(first, next(products)))
+        return found[root]
+
     def _of_core(self, part: kernel.Part, inputs: Sequence[Sides]) -> Sides:
+        if isinstance(part, kernel.Searched):
+            return self._of_products(part, inputs, 0), self._of_products(part, inputs, 1)
         try:
             entries, root = part.branches(memory_allowed() // _BRANCH, pulse)
         except kernel.NoRoom:

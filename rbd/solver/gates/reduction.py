@@ -15,6 +15,7 @@ from rbd.solver.steps import InKernel, Split
 
 _SMALL, _SMALL_GATES = 12, 24  # the leaves and the gates of a module that is still factored
 _ALLOWANCE = 2000  # gates of all the remainders that are factored before the kernel takes over
+ENTRANTS = kernel.Entrants.ALL  # the tests force each method on
 _DEEPEST = 100  # special elements, one inside another
 
 
@@ -89,7 +90,7 @@ class LogicReduction:
                 poll(self._depth / _DEEPEST)
             return self._factor(root, gates)
         gates_in_kernel, inputs = self.tried[root] = self.logic.for_kernel(root)
-        part = gates_in_kernel.solve(self.most_steps, max(self.budget.memory - self.held, 0), poll)
+        part = gates_in_kernel.solve(ENTRANTS, self.most_steps, max(self.budget.memory - self.held, 0), poll)
         if part is None:
             raise Exhausted("time")
         del self.tried[root]

@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import TypeAlias
 
 import numpy as np
@@ -42,9 +43,19 @@ class Sweep(Part):
     @property
     def work(self) -> float: ...
 
+class Entrants(Enum):
+    ALL = 0
+    DIAGRAMS = 1
+    SEARCH = 2
+
+class Searched(Part):
+    @property
+    def gates(self) -> tuple[int, list[tuple[int, list[int]]], int]: ...
+    def shortest(self, lengths: _Guide, to_works: bool, poll: _Poll, /) -> tuple[list[int], int]: ...
+
 class Logic:
     def __init__(self, blocks: int, gates: Sequence[tuple[int, Sequence[int]]], root: int, /) -> None: ...
-    def solve(self, most_steps: float, memory: int, poll: _Poll, /) -> Part | None: ...
+    def solve(self, entrants: Entrants, most_steps: float, memory: int, poll: _Poll, /) -> Part | None: ...
     def truncated(self, cutoff: float, guide: _Guide, memory: int, poll: _Poll, /) -> Part: ...
 
 class Circuit:

@@ -66,11 +66,4 @@ class Bdd {
   Edge a_ = 0, b_ = 0;  // the operands to take up next, while the stack is not empty
 };
 
-// Builds the diagram in several orders at once, on two threads, and gives the first to finish.
-// Turns are counted in steps and not by a clock, so one core always gets one diagram.
-// Gives null after `most_steps`, and throws NoRoom if no order fits in `memory` bytes.
-// `leader` always holds the order that is doing best.
-std::shared_ptr<Decisions> race(const Gates& logic, double most_steps, std::size_t memory,
-                                std::vector<int>& leader, const Poll& poll);
-
 }  // namespace rbd

@@ -76,19 +76,24 @@ bool Decisions::exact() const {
   return root != kUndecided && std::none_of(entries.begin(), entries.end(), open);
 }
 
-std::vector<double> Decisions::gradient(const std::vector<Chance>& blocks) const {
+std::vector<double> Part::gradient(const std::vector<Chance>& blocks, std::size_t most,
+                                   const Poll& poll) {
+  return decisions(most, poll).slopes(blocks);
+}
+
+std::vector<double> Decisions::slopes(const std::vector<Chance>& blocks) const {
   std::vector<Chance> values;
   fill(values, blocks, Side::kLower);
-  std::vector<double> reached(values.size()), slopes(blocks.size());
+  std::vector<double> reached(values.size()), found(blocks.size());
   reached[root] = 1;
   for (std::size_t i = entries.size(); i-- > 0;) {
     const Entry& entry = entries[i];
     const double mass = reached[kEnds + i];
-    slopes[entry.block] += mass * gain(values[entry.works], values[entry.failed]);
+    found[entry.block] += mass * gain(values[entry.works], values[entry.failed]);
     reached[entry.works] += mass * blocks[entry.block].p;
     reached[entry.failed] += mass * blocks[entry.block].q;
   }
-  return slopes;
+  return found;
 }
 
 }  // namespace rbd

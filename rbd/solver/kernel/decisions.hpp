@@ -29,6 +29,10 @@ class Part {
   // not kept.
   virtual const Decisions& decisions(std::size_t most, const Poll& poll) = 0;
 
+  // The derivative of P by each block's p. By default that of the decisions.
+  virtual std::vector<double> gradient(const std::vector<Chance>& blocks, std::size_t most,
+                                       const Poll& poll);
+
   virtual std::size_t blocks() const = 0;
   virtual bool exact() const = 0;
   virtual bool kept() const { return true; }  // if not, each pass must build it again
@@ -52,8 +56,7 @@ class Decisions final : public Part {
   bool exact() const override;
   std::size_t bytes() const override { return entries.size() * sizeof(Entry); }
 
-  // The derivative of P by each block's p.
-  std::vector<double> gradient(const std::vector<Chance>& blocks) const;
+  std::vector<double> slopes(const std::vector<Chance>& blocks) const;
 
  private:
   void fill(std::vector<Chance>& values, const std::vector<Chance>& blocks, Side side) const;

@@ -60,9 +60,7 @@ std::vector<double> slopes(const Circuit& circuit, const Circuit::Node& node,
     case Kind::kBranch:
       return {gain(inputs[1], inputs[2]), inputs[0].p, inputs[0].q};
     case Kind::kCore:
-      return circuit.parts[node.number]
-          ->decisions(memory / Nodes::kBytesPerNode, poll)
-          .gradient(inputs);
+      return circuit.parts[node.number]->gradient(inputs, memory / Nodes::kBytesPerNode, poll);
     case Kind::kNot:
       return {-1};
     case Kind::kMix: {  // a case cannot change alone, and has no slope of its own

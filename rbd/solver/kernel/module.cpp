@@ -14,6 +14,7 @@
 
 #include "bdd.hpp"
 #include "checks.hpp"
+#include "race.hpp"
 #include "sweep.hpp"
 
 namespace nb = nanobind;
@@ -105,6 +106,27 @@ struct Logic {
 };
 
 void bind_logic(nb::module_& module) {
+  nb::enum_<Entrants>(module, "Entrants")
+      .value("ALL", Entrants::kAll)
+      .value("DIAGRAMS", Entrants::kDiagrams)
+      .value("SEARCH", Entrants::kSearch);
+  nb::class_<Searched, Part>(module, "Searched")
+      .def_prop_ro("gates",
+                   [](const Searched& self) {
+                     std::vector<std::pair<int, std::vector<Literal>>> gates;
+                     for (const Gates::Gate& gate : self.logic().gates)
+                       gates.emplace_back(gate.need, gate.inputs);
+                     return std::tuple(self.logic().blocks, gates, self.logic().root);
+                   })
+      .def("shortest", [](const Searched& self, const std::vector<std::vector<double>>& lengths,
+                          bool to_works, const Poll& poll) {
+        for (const std::vector<double>& own : lengths)
+          require(own.size() == 2 * self.blocks(), "two lengths for each block");
+        Products::Factor root = 0;
+        auto rows =
+            without_gil([&] { return self.products().shortest(lengths, to_works, root, poll); });
+        return std::pair(std::move(rows), root);
+      });
   nb::class_<Logic>(module, "Logic")
       .def("__init__",
            [](Logic* self, int blocks, std::vector<std::pair<int, std::vector<Literal>>> gates,
@@ -115,9 +137,10 @@ void bind_logic(nb::module_& module) {
              new (self) Logic{std::move(given), {}};
            })
       .def("solve",
-           [](Logic& self, double most_steps, std::size_t memory, const Poll& poll) {
+           [](Logic& self, Entrants entrants, double most_steps, std::size_t memory,
+              const Poll& poll) {
              return without_gil(
-                 [&] { return race(self.gates, most_steps, memory, self.order, poll); });
+                 [&] { return race(self.gates, entrants, most_steps, memory, self.order, poll); });
            })
       .def("truncated", [](Logic& self, double cutoff, const Guide& guide, std::size_t memory,
                            const Poll& poll) {

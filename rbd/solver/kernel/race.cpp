@@ -1,101 +1,139 @@
-// No one order suits every fault tree, and a bad one costs a thousand times more than a good one.
-// So several run side by side, and those that get on with the fewest steps get the most turns.
+#include "race.hpp"
+
 #include <cmath>
 #include <future>
+#include <optional>
 
-#include "bdd.hpp"
+#include "conjunctions.hpp"
+#include "orders_race.hpp"
+#include "search.hpp"
+#include "separation.hpp"
 
 namespace rbd {
 namespace {
 
-constexpr std::size_t kFirstTurn = 1 << 12, kLongestTurn = 1 << 19;  // steps
-constexpr std::size_t kWorthAThread = 1 << 14;
-constexpr double kHandicap = 3;  // an order gets this many times the steps of the one behind it
+// All in steps of a diagram.
+constexpr std::size_t kFirstTurn = 1 << 12, kLongestTurn = 1 << 19, kWorthAThread = 1 << 14;
+constexpr double kHeadStart = 1 << 15;  // the diagrams', so that an easy core costs no more
+constexpr std::size_t kStepOfSearch = 8, kRotationsPerStep = 2;
+constexpr std::size_t kMostGates = 20000;  // for the search
 
-struct Runner {
-  std::vector<int> order;
-  std::unique_ptr<Bdd> bdd;  // made at its first turn
-  std::size_t rank = 0;
-  double lag = 1;
+// The search. While it is not far on, a share of its turns goes into a better tree to start anew.
+class Seeker {
+ public:
+  explicit Seeker(const Gates& logic) : given_(logic) {}
 
-  std::size_t steps() const { return bdd ? bdd->steps() : 0; }
-  std::size_t bytes() const { return bdd ? bdd->bytes() : 0; }
-  double share_done() const { return bdd ? bdd->share_done() : 0; }
+  void run(std::size_t steps, std::size_t memory, Pulse& pulse) {
+    try {
+      if (!search_ || (spent_ > 16 * effort_ && search_->share_done() < 0.25)) separate(pulse);
+      search_->run(steps / kStepOfSearch, memory, pulse);
+      spent_ += steps;
+    } catch (const NoRoom&) {
+      give_up();
+    }
+  }
+  void give_up() { out_ = true, search_.reset(); }
+
+  bool is_out() const { return out_; }
+  bool finished() const { return search_ && search_->finished(); }
+  double spent() const { return spent_; }
+  double share_done() const { return search_ ? search_->share_done() : 0; }
+  std::size_t bytes() const { return search_ ? search_->bytes() : 0; }
+  Products take_result() { return search_->take_result(); }
+
+ private:
+  void separate(Pulse& pulse) {
+    if (!search_) logic_ = as_conjunctions(given_, kMostGates);
+    if (logic_.gates.empty()) throw NoRoom("there is nothing to separate");
+    effort_ = std::max<double>(spent_ / 2, 50 * logic_.gates.size() / kRotationsPerStep);
+    Separation tree(logic_, ++tries_, pulse);
+    tree.improve(static_cast<int>(std::min(effort_ * kRotationsPerStep / logic_.gates.size(), 2e4)),
+                 pulse);
+    if (search_ && tree.log_work() > log_work_ - 0.4) return;
+    log_work_ = tree.log_work();
+    search_.emplace(logic_, tree.order());
+  }
+
+  const Gates& given_;
+  Gates logic_{};
+  std::optional<Search> search_;
+  double spent_ = 0, effort_ = 0, log_work_ = 0;
+  Word tries_ = 0;
+  bool out_ = false;
 };
 
-// How many times more steps a runner has taken than the best needed to get as far. Progress alone
-// would not do as a measure: whoever has had the most turns has also come furthest.
-double lag(const Runner& runner, const std::vector<Runner>& runners) {
-  if (!runner.bdd) return 1;
-  const std::vector<std::size_t>& own = runner.bdd->history();
-  const auto ratio = [](std::size_t a, std::size_t b) {
-    return (a + 1.0 * kFirstTurn) / (b + kFirstTurn);
-  };
-  // One that is stuck in a conjunction which nobody has finished falls behind too.
-  double worst = ratio(runner.steps(), own.empty() ? 0 : own.back());
-  for (const Runner& other : runners) {
-    if (!other.bdd) continue;
-    const std::vector<std::size_t>& theirs = other.bdd->history();
-    const std::size_t both = std::min(own.size(), theirs.size());
-    if (both > 0) worst = std::max(worst, ratio(own[both - 1], theirs[both - 1]));
-    if (theirs.size() > own.size())
-      worst = std::max(worst, ratio(runner.steps(), theirs[own.size()]));
-  }
-  return worst;
+// The search gets a thread of its own, unless it is getting nowhere.
+bool is_due(const Seeker& seeker, double spent_on_diagrams) {
+  const bool stuck = seeker.spent() >= 2 * kWorthAThread && seeker.share_done() < 1e-4;
+  return spent_on_diagrams >= kHeadStart + (stuck ? 32 * seeker.spent() : 0);
 }
 
 }  // namespace
 
-std::shared_ptr<Decisions> race(const Gates& logic, double most_steps, std::size_t memory,
-                                std::vector<int>& leader, const Poll& poll) {
+std::shared_ptr<Part> race(const Gates& logic, Entrants entrants, double most_steps,
+                           std::size_t memory, std::vector<int>& leader, const Poll& poll) {
   memory = std::min(memory, (std::size_t{1} << 30) / 2 * Nodes::kBytesPerNode);
-  std::vector<Runner> runners;
-  for (std::vector<int>& order : block_orders(logic))
-    runners.push_back({std::move(order), nullptr});
-  leader = runners[0].order;
+  OrdersRace orders(logic);
+  Seeker seeker(logic);
+  if (entrants == Entrants::kDiagrams) seeker.give_up();
+  leader = orders.leader().order;
   Pulse pulse(poll);
-  for (double spent = 0; spent < most_steps;) {
-    // The two that are furthest behind their share of the steps take a turn.
-    std::vector<Runner*> next;
-    for (Runner& runner : runners) next.push_back(&runner);
-    const auto due = [](const Runner* runner) {
-      return runner->steps() * std::pow(kHandicap, std::max<std::size_t>(runner->rank, 1));
-    };
-    std::stable_sort(next.begin(), next.end(),
-                     [&](Runner* a, Runner* b) { return due(a) < due(b); });
-    while (next.size() > 2) next.pop_back();
-    const std::size_t turn = std::clamp(next[0]->steps() / 4, kFirstTurn, kLongestTurn);
-    const auto take_turn = [&](Runner* runner) {
-      if (!runner->bdd) runner->bdd = std::make_unique<Bdd>(logic, runner->order);
-      runner->bdd->run(turn, memory);
-    };
-    std::future<void> other;
-    if (next.size() > 1) {
-      const auto anyhow = std::launch::async | std::launch::deferred;
-      other = std::async(turn < kWorthAThread ? std::launch::deferred : anyhow, take_turn, next[1]);
+  bool crowded_out = false;
+  for (double spent = 0; spent + seeker.spent() < most_steps;) {
+    const bool alone = entrants == Entrants::kSearch || orders.empty();
+    const bool seeks = !seeker.is_out() && (alone || is_due(seeker, spent));
+    if (alone && !seeks) {
+      if (!crowded_out) throw NoRoom("neither the diagram nor the search fits in memory");
+      return race(logic, Entrants::kDiagrams, most_steps - spent, memory, leader, poll);
     }
-    take_turn(next[0]);
+    const std::vector<OrdersRace::Runner*> next = orders.next(alone ? 0 : 2 - seeks);
+    const auto so_far = static_cast<std::size_t>(seeks ? seeker.spent() : next[0]->steps());
+    const std::size_t turn =
+        std::clamp(so_far / 4, seeks ? kWorthAThread : kFirstTurn, kLongestTurn);
+
+    // Only this thread may poll, and only the search does.
+    const auto take_turn = [&](OrdersRace::Runner* runner) { orders.run(*runner, turn, memory); };
+    std::future<void> other;
+    if (next.size() + seeks > 1) {
+      const auto anyhow = std::launch::async | std::launch::deferred;
+      other =
+          std::async(turn < kWorthAThread ? std::launch::deferred : anyhow, take_turn, next.back());
+    }
+    seeks ? seeker.run(turn, memory, pulse) : take_turn(next[0]);
     if (other.valid()) other.get();
-    for (const Runner* runner : next) {
+    for (const OrdersRace::Runner* runner : next) {
       if (runner->bdd->finished()) return runner->bdd->result();
     }
+    if (seeker.finished()) return std::make_shared<Searched>(logic, seeker.take_result(), memory);
     spent += turn * next.size();
 
-    for (Runner& runner : runners) runner.lag = lag(runner, runners);
-    std::stable_sort(runners.begin(), runners.end(), [](const Runner& a, const Runner& b) {
-      return std::pair(a.lag, -a.share_done()) < std::pair(b.lag, -b.share_done());
-    });
-    leader = runners[0].order;
-    std::size_t bytes = 0;
-    for (std::size_t i = 0; i < runners.size(); ++i) {
-      runners[i].rank = i;
-      bytes += runners[i].bytes();
-    }
-    for (; bytes > memory; runners.pop_back()) bytes -= runners.back().bytes();
-    if (runners.empty()) throw NoRoom("the diagram does not fit in memory");
-    pulse.count(turn * next.size(), runners[0].share_done());
+    // A search that is well on leaves the diagrams a share of the memory, and any other gives way.
+    const bool leads = seeker.share_done() >= 0.02;
+    if (seeker.bytes() + (alone || leads ? 0 : orders.leader().bytes()) > memory) seeker.give_up();
+    const std::size_t room = memory - seeker.bytes();
+    orders.review(leads && !seeker.is_out() ? std::min(room, memory / 6) : room);
+    crowded_out |= !alone && orders.empty() && !seeker.is_out();
+    if (!orders.empty()) leader = orders.leader().order;
+    pulse.count(turn * next.size(), alone || leads || orders.empty()
+                                        ? seeker.share_done()
+                                        : orders.leader().share_done());
   }
   return nullptr;
+}
+
+std::shared_ptr<Part> diagram_of(const Gates& logic, std::size_t most, std::size_t memory,
+                                 const Poll& poll) {
+  std::vector<int> leader;
+  auto diagram =
+      race(logic, Entrants::kDiagrams, 50.0 * most + 4 * kLongestTurn, memory, leader, poll);
+  if (!diagram) throw NoRoom("too many branches");
+  return diagram;
+}
+
+const Decisions& Searched::decisions(std::size_t most, const Poll& poll) {
+  const std::lock_guard lock(building_);
+  if (!diagram_) diagram_ = diagram_of(logic_, most, memory_, poll);
+  return diagram_->decisions(most, poll);
 }
 
 }  // namespace rbd

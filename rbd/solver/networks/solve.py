@@ -1,10 +1,11 @@
 """From a diagram to its circuit."""
 
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rbd.base.budget import Budget, Exhausted, pulse
+from rbd.base.budget import Budget, Exhausted, memory_allowed, pulse
 from rbd.base.errors import TooLargeError
 from rbd.model.diagrams.data import Structure
 from rbd.solver import kernel
@@ -29,15 +30,11 @@ class Solved:
     ran_out: str | None  # as in `Exhausted`, if the circuit holds only bounds
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The kernel's parts travel as decision diagrams."""
+        """The kernel's parts travel as decision diagrams. What the search has solved is solved again."""
         circuit = self.circuit.copy()
         used = {circuit.gates[x][:2] for x in circuit.below([self.root, *(self.circuit.steps or ())])}
         try:
-            parts = {
-                i: (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
-                for i, part in enumerate(circuit.parts)
-                if (Kind.CORE, i) in used
-            }
+            parts = {i: _packed(part) for i, part in enumerate(circuit.parts) if (Kind.CORE, i) in used}
         except kernel.NoRoom:
             raise TooLargeError(
                 "This solution did not fit in its budget or its memory, so it cannot be pickled. "
@@ -47,9 +44,23 @@ class Solved:
         return _unpickled, (circuit, parts, self.root, self.method, self.ran_out)
 
 
+def _packed(part: kernel.Part) -> tuple[Any, tuple[Any, ...]]:
+    if isinstance(part, kernel.Searched):
+        return _searched, part.gates
+    return _decisions, (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
+
+
+def _searched(*gates: Any) -> kernel.Part | None:
+    return kernel.Logic(*gates).solve(kernel.Entrants.ALL, math.inf, memory_allowed(), pulse)
+
+
+def _decisions(*diagram: Any) -> kernel.Part:
+    return kernel.Decisions(*diagram)
+
+
 def _unpickled(circuit: Circuit, parts: dict[int, Any], root: Node, method: str, ran_out: str | None) -> Solved:
     unused: Any = None
-    circuit.parts = [kernel.Decisions(*parts[i]) if i in parts else unused for i in range(max(parts, default=-1) + 1)]
+    circuit.parts = [parts[i][0](*parts[i][1]) if i in parts else unused for i in range(max(parts, default=-1) + 1)]
     return Solved(circuit, root, circuit.program([root]), method, ran_out)
 
 
