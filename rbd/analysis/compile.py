@@ -63,7 +63,17 @@ class Compiled:
     def gates(self) -> tuple[Logic, Literal] | None:
         """For a tree: a new circuit of the variables, gates over it, and the literal that is true while it works."""
         tree = self.contents
-        return tree_logic(tree, tree.tops[0], list(self.variables), self.common) if isinstance(tree, Tree) else None
+        if not isinstance(tree, Tree):
+            return None
+        logic, root = tree_logic(tree, tree.tops[0], list(self.variables), self.common)
+        logic.flags = self.flags
+        return logic, root
+
+    @cached_property
+    def flags(self) -> dict[int, bool]:
+        """Whether each variable of probability 0 or 1 works, by its number."""
+        lives = enumerate(block.life for block in self.variables.values())
+        return {i: x.chances()[1] == 0 for i, x in lives if type(x) is Fixed and x.other in (0, 1) and 0 in x.chances()}
 
     def network(self) -> tuple[list[tuple[Node, int]], list[Edge], dict[Hashable, Vertex]]:
         """For any other model: its vertices and edges, and the vertex of each of its nodes."""

@@ -19,7 +19,7 @@ from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
 from rbd.base.arrays import Array
 from rbd.base.budget import pulse
-from rbd.base.errors import InputError, TooLargeError, names
+from rbd.base.errors import BudgetError, InputError, TooLargeError, names
 from rbd.base.result import Data
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
@@ -31,6 +31,7 @@ from rbd.solver import kernel
 from rbd.solver.circuit import Program
 
 _CANCELLED = 1e-3  # of Q: a conditional result below it is found again
+_UNFOLDED = 10.0  # seconds
 _MOST_CELLS = 2**22
 
 
@@ -112,10 +113,8 @@ def importance(model: Any, time: Any = None, *, top: str | None = None) -> Impor
     at, structure = one_time(view, time), view.structure
     with view.working("finding the importances"):
         table, total = _as_if_independent(view, at)
-        halves = np.full((len(structure.solved.program.blocks), 1), 0.5)
-        structural = np.zeros(len(view.blocks))
-        structural[structure.solved.program.blocks] = _slopes(structure, halves, halves)
         shown, notes = _by_conditioning(view, at, table)
+    structural = _structural(structure, len(view.blocks), notes)
     q, failed, working, birnbaum = table
     with np.errstate(all="ignore"):
         critical = np.where((birnbaum == 0) | (q == 0), 0.0, q * birnbaum) / total
@@ -133,10 +132,28 @@ def importance(model: Any, time: Any = None, *, top: str | None = None) -> Impor
     )
 
 
-def _slopes(view: View, p: Array, q: Array) -> Array:
-    rows, poll = np.arange(len(q), dtype=np.int64), view.budget.poll("finding the importances")
+def _structural(structure: View, size: int, notes: list[str]) -> Array:
+    """A module that was solved with its flags folded in must be solved without, for this alone."""
+    program, found = structure.solved.program, np.zeros(size)
+    halves = np.full((len(program.blocks), 1), 0.5)
+    folded = any(isinstance(part, kernel.Flagged) for part in structure.solved.circuit.parts)
     try:
-        return view.solved.program.circuit.gradient(rows, p, q, view.budget.memory, poll).ravel()
+        with structure.working("finding the importances", min(_UNFOLDED, structure.budget.seconds) if folded else None):
+            found[program.blocks] = _slopes(structure, halves, halves)
+    except (BudgetError, TooLargeError):
+        if not folded:
+            raise
+        found[program.blocks] = np.nan
+        notes.append(
+            "The structural importance is left out: without its events of probability 0 or 1 the tree is hard."
+        )
+    return found
+
+
+def _slopes(view: View, p: Array, q: Array) -> Array:
+    rows = np.arange(len(q), dtype=np.int64)
+    try:
+        return view.solved.program.circuit.gradient(rows, p, q, view.budget.memory, pulse).ravel()
     except kernel.NoRoom:
         raise TooLargeError(
             "The model is too large for importance in the memory allowed. Its numbers are still exact."

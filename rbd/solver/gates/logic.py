@@ -39,6 +39,7 @@ class Logic:
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
         self.gates: dict[Literal, Vote] = {}
+        self.flags: Mapping[int, bool] = {}  # blocks that are sure to work, or not to. This only saves work
         self._known: dict[Vote, Literal] = {}
 
     def _add(self, need: int, inputs: Iterable[Literal]) -> Literal:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator
 
-from rbd.base.budget import Budget, Exhausted, memory_as_budget
+import numpy as np
+
+from rbd.base.budget import Budget, Exhausted, Poll, memory_as_budget
 from rbd.base.errors import counted
 from rbd.solver import kernel
 from rbd.solver.circuit import Node
@@ -16,6 +18,7 @@ from rbd.solver.steps import InKernel, Split
 _SMALL, _SMALL_GATES = 12, 24  # the leaves and the gates of a module that is still factored
 _ALLOWANCE = 2000  # gates of all the remainders that are factored before the kernel takes over
 ENTRANTS = kernel.Entrants.ALL  # the tests force each method on
+SHORT_TRY = 30_000  # steps
 _DEEPEST = 100  # special elements, one inside another
 
 
@@ -90,7 +93,7 @@ class LogicReduction:
                 poll(self._depth / _DEEPEST)
             return self._factor(root, gates)
         gates_in_kernel, inputs = self.tried[root] = self.logic.for_kernel(root)
-        part = gates_in_kernel.solve(ENTRANTS, self.most_steps, max(self.budget.memory - self.held, 0), poll)
+        part = self._in_kernel(gates_in_kernel, inputs, poll)
         if part is None:
             raise Exhausted("time")
         del self.tried[root]
@@ -98,6 +101,22 @@ class LogicReduction:
         node = self.logic.circuit.core(part, inputs)
         self.logic.circuit.record(node, lambda: InKernel(self.logic.condition(root)))
         return node
+
+    def _in_kernel(self, gates: kernel.Logic, inputs: list[Node], poll: Poll) -> kernel.Part | None:
+        """A module with flags gets a short try as it is, since that then serves for any values of theirs."""
+        memory, flags = max(self.budget.memory - self.held, 0), self._flags_of(inputs, poll)
+        if flags is None or self.most_steps < math.inf:
+            return gates.solve(ENTRANTS, self.most_steps, memory, poll)
+        return gates.solve(ENTRANTS, SHORT_TRY, memory, poll) or gates.flagged(flags, memory, poll)
+
+    def _flags_of(self, inputs: list[Node], poll: Poll) -> list[kernel.Flag] | None:
+        if not self.logic.flags:
+            return None
+        program = self.logic.circuit.program(inputs)
+        p = np.array([[self.logic.flags.get(number, 0.5)] for number in program.blocks], dtype=float)
+        works, fails, _ = program.evaluate(range(len(p)), np.array([p, 1 - p]), poll)[:, 0].T
+        flags = [kernel.Flag(x) for x in np.where(fails == 0, 1, np.where(works == 0, 0, 2)).tolist()]
+        return None if set(flags) == {kernel.Flag.FREE} else flags
 
     def _factor(self, root: Literal, gates: list[Literal]) -> Node:
         """Split on a special element x: P = p_x * P(x works) + q_x * P(x failed)."""

@@ -48,14 +48,26 @@ class Entrants(Enum):
     DIAGRAMS = 1
     SEARCH = 2
 
-class Searched(Part):
+class Flag(Enum):
+    FAILED = 0
+    WORKS = 1
+    FREE = 2
+
+class OfGates(Part):
     @property
     def gates(self) -> tuple[int, list[tuple[int, list[int]]], int]: ...
+
+class Flagged(OfGates):
+    @property
+    def flags(self) -> list[Flag]: ...
+
+class Searched(OfGates):
     def shortest(self, lengths: _Guide, to_works: bool, poll: _Poll, /) -> tuple[list[int], int]: ...
 
 class Logic:
     def __init__(self, blocks: int, gates: Sequence[tuple[int, Sequence[int]]], root: int, /) -> None: ...
     def solve(self, entrants: Entrants, most_steps: float, memory: int, poll: _Poll, /) -> Part | None: ...
+    def flagged(self, flags: Sequence[Flag], memory: int, poll: _Poll, /) -> Flagged: ...
     def truncated(self, cutoff: float, guide: _Guide, memory: int, poll: _Poll, /) -> Part: ...
 
 class Circuit:

@@ -8,8 +8,8 @@ namespace rbd {
 // Twice a signal's number, plus 1 for its negation. Signals are the blocks, and then the gates.
 using Literal = int;
 
-// Invariants: a gate comes after its inputs, which are distinct; 1 <= need <= inputs; every
-// signal is under the root.
+// Invariants: a gate comes after its inputs, and one that it has twice counts twice; 1 <= need <=
+// inputs; every signal is under the root.
 struct Gates {
   struct Gate {
     int need;  // inputs that must be true

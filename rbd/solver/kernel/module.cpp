@@ -14,7 +14,7 @@
 
 #include "bdd.hpp"
 #include "checks.hpp"
-#include "race.hpp"
+#include "flags.hpp"
 #include "sweep.hpp"
 
 namespace nb = nanobind;
@@ -110,14 +110,17 @@ void bind_logic(nb::module_& module) {
       .value("ALL", Entrants::kAll)
       .value("DIAGRAMS", Entrants::kDiagrams)
       .value("SEARCH", Entrants::kSearch);
-  nb::class_<Searched, Part>(module, "Searched")
-      .def_prop_ro("gates",
-                   [](const Searched& self) {
-                     std::vector<std::pair<int, std::vector<Literal>>> gates;
-                     for (const Gates::Gate& gate : self.logic().gates)
-                       gates.emplace_back(gate.need, gate.inputs);
-                     return std::tuple(self.logic().blocks, gates, self.logic().root);
-                   })
+  nb::enum_<Flag>(module, "Flag")
+      .value("FAILED", Flag::kFailed)
+      .value("WORKS", Flag::kWorks)
+      .value("FREE", Flag::kFree);
+  nb::class_<OfGates, Part>(module, "OfGates").def_prop_ro("gates", [](const OfGates& self) {
+    std::vector<std::pair<int, std::vector<Literal>>> gates;
+    for (const Gates::Gate& gate : self.logic().gates) gates.emplace_back(gate.need, gate.inputs);
+    return std::tuple(self.logic().blocks, gates, self.logic().root);
+  });
+  nb::class_<Flagged, OfGates>(module, "Flagged").def_prop_ro("flags", &Flagged::flags);
+  nb::class_<Searched, OfGates>(module, "Searched")
       .def("shortest", [](const Searched& self, const std::vector<std::vector<double>>& lengths,
                           bool to_works, const Poll& poll) {
         for (const std::vector<double>& own : lengths)
@@ -141,6 +144,13 @@ void bind_logic(nb::module_& module) {
               const Poll& poll) {
              return without_gil(
                  [&] { return race(self.gates, entrants, most_steps, memory, self.order, poll); });
+           })
+      .def("flagged",
+           [](Logic& self, const Flagged::Flags& flags, std::size_t memory, const Poll& poll) {
+             require(flags.size() == static_cast<std::size_t>(self.gates.blocks),
+                     "a flag for each block");
+             return without_gil(
+                 [&] { return std::make_shared<Flagged>(self.gates, flags, memory, poll); });
            })
       .def("truncated", [](Logic& self, double cutoff, const Guide& guide, std::size_t memory,
                            const Poll& poll) {

@@ -121,18 +121,12 @@ std::shared_ptr<Part> race(const Gates& logic, Entrants entrants, double most_st
   return nullptr;
 }
 
-std::shared_ptr<Part> diagram_of(const Gates& logic, std::size_t most, std::size_t memory,
-                                 const Poll& poll) {
-  std::vector<int> leader;
-  auto diagram =
-      race(logic, Entrants::kDiagrams, 50.0 * most + 4 * kLongestTurn, memory, leader, poll);
-  if (!diagram) throw NoRoom("too many branches");
-  return diagram;
-}
-
-const Decisions& Searched::decisions(std::size_t most, const Poll& poll) {
+const Decisions& OfGates::decisions(std::size_t most, const Poll& poll) {
   const std::lock_guard lock(building_);
-  if (!diagram_) diagram_ = diagram_of(logic_, most, memory_, poll);
+  std::vector<int> leader;
+  const double steps = 50.0 * most + 4 * kLongestTurn;
+  if (!diagram_) diagram_ = race(logic_, Entrants::kDiagrams, steps, memory_, leader, poll);
+  if (!diagram_) throw NoRoom("too many branches");
   return diagram_->decisions(most, poll);
 }
 

@@ -18,16 +18,30 @@ enum class Entrants { kAll, kDiagrams, kSearch };
 std::shared_ptr<Part> race(const Gates& logic, Entrants entrants, double most_steps,
                            std::size_t memory, std::vector<int>& leader, const Poll& poll);
 
-// The same among the diagrams alone, for a result of at most `most` entries. Otherwise NoRoom.
-std::shared_ptr<Part> diagram_of(const Gates& logic, std::size_t most, std::size_t memory,
-                                 const Poll& poll);
+// A part that has its numbers in some other form than a decision diagram. Cuts and formulas need
+// one, so it is built if they are asked for.
+class OfGates : public Part {
+ public:
+  OfGates(Gates logic, std::size_t memory) : logic_(std::move(logic)), memory_(memory) {}
 
-// What the search has solved. Its numbers come from the products. Cuts and formulas need a decision
-// diagram, which is built if they are asked for.
-class Searched final : public Part {
+  const Decisions& decisions(std::size_t most, const Poll& poll) final;
+  std::size_t blocks() const final { return logic_.blocks; }
+  bool exact() const final { return true; }
+  const Gates& logic() const { return logic_; }
+  std::size_t memory() const { return memory_; }
+
+ private:
+  Gates logic_;
+  std::size_t memory_;
+  std::shared_ptr<Part> diagram_;
+  std::mutex building_;
+};
+
+// What the search has solved.
+class Searched final : public OfGates {
  public:
   Searched(Gates logic, Products products, std::size_t memory)
-      : logic_(std::move(logic)), products_(std::move(products)), memory_(memory) {}
+      : OfGates(std::move(logic), memory), products_(std::move(products)) {}
 
   std::vector<Chance> evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes, Side,
                                const Poll& poll) override {
@@ -37,20 +51,11 @@ class Searched final : public Part {
                                const Poll& poll) override {
     return products_.gradient(blocks, poll);
   }
-  const Decisions& decisions(std::size_t most, const Poll& poll) override;
-  std::size_t blocks() const override { return logic_.blocks; }
-  bool exact() const override { return true; }
   std::size_t bytes() const override { return products_.bytes(); }
-
-  const Gates& logic() const { return logic_; }
   const Products& products() const { return products_; }
 
  private:
-  Gates logic_;
   Products products_;
-  std::size_t memory_;
-  std::shared_ptr<Part> diagram_;
-  std::mutex building_;
 };
 
 }  // namespace rbd

@@ -30,7 +30,7 @@ class Solved:
     ran_out: str | None  # as in `Exhausted`, if the circuit holds only bounds
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The kernel's parts travel as decision diagrams. What the search has solved is solved again."""
+        """The kernel's parts travel as decision diagrams. What was solved without one is solved again."""
         circuit = self.circuit.copy()
         used = {circuit.gates[x][:2] for x in circuit.below([self.root, *(self.circuit.steps or ())])}
         try:
@@ -47,11 +47,17 @@ class Solved:
 def _packed(part: kernel.Part) -> tuple[Any, tuple[Any, ...]]:
     if isinstance(part, kernel.Searched):
         return _searched, part.gates
+    if isinstance(part, kernel.Flagged):
+        return _flagged, ([flag.value for flag in part.flags], *part.gates)
     return _decisions, (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
 
 
 def _searched(*gates: Any) -> kernel.Part | None:
     return kernel.Logic(*gates).solve(kernel.Entrants.ALL, math.inf, memory_allowed(), pulse)
+
+
+def _flagged(flags: list[int], *gates: Any) -> kernel.Part:
+    return kernel.Logic(*gates).flagged(list(map(kernel.Flag, flags)), memory_allowed(), pulse)
 
 
 def _decisions(*diagram: Any) -> kernel.Part:
