@@ -16,6 +16,8 @@ find_package(Threads REQUIRED)
 target_link_libraries(_rbd_kernel PRIVATE Threads::Threads)
 if(NOT MSVC)
   target_compile_options(_rbd_kernel PRIVATE -Wall -Wextra -Werror=switch)
+  # So that each processor, and each width of vector, gives the same numbers.
+  target_compile_options(_rbd_kernel PRIVATE -ffp-contract=off)
 endif()
 set(RBD_SANITIZE "" CACHE STRING "Sanitizers to build with, as .ci/sanitize does: address,undefined or thread")
 if(RBD_SANITIZE)

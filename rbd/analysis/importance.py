@@ -6,7 +6,7 @@ circuit is evaluated again with the block fixed. For a block that depends on oth
 with their joint distribution given that block's state.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any, NamedTuple
@@ -29,8 +29,11 @@ from rbd.model.as_model import AnyModel
 from rbd.model.coupling import merged_sets
 from rbd.solver import kernel
 from rbd.solver.circuit import Program
+from rbd.solver.read_once import given_each, groups_of
 
 _CANCELLED = 1e-3  # of Q: a conditional result below it is found again
+_FEW = 16  # such results, up to which each gets a pass of its own
+_STATES = (1.0, 0.0), (0.0, 1.0)
 _UNFOLDED = 10.0  # seconds
 _MOST_CELLS = 2**22
 
@@ -166,14 +169,31 @@ def _as_if_independent(view: View, time: float) -> tuple[Array, float]:
     (p, q), total = chances, _downs(program, chances, [{}])[0]
     birnbaum = _slopes(view, p[:, None].copy(), q[:, None].copy())
     failed, working = total + p * birnbaum, total - q * birnbaum
-    for values, state in ((failed, (0.0, 1.0)), (working, (1.0, 0.0))):
-        doubtful = np.flatnonzero(values < _CANCELLED * total)
-        values[doubtful] = _downs(program, chances, [{row: state} for row in doubtful.tolist()])
+    doubtful = np.array([working, failed]) < _CANCELLED * total
+    if doubtful.sum() > _FEW:
+        for row, pair in _by_groups(view, chances, doubtful.any(axis=0)):
+            (working[row], failed[row]), doubtful[:, row] = pair, False
+    for values, rows, state in zip((working, failed), map(np.flatnonzero, doubtful), _STATES, strict=True):
+        values[rows] = _downs(program, chances, [{row: state} for row in rows.tolist()])
     table = np.repeat([[np.nan], [total], [total], [0.0]], len(view.blocks), axis=1)
     table[:, program.blocks] = q, failed, working, birnbaum
     if idle := [i for i in sorted(set(range(len(view.blocks))) - set(program.blocks)) if _has_number(view, i, time)]:
         table[0, idle] = Numbers.for_blocks([view.blocks[i] for i in idle]).at(np.array([time]), pulse)[:, 0, 1]
     return table, total
+
+
+def _by_groups(view: View, chances: Array, doubtful: Any) -> Iterator[tuple[int, Array]]:
+    """Q0 and Q1 for the rows of wide groups, such as an AND of many events, from two passes for each group."""
+    circuit, program = view.solved.circuit, view.solved.program
+    row_of = {number: row for row, number in enumerate(program.blocks)}
+    for nodes in groups_of(circuit, view.solved.root):
+        if doubtful[[row_of[circuit.gates[x].number] for x in nodes if not circuit.gates[x].inputs]].sum() > 2:
+            own = circuit.program(nodes)
+            rows = [row_of[number] for number in own.blocks]
+            values = own.evaluate(rows, chances[:, :, None].copy(), pulse)[:, 0, :2]
+            ends = _downs(program, chances, [dict.fromkeys(rows, state) for state in _STATES])
+            found = given_each(circuit, nodes, dict(zip(nodes, values, strict=True)), ends)
+            yield from ((row_of[number], pair) for number, pair in found.items())
 
 
 def _has_number(view: View, number: int, time: float) -> bool:

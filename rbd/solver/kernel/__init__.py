@@ -12,6 +12,7 @@ try:
         Part,
         Searched,
         Sweep,
+        limit_vectors,
         simulate,
         stationary,
     )
@@ -29,6 +30,7 @@ __all__ = [
     "Part",
     "Searched",
     "Sweep",
+    "limit_vectors",
     "simulate",
     "stationary",
 ]

@@ -2,45 +2,11 @@
 
 #include <algorithm>
 
+#include "slots.hpp"
+
 namespace rbd {
-namespace {
 
-constexpr std::size_t kMostInLanes = 1 << 20;  // entries, which take 128 bytes each there
-
-// P and Q of several cases in one pass, in loops that the compiler vectorises.
-std::vector<Chance> in_lanes(const Decisions& diagram,
-                             const std::vector<std::vector<Chance>>& inputs, Side side) {
-  struct Row {
-    double p[kLanes], q[kLanes];
-    void set(std::size_t lane, const Chance& chance) { p[lane] = chance.p, q[lane] = chance.q; }
-  };
-  std::vector<Row> blocks(inputs[0].size());
-  const std::unique_ptr<Row[]> rows(new Row[kEnds + diagram.entries.size()]);  // not zeroed
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    for (std::size_t i = 0; i < blocks.size(); ++i) blocks[i].set(lane, inputs[lane][i]);
-    rows[kFailed].set(lane, kImpossible);
-    rows[kWorking].set(lane, kCertain);
-    rows[kUndecided].set(lane, side == Side::kLower ? kImpossible : kCertain);
-  }
-  Row* next = &rows[kEnds];
-  for (const Decisions::Entry& entry : diagram.entries) {
-    const Row &x = blocks[entry.block], &works = rows[entry.works], &failed = rows[entry.failed];
-    Row row;
-    for (std::size_t lane = 0; lane < kLanes; ++lane) {
-      row.p[lane] = x.p[lane] * works.p[lane] + x.q[lane] * failed.p[lane];
-      row.q[lane] = x.p[lane] * works.q[lane] + x.q[lane] * failed.q[lane];
-    }
-    *next++ = row;
-  }
-  std::vector<Chance> results;
-  for (std::size_t lane = 0; lane < kLanes; ++lane) {
-    const Row& root = rows[diagram.root];
-    results.push_back(Chance{root.p[lane], root.q[lane], 0}.balanced());
-  }
-  return results;
-}
-
-}  // namespace
+constexpr std::size_t kWorthSlots = 256;  // entries
 
 void Decisions::fill(std::vector<Chance>& values, const std::vector<Chance>& blocks,
                      Side side) const {
@@ -53,10 +19,11 @@ void Decisions::fill(std::vector<Chance>& values, const std::vector<Chance>& blo
 
 std::vector<Chance> Decisions::evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
                                         Side side, const Poll& poll) {
-  if (!slopes && inputs.size() == kLanes && entries.size() <= kMostInLanes) {
-    return in_lanes(*this, inputs, side);
-  }
   Pulse pulse(poll);
+  if (inputs.size() >= SlotProgram::kFewestLanes && entries.size() >= kWorthSlots &&
+      root >= kEnds) {
+    return slots_.of(*this, pulse).evaluate(inputs, slopes, side, poll);
+  }
   std::vector<Chance> values, results;
   for (const std::vector<Chance>& blocks : inputs) {
     fill(values, blocks, side);

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <mutex>
 
 #include "chance.hpp"
 #include "core.hpp"
@@ -16,6 +17,18 @@ constexpr Target kFailed = 0, kWorking = 1, kUndecided = 2, kEnds = 3;
 constexpr std::size_t kLanes = 8;  // cases that go through a circuit together
 
 class Decisions;
+class SlotProgram;
+
+// Made when several cases are first asked for at once, by whichever thread comes first.
+class LazySlots {
+ public:
+  template <class Source>
+  const SlotProgram& of(const Source& source, Pulse& pulse);
+
+ private:
+  std::shared_ptr<std::mutex> making_ = std::make_shared<std::mutex>();
+  std::shared_ptr<const SlotProgram> program_;
+};
 
 class Part {
  public:
@@ -60,6 +73,8 @@ class Decisions final : public Part {
 
  private:
   void fill(std::vector<Chance>& values, const std::vector<Chance>& blocks, Side side) const;
+
+  LazySlots slots_;
 };
 
 }  // namespace rbd

@@ -15,6 +15,7 @@
 #include "bdd.hpp"
 #include "checks.hpp"
 #include "flags.hpp"
+#include "slots.hpp"
 #include "sweep.hpp"
 
 namespace nb = nanobind;
@@ -174,6 +175,7 @@ BlockTable table_of(const Circuit& circuit, const Rows& rows, const Matrix& p, c
 }
 
 void bind_circuit(nb::module_& module) {
+  module.def("limit_vectors", &limit_vectors);
   nb::class_<Circuit>(module, "Circuit")
       .def("__init__",
            [](Circuit* self, std::vector<std::tuple<int, int, std::vector<int>>> nodes,

@@ -2,12 +2,16 @@
 
 #include <cstring>
 
+#include "slots.hpp"
+
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
 namespace rbd {
 namespace {
+
+constexpr std::size_t kMostInSlots = 64 << 20;  // bytes of levels whose program is kept
 
 std::vector<Word> bits_of(const std::vector<Chance>& inputs) {
   std::vector<Word> bits(inputs.size() * sizeof(Chance) / sizeof(Word));
@@ -93,6 +97,12 @@ void Sweep::stream(Flow& flow, Pulse& pulse) {
 
 std::vector<Chance> Sweep::evaluate(const std::vector<std::vector<Chance>>& inputs, bool slopes,
                                     Side side, const Poll& poll) {
+  Pulse pulse(poll);
+  if (recorded_ && inputs.size() == kLanes && bytes_ + 512 * widest_ < memory_) {
+    if (bytes_ > std::min(kMostInSlots, memory_ / 8))
+      return SlotProgram::in_passing(levels_, inputs, slopes, side, poll);
+    return slots_.of(levels_, pulse).evaluate(inputs, slopes, side, poll);
+  }
   std::unique_lock lock(changing_, std::defer_lock);
   if (!recorded_) lock.lock();
   std::vector<Chance> results(inputs.size());
@@ -105,11 +115,10 @@ std::vector<Chance> Sweep::evaluate(const std::vector<std::vector<Chance>>& inpu
       results[lane] = known->second;
     }
   }
-  Pulse pulse(poll);
   for (std::size_t first = 0, lanes = 0; first < wanted.size(); first += lanes) {
     const std::size_t bytes_per_lane = widest_ * sizeof(double) * (slopes ? 6 : 3);
     lanes = std::clamp<std::size_t>(memory_ / 4 / bytes_per_lane, 1, Flow::kMostLanes);
-    lanes = std::min(lanes, wanted.size() - first);
+    lanes = std::min(recorded_ ? 1 : lanes, wanted.size() - first);  // wide rows leave the cache
     std::vector<std::vector<Chance>> cases;
     for (std::size_t i = 0; i < lanes; ++i) cases.push_back(inputs[wanted[first + i]]);
     Flow flow(std::move(cases), slopes);

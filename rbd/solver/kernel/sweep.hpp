@@ -49,6 +49,7 @@ class Sweep final : public Part {
   // Answers that took a whole sweep, by the bits of their inputs.
   std::map<std::vector<Word>, Chance> known_;
   std::unique_ptr<Decisions> decisions_;
+  LazySlots slots_;
   std::mutex changing_;  // held while an answer changes what is kept
 };
 
