@@ -6,7 +6,7 @@ circuit is evaluated again with the block fixed. For a block that depends on oth
 with their joint distribution given that block's state.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import islice
 from typing import Any, NamedTuple
@@ -20,7 +20,7 @@ from rbd.analysis.solution.solution import view_of
 from rbd.analysis.solution.view import View
 from rbd.base.arrays import Array
 from rbd.base.budget import pulse
-from rbd.base.errors import InputError, TooLargeError, names
+from rbd.base.errors import BudgetError, InputError, TooLargeError, names
 from rbd.base.result import Data
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
@@ -31,8 +31,12 @@ from rbd.model.as_model import AnyModel
 from rbd.model.coupling import merged_sets
 from rbd.solver import kernel
 from rbd.solver.circuit import Program
+from rbd.solver.read_once import given_each, groups_of
 
 _CANCELLED = 1e-3  # of Q: a conditional result below it is found again
+_FEW = 16  # such results, up to which each gets a pass of its own
+_STATES = (1.0, 0.0), (0.0, 1.0)
+_UNFOLDED = 10.0  # seconds
 _MOST_CELLS = 2**22
 
 
@@ -116,10 +120,8 @@ def importance(model: Any, time: Any = None, *, mean: bool = False, top: str | N
     at, structure = one_time(view, time), view.structure
     with view.working("finding the importances"):
         table, total = _as_if_independent(view, at)
-        halves = np.full((len(structure.solved.program.blocks), 1), 0.5)
-        structural = np.zeros(len(view.blocks))
-        structural[structure.solved.program.blocks] = _slopes(structure, halves, halves)
         shown, notes = _by_conditioning(view, at, table)
+    structural = _structural(structure, len(view.blocks), notes)
     q, failed, working, birnbaum = table
     with_it, lost = q * failed, np.where((birnbaum == 0) | (q == 0), 0.0, q * birnbaum)
     if mean:
@@ -142,10 +144,28 @@ def importance(model: Any, time: Any = None, *, mean: bool = False, top: str | N
     )
 
 
-def _slopes(view: View, p: Array, q: Array) -> Array:
-    rows, poll = np.arange(len(q), dtype=np.int64), view.budget.poll("finding the importances")
+def _structural(structure: View, size: int, notes: list[str]) -> Array:
+    """A module that was solved with its flags folded in must be solved without, for this alone."""
+    program, found = structure.solved.program, np.zeros(size)
+    halves = np.full((len(program.blocks), 1), 0.5)
+    folded = any(isinstance(part, kernel.Flagged) for part in structure.solved.circuit.parts)
     try:
-        return view.solved.program.circuit.gradient(rows, p, q, view.budget.memory, poll).ravel()
+        with structure.working("finding the importances", min(_UNFOLDED, structure.budget.seconds) if folded else None):
+            found[program.blocks] = _slopes(structure, halves, halves)
+    except (BudgetError, TooLargeError):
+        if not folded:
+            raise
+        found[program.blocks] = np.nan
+        notes.append(
+            "The structural importance is left out: without its events of probability 0 or 1 the tree is hard."
+        )
+    return found
+
+
+def _slopes(view: View, p: Array, q: Array) -> Array:
+    rows = np.arange(len(q), dtype=np.int64)
+    try:
+        return view.solved.program.circuit.gradient(rows, p, q, view.budget.memory, pulse).ravel()
     except kernel.NoRoom:
         raise TooLargeError(
             "The model is too large for importance in the memory allowed. Its numbers are still exact."
@@ -158,14 +178,31 @@ def _as_if_independent(view: View, time: float) -> tuple[Array, float]:
     (p, q), total = chances, _downs(program, chances, [{}])[0]
     birnbaum = _slopes(view, p[:, None].copy(), q[:, None].copy())
     failed, working = total + p * birnbaum, total - q * birnbaum
-    for values, state in ((failed, (0.0, 1.0)), (working, (1.0, 0.0))):
-        doubtful = np.flatnonzero(values < _CANCELLED * total)
-        values[doubtful] = _downs(program, chances, [{row: state} for row in doubtful.tolist()])
+    doubtful = np.array([working, failed]) < _CANCELLED * total
+    if doubtful.sum() > _FEW:
+        for row, pair in _by_groups(view, chances, doubtful.any(axis=0)):
+            (working[row], failed[row]), doubtful[:, row] = pair, False
+    for values, rows, state in zip((working, failed), map(np.flatnonzero, doubtful), _STATES, strict=True):
+        values[rows] = _downs(program, chances, [{row: state} for row in rows.tolist()])
     table = np.repeat([[np.nan], [total], [total], [0.0]], len(view.blocks), axis=1)
     table[:, program.blocks] = q, failed, working, birnbaum
     if idle := [i for i in sorted(set(range(len(view.blocks))) - set(program.blocks)) if _has_number(view, i, time)]:
         table[0, idle] = Numbers.for_blocks([view.blocks[i] for i in idle]).at(np.array([time]), pulse)[:, 0, 1]
     return table, total
+
+
+def _by_groups(view: View, chances: Array, doubtful: Any) -> Iterator[tuple[int, Array]]:
+    """Q0 and Q1 for the rows of wide groups, such as an AND of many events, from two passes for each group."""
+    circuit, program = view.solved.circuit, view.solved.program
+    row_of = {number: row for row, number in enumerate(program.blocks)}
+    for nodes in groups_of(circuit, view.solved.root):
+        if doubtful[[row_of[circuit.gates[x].number] for x in nodes if not circuit.gates[x].inputs]].sum() > 2:
+            own = circuit.program(nodes)
+            rows = [row_of[number] for number in own.blocks]
+            values = own.evaluate(rows, chances[:, :, None].copy(), pulse)[:, 0, :2]
+            ends = _downs(program, chances, [dict.fromkeys(rows, state) for state in _STATES])
+            found = given_each(circuit, nodes, dict(zip(nodes, values, strict=True)), ends)
+            yield from ((row_of[number], pair) for number, pair in found.items())
 
 
 def _has_number(view: View, number: int, time: float) -> bool:

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <memory>
+#include <mutex>
 
 #include "chance.hpp"
 #include "core.hpp"
@@ -16,6 +17,18 @@ constexpr Target kFailed = 0, kWorking = 1, kUndecided = 2, kEnds = 3;
 constexpr std::size_t kLanes = 8;  // cases that go through a circuit together
 
 class Decisions;
+class SlotProgram;
+
+// Made when several cases are first asked for at once, by whichever thread comes first.
+class LazySlots {
+ public:
+  template <class Source>
+  const SlotProgram& of(const Source& source, Pulse& pulse);
+
+ private:
+  std::shared_ptr<std::mutex> making_ = std::make_shared<std::mutex>();
+  std::shared_ptr<const SlotProgram> program_;
+};
 
 class Part {
  public:
@@ -28,6 +41,10 @@ class Part {
   // Lives as long as the part. Throws NoRoom if it would have more than `most` entries, or was
   // not kept.
   virtual const Decisions& decisions(std::size_t most, const Poll& poll) = 0;
+
+  // The derivative of P by each block's p. By default that of the decisions.
+  virtual std::vector<double> gradient(const std::vector<Chance>& blocks, std::size_t most,
+                                       const Poll& poll);
 
   virtual std::size_t blocks() const = 0;
   virtual bool exact() const = 0;
@@ -52,11 +69,12 @@ class Decisions final : public Part {
   bool exact() const override;
   std::size_t bytes() const override { return entries.size() * sizeof(Entry); }
 
-  // The derivative of P by each block's p.
-  std::vector<double> gradient(const std::vector<Chance>& blocks) const;
+  std::vector<double> slopes(const std::vector<Chance>& blocks) const;
 
  private:
   void fill(std::vector<Chance>& values, const std::vector<Chance>& blocks, Side side) const;
+
+  LazySlots slots_;
 };
 
 }  // namespace rbd
