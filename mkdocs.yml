@@ -35,6 +35,7 @@ plugins:
 nav:
   - index.md
   - tutorial.md
+  - sil-tutorial.md
   - how-to.md
   - gallery.md
   - Models:
@@ -47,6 +48,7 @@ nav:
   - Analyses:
       - what-if.md
       - cuts-and-importance.md
+      - safety-functions.md
       - classical-methods.md
       - simulation.md
   - Outputs:

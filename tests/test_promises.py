@@ -19,6 +19,7 @@ from conftest import ROOT
 
 import rbd
 from rbd.cli import application
+from rbd.model.channel import CHANNEL_KEYS
 from rbd.model.service import NEWER_KEYS
 from rbd.model.sketch.sketch import MEANINGFUL, OF_THE_GRAPH
 from rbd.model.sketch.spelling import FOR_FAULT_SEARCH
@@ -37,6 +38,8 @@ COMMANDS = [
     f"solve {PUMPS} --require 'unreliability < 0.5'",
     f"compare {PUMPS} --failed pump_a",
     "compare models/bridge.dot models/pump_station.dot -t 1000",
+    "sil models/trip.dot -t 8760 --target 0.01 --block logic",
+    "per-flight models/latent.dot --flight 5",
     f"states {DUPLEX}",
     f"simulate {DUPLEX} -n 10",
     "uncertainty models/repair/uncertain_pumps.dot -t 1000 -n 10",
@@ -118,7 +121,10 @@ def json_keys():
 
 
 def surface():
-    attributes = (f"attribute {key}" for key in MEANINGFUL | NEWER_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | {"state"})
+    attributes = (
+        f"attribute {key}"
+        for key in MEANINGFUL | NEWER_KEYS | CHANNEL_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | {"state"}
+    )
     return {*python_names(), *flags(typer.main.get_command(application()), "rbd"), *attributes, *json_keys()}
 
 
@@ -141,6 +147,7 @@ def test_a_saved_file_opens_whole(path, tmp_path):
         "states": 0.00363989349098,
         "network": 0.020062,
         "present": 0.624643176483,
+        "channels": 0.0110381769429,
         "causes": 7.6161677857e-7,
     }[path.stem]
     model = rbd.load(path)

@@ -179,7 +179,7 @@ def _results(views: Sequence[View], times: list[float], budget: Budget, notes: l
         said.append(answer["notes"])
         for row in answer["results"]:
             time = row["time"] if times else None
-            found |= {(name, time): row[name] for name, figure in FIGURES.items() if figure.timed}
+            found |= {(name, time): row[name] for name, figure in FIGURES.items() if figure.timed and name in row}
             found["unavailability", time] = row["unavailability_bounds"] or row["unavailability"]
         found |= {(name, None): answer[key] for name, key in KEYS.items()}
         found["mttf", None] = answer["mttf_bounds"] or answer["mttf"]

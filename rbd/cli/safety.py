@@ -61,6 +61,8 @@ def sil(
     data = figures_of(found)
     counted = counting(view, chosen, detected=detected == "count")
     data |= {"requirements": verdicts_on([counted], require, [found.time], mode), "intervals": None}
+    for row in data["requirements"] if not found.sil else ():  # a low PFH earns no level while the function is down
+        row["holds"] = row["holds"] and not row["requirement"].lower().startswith("sil")
     if target is not None:
         from rbd.planning.intervals import longest_intervals
 

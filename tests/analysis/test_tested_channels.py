@@ -221,7 +221,7 @@ def test_plans_aim_at_the_pfd():
         rbd.solve(model).bind({"XV.test_interval": found.alone["XV"] + np.array([0, 10])}).pfd_avg(MISSION)
     )
     assert shorter < 2.5e-3 < longer
-    with pytest.raises(rbd.InputError, match="cannot be met.*test coverage"):
+    with pytest.raises(rbd.InputError, match=r"cannot be met.*test coverage"):
         rbd.planning.longest_intervals(series(model.blocks["XV"]).bind({"XV.test_coverage": 0.6}), "SIL 3", 20000.0 * 2)
     allocated = rbd.planning.allocate(model, "SIL 3", MISSION, of="pfd-avg", method="rates")
     assert rbd.sil(allocated.model, MISSION).sil == 3 and allocated.value == approx(1e-3)
@@ -273,6 +273,11 @@ def test_the_command(cli):
     for detected, status in (("count", 4), ("trip", 0)):
         assert cli("sil", str(TRIP), "-t", "87600", "--detected", detected, "--require", "pfh < 4e-7").status == status
     assert "mission time" in cli("sil", str(TRIP)).err
+
+
+def test_a_function_that_is_down_has_no_level(cli):
+    run = cli("sil", str(TRIP), "-t", "87600", "--failed", "logic", "--mode", "high", "--require", "sil >= 1")
+    assert run.status == 4 and "no SIL in high demand" in run.out and "flatters" in run.err
 
 
 def test_reports_and_drawings(read):

@@ -9,7 +9,7 @@ import numpy as np
 from rbd.analysis.figures import hours_in
 from rbd.analysis.results import OfModel
 from rbd.analysis.safety.annex_b import Voted
-from rbd.analysis.safety.levels import MOST_TURNS, PER_HOUR, edges_of, level_of, peak_and_bands
+from rbd.analysis.safety.levels import LIMITS, MOST_TURNS, PER_HOUR, edges_of, level_of, peak_and_bands
 from rbd.analysis.safety.safe_failures import safe_failure_fraction, spurious_trips
 from rbd.analysis.safety.subsystems import Part, fault_tolerance, parts_of, vote_of, voted_of
 from rbd.analysis.solution import repair
@@ -212,6 +212,12 @@ class _Verification:
         if self._detected == "trip" and trips is not None and count is not None:
             trips += max((self._means(view, detected=True)[1] or 0.0) - count, 0.0) / span
         by_pfd, by_pfh = level_of(pfd), None if pfh is None else level_of(pfh, PER_HOUR)
+        if pfh is not None and pfd >= LIMITS[0] and self._initiators is None:
+            by_pfh = 0 if pfd > 0.5 else by_pfh
+            notes.append(
+                f"The function is down for {pfd:.0%} of the time, and cannot fail again then. So its PFH flatters it"
+                f"{', and is given no SIL' * (pfd > 0.5)}."
+            )
         notes += [*self._on_data(), NOT_JUDGED]
         return SafetyFunction(
             model=view.model,

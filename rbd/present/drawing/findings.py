@@ -142,6 +142,7 @@ class Findings:
         if math.inf in drawn.values():
             self.marks.scale[-1] = _FILLS[-1], "more"
         self.marks.legend.append(f"I is the {MEASURES[key].short} importance{self.when}.")
+        self.marks.legend += ["It is a snapshot, which the next test may change."] * self.view.tested
         if not self.view.independent:
             self.marks.legend.append("A block that depends on others is ranked by what its state says of the system.")
         if common := [name for name in values if name not in drawn and name in self.view.compiled.variables]:
