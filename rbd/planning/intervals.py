@@ -140,6 +140,11 @@ def longest_intervals(
         }
     if whole := [name for name in present if span in (together[name], alone[name])]:
         notes.append(f"An interval as long as the mission is no test at all. That is enough for {names(whole)}.")
+    if len(present) > 1 or len({turn.period for turn in view.turns()} - {0}) > 1:
+        notes.append(
+            "A shorter interval can be slightly worse, if it puts one test on the day of another. Verify the one that "
+            "you choose."
+        )
     if len(present) > 1:
         notes.append("Together, all intervals change by one factor. One alone holds while the others stay as they are.")
     return Intervals(limit, span, before, present, together, alone, pfd(together), changed(together), tuple(notes))

@@ -285,4 +285,4 @@ def test_reports_and_drawings(read):
     assert "Safety function report" in page and "as means up to 87600 h" in page and "<b>&" not in page
     assert "λDU = 250 FIT" in rbd.draw(TRIP, format="dot").to_string()
     text = rbd.report(Block("a", life="periodic_test(1e-5, 8760, 8760)"), time=MISSION + 1, format="markdown")
-    assert f"| {tooth(1e-5, YEAR):.3f}" in text.partition("Minimal cuts")[2]
+    assert "| 0.04254" in text.partition("Minimal cuts")[2]

@@ -118,7 +118,7 @@ class Evolution:
             rows = np.asarray(np.bincount(places[test], rows.ravel(), rows.size), dtype=float).reshape(rows.shape)
             yield rows
 
-    def _between(self, low: float, high: float) -> tuple[Array, Indices]:
+    def _tests_within(self, low: float, high: float) -> tuple[Array, Indices]:
         """The moments of the tests after `low` and up to `high`, in order, and the test at each."""
         moments: list[Any] = [np.empty(0)]
         for (first, every), _ in self._tests:
@@ -133,7 +133,7 @@ class Evolution:
         if (until := float(times.max())) > self._until:
             if sum(max(until - first, 0) / every for (first, every), _ in self._tests) > _MOST:
                 raise TooLargeError(f"The time spans over {_MOST:,} tests with no common period. Give a shorter one.")
-            moments, tests = self._between(self._until, until)
+            moments, tests = self._tests_within(self._until, until)
             make_room(16 * self._size * (len(moments) + len(self._moments)))
             new = self._through(self._after[-1:], np.diff(moments, prepend=self._moments[-1]), tests)
             self._after = np.vstack([self._after, *new])
@@ -144,11 +144,11 @@ class Evolution:
     @cached_property
     def _cycle(self) -> tuple[float, Array, Array, Indices, Array]:
         """When a period begins, which is between two tests; the states then; its tests' offsets; and its matrix."""
-        moments = np.append(self._begun, self._between(self._begun, self._begun + 1.5 * self._period)[0])
+        moments = np.append(self._begun, self._tests_within(self._begun, self._begun + 1.5 * self._period)[0])
         widest = int(np.argmax(np.diff(moments)))
         begin = np.array([(moments[widest] + moments[widest + 1]) / 2])
         starts, row, span = self._early(begin, begin)
-        moments, tests = self._between(begin[0], begin[0] + self._period)
+        moments, tests = self._tests_within(begin[0], begin[0] + self._period)
         offsets, whole = np.append(0, moments - begin), np.eye(self._size)
         for whole in self._through(np.eye(self._size), np.diff(offsets), tests):  # noqa: B007 (the last is wanted)
             pass

@@ -310,6 +310,7 @@ def unread_columns(table: Table) -> list[str]:
     if not unread:
         return []
     data = [word for word in HEADERS if word not in NAME and len(word) > 2 and not word.startswith("un")]
+    data = [word for word in data if word not in _ONLY_IN_SAFETY]
     guesses = [
         f" Did you mean {quoted(near)} for {quoted(header)}?"
         for header in unread[:20]

@@ -181,7 +181,7 @@ class Checks:
             word = re.sub(r"[ -]", "_", key.lower())
             meant = (
                 OTHER_WORDS.get(word)
-                or closest(word, MEANINGFUL | NEWER_KEYS | NEW_KEYS | {"state"})
+                or closest(word, MEANINGFUL | NEWER_KEYS | NEW_KEYS - {"mrt"} | {"state"})
                 or (word in MEANINGFUL | NEW_KEYS and word)
             )
             if key in NEWER_KEYS:
