@@ -31,7 +31,8 @@ std::vector<OrdersRace::Runner*> OrdersRace::next(std::size_t count) {
   std::vector<Runner*> chosen;
   for (Runner& runner : runners_) chosen.push_back(&runner);
   const auto due = [&](const Runner* runner) {
-    return runner->steps() * std::pow(kHandicap, std::max<std::size_t>(runner->rank, 1));
+    const double behind = std::pow(std::min(runner->lag / leader().lag, 16.0), 0.7);
+    return runner->steps() * behind * std::pow(kHandicap, std::max<std::size_t>(runner->rank, 1));
   };
   std::stable_sort(chosen.begin(), chosen.end(),
                    [&](Runner* a, Runner* b) { return due(a) < due(b); });
