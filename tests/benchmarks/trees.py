@@ -1,6 +1,6 @@
-"""Fault trees beside SCRAM (Debian's package scram). Prints the tables of docs/performance.md.
+"""Fault trees beside SCRAM (Debian's package scram), and beside model counters. Prints the tables of docs/performance.md.
 
-python tests/benchmarks/trees.py [most] [largest] [beyond] [importance] [what-ifs]
+python tests/benchmarks/trees.py [most] [largest] [counters] [hardest] [importance] [what-ifs]
 """
 
 import csv
@@ -11,6 +11,7 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
+from counters import COUNTERS
 from harness import agree, command, measure, row, table
 from random_trees import shuffled_xml
 
@@ -53,10 +54,19 @@ def compare(title, names):
     )
 
 
-def bounds(path):
-    import rbd
-
-    return lambda: rbd.solve(path, budget=60).unavailability_bounds()
+def beside_counters(names, limit):
+    table("Tree", "rbd", "rbd, shuffled", "Peak memory", *COUNTERS, "Ratio to the best")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in names:
+            path, other = ARALIA / f"{name}.xml", Path(folder, "shuffled.xml")
+            other.write_bytes(shuffled_xml(path, 1))
+            own = [measure(ours, file, repeats=1) for file in (path, other)]
+            peers = [measure(counter, path, repeats=1, limit=limit) for counter in COUNTERS.values()]
+            for result in filter(None, [*own, *peers]):
+                agree(result.value, EXPECTED[name], 1e-6 if name != "nus9601" else 1e-4)
+            best = min((peer.seconds for peer in peers if peer), default=None)
+            ratio = f"{'over ' * (best is None)}{(best or limit) / own[0].seconds:.1f}"
+            row(name, *own, f"{own[0].mebibytes:.0f} MiB", *(x or f"over {limit} s" for x in peers), ratio)
 
 
 def cost_of_importance(path, what):
@@ -97,16 +107,16 @@ def what_ifs(path, how, count=10_000):
 
 
 if __name__ == "__main__":
-    wanted = sys.argv[1:] or ["most", "largest", "beyond", "importance", "what-ifs"]
+    wanted = sys.argv[1:] or ["most", "largest", "counters", "hardest", "importance", "what-ifs"]
     table("Trees", "rbd", "rbd, shuffled", "`rbd solve`", "SCRAM", "Ratio", "Peak memory", "Slower than SCRAM")
     if "most" in wanted:
         compare("41 trees, in total", [name for name in EXPECTED if name not in ("das9701", "nus9601")])
     if "largest" in wanted:
         compare("das9701", ["das9701"])
-    if "beyond" in wanted:
-        table("Out of exact reach", "Time", "Lower bound", "Upper bound", "Published")
-        result = measure(bounds, ARALIA / "nus9601.xml", repeats=1)
-        row("nus9601", result, *(f"{x:.4g}" for x in (*result.value, EXPECTED["nus9601"])))
+    if "counters" in wanted:
+        beside_counters(["cea9601", "edf9203", "edf9204", "edfpa14q", "das9701"], 15)
+    if "hardest" in wanted:
+        beside_counters(["nus9601"], 60)
     table("Solved tree", "Probability", "All importances", "Ratio", "Counting cuts", "Cuts")
     for name in ("edf9203", "cea9601") if "importance" in wanted else ():
         one, every = (measure(cost_of_importance, ARALIA / f"{name}.xml", what) for what in ("probability", "all"))
