@@ -31,7 +31,7 @@ def d4(path):
     clauses, variables, weights = clauses_of(path)
 
     def work():
-        solver = py_d4.Solver(clauses, nb_vars=variables)
+        solver = py_d4.Solver(clauses, variables, py_d4.OptionDpllStyleMethod())
         solver.setWeights({x: repr(weight) for x, weight in weights.items()}, py_d4.WeightType.FLOAT)
         return float(solver.count().getResult())
 

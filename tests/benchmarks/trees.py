@@ -1,4 +1,4 @@
-"""Fault trees beside SCRAM (Debian's package scram), and beside model counters. Prints the tables of docs/performance.md.
+"""Fault trees beside SCRAM (Debian's package scram) and model counters. Prints the tables of docs/performance.md.
 
 python tests/benchmarks/trees.py [most] [largest] [counters] [hardest] [importance] [what-ifs]
 """
