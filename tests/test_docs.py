@@ -58,7 +58,8 @@ def test_the_tutorial_from_end_to_end(cli, tmp_path):
 
 @pytest.mark.parametrize("text", blocks("dot"))
 def test_dot_examples(read, text):
-    assert 0 < rbd.solve(read(text)).unreliability(1000) < 1
+    solution = rbd.solve(read(text))
+    assert 0 < (solution.pfd_avg if "lambda_du" in text else solution.unreliability)(1000) < 1
 
 
 def test_the_readme_opens_with_the_real_formula(bridge):

@@ -50,8 +50,14 @@ class Compiled:
     @cached_property
     def cause_of(self) -> dict[str, CommonCause]:
         """For members, and for common events."""
-        causes = self.contents.causes
-        causes = [x for x in causes if not service_of(self.contents.blocks[x.members[0]]).channel]  # those may differ
+
+        def draws_as_one(cause: CommonCause) -> bool:
+            """Tested channels do not, nor staggered events that have an expression each."""
+            first, *rest = (self.contents.blocks[member] for member in cause.members)
+            worded = not self.expressions.keys().isdisjoint(cause.members)
+            return not (service_of(first).channel or (worded and any(x.life != first.life for x in rest)))
+
+        causes = filter(draws_as_one, self.contents.causes)
         return {
             x: cause for cause in causes for member in cause.members for x in (member, *self.common.get(member, ()))
         }

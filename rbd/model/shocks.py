@@ -45,7 +45,7 @@ def is_shock(members: Sequence[Block], model: str, split: str) -> bool:
         return True
     if model != "beta" or split != "rate" or not all(map(as_channel, members)):
         return False
-    return isinstance(members[0].life, RepairedPeriodicTest) or are_staggered(members)
+    return isinstance(members[0].life, RepairedPeriodicTest) or any(x.life != members[0].life for x in members)
 
 
 def check_channels(members: Sequence[Block], model: str, split: str) -> None:

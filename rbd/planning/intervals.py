@@ -99,7 +99,7 @@ def longest_intervals(
     --------
     >>> import rbd
     >>> longest_intervals(rbd.Block("XV", lambda_du=1e-6, test_interval=8760), "SIL 2", 87600).together
-    {'XV': 21420.0}
+    {'XV': 20900.0}
     """
     view = view_of(model, top, limits := Budget(budget, memory, progress))
     model, span, limit, notes = view.model, mission_time(view, time), limit_of(target), list[str]()

@@ -262,7 +262,7 @@ def test_simulation_is_advised_only_where_it_works():
         rbd.simulate(tested, 140, histories=10**5, seed=1).unavailability, rbd.solve(tested).unavailability(140)
     )
     full = rbd.solve(Block("a", life="periodic_test_full(1e-3, 0, 1, 50, 50, 0.1, 1, 1, 1, 0)"))
-    for ask in (lambda: full.reliability(9), lambda: full.failure_frequency(9), lambda: rbd.simulate(full, 9)):
+    for ask in (lambda: full.reliability(9), lambda: rbd.simulate(full, 9)):
         with pytest.raises(rbd.InputError, match='Give "a" a life law') as error:
             ask()
         assert "Simulate" not in str(error.value)

@@ -56,7 +56,8 @@ def deviate_of(value: Uncertain) -> Expression:
 
 def with_distributions(tree: Tree) -> tuple[Tree, list[str]]:
     """The tree with its deviates as distributions in its blocks' own data, and a note on those that cannot be."""
-    first = {member: cause.members[0] for cause in tree.causes for member in cause.members}
+    alike = (cause for cause in tree.causes if len({tree.blocks[member].life for member in cause.members}) == 1)
+    first = {member: cause.members[0] for cause in alike for member in cause.members}
     drawn = {name: x for name, x in tree.expressions.items() if first.get(name, name) == name and is_drawn(x)}
     lost = [name for name, factors in tree.factor_expressions.items() if any(map(is_drawn, factors))]
     if not (drawn or lost):

@@ -16,11 +16,11 @@ _MOST_WORKED = 60  # subsystems
 
 
 def _cell(value: float | None, digits: int = 4) -> str:
-    return "–" if value is None else written(value, digits)
+    return "-" if value is None else written(value, digits)
 
 
 def _percent(share: float | None) -> str:
-    return "–" if share is None else f"{100 * share:.4g} %" if 0.999 < share < 1 else f"{100 * share:.3g} %"
+    return "-" if share is None else f"{100 * share:.4g} %" if 0.999 < share < 1 else f"{100 * share:.3g} %"
 
 
 def verdict(found: SafetyFunction) -> Iterator[str]:
@@ -61,9 +61,9 @@ def safety_sections(report: Findings) -> Iterator[Item]:
         [f"PFH (1/{HOURS})", _cell(found.pfh, 6), _cell(simplified.pfh, 6)],
     ]
     if found.peak is not None:
-        rows.append([f"Peak of the PFD, at {_cell(found.peak_time, 8)} {unit}", _cell(found.peak, 6), "–"])
+        rows.append([f"Peak of the PFD, at {_cell(found.peak_time, 8)} {unit}", _cell(found.peak, 6), "-"])
     if found.spurious_trip_rate is not None:
-        rows.append([f"Spurious trip rate (1/{unit})", _cell(found.spurious_trip_rate, 6), "–"])
+        rows.append([f"Spurious trip rate (1/{unit})", _cell(found.spurious_trip_rate, 6), "-"])
     yield Table(["Figure", "Exact", "Annex B"], rows, 2)
     if report.saw_tooth:
         yield Picture(
@@ -91,7 +91,7 @@ def _subsystems(found: SafetyFunction) -> Iterator[Item]:
     )
     columns = {
         "Subsystem": [x.name for x in found.subsystems],
-        "Voting": [x.architecture or "–" for x in found.subsystems],
+        "Voting": [x.architecture or "-" for x in found.subsystems],
         "PFDavg": [_cell(x.pfd_avg) for x in found.subsystems],
         "Share": [_percent(x.share) for x in found.subsystems],
         f"PFH (1/{HOURS})": [_cell(x.pfh) for x in found.subsystems],
