@@ -89,3 +89,33 @@ def shuffled(graph, seed):
     other.add_nodes_from(nodes)
     other.add_edges_from(edges)
     return other
+
+
+def ring_tree(links, **data):
+    """A binary tree of rings of three. Each is joined to its parent by three links. From one leaf to a far one."""
+    rings = (links + 3) // 6
+    graph = nx.Graph(source=(rings // 2, 0), sink=(rings - 1, 1))
+    for ring in range(rings):
+        for i in range(3):
+            graph.add_edge((ring, i), (ring, (i + 1) % 3), **data)
+            if ring:
+                graph.add_edge((ring, i), ((ring - 1) // 2, i), **data)
+    return graph
+
+
+def three_tree(links, seed=1, **data):
+    """Each new node is joined to the corners of a random triangle. From the first node to the last."""
+    rng, nodes = random.Random(seed), links // 3 + 2
+    graph, triangles = nx.Graph(source=0, sink=nodes - 1), [(0, 1, 2)]
+    graph.add_edges_from([(0, 1), (0, 2), (1, 2)], **data)
+    for v in range(3, nodes):
+        a, b, c = rng.choice(triangles)
+        graph.add_edges_from([(v, a), (v, b), (v, c)], **data)
+        triangles += [(a, b, v), (a, c, v), (b, c, v)]
+    return graph
+
+
+def complete(nodes, **data):
+    graph = nx.Graph(source=0, sink=nodes - 1)
+    graph.add_edges_from(nx.complete_graph(nodes).edges, **data)
+    return graph

@@ -20,7 +20,7 @@ from rbd.model.diagrams.data import Structure
 from rbd.model.sketch.spelling import NOT_READ
 from rbd.solver.circuit import Circuit
 from rbd.solver.networks.network import Network, Vertex
-from rbd.solver.networks.splitting import prune
+from rbd.solver.networks.splitting import prune, reach_forward
 
 _VISIBLE = 1e-6  # a chance of having failed before time 0 that is worth a note
 _MOST_GUESSES = 5
@@ -51,12 +51,14 @@ def on_structure(compiled: Compiled) -> list[str]:
 def survey(structure: Structure, network: Network, vertex: Mapping[Hashable, Vertex]) -> tuple[list[str], set[str]]:
     """The notes on a diagram, and the blocks that they name as idle. Prunes the network, to learn of those."""
     notes = []
+    live = reach_forward(network) if structure.others else set()
     joined = bool(prune(network))
     stray = [name for name, v in vertex.items() if v not in network.links]
     idle = _stray_blocks(structure, set(stray))
     if not joined:
+        cut_off = [name for name in structure.terminals[1:] if vertex[name] not in live]
         notes.append(
-            f"No path leads from {quoted(structure.source)} to {quoted(structure.sink)}, "
+            f"No path leads from {quoted(structure.source)} to {names(cut_off or [structure.sink])}, "
             f"so the system never works.{_guesses(_loose_ends(structure), structure)}"
         )
         idle = list(structure.blocks)
@@ -133,14 +135,15 @@ def _stray_blocks(structure: Structure, stray: set[Hashable]) -> list[str]:
             tail == head
             or tail in stray
             or head in stray
-            or (not two_way and (head == structure.source or tail == structure.sink))
+            or (not two_way and (head == structure.source or (tail == structure.sink and not structure.others)))
         )
     ]
 
 
 def _loose_ends(structure: Structure) -> list[Hashable]:
     degree = Counter(end for edge in structure.edges for end in edge[:2])
-    return [name for name in structure.nodes if degree[name] < 2 and name not in (structure.source, structure.sink)]
+    terminals = set(structure.terminals)
+    return [name for name in structure.nodes if degree[name] < 2 and name not in terminals]
 
 
 def _guesses(suspects: Sequence[Hashable], structure: Structure) -> str:

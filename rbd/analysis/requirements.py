@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from rbd.analysis.figures import Figure, figure_named
+from rbd.analysis.results import sink_of
 from rbd.analysis.solution.view import P, Q, View
 from rbd.base.errors import InputError, quoted
 from rbd.base.result import Data
@@ -47,7 +48,13 @@ class Requirement:
 
     def _verdict(self, view: View, time: float | None) -> Data:
         figure, limit = self.figure, self._limit
-        row = {"requirement": self.text, "figure": figure.name, "time": time, "top": view.top}
+        row = {
+            "requirement": self.text,
+            "figure": figure.name,
+            "time": time,
+            "top": view.top,
+            "sink": sink_of(view.model),
+        }
         if not (view.exact or figure.bounded) or (not view.exact and figure.of_life and view.no_life):
             return row | {"value": None, "bounds": None, "holds": None}
         if (bounds := figure.bounds(view, time)) is None:

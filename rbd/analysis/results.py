@@ -10,6 +10,7 @@ from rbd.base.result import Data, Result
 from rbd.base.values import as_text
 from rbd.laws.law import Law
 from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.diagrams.data import Structure
 from rbd.model.diagrams.diagram import Diagram
 from rbd.model.trees.data import Tree
 from rbd.model.trees.deviates import for_a_graph
@@ -26,11 +27,17 @@ class OfModel(Result):
         return about_model(self.model)
 
 
+def sink_of(model: AnyModel) -> str | None:
+    return str(model.sink) if isinstance(model, Diagram) and model.sink is not None else None
+
+
 def about_model(model: AnyModel) -> Data:
-    source, sink = (str(model.source), str(model.sink)) if isinstance(model, Diagram) else (None, None)
+    source = str(model.source) if isinstance(model, Diagram) and model.source is not None else None
+    sink = sink_of(model)
+    terminals = list(map(str, model.terminals)) if isinstance(model, Diagram) else None
     tops = None if isinstance(model, Diagram) else model.tops
     found = {"source": source, "sink": sink, "tops": tops, "blocks": len(model.blocks), "time_unit": model.time_unit}
-    return found | {"model_hash": model_hash(model)}
+    return found | {"terminals": terminals, "model_hash": model_hash(model)}
 
 
 def beside(result: R, **attributes: Any) -> R:
@@ -47,6 +54,8 @@ def model_hash(model: AnyModel) -> str:
     contents = for_a_graph(whole)[0] if isinstance(whole := contents_of(model), Tree) else whole
     (nodes, edges), ends = contents.attributed(), list if contents.directed else sorted
     own = {key: value for key, value in contents.graph_attributes().items() if key != "rbd_format"}
+    if isinstance(contents, Structure) and contents.others:
+        own["terminals"] = json.dumps(sorted(map(str, contents.terminals)))
     parts: tuple[Iterable[Any], ...] = (
         [_spelt(own | {"name": contents.name})],
         ([str(node), _spelt(data)] for node, data in nodes.items()),

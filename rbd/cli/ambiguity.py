@@ -12,7 +12,7 @@ from rbd.cli import output
 
 # What the help calls the values that are no numbers.
 _WORDS = {"A,B", "ADDRESS", "BLOCK", "BLOCKS", "CHECK", "CLASS", "COLUMN", "DATE", "FILE", "FROM..TO", "GATE", "HEADER"}
-_WORDS |= {"LAW", "NAME", "NODE", "PART", "TEXT", "UNIT"}
+_WORDS |= {"LAW", "NAME", "NODE", "NODES", "PART", "TEXT", "UNIT"}
 _BETWEEN = re.compile(r"\s*[,;]\s*|(?<=[0-9]) (?=[0-9]{3})")
 _USUAL = re.compile(r"([0-9.]+,[0-9]|0,[0-9]*[1-9]|[0-9]{1,3}( [0-9]{3})+)(?![0-9,;])")  # 1,5 and 0,25 and 8 760
 

@@ -38,6 +38,7 @@ _CHANGES = {
     "settings": options.Settings,
     "source": options.Source,
     "sink": options.Sink,
+    "terminals": options.Terminals,
     "strict": Annotated[bool, typer.Option("--strict", help="Make an unread attribute or column an error.")],
 }
 _STATE = {
@@ -105,9 +106,8 @@ def _subject(files: list[str], said: dict[str, Any], budget: Budget) -> Subject:
     reading = Reading(said["data"] or (), said["encoding"], said["sheet"], said["time_unit"], said["directed"])
     settings, ages = options.by_name("--set", said["settings"]), options.by_name("--age", said.get("ages"), "BLOCK=T")
     failed, working = said.get("failed") or (), said.get("working") or ()
-    return Subject(
-        files, reading, budget, settings, failed, working, ages, said["source"], said["sink"], said["strict"]
-    )
+    ends = said["source"], said.get("sink"), said["terminals"]
+    return Subject(files, reading, budget, settings, failed, working, ages, *ends, said["strict"])
 
 
 def _flags(annotation: object) -> list[str]:

@@ -44,6 +44,12 @@ Settings = Annotated[
 ]
 Source = Annotated[str | None, typer.Option("--source", metavar="NODE", help="The source, in place of the file's.")]
 Sink = Annotated[str | None, typer.Option("--sink", metavar="NODE", help="The sink, in place of the file's.")]
+Terminals = Annotated[
+    str | None,
+    typer.Option(
+        "--terminals", metavar="NODES", help='In place of a sink, nodes that must all be joined: "a, b, c", or all.'
+    ),
+]
 Method = Annotated[
     str,
     typer.Option(

@@ -73,7 +73,8 @@ def _verdicts(data: Data) -> list[Data]:
 def _print_verdicts(data: Data) -> None:
     words = {True: "holds", False: "FAILS", None: "NOT CERTAIN"}
     rows = [
-        {"requirement": x["requirement"], "verdict": words[x["holds"]], "top": x["top"], "time": x["time"]}
+        {"requirement": x["requirement"], "verdict": words[x["holds"]], "top": x["top"]}
+        | {"sink": x.get("sink") if data.get("sinks") else None, "time": x["time"]}
         | {"value": between(x["bounds"]) if x["bounds"] else x["value"]}
         for x in _verdicts(data)
     ]

@@ -8,8 +8,10 @@ import typer
 from rbd.analysis.figures import FIGURES, probabilities
 from rbd.analysis.reducing import Way
 from rbd.analysis.requirements import Requirement
+from rbd.analysis.results import sink_of
 from rbd.analysis.solution.answer import KEYS, answer_for
 from rbd.analysis.solution.view import P, View
+from rbd.base.errors import names, quoted
 from rbd.base.result import Data
 from rbd.cli import options, output
 from rbd.cli.output import Answer, between
@@ -46,6 +48,10 @@ def solve(
         ),
     ] = None,
     top: options.Top = None,
+    sinks: Annotated[
+        list[str] | None,
+        typer.Option("--sink", metavar="NODE", help="The sink, in place of the file's. Repeat it for a row for each."),
+    ] = None,
     method: options.Method = "auto",
     special: options.Special = None,
     require: options.Require = None,
@@ -59,30 +65,44 @@ def solve(
     Example:
       rbd solve models/pump_station.dot --time 1000 --time 8760 --life 0.9
     """
+    more_sinks = list(dict.fromkeys(sinks or ()))
+    subject.sink = more_sinks.pop(0) if more_sinks else None
     model, times = subject.model, subject.times(time)
     for text in require or ():  # a slip in one is told before the work
         Requirement(text, model.time_unit)
-    views = subject.each_top(top, Way(method, special or (), times))
+    views = subject.each_top(top, Way(method, special or (), times), more_sinks)
     data = answer_for(views, times or None, life or (), mission, require, subject.budget)
     headline = output.headline(model, views[0].top if len(views) == 1 else None)
+    if more_sinks:
+        data |= {"sink": None, "terminals": None}
+        headline = headline.replace(
+            f" to {quoted(sink_of(model))}", f" to each of {names(sink_of(x.model) for x in views)}"
+        )
     return Answer(data, partial(_print, views, data), model, headline, data["exact"])
 
 
 def _print(views: list[View], answer: Data) -> None:
     print(_how(views, answer))
-    by_top, (up, down) = {view.top: view for view in views}, probabilities(views)
-    rows = [result | {"top": result["top"] if len(views) > 1 else None} for result in answer["results"]]
+    by_output, (up, down) = {(view.top, sink_of(view.model)): view for view in views}, probabilities(views)
+    rows = [result | dict.fromkeys(("top", "sink") if len(views) == 1 else ()) for result in answer["results"]]
     for row, result in zip(rows, answer["results"], strict=True):
         if result["unavailability_bounds"] is not None:
-            row[up] = between(by_top[result["top"]].bounds(result["time"] or 0, P))
+            row[up] = between(by_output[result["top"], result["sink"]].bounds(result["time"] or 0, P))
             row[down] = between(result["unavailability_bounds"])
     for wanted in _TABLES if up == "availability" else _TABLES[-1:]:
         if any(row[key] is not None for row in rows for key in wanted):
-            output.print_rows([{key: row[key] for key in ("top", "time", *wanted)} for row in rows])
+            output.print_rows([{key: row[key] for key in ("top", "sink", "time", *wanted)} for row in rows])
+    output.print_pairs(_overall(answer))
+    for own in answer["sinks"]:
+        if any(figure is not None for figure in _overall(own).values()):
+            output.print_pairs({"sink": own["sink"]} | _overall(own))
+
+
+def _overall(answer: Data) -> Data:
     figures = {FIGURES[name].words.removesuffix(" of the life"): answer[key] for name, key in KEYS.items()}
     figures["MTTF"] = between(answer["mttf_bounds"]) if answer["mttf_bounds"] else answer["mttf"]
     figures |= {f"life at P = {row['reliability']}": row["time"] for row in answer["lives"]}
-    output.print_pairs(figures | {"mission availability": answer["mission_availability"]})
+    return figures | {"mission availability": answer["mission_availability"]}
 
 
 def _how(views: list[View], answer: Data) -> str:

@@ -1,7 +1,7 @@
 """The model that a command line names, with the changes to it and the limits on the work."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any
@@ -36,6 +36,7 @@ class Subject:
     ages: dict[str, str]
     source: str | None
     sink: str | None
+    terminals: str | None
     strict: bool
 
     @cached_property
@@ -43,7 +44,14 @@ class Subject:
         return self.changed(self.read(self.files))
 
     def read(self, files: Sequence[str]) -> AnyModel:
-        return load(*files, source=self.source, sink=self.sink, strict=self.strict, **vars(self.reading))
+        return load(
+            *files,
+            source=self.source,
+            sink=self.sink,
+            terminals=self.terminals,
+            strict=self.strict,
+            **vars(self.reading),
+        )
 
     @property
     def has_changes(self) -> bool:
@@ -77,15 +85,17 @@ class Subject:
     def solved(self, top: str | None, times: Sequence[float | None] = (), **way: Any) -> View:
         return view_of(self.model, top, self.budget, Way(times=[at for at in times if at is not None], **way))
 
-    def each_top(self, top: str | None, way: Way) -> list[View]:
-        """Each gate gets a share of the time. Those that need more then share what the others have left."""
+    def each_top(self, top: str | None, way: Way, more_sinks: Sequence[str] = ()) -> list[View]:
+        """Each gate or sink gets a share of the time. Those that need more then share what the others have left."""
         tops, budget = getattr(self.model, "tops", [None]) if top is None else [top], self.budget
-        views: dict[str | None, View] = {}
-        waiting = list(tops)
+        models = [self.model, *(replace(self, sink=sink).model for sink in more_sinks)]
+        outputs = [(model, gate) for model in models for gate in tops]
+        views: dict[int, View] = {}
+        waiting = list(range(len(outputs)))
         for _ in range(2):
-            for i, gate in enumerate(waiting):
-                views[gate] = view_of(self.model, gate, budget.part(1 / (len(waiting) - i)), way)
-            waiting = [gate for gate in tops if views[gate].solved.ran_out == "time"]
-            if len(tops) == 1 or budget.left() < 2 * len(waiting) * budget.seconds / len(tops):
+            for i, n in enumerate(waiting):
+                views[n] = view_of(*outputs[n], budget.part(1 / (len(waiting) - i)), way)
+            waiting = [n for n, view in views.items() if view.solved.ran_out == "time"]
+            if len(views) == 1 or budget.left() < 2 * len(waiting) * budget.seconds / len(views):
                 break
         return list(views.values())

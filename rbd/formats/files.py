@@ -19,6 +19,7 @@ def load(
     *paths: Any,
     source: Hashable = None,
     sink: Hashable = None,
+    terminals: Any = None,
     data: Any = (),
     encoding: str | None = None,
     sheet: str | int | None = None,
@@ -35,6 +36,8 @@ def load(
     ----------
     source, sink
         A diagram's terminals, in place of those that the file names.
+    terminals
+        In place of a sink: nodes that must all be joined, or in a digraph be reached from the source; or "all".
     data
         One or more CSV or Excel tables, or DataFrames, which give blocks their failure data by name.
     encoding
@@ -56,7 +59,7 @@ def load(
         raise InputError("data takes the path of a CSV or Excel table, a DataFrame, or a list of those.")
     parts = [read_parts([part])[0] if _is_path(part) else ("pydot.Dot", _utf8(part)) for part in given]
     contents = contents_of(
-        as_model(read_model(parts, Reading(tables, encoding, sheet, time_unit, directed)), source, sink)
+        as_model(read_model(parts, Reading(tables, encoding, sheet, time_unit, directed)), source, sink, terminals)
     )
     if strict:
         refuse_unread(contents.notes)
@@ -83,9 +86,9 @@ def _is_pydot(thing: object) -> bool:
     return "pydot" in sys.modules and isinstance(thing, sys.modules["pydot"].Graph)
 
 
-def model_of(model: Any, source: Hashable = None, sink: Hashable = None) -> Diagram | FaultTree:
+def model_of(model: Any, source: Hashable = None, sink: Hashable = None, terminals: Any = None) -> Diagram | FaultTree:
     if isinstance(model, str) and "{" in model and not os.path.exists(model):
         raise InputError("This is the text of a model, and no path. Write it to a file, and give that.")
     if _is_path(model := as_file(model)) or _is_pydot(model):
-        return load(model, source=source, sink=sink)
-    return as_model(model, source, sink)
+        return load(model, source=source, sink=sink, terminals=terminals)
+    return as_model(model, source, sink, terminals)

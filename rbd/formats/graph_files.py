@@ -159,7 +159,7 @@ def read_node_link(text: str, file: str) -> Sketch:
     with _refusing(file, "node-link JSON"):
         nodes, edges = _json_items(whole.get("nodes", []), whole[keys[0]], file)
         read = nx.node_link_graph({"directed": True, "multigraph": True, "nodes": nodes, "edges": edges}, edges="edges")
-        own = {key: whole[key] for key in whole if attribute_name(key) in ("source", "sink", "time_unit")}
+        own = {key: whole[key] for key in whole if attribute_name(key) in ("source", "sink", "terminals", "time_unit")}
         own |= dict(whole.get("graph") or {})
     links = [(u, v, data, file) for u, v, _, data in sorted(read.edges(keys=True, data=True), key=lambda e: e[2])]
     _filled(sketch, own, dict(read.nodes(data=True)), links)

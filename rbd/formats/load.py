@@ -27,7 +27,7 @@ _BEGINNINGS = {
     "dot": re.compile(rf"{_COMMENTS}(?:strict\b{_COMMENTS})?(?:di)?graph\b(?![ ]*[,;|])", re.I | re.S),
 }
 _SUFFIXES = {".dot": "dot", ".gv": "dot", ".json": "json", ".gml": "gml", ".csv": "table", ".tsv": "table"}
-_OF_THE_WHOLE = ("source", "sink", "initial", "crews", "time_reserve", "stop_when_down")
+_OF_THE_WHOLE = ("source", "sink", "terminals", "initial", "crews", "time_reserve", "stop_when_down")
 
 
 @dataclass(frozen=True)

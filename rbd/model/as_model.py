@@ -28,8 +28,8 @@ def as_model(thing: Structure) -> Diagram: ...
 @overload
 def as_model(thing: Tree) -> FaultTree: ...
 @overload
-def as_model(thing: object, source: Hashable = None, sink: Hashable = None) -> AnyModel: ...
-def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+def as_model(thing: object, source: Hashable = None, sink: Hashable = None, terminals: Any = None) -> AnyModel: ...
+def as_model(thing: Any, source: Hashable = None, sink: Hashable = None, terminals: Any = None) -> AnyModel:
     if isinstance(thing, Block):
         thing = series(thing)
     elif isinstance(thing, Gate):
@@ -37,17 +37,17 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
     elif type(thing) in _HOLDERS:
         thing = _HOLDERS[type(thing)]._with(thing)
     if isinstance(thing, Diagram):
-        return thing._with_terminals(source, sink)
+        return thing._with_terminals(source, sink, terminals)
     if not isinstance(thing, FaultTree):
         sketch = thing if isinstance(thing, Sketch) else from_networkx(thing)
         if has_states(sketch):
             if is_state_graph(sketch):
-                return as_model(interpret_states(sketch))._with_terminals(source, sink)
+                return as_model(interpret_states(sketch))._with_terminals(source, sink, terminals)
             sketch = with_states_as_laws(sketch)
         if not is_tree(sketch):
-            return Diagram._with(interpret(sketch, source, sink))
+            return Diagram._with(interpret(sketch, source, sink, terminals))
         thing = FaultTree._with(interpret_tree(sketch))
-    if source is not None or sink is not None:
+    if source is not None or sink is not None or terminals is not None:
         raise InputError(
             located(thing._structure.where, "a fault tree has no source or sink. To choose a gate, use top.")
         )

@@ -24,8 +24,13 @@ WRONG = {
     "no such row": lambda: evaluate(rows=[1]),
     "a block without a row": lambda: evaluate(nodes=[(Kind.BLOCK, 1, [])]),
     "tables of two shapes": lambda: evaluate(q=np.zeros((1, 2))),
-    "no such vertex": lambda: kernel.Sweep([(-1, 1)] * 2, [(0, 2, 0, True)], 0, 1, 1, False, 2**20, pulse),
-    "no such block": lambda: kernel.Sweep([(-1, 1)] * 2, [(0, 1, 1, True)], 0, 1, 1, False, 2**20, pulse),
+    "no such vertex": lambda: kernel.Network([(-1, 1)] * 2, [(0, 2, 0, True)], [0, 1], 1, False),
+    "no such block": lambda: kernel.Network([(-1, 1)] * 2, [(0, 1, 1, True)], [0, 1], 1, False),
+    "no such terminal": lambda: kernel.Network([(-1, 1)] * 2, [(0, 1, 0, True)], [0, 1, 2], 1, False),
+    "a terminal twice": lambda: kernel.Network([(-1, 1)] * 2, [(0, 1, 0, True)], [0, 1, 1], 1, False),
+    "a shared block in a sum": lambda: kernel.Subsets(
+        kernel.Network([(-1, 1)] * 2, [(0, 1, 0, True)] * 2, [0, 1], 1, False), 2**20
+    ),
     "a gate before its input": lambda: kernel.Logic(1, [(1, [0, 4])], 2),
     "a decision that loops": lambda: kernel.Decisions(np.array([[0, 9, 0]], dtype=np.uint32), 2, [0]),
     "an arrow to nowhere": lambda: kernel.stationary(

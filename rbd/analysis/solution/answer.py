@@ -8,6 +8,7 @@ import numpy as np
 
 from rbd.analysis.figures import FIGURES, applying, values_of_group
 from rbd.analysis.requirements import verdicts_on
+from rbd.analysis.results import sink_of
 from rbd.analysis.solution import life, repair
 from rbd.analysis.solution.view import Q, View
 from rbd.base.budget import Budget
@@ -19,12 +20,13 @@ from rbd.numerics.life_moments import NoIntegral
 
 METHODS = ("convolution", "factoring", "kernel", "logic", "enumeration", "bounds")  # from the weakest
 KEYS = {name: name.replace("steady_failure", "failure") for name, figure in FIGURES.items() if not figure.timed}
+_OVERALL = ("mttf", "mttf_bounds", "life_sd", *KEYS.values(), "mission_availability")
 _LEVEL = Domain(lambda x: 0 < x < 1, "a reliability between 0 and 1, such as 0.9")
 _LEAST_SECONDS = 2.0  # for the life figures, however little of the budget is left
 
 
 def answer_for(views: Sequence[View], time: Any, levels: Any, mission: Any, require: Any, budget: Budget) -> Data:
-    """For one model, with a view for each top gate. A figure that cannot be found is None, with a note."""
+    """For one model, with a view for each top gate or sink. A figure that cannot be found is None, with a note."""
     contents = views[0].contents
     times = [] if time is None else contents.times(time).ravel().tolist()
     made = _Answer(
@@ -60,15 +62,18 @@ class _Answer:
         results = [row for view in views for row in self._results(view, times)]
         overall = self._overall(views[0], levels) if len(views) == 1 else {}
         lives = overall.pop("lives", [None] * len(levels))
-        if not (results or any(x is not None for x in overall.values())):
+        sinks = [self._of_sink(view, levels) for view in views if len(views) > 1 and sink_of(view.model) is not None]
+        if sinks:
+            lives, levels = [], []
+        if not (results or any(own[key] is not None for own in (overall, *sinks) for key in _OVERALL if key in own)):
             for error in (error for error in self._errors if not isinstance(error, NoIntegral)):
                 raise error
         notes += ["For the probabilities at a time, add --time T."] * (not results)
-        if len(views) > 1 and any(view.ages or view.repaired for view in views):
+        if len(views) > 1 and not sinks and any(view.ages or view.repaired for view in views):
             notes.append("For the MTTF and the steady state, choose one gate with --top.")
         if len(views) == 1 and views[0].repaired and views[0].exact and not views[0].settles:
             notes.append("Its availability does not settle. For the average, read the mean availability.")
-        if None in lives:
+        if None in (*lives, *(row["time"] for own in sinks for row in own["lives"])):
             notes.append("--life gives nothing here: it needs the exact reliability of one system that ages.")
         if self._mission is not None and not any(view.repaired for view in views):
             notes.append("--mission gives nothing here: without repair it is the reliability.")
@@ -77,11 +82,16 @@ class _Answer:
             "method": max((view.solved.method for view in views), key=METHODS.index),
             "numerical_error": max(view.error for view in views) or None,
             "notes": list(dict.fromkeys([*notes, *map(str, self._errors)])),
-            **dict.fromkeys(["mttf", "mttf_bounds", "life_sd", *KEYS.values(), "mission_availability"]),
+            **dict.fromkeys(_OVERALL),
             **overall,
             "lives": rows_of({"reliability": levels, "time": lives}),
             "results": results,
+            "sinks": sinks,
         }
+
+    def _of_sink(self, view: View, levels: list[float]) -> Data:
+        found = {"sink": sink_of(view.model), **dict.fromkeys(_OVERALL), **self._overall(view, levels)}
+        return found | {"lives": rows_of({"reliability": levels, "time": found.get("lives", [None] * len(levels))})}
 
     def _overall(self, view: View, levels: list[float]) -> Data:
         found: Data = {}
@@ -121,5 +131,6 @@ class _Answer:
             with self._optional():
                 found["mission_availability"] = [repair.mission(view, self._mission, start) for start in at]
         keys = [*(name for name, x in FIGURES.items() if x.timed), "unavailability_bounds", "mission_availability"]
-        columns = {"time": times or None, "top": [view.top] * len(at)} | dict.fromkeys(keys) | found
+        columns = {"time": times or None, "top": [view.top] * len(at), "sink": [sink_of(view.model)] * len(at)}
+        columns |= dict.fromkeys(keys) | found
         return rows_of({key: [None] * len(at) if x is None else x for key, x in columns.items()})

@@ -300,6 +300,7 @@ def solve(
     *,
     source: Hashable = None,
     sink: Hashable = None,
+    terminals: Any = None,
     top: str | None = None,
     method: str = "auto",
     special: Sequence[str] = (),
@@ -315,6 +316,8 @@ def solve(
         It is never changed.
     source, sink : node, optional
         The terminals, in place of those that the model names.
+    terminals : nodes, or "all", optional
+        In place of a sink: nodes that must all be joined, or in a digraph be reached from the source.
     top : str, optional
         The gate of a fault tree to solve. It is needed only where there are several top gates.
     method : {"auto", "factoring", "kernel", "logic", "enumeration"}
@@ -337,7 +340,7 @@ def solve(
     0.99
     """
     way = Way(method, special)
-    return Solution(View.of(model_in(model, source, sink), top, way, Budget(budget, memory, progress)))
+    return Solution(View.of(model_in(model, source, sink, terminals), top, way, Budget(budget, memory, progress)))
 
 
 def view_of(subject: Any, top: str | None = None, budget: Budget | None = None, way: Way = _USUAL) -> View:
@@ -349,9 +352,11 @@ def view_of(subject: Any, top: str | None = None, budget: Budget | None = None, 
     return View.of(model_in(subject), top, way, budget or Budget(None))
 
 
-def model_in(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+def model_in(subject: Any, source: Hashable = None, sink: Hashable = None, terminals: Any = None) -> AnyModel:
     """Of a solution, or of anything else that stands for a model."""
-    return model_of(view_of(subject).model if isinstance(subject, View | Solution) else subject, source, sink)
+    return model_of(
+        view_of(subject).model if isinstance(subject, View | Solution) else subject, source, sink, terminals
+    )
 
 
 def top_in(subject: Any, top: str | None) -> str | None:

@@ -69,7 +69,7 @@ class Reduction:
         contents, left = self.view.contents, self.unfolding(index)
         if isinstance(contents, Tree):
             return tree_left(left, named, contents.tops[0] if left.root == self.walk.root else "top")
-        own = not self.moves[index].scope.aside and all(
+        own = not (self.moves[index].scope.aside or contents.others) and all(
             contents.nodes[end].block is None for end in (contents.source, contents.sink)
         )
         return diagram_left(left, named, contents, (str(contents.source), str(contents.sink)) if own else ("in", "out"))

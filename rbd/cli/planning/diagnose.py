@@ -121,7 +121,7 @@ def _model(parts: list[Part], subject: Subject, read_as: str) -> tuple[AnyModel,
         model: AnyModel = signal_flow(read)
         flow = True
     else:
-        model, flow = as_model(read, subject.source, subject.sink), False
+        model, flow = as_model(read, subject.source, subject.sink, subject.terminals), False
     if subject.strict:
         refuse_unread(contents_of(model).notes)
     return subject.changed(model), flow

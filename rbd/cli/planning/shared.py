@@ -116,7 +116,8 @@ def planned(model: AnyModel | None, data: Data, show: Callable[[], object]) -> A
     if model is not None and contents_of(model).where:
         return Answer(data, show, model, output.headline(model))
     return Answer(
-        {**dict.fromkeys(("source", "sink", "tops", "blocks", "model_hash")), "time_unit": HOURS, **data}, show
+        {**dict.fromkeys(("source", "sink", "terminals", "tops", "blocks", "model_hash")), "time_unit": HOURS, **data},
+        show,
     )
 
 

@@ -15,6 +15,8 @@ from rbd.laws.law import Law, is_bound
 from rbd.laws.open_psa_expressions import TimeExpression
 from rbd.model.block import service_of
 from rbd.model.contents import Contents
+from rbd.model.diagrams import many_terminals
+from rbd.model.diagrams.data import Structure
 from rbd.model.sketch.positions import pos_text
 from rbd.model.sketch.sketch import Attributes, Cluster, Html
 
@@ -41,6 +43,8 @@ def spelt_out(structure: Contents) -> tuple[Said, dict[Hashable, tuple[str, Said
     graph = {
         key: text[v] if key in ("source", "sink", "initial") else v for key, v in structure.graph_attributes().items()
     }
+    if isinstance(structure, Structure) and structure.others and graph["terminals"] != many_terminals.ALL:
+        graph["terminals"] = many_terminals.as_text(sorted(text[node] for node in structure.terminals))
     return (
         _spellable(graph),
         {node: (text[node], _spellable(said)) for node, said in nodes.items()},

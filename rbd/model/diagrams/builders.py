@@ -235,7 +235,7 @@ class _Layout:
             self.bare.append(part)
             first = last = self.add(part.name, part.name)
         else:
-            inner = part._structure
+            inner = part._structure.with_one_sink()
             self.blocks.update(inner.blocks)
             self.units.update([inner.time_unit] * inner.has_times)
             self.block_where.update(inner.block_where)

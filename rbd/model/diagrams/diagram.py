@@ -7,6 +7,7 @@ from typing import Any
 from rbd.base.errors import InputError, names, quoted
 from rbd.model.block import prefixed
 from rbd.model.diagrams.data import Structure
+from rbd.model.diagrams.many_terminals import BOTH_GIVEN, terminals_in
 from rbd.model.diagrams.rules import interpret
 from rbd.model.diagrams.terminals import find_terminals
 from rbd.model.model import Model
@@ -22,6 +23,8 @@ class Diagram(Model[Structure]):
         With the same attributes as in a DOT file. It is read, and never changed.
     source, sink : node, optional
         The terminals, where the graph does not name them.
+    terminals : nodes, or "all", optional
+        In place of a sink: nodes that must all be joined, or in a digraph be reached from the source.
 
     Examples
     --------
@@ -30,8 +33,8 @@ class Diagram(Model[Structure]):
     <Diagram of 1 block from "in" to "out">
     """
 
-    def __init__(self, graph: Any, *, source: Hashable = None, sink: Hashable = None) -> None:
-        self._structure = interpret(from_networkx(graph), source, sink)
+    def __init__(self, graph: Any, *, source: Hashable = None, sink: Hashable = None, terminals: Any = None) -> None:
+        self._structure = interpret(from_networkx(graph), source, sink, terminals)
 
     @staticmethod
     def _with(structure: Structure) -> "Diagram":
@@ -41,11 +44,18 @@ class Diagram(Model[Structure]):
 
     @property
     def source(self) -> Hashable:
-        return self._structure.source
+        """None for an undirected diagram with more than two terminals."""
+        return self._structure.source if self._structure.directed or not self._structure.others else None
 
     @property
     def sink(self) -> Hashable:
-        return self._structure.sink
+        """None where there are more than two terminals."""
+        return None if self._structure.others else self._structure.sink
+
+    @property
+    def terminals(self) -> tuple[Hashable, ...]:
+        """All of them, with the source first."""
+        return self._structure.terminals
 
     def copy(self, *, prefix: str) -> "Diagram":
         """An independent twin, whose blocks are named `prefix.name`. Symbols stay shared."""
@@ -58,19 +68,28 @@ class Diagram(Model[Structure]):
         edges = [edge._replace(block=renamed(edge.block)) for edge in structure.edges]
         return self._with(replace(self._copied(prefix), nodes=nodes, edges=edges))
 
-    def _with_terminals(self, source: Hashable, sink: Hashable) -> "Diagram":
+    def _with_terminals(self, source: Hashable, sink: Hashable, terminals: Any = None) -> "Diagram":
         """The same blocks and junctions between other terminals."""
         old = self._structure
-        ends = (old.source if source is None else source, old.sink if sink is None else sink)
-        if ends == (old.source, old.sink):
+        if source is None and sink is None and terminals is None:
             return self
-        source, sink, _ = find_terminals(old.nodes, None, *ends)
+        if sink is not None and terminals is not None:
+            raise InputError(BOTH_GIVEN)
+        first = self.source if source is None and (old.directed or terminals is None) else source
+        if terminals is None and sink is None and old.others:
+            terminals = old.terminals[1:] if old.directed else old.terminals
+        if terminals is None:
+            source, sink, _, others = find_terminals(old.nodes, None, first, old.sink if sink is None else sink)
+        else:
+            source, sink, _, others = terminals_in(terminals, old.nodes, None, first, {})
+        if (source, *others, sink) == old.terminals:
+            return self
         if (old.nodes[source].k or 1) > 1:
             raise InputError(f"the source {quoted(source)} is a voter. Choose a node without k.")
         notes = list(old.notes)
         if any(node.block is not None for node in old.nodes.values()):
             notes.append(
-                f"The terminals are now {names([source, sink])}, but every node is still the block or the "
-                "junction that it was. To read a file afresh, give source and sink to rbd.load."
+                f"The terminals are now {names([source, *others, sink])}, but every node is still the block or the "
+                "junction that it was. To read a file afresh, give them to rbd.load."
             )
-        return self._with(replace(old, source=source, sink=sink, notes=tuple(notes)))
+        return self._with(replace(old, source=source, sink=sink, others=others, notes=tuple(notes)))

@@ -5,13 +5,15 @@ Their aim: nothing that may be a block is taken as perfect in silence.
 
 from collections import Counter
 from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from typing import NamedTuple
 
 from rbd.base.bulk import in_bulk
-from rbd.base.errors import InputError, counted, listed, located, names, quoted
+from rbd.base.errors import InputError, Unread, counted, listed, located, names, quoted
 from rbd.base.values import count_of
 from rbd.laws.parse import LAW_KEYS
 from rbd.model.diagrams.data import Edge, Node, Structure
+from rbd.model.diagrams.many_terminals import BOTH_GIVEN, is_all, names_nodes, terminals_in
 from rbd.model.diagrams.terminals import Terminals, find_terminals
 from rbd.model.sketch.blocks import Claim, label_text, name_blocks
 from rbd.model.sketch.checks import MARKS, Checks, claim_of, invisible, merged, style_of
@@ -27,10 +29,10 @@ class _Link(NamedTuple):
 
 
 @in_bulk()
-def interpret(sketch: Sketch, source: object = None, sink: object = None) -> Structure:
+def interpret(sketch: Sketch, source: object = None, sink: object = None, terminals: object = None) -> Structure:
     reading = _Reading(sketch)
     with reading.reading():
-        return reading.structure(source, sink)
+        return reading.structure(source, sink, terminals)
 
 
 def claims_in(sketch: Sketch) -> list[Claim]:
@@ -38,7 +40,7 @@ def claims_in(sketch: Sketch) -> list[Claim]:
     reading = _Reading(sketch)
     links = reading.links()
     nodes = reading.visible_nodes(links)
-    junctions = reading.declared_junctions(nodes, reading.terminals(nodes, links, None, None))
+    junctions = reading.declared_junctions(nodes, reading.terminals(nodes, links, None, None, None))
     return [claim for claims in reading.claims(nodes, junctions, links) for claim in claims.values()]
 
 
@@ -47,12 +49,14 @@ def _label(attributes: Attributes) -> str:
 
 
 class _Reading(Checks):
-    def structure(self, source: object, sink: object) -> Structure:
+    def structure(self, source: object, sink: object, many: object) -> Structure:
         sketch = self.sketch
         style, operation = self.graph_style(), self.operation()
         links = self.links()
         nodes = self.visible_nodes(links)
-        terminals = self.terminals(nodes, links, source, sink)
+        terminals = self.terminals(nodes, links, source, sink, many)
+        if "terminals" in style and (terminals.others or names_nodes(style["terminals"], nodes, sketch.aliases)):
+            style = {key: value for key, value in style.items() if key != "terminals"}
         junctions = self.declared_junctions(nodes, terminals)
         on_nodes, on_links = self.claims(nodes, junctions, links)
         chosen, blocks, block_where, causes = name_blocks(
@@ -64,7 +68,8 @@ class _Reading(Checks):
         needs = self.voters(nodes, edges, terminals.source)
         if not blocks:
             self.notes.append("The diagram has no blocks, only wires. Failure data or block= makes an edge a block.")
-        if ends := [v for v in dict.fromkeys(terminals[:2]) if v not in terminals.named and v in node_blocks]:
+        ends = [v for v in dict.fromkeys(terminals[:2]) if v not in terminals.named and v in node_blocks]
+        if ends and not (terminals.others or is_all(many) or is_all(sketch.attributes.get("terminals"))):
             self.notes.append(
                 f"No terminals are named, so the diagram runs from {quoted(terminals.source)} "
                 f"to {quoted(terminals.sink)}, and its blocks include {names(ends)}."
@@ -76,6 +81,7 @@ class _Reading(Checks):
             causes=causes,
             source=terminals.source,
             sink=terminals.sink,
+            others=terminals.others,
             directed=sketch.directed,
             name=sketch.name,
             style=style,
@@ -88,20 +94,44 @@ class _Reading(Checks):
         )
 
     def terminals(
-        self, nodes: dict[Hashable, Attributes], links: list[_Link], source: object, sink: object
+        self, nodes: dict[Hashable, Attributes], links: list[_Link], source: object, sink: object, many: object
     ) -> Terminals:
         sketch = self.sketch
+        arcs = ((link.tail, link.head) for link in links) if sketch.directed else None
         try:
-            return find_terminals(
-                nodes,
-                ((link.tail, link.head) for link in links) if sketch.directed else None,
-                self.terminal("source", source),
-                self.terminal("sink", sink),
-            )
+            if (many := self.many_terminals(nodes, sink, many)) is None:
+                return find_terminals(nodes, arcs, self.terminal("source", source), self.terminal("sink", sink))
+            first = self.terminal("source", source) if sketch.directed or source is not None else None
+            found = terminals_in(many, nodes, arcs, first, sketch.aliases)
+            return found._replace(named=found.named | self.usual_ends(nodes)) if is_all(many) else found
         except InputError as error:
-            role = next((role for role in ("source", "sink") if str(error).startswith(f"the {role} ")), "")
+            role = next((role for role in ("source", "sink") if str(error).startswith(f"the {role} ")), "terminals")
             self.add(located(sketch.lines.get(role, sketch.where), str(error)))
             return Terminals(None, None, frozenset())
+
+    def many_terminals(self, nodes: dict[Hashable, Attributes], sink: object, given: object) -> object:
+        """The set that counts, if any does. What the caller gives goes before what the graph says."""
+        sketch = self.sketch
+        if given is not None and sink is not None:
+            raise InputError(BOTH_GIVEN)
+        if given is not None or sink is not None or is_blank(own := sketch.attributes.get("terminals")):
+            return given
+        place = sketch.lines.get("terminals", sketch.where)
+        if not names_nodes(own, nodes, sketch.aliases):
+            message = f"terminals={quoted(own)} is ignored. rbd reads two or more names of nodes there, or all."
+            self.notes.append(Unread(located(place, message)))
+            return None
+        roles = ("sink",) if sketch.directed else ("source", "sink")
+        if replaced := [role for role in roles if not is_blank(sketch.attributes.get(role))]:
+            self.notes.append(located(place, f"terminals takes the place of the graph's {listed(replaced)}."))
+        return own
+
+    def usual_ends(self, nodes: dict[Hashable, Attributes]) -> frozenset[Hashable]:
+        """Among all nodes, those stay junctions that would be the two terminals, and that get no data."""
+        with suppress(InputError):
+            ends = find_terminals(nodes, None, self.terminal("source", None), self.terminal("sink", None)).named
+            return frozenset(name for name in ends if MARKS.isdisjoint(nodes[name]))
+        return frozenset()
 
     def terminal(self, role: str, given: object) -> object:
         given = self.sketch.attributes.get(role) if given is None else given

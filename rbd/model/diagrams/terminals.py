@@ -6,7 +6,7 @@ from typing import NamedTuple
 from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.base.names import plain_name
 
-_PAIRS = [("in", "out"), ("input", "output"), ("source", "sink"), ("s", "t"), ("start", "end")]
+PAIRS = [("in", "out"), ("input", "output"), ("source", "sink"), ("s", "t"), ("start", "end")]
 _REMEDY = "Name them in and out, or set the graph's attributes source and sink."
 
 
@@ -14,6 +14,7 @@ class Terminals(NamedTuple):
     source: Hashable
     sink: Hashable
     named: frozenset[Hashable]  # those not merely inferred from the arrows
+    others: tuple[Hashable, ...] = ()  # where there are more than two
 
 
 def find_terminals(
@@ -28,21 +29,21 @@ def find_terminals(
             raise InputError(f"the source and the sink are both {quoted(given[0])}. Give two different nodes.")
         return Terminals(given[0], given[1], frozenset(given))
 
-    words = {word for pair in _PAIRS for word in pair}
+    words = {word for pair in PAIRS for word in pair}
     called: dict[str, list[Hashable]] = {word: [] for word in words}
     for node in nodes:
         if isinstance(node, str) and node.lower() in words and node not in given:
             called[node.lower()].append(node)
     pairs = [
         (first, last)
-        for first_word, last_word in _PAIRS
+        for first_word, last_word in PAIRS
         for first in (called[first_word] if given[0] is None else given[:1])
         for last in (called[last_word] if given[1] is None else given[1:])
     ]
     if len(pairs) == 1:
         return Terminals(*pairs[0], frozenset(pairs[0]))
 
-    firsts, lasts = _ends(nodes, arcs)
+    firsts, lasts = loose_ends(nodes, arcs)
     if pairs:
         fitting = [(a, b) for a, b in pairs if (a in firsts or a in given) and (b in lasts or b in given)]
         if len(fitting) == 1:
@@ -76,7 +77,7 @@ def node_named(role: str, given: object, nodes: Collection[Hashable]) -> Hashabl
     )
 
 
-def _ends(
+def loose_ends(
     nodes: Collection[Hashable], arcs: Iterable[tuple[Hashable, Hashable]] | None
 ) -> tuple[dict[Hashable, None], dict[Hashable, None]]:
     """The nodes without predecessors, and those without successors."""

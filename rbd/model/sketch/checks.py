@@ -19,7 +19,7 @@ from rbd.model.sketch.spelling import DRAWN, FOR_FAULT_SEARCH, KINDS, OTHER_WORD
 
 MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need"}  # any of these makes a place a block
 NOTHING: Attributes = {}
-_FOR_THE_GRAPH = OF_THE_GRAPH | {"crews", "initial", "stop_when_down", "time_reserve"}
+_FOR_THE_GRAPH = OF_THE_GRAPH | {"crews", "initial", "stop_when_down", "terminals", "time_reserve"}
 
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,eE])")

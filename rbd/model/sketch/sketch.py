@@ -224,7 +224,7 @@ MEANINGFUL = (
 )
 OF_THE_GRAPH = frozenset({"source", "sink", "time_unit", "rbd_format"})
 _LAST_COUNTS = MEANINGFUL - LAW_KEYS
-_OURS = MEANINGFUL | OF_THE_GRAPH | {"state"}
+_OURS = MEANINGFUL | OF_THE_GRAPH | {"state", "terminals"}
 _USUAL = {key.lower(): key for key in _OURS | DRAWN | FOR_FAULT_SEARCH}
 
 

@@ -82,7 +82,7 @@ class StateGraph(Diagram):
 
     copy.__doc__ = Diagram.copy.__doc__
 
-    def _with_terminals(self, source: Hashable, sink: Hashable) -> "StateGraph":
-        if source is not None or sink is not None:
+    def _with_terminals(self, source: Hashable, sink: Hashable, terminals: Any = None) -> "StateGraph":
+        if source is not None or sink is not None or terminals is not None:
             raise InputError(located(self._structure.where, "a state graph has no source or sink. Leave them out."))
         return self

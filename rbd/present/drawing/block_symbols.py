@@ -48,7 +48,7 @@ class Symbols:
     def __init__(self, structure: Structure, marks: Marks, data: bool, *, free: bool = False) -> None:
         """In a `free` layout each node of the model is one symbol, and no box is larger than its caption needs."""
         self.structure = structure = _with_two_way_edges(structure)
-        self.marks, self.free = marks, free
+        self.marks, self.free, self.terminals = marks, free, set(structure.terminals)
         self.captions = Captions(structure, marks, data=data, width=_TEXT_WIDTH)
         self.frames, self.homes = styles.frames_of(structure)
         links = [edge for edge in structure.edges if edge.tail != edge.head]

@@ -14,7 +14,7 @@ from rbd.present.drawing.marks import Marks
 
 
 def diagram_scene(structure: Structure, marks: Marks, *, data: bool, limit: int) -> Scene:
-    return _Diagram(structure, marks, data).scene(limit)
+    return _Diagram(structure.with_one_sink(), marks, data).scene(limit)
 
 
 class _Diagram(Symbols):

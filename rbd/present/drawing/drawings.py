@@ -45,6 +45,8 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     placed = _placed(contents, {name: node.style for name, node in contents.nodes.items()}, size, options)
     marks = _marks(subject, None, set(contents.blocks), options)
     marks.notes += placed.notes
+    if contents.others:
+        marks.legend.insert(0, f"It works while working blocks join {contents.joined()}.")
     if placed.layout == TEXTBOOK:
         scene = diagram_scene(contents, marks, data=options.data_labels, limit=limit)
     else:
@@ -115,6 +117,9 @@ def _placed(contents: Structure | Tree, styles: Mapping[Any, Attributes], size: 
     """An engine has a limit of its own. Past it, one that only the model names gives way, so that a report is drawn."""
     layout = options.layout or own_layout(contents.style)
     placed = placing(layout, styles)
+    if layout is None and placed.layout == TEXTBOOK and isinstance(contents, Structure) and contents.others:
+        layout = "dot" if contents.directed else "neato"  # many terminals have no left and right
+        return placing(layout if size <= ENGINES[layout] else "sfdp", styles)
     if layout not in ENGINES or len(placed.positions) == len(styles) or size <= ENGINES[layout]:
         return placed
     if options.layout is None:

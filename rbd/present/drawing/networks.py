@@ -38,7 +38,10 @@ def diagram_graph(structure: Structure, marks: Marks, placed: Placing, *, data: 
             (symbols.block(place), None) if place else (None, styles.remark(text, edge.style) if text else None)
         )
         links.append(Link(number[ends[0]], number[ends[1]], look, not edge.two_way, block, words))
-    for name, usual in ((structure.source, "in"), (structure.sink, "out")):
+    # Of many terminals, those that are blocks are rounded as the others are.
+    for name, usual in ((structure.source, "in"), (structure.sink, "out"))[
+        : structure.directed if structure.others else 2
+    ]:
         if not _is_plain(structure.nodes[name]) or (usual == "out" and name == structure.source):
             pair = (len(spots), number[name]) if usual == "in" else (number[name], len(spots))
             links.append(Link(*pair, {**symbols.pen, **(marks.pen if lit else {})}, True))
@@ -51,8 +54,12 @@ def _is_plain(node: Node) -> bool:
 
 
 def _spot(symbols: Symbols, name: Hashable, node: Node) -> Spot:
-    is_end = name in (symbols.structure.source, symbols.structure.sink)
+    is_end = name in symbols.terminals
     if place := symbols.on_nodes.get(name):
+        if is_end and symbols.structure.others:
+            place = place._replace(
+                look=place.look | {"style": "rounded,filled", "fillcolor": place.look.get("fillcolor", styles.TINT)}
+            )
         return Spot(Scene(shapes=[symbols.block(place)]))
     if is_end and _is_plain(node):
         return Spot(Scene(shapes=[symbols.terminal(name, "")]))
@@ -76,7 +83,7 @@ def _steps(structure: Structure) -> dict[Hashable, int]:
             if name not in order:
                 order[name] = len(order)
                 waiting.append(name)
-    return order | {structure.sink: len(structure.nodes) + 1}
+    return order if structure.others else order | {structure.sink: len(structure.nodes) + 1}
 
 
 def _route(structure: Structure, marks: Marks) -> set[int]:
@@ -90,9 +97,9 @@ def _route(structure: Structure, marks: Marks) -> set[int]:
         if edge.tail != edge.head and conducts(edge) and all(conducts(structure.nodes[end]) for end in edge[:2]):
             there[edge.tail].add(i)
             there[edge.head].add(i)
-    loose = list(there)
+    loose, terminals = list(there), set(structure.terminals)
     while loose:
-        if len(there[end := loose.pop()]) == 1 and end not in (structure.source, structure.sink):
+        if len(there[end := loose.pop()]) == 1 and end not in terminals:
             i = there[end].pop()
             for other in structure.edges[i][:2]:
                 there[other].discard(i)

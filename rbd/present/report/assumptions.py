@@ -53,7 +53,7 @@ def _of_structure(found: Findings) -> Iterator[str]:
     contents = found.contents
     if isinstance(contents, Structure):
         yield (
-            f"The system works while working blocks join {quoted(contents.source)} to {quoted(contents.sink)}. "
+            f"The system works while working blocks join {contents.joined()}. "
             "A block either works or has failed. Wires, junctions and voters never fail."
         )
     elif isinstance(contents, Tree):

@@ -23,6 +23,7 @@ def picture_of_model(contents: Structure | Tree) -> Picture | None:
     if isinstance(contents, Tree):
         tree = replace(contents, styles={}, clusters={}, style={})
         return _picture("The tree", tree, _gates_in_words(tree))
+    contents = contents.with_one_sink()
     nodes = {name: node._replace(style={}) for name, node in contents.nodes.items()}
     edges = [edge._replace(style={}) for edge in contents.edges]
     return _picture(

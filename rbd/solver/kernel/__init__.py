@@ -1,8 +1,32 @@
 """The compiled kernel. Its sources are in this folder, and `__init__.pyi` gives its interface."""
 
 try:
-    from _rbd_kernel import Circuit, Decisions, Logic, NoRoom, Part, Sweep, simulate, stationary
+    from _rbd_kernel import (
+        Circuit,
+        Decisions,
+        Elimination,
+        Logic,
+        Network,
+        NoRoom,
+        Part,
+        Subsets,
+        Sweep,
+        simulate,
+        stationary,
+    )
 except ModuleNotFoundError as error:
     raise ImportError("rbd's kernel is not built. Run `pip install .` in the project's folder.") from error
 
-__all__ = ["Circuit", "Decisions", "Logic", "NoRoom", "Part", "Sweep", "simulate", "stationary"]
+__all__ = [
+    "Circuit",
+    "Decisions",
+    "Elimination",
+    "Logic",
+    "Network",
+    "NoRoom",
+    "Part",
+    "Subsets",
+    "Sweep",
+    "simulate",
+    "stationary",
+]

@@ -23,19 +23,28 @@ class Part:
 class Decisions(Part):
     def __init__(self, entries: NDArray[np.uint32], root: int, order: Sequence[int], /) -> None: ...
 
-class Sweep(Part):
+class Network:
     def __init__(
         self,
         vertices: Sequence[tuple[int, int]],
         links: Sequence[tuple[int, int, int, bool]],
-        source: int,
-        sink: int,
+        terminals: Sequence[int],  # the source first
         blocks: int,
         directed: bool,
-        memory: int,
-        poll: _Poll,
         /,
     ) -> None: ...
+
+class Subsets(Part):
+    def __init__(self, core: Network, memory: int, /) -> None: ...
+
+class Elimination(Part):
+    def __init__(self, core: Network, memory: int, poll: _Poll, /) -> None: ...
+    def record(self, poll: _Poll, /) -> None: ...
+    @property
+    def work(self) -> float: ...
+
+class Sweep(Part):
+    def __init__(self, core: Network, memory: int, rival: float, poll: _Poll, /) -> None: ...
     def record(self, poll: _Poll, /) -> bool: ...
     def truncated(self, most: int, guide: _Guide, poll: _Poll, /) -> Sweep: ...
     def clear(self) -> None: ...

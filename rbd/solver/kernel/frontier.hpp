@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "schedule.hpp"
+#include "terminals.hpp"
 
 namespace rbd {
 
@@ -66,7 +67,7 @@ struct Width {
 
 inline int count_bits(Word word) { return static_cast<int>(std::bitset<64>(word).count()); }
 
-std::unique_ptr<Frontier> undirected_frontier(const Core& core, const Schedule& stages);
+std::unique_ptr<Frontier> undirected_frontier(const Network& core, const Schedule& stages);
 std::unique_ptr<Frontier> directed_frontier(const Core& core, const Schedule& stages);
 
 }  // namespace rbd

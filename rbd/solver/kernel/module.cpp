@@ -14,6 +14,8 @@
 
 #include "bdd.hpp"
 #include "checks.hpp"
+#include "elimination.hpp"
+#include "subsets.hpp"
 #include "sweep.hpp"
 
 namespace nb = nanobind;
@@ -76,18 +78,34 @@ void bind_parts(nb::module_& module) {
              check(given);
              new (self) Decisions(std::move(given));
            });
-  nb::class_<Sweep, Part>(module, "Sweep")
+  nb::class_<Network>(module, "Network")
+      .def("__init__", [](Network* self, const std::vector<std::pair<int, int>>& vertices,
+                          const std::vector<std::tuple<int, int, int, bool>>& links,
+                          std::vector<int> terminals, int blocks, bool directed) {
+        require(terminals.size() >= 2, "two terminals");
+        Network core{{{}, {}, terminals[0], terminals[1], blocks, directed},
+                     {terminals.begin() + 2, terminals.end()}};
+        for (const auto& [block, need] : vertices) core.vertices.push_back({block, need});
+        for (const auto& [tail, head, block, both] : links)
+          core.links.push_back({tail, head, block, both});
+        check(core);
+        core.check_terminals();
+        new (self) Network(std::move(core));
+      });
+  nb::class_<Subsets, Part>(module, "Subsets").def(nb::init<Network, std::size_t>());
+  nb::class_<Elimination, Part>(module, "Elimination")
       .def("__init__",
-           [](Sweep* self, const std::vector<std::pair<int, int>>& vertices,
-              const std::vector<std::tuple<int, int, int, bool>>& links, int source, int sink,
-              int blocks, bool directed, std::size_t memory, const Poll& poll) {
-             Core core{{}, {}, source, sink, blocks, directed};
-             for (const auto& [block, need] : vertices) core.vertices.push_back({block, need});
-             for (const auto& [tail, head, block, both] : links)
-               core.links.push_back({tail, head, block, both});
-             check(core);
-             without_gil([&] { new (self) Sweep(core, memory, poll); });
+           [](Elimination* self, const Network& core, std::size_t memory, const Poll& poll) {
+             without_gil([&] { new (self) Elimination(core, memory, poll); });
            })
+      .def("record", &Elimination::record, WithoutGil())
+      .def_prop_ro("work", &Elimination::work);
+  nb::class_<Sweep, Part>(module, "Sweep")
+      .def(
+          "__init__",
+          [](Sweep* self, const Network& core, std::size_t memory, double rival, const Poll& poll) {
+            without_gil([&] { new (self) Sweep(core, memory, rival, poll); });
+          })
       .def("record", &Sweep::record, WithoutGil())
       .def("truncated",
            [](Sweep& self, std::size_t most, const Guide& guide, const Poll& poll) {

@@ -344,7 +344,7 @@ class Search {
 
 }  // namespace
 
-Plan plan(const Core& core, const Poll& poll) {
+Plan plan(const Network& core, double rival, const Poll& poll) {
   const Graph graph = graph_of(core);
   Pulse pulse(poll);
   std::mt19937_64 random;
@@ -355,7 +355,8 @@ Plan plan(const Core& core, const Poll& poll) {
     steps += 20.0 * core.links.size();
     try {
       Plan plan{schedule(core, order), nullptr};
-      plan.frontier = (core.directed ? directed_frontier : undirected_frontier)(core, plan.stages);
+      plan.frontier = core.directed ? directed_frontier(core, plan.stages)
+                                    : undirected_frontier(core, plan.stages);
       if (!best.frontier || plan.frontier->work < best.frontier->work) best = std::move(plan);
     } catch (const NoRoom&) {
       // Another order may be narrow enough.
@@ -388,7 +389,7 @@ Plan plan(const Core& core, const Poll& poll) {
     // However wide the frontier, n blocks give no more than 2^n states.
     const double states = std::min(best.frontier ? best.frontier->work : kMostSteps / 2,
                                    std::exp2(std::min(core.blocks, 100)));
-    const double worth = kStepsPerState * states;
+    const double worth = kStepsPerState * std::min(states, rival);
     if (4 * steps > std::min(worth, kMostSteps)) break;
   }
   if (!best.frontier) throw NoRoom("the frontier is too wide");

@@ -12,6 +12,7 @@ struct Plan {
 
 // The cheapest plan found. The search grows with the cost of the sweep that it would save, and
 // depends on no clock, so one core always gets one plan. Throws NoRoom if none is narrow enough.
-Plan plan(const Core& core, const Poll& poll);
+// Another method would cost as much as `rival` states, so no more than that can be saved.
+Plan plan(const Network& core, double rival, const Poll& poll);
 
 }  // namespace rbd

@@ -24,8 +24,8 @@ void give_back_memory() {
 
 }  // namespace
 
-Sweep::Sweep(const Core& core, std::size_t memory, const Poll& poll)
-    : Sweep(std::make_shared<Plan>(plan(core, poll)), core.blocks, memory) {}
+Sweep::Sweep(const Network& core, std::size_t memory, double rival, const Poll& poll)
+    : Sweep(std::make_shared<Plan>(plan(core, rival, poll)), core.blocks, memory) {}
 
 void Sweep::append(Level level) {
   bytes_ += level.targets.size() * sizeof(Target);

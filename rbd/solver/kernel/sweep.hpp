@@ -10,8 +10,8 @@ namespace rbd {
 
 class Sweep final : public Part {
  public:
-  // Finds the order. Work on it never holds more than about `memory` bytes.
-  Sweep(const Core& core, std::size_t memory, const Poll& poll);
+  // Finds the order, as `plan` does. Work on it never holds more than about `memory` bytes.
+  Sweep(const Network& core, std::size_t memory, double rival, const Poll& poll);
 
   // Keeps every level. Returns false if they fill half the memory first: `evaluate` then takes up
   // the work where it stopped, and from then on sweeps afresh for each new input.

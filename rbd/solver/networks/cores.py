@@ -17,8 +17,10 @@ from rbd.solver.logic_method import LogicMethod
 from rbd.solver.minimising import Minimiser
 from rbd.solver.networks.as_gates import Gated
 from rbd.solver.networks.factoring import Factoring
-from rbd.solver.networks.network import PERFECT, SINK, SOURCE, Core, Network, Shape
+from rbd.solver.networks.network import Core, Network, Shape
 from rbd.solver.networks.reduction import Reduction
+from rbd.solver.networks.terminals import undirected
+from rbd.solver.networks.widths import Widths, has_shared_blocks
 from rbd.solver.steps import InKernel, Record, Remainder, Split
 
 # Evaluates a program for the cases that are likely to be asked for: [output, case, (P, Q, f)].
@@ -46,9 +48,9 @@ class Cores(Reduction):
         """Without `measure`, a core whose levels do not fit in memory counts as unfinished."""
         super().__init__(circuit)
         self.budget, self.until = budget, until
-        self.sweeps: dict[Shape, kernel.Sweep] = {}  # finished or not
         self._method, self._measure = method, measure
-        self._finished: set[Shape] = set()
+        self._widths: dict[Shape, Widths] = {}
+        self._parts: dict[Shape, kernel.Part | None] = {}  # None where it was not finished
         self._templates: dict[Shape, _Template] = {}
         self._minimiser = Minimiser()
         self._allowance = _ALLOWANCE
@@ -88,16 +90,16 @@ class Cores(Reduction):
             if self._method == "factoring":
                 return self._factor(core)
             if self._method == "logic":
-                poll = self.budget.poll(f"expanding a core of {counted(len(core.blocks), 'block')}", self.until)
+                poll = self._poll("expanding", core)
                 return LogicMethod(self.circuit, core.blocks, self._minimiser, poll).of_core(core)
-            node = self._as_logic(core) if core.shape not in self._finished else None
-            return self._sweep(core) if node is None else node
+            node = self._as_logic(core) if self._parts.get(core.shape) is None else None
+            return self._in_kernel(core) if node is None else node
 
     def _as_logic(self, core: Core) -> Node | None:
         """Shared blocks and voters widen a sweep. Gates get a short try, and a long one if the sweep is dear."""
-        vertices, edges = core.shape
-        places = sum(block != PERFECT for block, _ in vertices) + sum(edge[2] != PERFECT for edge in edges)
-        if places == len(core.blocks) and all(need == 1 for _, need in vertices):
+        if not has_shared_blocks(core) and (
+            all(need == 1 for _, need in core.shape.vertices) or undirected(core.shape)
+        ):
             return None
         logic = Logic(self.circuit)
         if (root := Gated(*core.placed(), logic).as_literal()) is None:
@@ -119,7 +121,7 @@ class Cores(Reduction):
         return logic.node(root) if root >= 0 else None
 
     def _factor(self, core: Core) -> Node:
-        poll = self.budget.poll(f"factoring a core of {counted(len(core.blocks), 'block')}", self.until)
+        poll = self._poll("factoring", core)
         edges = 0
 
         def tick(remainder: Core) -> None:
@@ -131,41 +133,46 @@ class Cores(Reduction):
 
         return Factoring(self.circuit, tick).solve_core(core)
 
+    def _poll(self, doing: str, core: Core) -> Poll:
+        return self.budget.poll(f"{doing} a core of {counted(len(core.blocks), 'block')}", self.until)
+
+    def _widths_of(self, core: Core) -> Widths:
+        if core.shape not in self._widths:
+            memory = max(self.budget.memory - self.held, 0)
+            self._widths[core.shape] = Widths(core, memory, self.until, self._poll("ordering", core))
+        return self._widths[core.shape]
+
     def plan(self, core: Core) -> kernel.Sweep:
         """The core's sweep, with its order chosen."""
-        if core.shape not in self.sweeps:
-            vertices, edges = core.shape
-            one_way = any(not two_way and min(u, v) > SINK for u, v, _, two_way in edges)
-            directed = one_way or any(need > 1 for _, need in vertices)
-            poll = self.budget.poll(f"ordering a core of {counted(len(core.blocks), 'block')}", self.until)
-            memory = max(self.budget.memory - self.held, 0)
-            self.sweeps[core.shape] = kernel.Sweep(
-                vertices, edges, SOURCE, SINK, len(core.blocks), directed, memory, poll
-            )
-        return self.sweeps[core.shape]
+        return self._widths_of(core).sweep(self._poll("ordering", core))
 
-    def _sweep(self, core: Core) -> Node:
-        if core.shape in self.sweeps and core.shape not in self._finished:
-            raise Exhausted("time")  # it has been tried
+    def _in_kernel(self, core: Core) -> Node:
+        if (part := self._parts.get(core.shape)) is None:
+            if core.shape in self._parts:
+                raise Exhausted("time")  # it has been tried
+            self._parts[core.shape] = None
+            part = self._widths_of(core).narrower(self._poll("solving", core)) or self._swept(core)
+            self._parts[core.shape] = part
+            self.held += part.bytes
+        node = self.circuit.core(part, core.blocks)
+        self.circuit.record(node, lambda: InKernel(Remainder(*core.placed())))
+        return node
+
+    def _swept(self, core: Core) -> kernel.Sweep:
         sweep = self.plan(core)
         # The guess at the work may be far too high, so even a hopeless core gets a short try.
         until = self.until if sweep.work < _HOPELESS else min(self.until, time.monotonic() + self.budget.seconds / 5)
         poll = self.budget.poll(f"solving a core of {counted(len(core.blocks), 'block')}", until)
-        node = self.circuit.core(sweep, core.blocks)
-        if core.shape not in self._finished:
-            try:
-                if not sweep.record(poll):
-                    if self._measure is None:
-                        raise Exhausted("memory")
-                    # The numbers flow through the rest, which shows that it fits, and are kept.
-                    self._measure(self.circuit.program([node]), poll)
-            except BaseException:
-                sweep.clear()
-                raise
-            self._finished.add(core.shape)
-            self.held += sweep.bytes
-        self.circuit.record(node, lambda: InKernel(Remainder(*core.placed())))
-        return node
+        try:
+            if not sweep.record(poll):
+                if self._measure is None:
+                    raise Exhausted("memory")
+                # The numbers flow through the rest, which shows that it fits, and are kept.
+                self._measure(self.circuit.program([self.circuit.core(sweep, core.blocks)]), poll)
+        except BaseException:
+            sweep.clear()
+            raise
+        return sweep
 
 
 def _copied(record: Record, new: dict[Node, Node]) -> Split:

@@ -7,6 +7,7 @@ from rbd.solver.networks.modules import replace_modules
 from rbd.solver.networks.network import Core, Network
 from rbd.solver.networks.series_parallel import convolve
 from rbd.solver.networks.splitting import prune, split
+from rbd.solver.networks.terminals import split_among_terminals
 
 _SMALLEST_WITH_MODULE = 9  # edges: a bridge with a bridge for one of its arms
 
@@ -49,6 +50,9 @@ class Reduction(ABC):
                         in_series.append(known)
                     else:
                         pending.append((Network.of(self.circuit, core), seek_modules))
+            elif (apart := split_among_terminals(network)) is not None:
+                in_series += apart[0]
+                pending += [(part, seek_modules) for part in apart[1]]
             elif (known := self.shortcut(cores[0])) is not None:
                 in_series.append(known)
             elif (

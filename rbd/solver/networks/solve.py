@@ -59,7 +59,7 @@ def places_of(
     """A diagram's vertices and edges, with `blocks` numbered in order; and each node's vertex.
 
     `common` holds the common-cause events of a block. They go in series with it: for a node, on
-    every edge that leaves it.
+    every edge that leaves it. More than two terminals get a voter, as `terminals.py` says.
     """
     node_of: dict[str | None, Node] = {name: Circuit.block(i) for i, name in enumerate(blocks)}
     node_of[None] = WORKING
@@ -67,7 +67,12 @@ def places_of(
     nodes = structure.nodes.values()
     vertices = [(WORKING, 1), (WORKING, 1), *((node_of[node.block], node.k or 1) for node in nodes)]
     first, last = vertex[structure.source], vertex[structure.sink]
+    inputs = [vertex[name] for name in structure.terminals[1:]] if structure.others else []
+    if inputs:
+        last = len(vertices)
+        vertices.append((WORKING, len(inputs)))
     edges = [(SOURCE, first, WORKING, False), (last, SINK, WORKING, False)]
+    edges += [(v, last, WORKING, False) for v in inputs]
     for tail, head, block, two_way, _ in structure.edges:
         u, v = vertex[tail], vertex[head]
         if two_way or (v != first and u != last):

@@ -16,7 +16,7 @@ class Section(NamedTuple):
 
 def prune(network: Network) -> list[Section]:
     """Removes the vertices that cannot matter. Returns the sections, or none if there is no path."""
-    live = _reach_forward(network)
+    live = reach_forward(network)
     useful = _reach_backward(network, live) if SINK in live else set()
     sections = _sections(network, useful) if useful else []
     kept = {SOURCE, SINK}
@@ -29,7 +29,7 @@ def prune(network: Network) -> list[Section]:
     return sections
 
 
-def _reach_forward(network: Network) -> set[Vertex]:
+def reach_forward(network: Network) -> set[Vertex]:
     """The vertices that are live when every block works."""
     missing = dict(network.needs)
     live, stack = {SOURCE}, [SOURCE]
@@ -63,10 +63,10 @@ def _reach_backward(network: Network, live: set[Vertex]) -> set[Vertex]:
     return useful
 
 
-def _sections(network: Network, vertices: set[Vertex]) -> list[Section]:
-    """The biconnected components on the way from the source to the sink (Hopcroft and Tarjan).
+def components(network: Network, vertices: set[Vertex]) -> tuple[dict[Vertex, Vertex], dict[Vertex, list[Vertex]]]:
+    """For each of these vertices but the source: its parent, and its biconnected component (Hopcroft and Tarjan).
 
-    Any other component hangs from one vertex. It is live only if that vertex is, and cannot help it.
+    A component is listed without the vertex that it hangs from, which is the parent of its first.
     """
     links = network.links
     depth, low, parent = {SOURCE: 0}, {SOURCE: 0}, {}
@@ -86,10 +86,19 @@ def _sections(network: Network, vertices: set[Vertex]) -> list[Section]:
             stack.pop()
             if stack and low[u] < low[parent[u]]:
                 low[parent[u]] = low[u]
-    component: dict[Vertex, list[Vertex]] = {}  # without the vertex that it hangs from
+    component: dict[Vertex, list[Vertex]] = {}
     for v, u in parent.items():
         component[v] = [] if low[v] >= depth[u] else component[u]
         component[v].append(v)
+    return parent, component
+
+
+def _sections(network: Network, vertices: set[Vertex]) -> list[Section]:
+    """The biconnected components on the way from the source to the sink.
+
+    Any other component hangs from one vertex. It is live only if that vertex is, and cannot help it.
+    """
+    parent, component = components(network, vertices)
     sections, end = [], SINK
     while end != SOURCE:
         start = parent[component[end][0]]
