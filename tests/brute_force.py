@@ -19,6 +19,7 @@ class Case:
     nodes: dict = field(default_factory=dict)  # name: (block or None, k)
     edges: list = field(default_factory=list)  # (tail, head, block or None, two_way)
     data: dict = field(default_factory=dict)  # block: its attributes
+    sinks: list = field(default_factory=lambda: ["out"])  # all must be live
 
     def graph(self):
         graph = nx.MultiDiGraph() if self.directed else nx.MultiGraph()
@@ -61,7 +62,7 @@ class Case:
                 now = live[name] | (works[block] & (votes >= k))
                 changed = changed or (now != live[name]).any()
                 live[name] = now
-        return up, live["out"]
+        return up, np.all([live[name] for name in self.sinks], axis=0)
 
     def unit(self, block, time):
         data = self.data[block]

@@ -111,6 +111,13 @@ def mesh(seed):
     return as_dot(rng.choice([*graphs, generators.node_bridges(2, 0.9), generators.deep(12, 0.9)[0]]))
 
 
+def network(seed):
+    rng = random.Random(seed)
+    data = rng.choice([{"p": 0.9}, {"rate": 1e-3}, {"rate": 1e-3, "mttr": 10}])
+    graph = generators.grid(*[("links", 2), ("nodes", 3), ("directed", 3)][seed % 3], **data)
+    return as_dot(rbd.Diagram(graph, terminals=rng.choice(["all", rng.sample(list(graph), 3)])))
+
+
 def mixed(seed):
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         return as_dot(case_of(seed).build(Path(folder)))
@@ -121,6 +128,7 @@ SOURCES = {
     "plain": lambda seed: as_dot(random_model(seed, rich=False)),
     "rich": lambda seed: as_dot(random_model(seed)),
     "mesh": mesh,
+    "terminals": network,
 }
 
 

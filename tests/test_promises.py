@@ -140,6 +140,7 @@ def test_a_saved_file_opens_whole(path, tmp_path):
         "tree": 0.0910277098856,
         "states": 0.00363989349098,
         "network": 0.020062,
+        "terminals": 0.0442,
         "present": 0.624643176483,
         "causes": 7.6161677857e-7,
     }[path.stem]

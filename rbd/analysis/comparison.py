@@ -147,8 +147,8 @@ def _wiring(structure: Structure) -> dict[str, Mapping[str, Any]]:
         if node.k is not None or node.block not in (None, str(name)):
             found[f"node {name}"] = {"holds": node.block, "k": node.k}
     if structure.others:
-        ends = {"terminals": ", ".join(sorted(map(str, structure.terminals)))}
-        return found | {"the terminals": {"source": structure.source if structure.directed else None, **ends}}
+        many = {"terminals": ", ".join(sorted(map(str, structure.terminals)))}
+        return found | {"the terminals": {"source": structure.source if structure.directed else None, **many}}
     return found | {"the terminals": {"source": structure.source, "sink": structure.sink}}
 
 

@@ -9,8 +9,7 @@ import typer
 from rbd.base.errors import BudgetError, Error
 from rbd.base.version import VERSION
 from rbd.cli import streams
-from rbd.cli.ambiguity import Unambiguous
-from rbd.cli.commands import command_of
+from rbd.cli.summaries import stand_in
 
 _COMMANDS = {  # by the module that has them, in the order of the help
     "solve": "solve",
@@ -46,6 +45,7 @@ _TEST_PLANS = {
     "lifedata.estimates": "life storage trials repair availability",
     "lifedata.plans": "size accept sequential chances",
 }
+_LISTING = ("--help", "--version")  # these end the run before any command starts
 
 
 def application(command: str = "") -> typer.Typer:
@@ -53,19 +53,29 @@ def application(command: str = "") -> typer.Typer:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback()(_options)
     only = {module: command for module, names in _COMMANDS.items() if command in names.split()}
-    _add(app, only or _COMMANDS)
+    listing = command in _LISTING
+    (_list if listing else _add)(app, only or _COMMANDS)
     if not only:
         plans = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-        _add(plans, _TEST_PLANS)
+        _add(plans, {} if listing else _TEST_PLANS)
         app.add_typer(plans, name="test-plan", help="Plan a test, or estimate from its results.")
     return app
 
 
 def _add(app: typer.Typer, commands: dict[str, str]) -> None:
+    from rbd.cli.ambiguity import Unambiguous
+    from rbd.cli.commands import command_of
+
     for module, names in commands.items():
         for name in names.split():
             function = getattr(import_module(f"rbd.cli.{module}"), name.replace("-", "_"))
             app.command(name, cls=Unambiguous, no_args_is_help=True)(command_of(function))
+
+
+def _list(app: typer.Typer, commands: dict[str, str]) -> None:
+    for module, names in commands.items():
+        for name in names.split():
+            app.command(name)(stand_in(f"rbd.cli.{module}", name.replace("-", "_")))
 
 
 def _show_version(wanted: bool) -> None:
@@ -95,7 +105,7 @@ def main() -> None:
     streams.prepare()
     try:
         try:
-            application(*sys.argv[1:2])(prog_name="rbd")
+            application(*sys.argv[1:2] or _LISTING[:1])(prog_name="rbd")
         finally:
             sys.stdout.flush()
     except Error as error:

@@ -13,12 +13,13 @@ from reference.meaning import Part, Plant
 FEATURES = [
     *("graph", "gates", "negation", "groups", "spares", "switches", "standby", "load", "causes", "repair", "crews"),
     *("reserves", "tests", "starting down", "stopping", "other laws", "fixed", "state graphs", "shorts", "units"),
-    *("symbols", "uncertain", "joining", "copying", "arithmetic", "held", "ages"),
+    *("symbols", "uncertain", "joining", "copying", "arithmetic", "held", "ages", "terminals"),
 ]
 # A model with negation is no diagram, and so can be neither joined nor copied.
 PAIRS = {frozenset(pair) for pair in itertools.combinations(FEATURES, 2)}
-PAIRS -= {frozenset(("negation", other)) for other in ("graph", "joining", "copying")}
+PAIRS -= {frozenset(("negation", other)) for other in ("graph", "terminals", "joining", "copying")}
 _NEEDS = {"negation": "gates", "crews": "repair", "reserves": "repair", "starting down": "repair", "copying": "joining"}
+_NEEDS["terminals"] = "graph"
 _MOST_WORLDS = 500  # roughly
 SPREAD = 0.6  # an uncertain value is uniform within this share of its mean
 
@@ -295,6 +296,9 @@ class _Maker:
         voter = rng.choice(row[1:])
         if graph.is_directed() and graph.in_degree(voter) > 1 and rng.random() < 0.4:
             graph.nodes[voter]["k"] = 2
+        if len(row) > 2 and self.has("terminals", 0.8):
+            some = ", ".join(["in", *rng.sample(row[1:], 2)])
+            graph.graph = {"source": "in", "terminals": rng.choice([some, some, "all"])}
         return graph
 
     def tree(self, names, coherent):
@@ -403,7 +407,9 @@ def _logic(graph, prefix):
     if "source" not in graph.graph:
         return event(list(graph)[-1])
     arcs = [(u, v, block(data)) for u, v, data in graph.to_directed().edges(data=True)]
-    return "graph", {name: (block(data), data.get("k", 1)) for name, data in graph.nodes(data=True)}, arcs, "in", "out"
+    nodes = {name: (block(data), data.get("k", 1)) for name, data in graph.nodes(data=True)}
+    sinks = graph.graph.get("terminals", "out")
+    return "graph", nodes, arcs, "in", list(graph) if sinks == "all" else sinks.split(", ")
 
 
 def _dot(graph):

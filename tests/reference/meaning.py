@@ -61,14 +61,14 @@ def works(logic, up):
     match logic:
         case str():
             return up(logic)
-        case ("graph", nodes, arcs, source, sink):  # nodes: {name: (block, k)}; arcs: (tail, head, block)
+        case ("graph", nodes, arcs, source, sinks):  # nodes: {name: (block, k)}; arcs: (tail, head, block)
             live = set()
             for _ in nodes:
                 for name, (block, k) in nodes.items():
                     fed = sum(u in live and v == name and (x is None or up(x)) for u, v, x in arcs)
                     if (name == source or fed >= k) and (block is None or up(block)):
                         live.add(name)
-            return sink in live
+            return live.issuperset(sinks)
         case ("house", occurred):
             return not occurred
         case ("gate", kind, k, k_max, inputs):

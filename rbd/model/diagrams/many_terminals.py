@@ -4,8 +4,7 @@ import csv
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 
 from rbd.base.errors import InputError, closest, did_you_mean, names, quoted
-from rbd.base.names import plain_name
-from rbd.model.diagrams.terminals import PAIRS, Terminals, loose_ends, node_named
+from rbd.model.diagrams.terminals import PAIRS, SPELLINGS, Terminals, loose_ends, node_named
 
 ALL = "all"
 BOTH_GIVEN = "both a sink and terminals are given. Leave the sink out, and name it among the terminals."
@@ -37,16 +36,15 @@ def _matched(
     """The nodes that it names, and the names that are none. They are spelt as freely as the source is."""
     found, unknown = [], []
     spellings: list[dict[str, list[Hashable]]] = []
-    ways = (str, lambda name: plain_name(str(name)).strip().casefold())
     for item in (aliases.get(str(x), x) for x in _items(given)):
         if isinstance(item, Hashable) and item in nodes:
             found.append(item)
             continue
-        for spelt in ways[len(spellings) :]:
+        for spelt in SPELLINGS[len(spellings) :]:
             spellings.append({})
             for node in nodes:
                 spellings[-1].setdefault(spelt(node), []).append(node)
-        alike = (known.get(spelt(item), []) for spelt, known in zip(ways, spellings, strict=True))
+        alike = (known.get(spelt(item), []) for spelt, known in zip(SPELLINGS, spellings, strict=True))
         if same := next((x for x in alike if len(x) == 1), None):
             found += same
         else:

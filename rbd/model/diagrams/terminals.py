@@ -1,12 +1,14 @@
 """Finds the source and the sink of a diagram."""
 
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import NamedTuple
 
 from rbd.base.errors import InputError, did_you_mean, listed, names, quoted
 from rbd.base.names import plain_name
 
 PAIRS = [("in", "out"), ("input", "output"), ("source", "sink"), ("s", "t"), ("start", "end")]
+# As text, where nodes are numbers; and then in any letter case.
+SPELLINGS: tuple[Callable[[object], str], ...] = (str, lambda name: plain_name(str(name)).strip().casefold())
 _REMEDY = "Name them in and out, or set the graph's attributes source and sink."
 
 
@@ -68,7 +70,7 @@ def find_terminals(
 def node_named(role: str, given: object, nodes: Collection[Hashable]) -> Hashable:
     if isinstance(given, Hashable) and given in nodes:
         return given
-    for spelt in (str, lambda name: plain_name(str(name)).strip().casefold()):  # text, where nodes are numbers
+    for spelt in SPELLINGS:
         if len(alike := [node for node in nodes if spelt(node) == spelt(given)]) == 1:
             return alike[0]
     raise InputError(
