@@ -9,7 +9,7 @@ import typer
 from rbd.base.errors import BudgetError, Error
 from rbd.base.version import VERSION
 from rbd.cli import streams
-from rbd.cli.summaries import stand_in
+from rbd.cli.summaries import SUMMARIES
 
 _COMMANDS = {  # by the module that has them, in the order of the help
     "solve": "solve",
@@ -73,9 +73,13 @@ def _add(app: typer.Typer, commands: dict[str, str]) -> None:
 
 
 def _list(app: typer.Typer, commands: dict[str, str]) -> None:
+    """Commands that can be listed, and not run."""
     for module, names in commands.items():
         for name in names.split():
-            app.command(name)(stand_in(f"rbd.cli.{module}", name.replace("-", "_")))
+            if name in SUMMARIES:
+                app.command(name, help=SUMMARIES[name])(lambda: None)
+            else:
+                _add(app, {module: name})
 
 
 def _show_version(wanted: bool) -> None:

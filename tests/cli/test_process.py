@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
+import typer
 from conftest import ROOT
 
-from rbd.cli import main
+from rbd.cli import application, main
+from rbd.cli.summaries import SUMMARIES
 
 MODEL = 'digraph { "Kühler" [p=0.5]; "泵" [p=0.25]; in -> "Kühler" -> "泵" -> out }'
 INTERRUPTED = """
@@ -114,3 +116,16 @@ def test_a_file_that_another_program_holds_open(cli, monkeypatch, dot_file, tmp_
     with monkeypatch.context() as patch:
         patch.setattr(os, "access", lambda *_: False)
         assert "Make it writable" in cli("solve", model, "-o", book).err
+
+
+@pytest.mark.parametrize("option", ["--version", "--help"])
+def test_the_version_and_the_help_load_no_command(python, option):
+    run = python("-X", "importtime", "-m", "rbd", option)
+    assert run.status == 0 and "rbd" in run.out
+    assert "rbd.base.version" in run.err and "numpy" not in run.err, "add the new command to rbd/cli/summaries.py"
+
+
+def test_the_help_lists_each_command_in_its_own_words():
+    commands = typer.main.get_command(application()).commands
+    assert {name: commands[name].get_short_help_str(300) for name in SUMMARIES} == SUMMARIES
+    assert list(typer.main.get_command(application("--help")).commands) == list(commands)

@@ -38,7 +38,7 @@ def test_two_terminals_are_a_source_and_a_sink(read):
 def test_terminals_go_before_the_files_source_and_sink_with_a_note(read):
     model = read(RING.format("source=a; sink=c; terminals=all"))
     assert reliability(model) == approx(ALL)
-    assert any("takes the place of the graph's source and sink" in note for note in model.notes)
+    assert any("takes the place of the graph's source and sink" in note for note in rbd.solve(model).notes)
 
 
 def test_only_listed_terminals_are_spared_the_defaults(read):
@@ -59,7 +59,7 @@ def test_in_a_digraph_they_are_reached_from_the_source(read):
 def test_a_file_may_use_the_word_for_its_own_ends(own, read, tmp_path):
     model = read(RING.format(f"source=a; sink=c; terminals={own}"))
     assert reliability(model) == approx(1 - 0.19**2)
-    assert any("terminals=" in note and "is ignored" in note for note in model.notes)
+    assert any("terminals=" in note and "is ignored" in note for note in rbd.solve(model).notes)
     rbd.save(model, tmp_path / "again.dot")
     again = rbd.load(tmp_path / "again.dot").graph.graph
     assert (again["rbd_format"], again["terminals"]) == (1, own.strip('"'))

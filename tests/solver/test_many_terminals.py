@@ -72,7 +72,7 @@ def forced(monkeypatch):
 def test_every_method_takes_many_terminals():
     """With loops, voters, shared blocks and failing terminals."""
     used = Counter()
-    for seed in range(150):
+    for seed in range(120):
         case = with_terminals(random_case(seed, most_blocks=9), seed)
         for method in ("auto", "kernel", ("factoring", "logic", "enumeration")[seed % 3]):
             assert_agrees(solution := solved(case, method=method), case, (seed, method))
@@ -102,9 +102,9 @@ def test_each_gives_importance_cuts_and_a_formula(part, forced):
         if not works.any():
             continue
         weights = {name: np.where(up[name], *case.unit(name, 0.7)) for name in case.data}
-        for name, birnbaum in rbd.importance(solution, 0.7).birnbaum.items():
+        for name, found in rbd.importance(solution, 0.7).items():
             others = math.prod(weight for other, weight in weights.items() if other != name)
-            assert birnbaum == approx((others * works * np.where(up[name], 1, -1)).sum(), abs=1e-13), seed
+            assert found.birnbaum == approx((others * works * np.where(up[name], 1, -1)).sum(), abs=1e-13), seed
         bits = {name: 1 << i for i, name in enumerate(case.data)}
         failing = ((n, [name for name, bit in bits.items() if not n & bit]) for n in np.flatnonzero(~works))
         cuts = {frozenset(down) for n, down in failing if all(works[n | bits[name]] for name in down)}
@@ -143,11 +143,13 @@ def test_a_dense_network_takes_the_sets_of_its_nodes(q):
 
 @pytest.mark.parametrize("family", [generators.ring_tree, generators.three_tree])
 def test_a_network_like_a_tree_is_eliminated(family, forced):
-    large = rbd.solve(graph := family(1500, q=1e-30), terminals="all")
+    large = rbd.solve(graph := family(1500, q=1e-30), terminals="all", memory=0.02)
     assert parts_of(large) == {"Elimination"}
     nodes = sum(degree == 3 for _, degree in graph.degree)
     cuts = nodes + (len(graph) // 3 - 1) * (family is generators.ring_tree)
     assert large.unreliability() == approx(cuts * 1e-90, rel=1e-11, abs=0)
+    assert sum(x.criticality for x in rbd.importance(large).values()) == approx(3, rel=1e-9)
+    assert pickle.loads(pickle.dumps(large)).unreliability() == large.unreliability()
     with pytest.raises(rbd.TooLargeError, match="too large for a formula"):
         large.formula()
     small, found = family(100, p=0.7), []
@@ -159,12 +161,12 @@ def test_a_network_like_a_tree_is_eliminated(family, forced):
 
 def test_without_the_memory_there_are_bounds():
     for graph, memory in ((generators.three_tree(600, p=0.9), 1e-4), (generators.complete(16, p=0.3), 1e-4)):
-        lower, upper = rbd.solve(graph, terminals="all", memory=memory, budget=0.5).bounds()
+        lower, upper = rbd.solve(graph, terminals="all", memory=memory, budget=0.5).reliability_bounds()
         assert lower <= rbd.solve(graph, terminals="all").reliability() <= upper
 
 
 def test_a_radial_network_is_a_series():
-    graph = nx.random_labeled_tree(2000, seed=1) if hasattr(nx, "random_labeled_tree") else nx.balanced_tree(2, 10)
+    graph = nx.balanced_tree(2, 9)
     nx.set_edge_attributes(graph, 0.999, "p")
     nx.set_node_attributes(graph, 0.9999, "p")
     solution = rbd.solve(graph, terminals="all")

@@ -290,7 +290,8 @@ std::vector<Chance> Elimination::evaluate(const Cases& inputs, bool slopes, Side
 
 // Backwards through the tape, from the smaller of P and Q. That gives its value with each block
 // working, and with it failed.
-std::vector<double> Elimination::derivatives(const std::vector<Chance>& blocks, const Poll& poll) {
+std::vector<double> Elimination::gradient(const std::vector<Chance>& blocks, std::size_t,
+                                          const Poll& poll) {
   Pulse pulse(poll);
   std::vector<Sides<Mass<1, false>>> sides;
   for (const Chance& block : blocks) sides.push_back({{{block.p}}, {{block.q}}});

@@ -31,7 +31,8 @@ class Elimination final : public Summed {
   void record(const Poll& poll);
 
   std::vector<Chance> evaluate(const Cases& inputs, bool slopes, Side, const Poll& poll) override;
-  std::vector<double> derivatives(const std::vector<Chance>& blocks, const Poll& poll) override;
+  std::vector<double> gradient(const std::vector<Chance>& blocks, std::size_t,
+                               const Poll& poll) override;
   std::size_t bytes() const override { return tape_.products.size() * sizeof(Product); }
 
  private:

@@ -15,6 +15,7 @@
 #include "bdd.hpp"
 #include "checks.hpp"
 #include "elimination.hpp"
+#include "race.hpp"
 #include "subsets.hpp"
 #include "sweep.hpp"
 
@@ -92,8 +93,18 @@ void bind_parts(nb::module_& module) {
         core.check_terminals();
         new (self) Network(std::move(core));
       });
-  nb::class_<Subsets, Part>(module, "Subsets").def(nb::init<Network, std::size_t>());
-  nb::class_<Elimination, Part>(module, "Elimination")
+  nb::class_<Summed, Part>(module, "Summed").def_prop_ro("network", [](const Summed& self) {
+    const Network& core = self.network();
+    nb::list vertices, links;
+    for (const Vertex& x : core.vertices) vertices.append(nb::make_tuple(x.block, x.need));
+    for (const Link& x : core.links)
+      links.append(nb::make_tuple(x.tail, x.head, x.block, x.two_way));
+    std::vector<int> terminals{core.source, core.sink};
+    terminals.insert(terminals.end(), core.others.begin(), core.others.end());
+    return nb::make_tuple(vertices, links, terminals, core.blocks, core.directed);
+  });
+  nb::class_<Subsets, Summed>(module, "Subsets").def(nb::init<Network, std::size_t>());
+  nb::class_<Elimination, Summed>(module, "Elimination")
       .def("__init__",
            [](Elimination* self, const Network& core, std::size_t memory, const Poll& poll) {
              without_gil([&] { new (self) Elimination(core, memory, poll); });
@@ -123,6 +134,27 @@ struct Logic {
 };
 
 void bind_logic(nb::module_& module) {
+  nb::enum_<Entrants>(module, "Entrants")
+      .value("ALL", Entrants::kAll)
+      .value("DIAGRAMS", Entrants::kDiagrams)
+      .value("SEARCH", Entrants::kSearch);
+  nb::class_<Searched, Part>(module, "Searched")
+      .def_prop_ro("gates",
+                   [](const Searched& self) {
+                     std::vector<std::pair<int, std::vector<Literal>>> gates;
+                     for (const Gates::Gate& gate : self.logic().gates)
+                       gates.emplace_back(gate.need, gate.inputs);
+                     return std::tuple(self.logic().blocks, gates, self.logic().root);
+                   })
+      .def("shortest", [](const Searched& self, const std::vector<std::vector<double>>& lengths,
+                          bool to_works, const Poll& poll) {
+        for (const std::vector<double>& own : lengths)
+          require(own.size() == 2 * self.blocks(), "two lengths for each block");
+        Products::Factor root = 0;
+        auto rows =
+            without_gil([&] { return self.products().shortest(lengths, to_works, root, poll); });
+        return std::pair(std::move(rows), root);
+      });
   nb::class_<Logic>(module, "Logic")
       .def("__init__",
            [](Logic* self, int blocks, std::vector<std::pair<int, std::vector<Literal>>> gates,
@@ -133,9 +165,10 @@ void bind_logic(nb::module_& module) {
              new (self) Logic{std::move(given), {}};
            })
       .def("solve",
-           [](Logic& self, double most_steps, std::size_t memory, const Poll& poll) {
+           [](Logic& self, Entrants entrants, double most_steps, std::size_t memory,
+              const Poll& poll) {
              return without_gil(
-                 [&] { return race(self.gates, most_steps, memory, self.order, poll); });
+                 [&] { return race(self.gates, entrants, most_steps, memory, self.order, poll); });
            })
       .def("truncated", [](Logic& self, double cutoff, const Guide& guide, std::size_t memory,
                            const Poll& poll) {

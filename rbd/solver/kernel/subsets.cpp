@@ -130,7 +130,8 @@ std::vector<Chance> Subsets::evaluate(const Cases& inputs, bool slopes, Side, co
 }
 
 // Where one block alone has a density, and that is 1, the core's density is the derivative.
-std::vector<double> Subsets::derivatives(const std::vector<Chance>& blocks, const Poll& poll) {
+std::vector<double> Subsets::gradient(const std::vector<Chance>& blocks, std::size_t,
+                                      const Poll& poll) {
   Cases cases(this->blocks(), blocks);
   for (std::size_t b = 0; b < cases.size(); ++b) {
     for (std::size_t i = 0; i < blocks.size(); ++i) cases[b][i].f = i == b;

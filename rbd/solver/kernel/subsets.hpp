@@ -12,7 +12,8 @@ class Subsets final : public Summed {
   Subsets(Network network, std::size_t memory);
 
   std::vector<Chance> evaluate(const Cases& inputs, bool slopes, Side, const Poll& poll) override;
-  std::vector<double> derivatives(const std::vector<Chance>& blocks, const Poll& poll) override;
+  std::vector<double> gradient(const std::vector<Chance>& blocks, std::size_t,
+                               const Poll& poll) override;
   std::size_t bytes() const override { return 0; }
 
  private:

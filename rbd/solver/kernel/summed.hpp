@@ -13,9 +13,7 @@ class Summed : public Part {
   const Decisions& decisions(std::size_t most, const Poll& poll) override;
   std::size_t blocks() const override { return network_.blocks; }
   bool exact() const override { return true; }
-
-  // The derivative of P by each block's p.
-  virtual std::vector<double> derivatives(const std::vector<Chance>& blocks, const Poll& poll) = 0;
+  const Network& network() const { return network_; }
 
  protected:
   using Cases = std::vector<std::vector<Chance>>;
