@@ -1,15 +1,17 @@
 """The `rbd` command: parses arguments, calls the library, prints."""
 
+import os
+import shutil
 import sys
 from importlib import import_module
-from typing import Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from rbd.base.errors import BudgetError, Error
 from rbd.base.version import VERSION
 from rbd.cli import streams
-from rbd.cli.summaries import SUMMARIES
+
+if TYPE_CHECKING:
+    import typer
 
 _COMMANDS = {  # by the module that has them, in the order of the help
     "solve": "solve",
@@ -45,24 +47,26 @@ _TEST_PLANS = {
     "lifedata.estimates": "life storage trials repair availability",
     "lifedata.plans": "size accept sequential chances",
 }
-_LISTING = ("--help", "--version")  # these end the run before any command starts
 
 
-def application(command: str = "") -> typer.Typer:
+def application(command: str = "") -> "typer.Typer":
     """With that command alone, if it is one: to load them all takes longer than to solve most models."""
+    import typer
+
+    from rbd.cli.root import root
+
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-    app.callback()(_options)
+    app.callback()(root)
     only = {module: command for module, names in _COMMANDS.items() if command in names.split()}
-    listing = command in _LISTING
-    (_list if listing else _add)(app, only or _COMMANDS)
+    _add(app, only or _COMMANDS)
     if not only:
         plans = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-        _add(plans, {} if listing else _TEST_PLANS)
+        _add(plans, _TEST_PLANS)
         app.add_typer(plans, name="test-plan", help="Plan a test, or estimate from its results.")
     return app
 
 
-def _add(app: typer.Typer, commands: dict[str, str]) -> None:
+def _add(app: "typer.Typer", commands: dict[str, str]) -> None:
     from rbd.cli.ambiguity import Unambiguous
     from rbd.cli.commands import command_of
 
@@ -72,36 +76,15 @@ def _add(app: typer.Typer, commands: dict[str, str]) -> None:
             app.command(name, cls=Unambiguous, no_args_is_help=True)(command_of(function))
 
 
-def _list(app: typer.Typer, commands: dict[str, str]) -> None:
-    """Commands that can be listed, and not run."""
-    for module, names in commands.items():
-        for name in names.split():
-            if name in SUMMARIES:
-                app.command(name, help=SUMMARIES[name])(lambda: None)
-            else:
-                _add(app, {module: name})
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"rbd {VERSION}")
-        raise typer.Exit
-
-
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version.")
-    ] = False,
-) -> None:
-    """Reliability block diagrams and fault trees: the exact formula, the numbers and the drawing.
-
-    \b
-    A model is an Open-PSA, GraphML, GML or JSON file, an edge list, or a DOT file such as:
-      digraph { node [rate="1e-4"]; in -> motor -> {pump_a pump_b} -> out }
-
-    Results go to standard output, and notes to standard error. The exit status is 0 when done,
-    2 for bad input, 3 when only bounds were reached, and 4 when a requirement is not certain to hold.
-    """
+def _ready_answer(arguments: list[str]) -> str | None:
+    """The version, and the help at its usual width: to load the commands, or even typer, takes far longer."""
+    if arguments == ["--version"]:
+        return f"rbd {VERSION}\n"
+    if arguments != ["--help"] or shutil.get_terminal_size().columns < 80:
+        return None
+    with open(os.path.join(os.path.dirname(__file__), "help.txt"), encoding="utf-8") as file:
+        text = file.read()
+    return text if all(f"\n  {name} " in text for names in _COMMANDS.values() for name in names.split()) else None
 
 
 def main() -> None:
@@ -109,7 +92,10 @@ def main() -> None:
     streams.prepare()
     try:
         try:
-            application(*sys.argv[1:2] or _LISTING[:1])(prog_name="rbd")
+            if (ready := _ready_answer(sys.argv[1:])) is not None:
+                sys.stdout.write(ready)
+                sys.exit(0)
+            application(*sys.argv[1:2])(prog_name="rbd")
         finally:
             sys.stdout.flush()
     except Error as error:

@@ -1,7 +1,7 @@
 """Block diagrams beside the peers. Prints the tables of docs/performance.md.
 
 pip install -e ".[benchmark]"
-python tests/benchmarks/diagrams.py [peers] [large] [formula] [figures] [logic] [scaling]
+python tests/benchmarks/diagrams.py [peers] [terminals] [narrow] [large] [formula] [figures] [logic] [scaling]
 """
 
 import sys
@@ -17,10 +17,10 @@ from harness import agree, measure, row, table
 NETWORKS = Path(__file__).parents[3] / "shared" / "data" / "networks"
 
 
-def ours(graph):
+def ours(graph, terminals=None):
     import rbd
 
-    return lambda: rbd.solve(graph).reliability()
+    return lambda: rbd.solve(graph, terminals=terminals).reliability()
 
 
 def repyability(graph):
@@ -40,14 +40,14 @@ def repyability(graph):
     return work
 
 
-def graphillion(graph):
+def graphillion(graph, terminals=None):
     from graphillion import GraphSet
 
     def work():
         # Its default order runs out of memory on the grid; this is the best of those it offers.
         GraphSet.set_universe(list(graph.edges), traversal="bfs", source=graph.graph["source"])
         chances = {(u, v): p for u, v, p in graph.edges(data="p")}
-        return GraphSet.reliability(chances, [graph.graph["source"], graph.graph["sink"]])
+        return GraphSet.reliability(chances, list(graph) if terminals else [graph.graph["source"], graph.graph["sink"]])
 
     return work
 
@@ -66,6 +66,41 @@ def peers():
             agree(result.value, expected)
         ratio = results[2].seconds / results[0].seconds
         row(name, results[0], results[1], f"{peer.__name__} {results[2]}", f"{ratio:.1f}")
+
+
+def terminals():
+    import rbd
+
+    table("All terminals", "rbd", "rbd, shuffled", "Graphillion", "Ratio")
+    work = {"10 x 10 grid": generators.grid("links", 10)}
+    if (file := NETWORKS / "germany50.dot").exists():
+        read = rbd.load(file)
+        work[file.stem] = nx.Graph(source=read.source, sink=read.sink)
+        work[file.stem].add_edges_from(read.graph.edges(), p=0.9)
+    for name, graph in work.items():
+        runs = [(ours, graph), (ours, generators.shuffled(graph, 1)), (graphillion, graph)]
+        results = [measure(*run, "all") for run in runs]
+        for result in results:
+            agree(result.value, results[2].value)
+        row(name, *results, f"{results[2].seconds / results[0].seconds:.1f}")
+
+
+def narrow():
+    """Graphillion is tried on the smallest of each family, since it would fill the memory on the others."""
+    table("Like a tree, or dense", "rbd", "rbd, shuffled", "Peak memory", "Graphillion")
+    for name, family, sizes in [
+        ("a tree of 3-rings, {:,} links", generators.ring_tree, (100, 2500, 10_000, 40_000)),
+        ("a random 3-tree, {:,} links", generators.three_tree, (100, 2500, 10_000, 40_000)),
+        ("the complete graph of {} nodes", generators.complete, (12, 16, 18)),
+    ]:
+        for size in sizes:
+            graph = family(size, p=0.9)
+            result, shuffled = measure(ours, graph), measure(ours, generators.shuffled(graph, 1))
+            peer = measure(graphillion, graph, repeats=1, limit=10) if size == sizes[0] else None
+            for other in filter(None, (shuffled, peer)):
+                agree(other.value, result.value)
+            said = peer or ("over 10 s" if size == sizes[0] else "not tried")
+            row(name.format(size), result, shuffled, f"{result.mebibytes:.0f} MiB", said)
 
 
 def large():
@@ -219,6 +254,6 @@ def scaling():
 
 
 if __name__ == "__main__":
-    for part in (peers, large, formula, figures, logic, scaling):
+    for part in (peers, terminals, narrow, large, formula, figures, logic, scaling):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             part()

@@ -7,11 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 from conftest import ROOT
 
-from rbd.cli import application, main
-from rbd.cli.summaries import SUMMARIES
+from rbd.cli import main
 
 MODEL = 'digraph { "Kühler" [p=0.5]; "泵" [p=0.25]; in -> "Kühler" -> "泵" -> out }'
 INTERRUPTED = """
@@ -120,12 +118,13 @@ def test_a_file_that_another_program_holds_open(cli, monkeypatch, dot_file, tmp_
 
 @pytest.mark.parametrize("option", ["--version", "--help"])
 def test_the_version_and_the_help_load_no_command(python, option):
-    run = python("-X", "importtime", "-m", "rbd", option)
+    run = python("-X", "importtime", "-m", "rbd", option, env=os.environ | {"COLUMNS": "80"})
     assert run.status == 0 and "rbd" in run.out
-    assert "rbd.base.version" in run.err and "numpy" not in run.err, "add the new command to rbd/cli/summaries.py"
+    assert "rbd.base.version" in run.err and "numpy" not in run.err and "typer" not in run.err
 
 
-def test_the_help_lists_each_command_in_its_own_words():
-    commands = typer.main.get_command(application()).commands
-    assert {name: commands[name].get_short_help_str(300) for name in SUMMARIES} == SUMMARIES
-    assert list(typer.main.get_command(application("--help")).commands) == list(commands)
+def test_the_stored_help_is_the_real_one(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    stored = (ROOT / "rbd" / "cli" / "help.txt").read_text(encoding="utf-8")
+    remedy = "run: COLUMNS=80 python -m rbd --help --help > rbd/cli/help.txt"
+    assert stored.split() == cli("--help", "--help").out.split(), remedy

@@ -122,5 +122,6 @@ def test_each_sink_gets_its_own_row(dot_file, cli):
         assert row == alone["results"][0] and own == {key: alone[key] for key in own}
         assert (verdict["sink"], verdict["holds"]) == (row["sink"], row["sink"] == "near")
     assert run.status == 4
+    assert any(note.startswith('For the sink "near": On no path') for note in run.json["notes"])
     assert 'from "in" to each of "near" and "far"' in cli("solve", path, *sinks).out
     assert "takes one" in cli("cuts", path, *sinks).err

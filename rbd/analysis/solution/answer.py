@@ -12,7 +12,7 @@ from rbd.analysis.results import sink_of
 from rbd.analysis.solution import life, repair
 from rbd.analysis.solution.view import Q, View
 from rbd.base.budget import Budget
-from rbd.base.errors import Error, InputError
+from rbd.base.errors import Error, InputError, quoted
 from rbd.base.result import Data, rows_of
 from rbd.base.values import Domain, number_of, quantity_of
 from rbd.dependence.derived_laws import NoMethod
@@ -39,10 +39,17 @@ def answer_for(views: Sequence[View], time: Any, levels: Any, mission: Any, requ
     return answer | {"requirements": verdicts_on(views, require, times)}
 
 
+def _told_of(view: View, note: str, views: Sequence[View]) -> str:
+    """A note that does not hold for every sink says for which it does."""
+    if (sink := sink_of(view.model)) is None or all(note in other.notes for other in views):
+        return note
+    return f"For the sink {quoted(sink)}: {note}"
+
+
 class _Answer:
     def __init__(self, views: Sequence[View], budget: Budget, mission: float | None) -> None:
         self._views, self._budget, self._mission = views, budget, mission
-        self._notes = [note for view in views for note in view.notes]
+        self._notes = [_told_of(view, note, views) for view in views for note in view.notes]
         self._errors: list[Error] = []
 
     @contextmanager

@@ -14,7 +14,7 @@
 // That changes no outcome, and makes states equal that differ only in what cannot matter.
 #include <array>
 #include <cmath>
-#include <map>
+#include <utility>
 
 #include "frontier.hpp"
 
@@ -28,6 +28,9 @@ constexpr int kRows = 64;
 constexpr int kLive = 0;
 constexpr int row_register(int row) { return 1 + row; }
 constexpr int count_register(int row_register) { return row_register + kRows; }
+
+// All ones if any bit is set. Without a comparison, so that loops vectorise on every processor.
+constexpr Word if_any(Word bits) { return Word{0} - ((bits | (Word{0} - bits)) >> 63); }
 
 struct Arc {
   int tail, head;
@@ -133,7 +136,7 @@ class Compiler {
   }
 
   Part compile(const Stage& stage) {
-    part_.steps.clear();
+    part_.steps.reserve(8);
     for (const Event& event : stage.events) {
       if (event.kind == Event::kVertex) {
         enter(event.index, event.guard);
@@ -149,7 +152,10 @@ class Compiler {
       part_.layout.add(at_[v].row, columns_.used());
       if (is_voter(v)) part_.layout.add(count_register(at_[v].row), core_.vertices[v].need);
     }
-    return part_;
+    auto steps = std::exchange(part_.steps, {});
+    Part part = part_;
+    part.steps = std::move(steps);
+    return part;
   }
 
   Width width(const Stage& stage) const {
@@ -169,6 +175,7 @@ class Compiler {
     int row = kNone, column = kNone;
     std::vector<Arc> arcs;     // out, in order; the last `outputs` are not laid
     std::vector<Word> covers;  // as last emitted
+    Word wired = 0;            // within `imply`: the columns with a wire to it still to be laid
 
     bool leads_on() const { return outputs < static_cast<int>(arcs.size()); }
   };
@@ -181,6 +188,7 @@ class Compiler {
 
   std::vector<int> open_rows() const {
     std::vector<int> rows;
+    rows.reserve(entries_.size());
     for (int v : entries_) rows.push_back(at_[v].row);
     return rows;
   }
@@ -252,27 +260,31 @@ class Compiler {
 
   void imply() {
     constexpr int kMostArcs = 8;  // of one vertex, that are looked at
-    std::map<int, Word> wired;    // for a vertex, the columns with a wire to it still to be laid
-    for (int v : exits_) {
-      const Place& place = at_[v];
-      const auto first = place.arcs.end() - place.outputs;
-      for (auto arc = first; arc != first + std::min(place.outputs, kMostArcs); ++arc) {
-        if (arc->wire) wired[arc->head] |= bit(place.column);
+    const auto each_wire = [&](auto act) {
+      for (int v : exits_) {
+        const Place& place = at_[v];
+        const auto first = place.arcs.end() - place.outputs;
+        for (auto arc = first; arc != first + std::min(place.outputs, kMostArcs); ++arc) {
+          if (arc->wire) act(at_[arc->head].wired, bit(place.column));
+        }
       }
-    }
+    };
+    each_wire([](Word& wired, Word column) { wired |= column; });
+    std::vector<Word> covers;
     for (int v : exits_) {
       Place& place = at_[v];
       if (place.outputs > kMostArcs) continue;
-      std::vector<Word> covers;
+      covers.clear();
       for (auto arc = place.arcs.end() - place.outputs; arc != place.arcs.end(); ++arc) {
-        covers.push_back(wired[arc->head] & ~bit(place.column));
+        covers.push_back(at_[arc->head].wired & ~bit(place.column));
       }
       if (std::count(covers.begin(), covers.end(), Word{0})) covers.clear();
       if (covers != place.covers && !covers.empty()) {
         emit(Step::kImply, kNone, bit(place.column)).covers = covers;
       }
-      place.covers = std::move(covers);
+      place.covers = covers;
     }
+    each_wire([](Word& wired, Word) { wired = 0; });
   }
 
   void close_rows() {
@@ -298,6 +310,7 @@ class Directed final : public Frontier {
  public:
   Directed(const Core& core, const Schedule& stages) : parts_(1) {
     parts_[0].layout.add(kLive, 0);
+    parts_.reserve(1 + stages.size());
     Compiler compiler(core, stages);
     for (const Stage& stage : stages) {
       parts_.push_back(compiler.compile(stage));
@@ -346,6 +359,15 @@ class Directed final : public Frontier {
       }
       case Step::kArc:
       case Step::kPort: {
+        if (step.kind == Step::kArc && step.rows.size() == 1 && step.guard.kind == Guard::kAlways) {
+          // The usual case with the flow: the head's row is the only one.
+          Register& row = registers_[step.target];
+          batch.where({}, [&](std::size_t i) {
+            live[i] |= row[i] & if_any(live[i] & column);
+            row[i] &= ~live[i];
+          });
+          break;
+        }
         Register gain;
         if (step.kind == Step::kArc) {
           std::copy_n(registers_[step.target].begin(), batch.size, gain.begin());
@@ -353,7 +375,7 @@ class Directed final : public Frontier {
           std::fill_n(gain.begin(), batch.size, step.port);
         }
         const auto gained = [&](Word set, std::size_t i) {
-          return set | (gain[i] & (Word{0} - ((set & column) != 0)));
+          return set | (gain[i] & if_any(set & column));
         };
         batch.where(step.guard, [&](std::size_t i) { live[i] = gained(live[i], i); });
         for (int r : step.rows) {
@@ -369,7 +391,7 @@ class Directed final : public Frontier {
         Register implied;
         std::fill_n(implied.begin(), batch.size, column);
         for (const Word cover : step.covers) {
-          batch.where({}, [&](std::size_t i) { implied[i] &= Word{0} - ((live[i] & cover) != 0); });
+          batch.where({}, [&](std::size_t i) { implied[i] &= if_any(live[i] & cover); });
         }
         batch.where({}, [&](std::size_t i) { live[i] |= implied[i]; });
         for (int r : step.rows) {

@@ -22,7 +22,7 @@ const Decisions& Summed::decisions(std::size_t most, const Poll& poll) {
         std::min<double>(memory_, std::max(kLeastMemory, kBytesPerEntry * most)));
     if (memory <= too_little_) throw NoRoom("too many branches");
     try {
-      auto sweep = std::make_unique<Sweep>(network_, memory, kHopeless, poll);
+      auto sweep = std::make_unique<Sweep>(network_, memory, memory / (2.0 * sizeof(Target)), poll);
       if (sweep->work() > kHopeless || !sweep->record(poll)) throw NoRoom("too many branches");
       sweep_ = std::move(sweep);
     } catch (const NoRoom&) {
