@@ -40,6 +40,7 @@ nav:
   - Models:
       - python.md
       - dot.md
+      - networks.md
       - fault-trees.md
       - redundancy.md
       - repair.md
