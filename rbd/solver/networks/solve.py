@@ -30,7 +30,7 @@ class Solved:
     ran_out: str | None  # as in `Exhausted`, if the circuit holds only bounds
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """The kernel's parts travel as decision diagrams. What the search has solved is solved again."""
+        """The kernel's parts travel as decision diagrams. What was solved without one is solved again."""
         circuit = self.circuit.copy()
         used = {circuit.gates[x][:2] for x in circuit.below([self.root, *(self.circuit.steps or ())])}
         try:
@@ -49,6 +49,8 @@ def _packed(part: kernel.Part) -> tuple[Any, tuple[Any, ...]]:
         return _searched, part.gates
     if isinstance(part, kernel.Summed):
         return _summed, (isinstance(part, kernel.Subsets), *part.network)
+    if isinstance(part, kernel.Flagged):
+        return _flagged, ([flag.value for flag in part.flags], *part.gates)
     return _decisions, (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
 
 
@@ -62,6 +64,10 @@ def _summed(by_subsets: bool, *network: Any) -> kernel.Part:
     part = kernel.Elimination(kernel.Network(*network), memory_allowed(), pulse)
     part.record(pulse)
     return part
+
+
+def _flagged(flags: list[int], *gates: Any) -> kernel.Part:
+    return kernel.Logic(*gates).flagged(list(map(kernel.Flag, flags)), memory_allowed(), pulse)
 
 
 def _decisions(*diagram: Any) -> kernel.Part:
