@@ -87,7 +87,7 @@ def terminals():
 
 def narrow():
     """Graphillion is tried on the smallest of each family, since it would fill the memory on the others."""
-    table("Like a tree, or dense", "rbd", "rbd, shuffled", "Peak memory", "Graphillion")
+    table("Like a tree, or dense", "rbd", "rbd, shuffled", "Graphillion")
     for name, family, sizes in [
         ("a tree of 3-rings, {:,} links", generators.ring_tree, (100, 2500, 10_000, 40_000)),
         ("a random 3-tree, {:,} links", generators.three_tree, (100, 2500, 10_000, 40_000)),
@@ -100,7 +100,7 @@ def narrow():
             for other in filter(None, (shuffled, peer)):
                 agree(other.value, result.value)
             said = peer or ("over 10 s" if size == sizes[0] else "not tried")
-            row(name.format(size), result, shuffled, f"{result.mebibytes:.0f} MiB", said)
+            row(name.format(size), result, shuffled, said)
 
 
 def large():

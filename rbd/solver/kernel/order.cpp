@@ -17,6 +17,8 @@ constexpr std::size_t kWidest = 128;    // no state holds a frontier of more ver
 constexpr int kScan = 32;               // neighbours of one vertex that are tried as the next
 constexpr double kMostSteps = 2e8;      // of search, in all
 constexpr double kStepsPerState = 0.1;  // of search, for each state that the sweep may have
+constexpr double kFreeSteps = 2e4;      // of search, which take about a millisecond
+constexpr double kShortSweep = 2e7;     // states
 
 // Numbers of neighbours. `waiting` counts those upstream in another strong component.
 struct Degree {
@@ -362,8 +364,17 @@ Plan plan(const Network& core, double rival, const Poll& poll) {
       // Another order may be narrow enough.
     }
   };
+  // The steps of search that a better order could pay back. However wide the frontier, n blocks
+  // give no more than 2^n states.
+  const auto worth = [&] {
+    const double states = std::min({best.frontier ? best.frontier->work : kMostSteps / 2, rival,
+                                    std::exp2(std::min(core.blocks, 100))});
+    return std::min(kStepsPerState * states, kMostSteps);
+  };
   std::vector<int> hubs;
   const auto search = [&](const std::vector<int>& starts, std::size_t breadth, bool with_the_flow) {
+    const bool is_short = best.frontier && best.frontier->work < kShortSweep;
+    if (is_short && steps > std::max(kStepsPerState * best.frontier->work / 3, kFreeSteps)) return;
     Search search(core, graph, with_the_flow, pulse);
     std::vector<int> order = search.run(hubs, starts, breadth);
     steps += search.steps;
@@ -373,6 +384,7 @@ Plan plan(const Network& core, double rival, const Poll& poll) {
   };
   consider(breadth_first(core, graph));
   for (std::size_t breadth = 1; breadth <= 4096; breadth *= 4) {
+    const double before = best.frontier ? best.frontier->work : 0;
     if (core.directed) search({core.source}, breadth, true);
     search({core.source}, breadth, false);
     search({core.sink}, breadth, false);
@@ -386,11 +398,10 @@ Plan plan(const Network& core, double rival, const Poll& poll) {
       search({}, breadth, false);
     }
     hubs.clear();
-    // However wide the frontier, n blocks give no more than 2^n states.
-    const double states = std::min(best.frontier ? best.frontier->work : kMostSteps / 2,
-                                   std::exp2(std::min(core.blocks, 100)));
-    const double worth = kStepsPerState * std::min(states, rival);
-    if (4 * steps > std::min(worth, kMostSteps)) break;
+    if (4 * steps > worth()) break;
+    // Where the sweep is short anyway, a wider beam is tried only if the last one gained.
+    if (breadth > 1 && before > 0 && before < kShortSweep && best.frontier->work > 0.9 * before)
+      break;
   }
   if (!best.frontier) throw NoRoom("the frontier is too wide");
   return best;
