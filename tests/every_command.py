@@ -115,6 +115,7 @@ def network(seed):
     rng = random.Random(seed)
     data = rng.choice([{"p": 0.9}, {"rate": 1e-3}, {"rate": 1e-3, "mttr": 10}])
     graph = generators.grid(*[("links", 2), ("nodes", 3), ("directed", 3)][seed % 3], **data)
+    graph.add_nodes_from([graph.graph["source"], graph.graph["sink"]], **data)
     return as_dot(rbd.Diagram(graph, terminals=rng.choice(["all", rng.sample(list(graph), 3)])))
 
 
