@@ -16,6 +16,7 @@ try:
         Subsets,
         Summed,
         Sweep,
+        limit_vectors,
         simulate,
         stationary,
     )
@@ -37,6 +38,7 @@ __all__ = [
     "Subsets",
     "Summed",
     "Sweep",
+    "limit_vectors",
     "simulate",
     "stationary",
 ]

@@ -16,6 +16,7 @@
 #include "checks.hpp"
 #include "elimination.hpp"
 #include "flags.hpp"
+#include "slots.hpp"
 #include "subsets.hpp"
 #include "sweep.hpp"
 
@@ -202,6 +203,7 @@ BlockTable table_of(const Circuit& circuit, const Rows& rows, const Matrix& p, c
 }
 
 void bind_circuit(nb::module_& module) {
+  module.def("limit_vectors", &limit_vectors);
   nb::class_<Circuit>(module, "Circuit")
       .def("__init__",
            [](Circuit* self, std::vector<std::tuple<int, int, std::vector<int>>> nodes,
