@@ -10,6 +10,8 @@ _NAME_OF = {"blocks": "block", "block_data": "block", "states": "state", "parame
 
 def table_of(answer: Row) -> tuple[list[str], list[list[Any]]]:
     """The header and the rows. What holds for all rows is repeated in each, and empty columns are left out."""
+    if terminals := answer.get("terminals"):  # one cell, where the source and the sink do not say it all
+        answer = answer | {"terminals": ", ".join(terminals) if len(terminals) > 2 else None}
     rows = _rows({key: value for key, value in answer.items() if key not in _LEFT_OUT})
     filled = {key for row in rows for key, value in row.items() if value is not None}
     header = [key for key in dict.fromkeys(key for row in rows for key in row) if key in filled]

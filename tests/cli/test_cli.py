@@ -28,6 +28,7 @@ def test_solve_as_json(cli):
     assert answer["results"][0] == {
         "time": 1000,
         "top": None,
+        "sink": "out",
         "reliability": p,
         "unreliability": q,
         "availability": p,

@@ -1,5 +1,7 @@
 """How `terminals` is read, saved and shown, and a row for each of several sinks."""
 
+import csv
+
 import generators
 import networkx as nx
 import pytest
@@ -26,6 +28,9 @@ def test_the_attribute_the_argument_and_the_option_agree(read, dot_file, cli):
     answer = cli("solve", path, "--terminals", "a, b, c", "--json").json
     assert (answer["source"], answer["sink"], answer["terminals"]) == (None, None, ["a", "b", "c"])
     assert answer["results"][0]["reliability"] == approx(THREE)
+    cli("solve", path, "--terminals", "a, b, c", "-o", table := path.with_suffix(".csv"))
+    (row,) = csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())
+    assert row["terminals"] == "a, b, c"
     assert "4 blocks between all 4 nodes" in cli("check", path, "--terminals", "all").out
 
 
