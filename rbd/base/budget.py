@@ -11,9 +11,11 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from types import FrameType
 from typing import NamedTuple, TypeAlias
 
 from rbd.base.errors import BudgetError
@@ -121,8 +123,10 @@ def interrupted(task: str) -> Iterator[None]:
         return
     number, ended = getattr(signal, "SIGALRM", signal.SIGTERM), threading.Event()
 
-    def stop(*_: object) -> None:
-        if not ended.is_set():
+    def stop(_: int, frame: FrameType | None) -> None:
+        """A module that is stopped while it is imported stays broken."""
+        importing = any("importlib" in x.f_code.co_filename for x, _ in traceback.walk_stack(frame))
+        if not ended.is_set() and not importing:
             raise Exhausted("time")
 
     def watch() -> None:
