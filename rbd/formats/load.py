@@ -11,6 +11,7 @@ from rbd.base.errors import InputError, quoted
 from rbd.base.units import HOURS, time_unit
 from rbd.formats.dot.reader import read_dot
 from rbd.formats.encodings import decode
+from rbd.formats.first_format import as_it_was_meant
 from rbd.formats.open_psa.reader import read_open_psa
 from rbd.formats.paths import PathLike, is_workbook, read_bytes, shown, without_sheet
 from rbd.formats.xml import Element, parse
@@ -112,14 +113,14 @@ def _read_part(path: PathLike, data: bytes, how: Reading, parts: _Parts) -> None
     parts.notes += notes
     root = parse(text, file) if format == "xml" else None
     if format == "dot":
-        parts.sketches.append(read_dot(text, file))
+        parts.sketches.append(as_it_was_meant(read_dot(text, file)))
     elif root is not None and root.tag.lower() != "graphml":
         parts.trees.append((path, root))
     else:
         from rbd.formats import graph_files
 
         reader = graph_files.read_gml if format == "gml" else graph_files.read_node_link
-        parts.sketches.append(reader(text, file) if root is None else graph_files.read_graphml(root))
+        parts.sketches.append(as_it_was_meant(reader(text, file) if root is None else graph_files.read_graphml(root)))
 
 
 def _format(text: str, path: PathLike) -> str:
