@@ -114,3 +114,17 @@ def test_a_file_that_another_program_holds_open(cli, monkeypatch, dot_file, tmp_
     with monkeypatch.context() as patch:
         patch.setattr(os, "access", lambda *_: False)
         assert "Make it writable" in cli("solve", model, "-o", book).err
+
+
+@pytest.mark.parametrize("option", ["--version", "--help"])
+def test_the_version_and_the_help_load_no_command(python, option):
+    run = python("-X", "importtime", "-m", "rbd", option, env=os.environ | {"COLUMNS": "80"})
+    assert run.status == 0 and "rbd" in run.out
+    assert "rbd.base.version" in run.err and "numpy" not in run.err and "typer" not in run.err
+
+
+def test_the_stored_help_is_the_real_one(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    stored = (ROOT / "rbd" / "cli" / "help.txt").read_text(encoding="utf-8")
+    remedy = "run: COLUMNS=80 python -m rbd --help --help > rbd/cli/help.txt"
+    assert stored.split() == cli("--help", "--help").out.split(), remedy

@@ -225,7 +225,7 @@ MEANINGFUL = (
 )
 OF_THE_GRAPH = frozenset({"source", "sink", "time_unit", "rbd_format"})
 _LAST_COUNTS = (MEANINGFUL | CHANNEL_KEYS) - LAW_KEYS
-_OURS = MEANINGFUL | OF_THE_GRAPH | {"state"}
+_OURS = MEANINGFUL | OF_THE_GRAPH | {"state", "terminals"}
 _USUAL = {key.lower(): key for key in _OURS | CHANNEL_KEYS | DRAWN | FOR_FAULT_SEARCH}
 
 

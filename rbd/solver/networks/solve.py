@@ -47,6 +47,8 @@ class Solved:
 def _packed(part: kernel.Part) -> tuple[Any, tuple[Any, ...]]:
     if isinstance(part, kernel.Searched):
         return _searched, part.gates
+    if isinstance(part, kernel.Summed):
+        return _summed, (isinstance(part, kernel.Subsets), *part.network)
     if isinstance(part, kernel.Flagged):
         return _flagged, ([flag.value for flag in part.flags], *part.gates)
     return _decisions, (*part.branches(_MOST_PICKLED, pulse), part.order(_MOST_PICKLED, pulse))
@@ -54,6 +56,14 @@ def _packed(part: kernel.Part) -> tuple[Any, tuple[Any, ...]]:
 
 def _searched(*gates: Any) -> kernel.Part | None:
     return kernel.Logic(*gates).solve(kernel.Entrants.ALL, math.inf, memory_allowed(), pulse)
+
+
+def _summed(by_subsets: bool, *network: Any) -> kernel.Part:
+    if by_subsets:
+        return kernel.Subsets(kernel.Network(*network), memory_allowed())
+    part = kernel.Elimination(kernel.Network(*network), memory_allowed(), pulse)
+    part.record(pulse)
+    return part
 
 
 def _flagged(flags: list[int], *gates: Any) -> kernel.Part:
@@ -76,7 +86,7 @@ def places_of(
     """A diagram's vertices and edges, with `blocks` numbered in order; and each node's vertex.
 
     `common` holds the common-cause events of a block. They go in series with it: for a node, on
-    every edge that leaves it.
+    every edge that leaves it. More than two terminals get a voter, as `terminals.py` says.
     """
     node_of: dict[str | None, Node] = {name: Circuit.block(i) for i, name in enumerate(blocks)}
     node_of[None] = WORKING
@@ -84,7 +94,12 @@ def places_of(
     nodes = structure.nodes.values()
     vertices = [(WORKING, 1), (WORKING, 1), *((node_of[node.block], node.k or 1) for node in nodes)]
     first, last = vertex[structure.source], vertex[structure.sink]
+    inputs = [vertex[name] for name in structure.terminals[1:]] if structure.others else []
+    if inputs:
+        last = len(vertices)
+        vertices.append((WORKING, len(inputs)))
     edges = [(SOURCE, first, WORKING, False), (last, SINK, WORKING, False)]
+    edges += [(v, last, WORKING, False) for v in inputs]
     for tail, head, block, two_way, _ in structure.edges:
         u, v = vertex[tail], vertex[head]
         if two_way or (v != first and u != last):
