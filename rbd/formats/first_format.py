@@ -5,6 +5,7 @@ from typing import Any
 from rbd.base.errors import Unread, located
 from rbd.model.diagrams.many_terminals import names_nodes
 from rbd.model.service import NEWER_KEYS, is_ours
+from rbd.model.sketch.channels import NEW_KEYS, is_symbolic
 from rbd.model.sketch.sketch import Sketch
 
 
@@ -22,8 +23,8 @@ def as_it_was_meant(sketch: Sketch) -> Sketch:
         set_aside(sketch.attributes, "terminals", sketch.lines.get("terminals", sketch.where))
     for item in (*sketch.nodes.values(), *(item for *_, item in sketch.edges)):
         for attributes in (item.own, item.inherited):
-            for key in sorted(NEWER_KEYS.intersection(attributes)):
-                if is_ours(key, attributes[key]):
+            for key in sorted((NEWER_KEYS | NEW_KEYS).intersection(attributes)):
+                if is_ours(key, attributes[key]) or is_symbolic(key, attributes[key]):
                     set_aside(attributes, key, item.place(key))
     for key, where in places.items():
         message = f"{key} means nothing in format 1, and is kept as own_{key}. To have it read, set rbd_format=2."

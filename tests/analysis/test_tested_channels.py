@@ -78,6 +78,7 @@ def test_an_older_file_may_use_the_names_for_its_own_ends(read, tmp_path):
     rbd.save(model, tmp_path / "again.dot")
     assert rbd.load(tmp_path / "again.dot").graph.nodes["v"]["test_interval"] == "yearly"
     assert one(read, "rate=1e-3, test_interval=T").parameters == ("T",)
+    assert one(read, "rate=1e-3, test_interval=T", "rbd_format=1;").parameters == ()
 
 
 def test_defaults_reach_the_channels_alone(read):

@@ -25,6 +25,12 @@ def _is_read(key: str, value: object, *, remarks: bool) -> bool:
     return False
 
 
+def is_symbolic(key: str, value: object) -> bool:
+    """Whether it would make a place a channel, though it holds no number."""
+    decides = key in ("lambda_du", "lambda_dd", "test_interval") and not _NUMBER.match(str(value))
+    return decides and _is_read(key, value, remarks=True)
+
+
 def has_own_rates(item: Item) -> bool:
     return any(_is_read(key, item.own.get(key), remarks=True) for key in ("lambda_du", "lambda_dd"))
 
