@@ -21,6 +21,14 @@ from rbd.numerics.quadrature import Indices
 _FEW, _MOST = 3000, 200_000  # tests: those that are simply visited; and the most, where they have no common period
 _CELLS = 2**22
 _TERMS = 11  # of the series, beyond the steps that lead to the furthest state
+_ONE_THREAD = 250_000  # multiplications, up to which BLAS wakes no threads
+
+
+def _product(rows: Array, matrix: Array) -> Array:
+    """In pieces where the matrix is small, since threads would then cost more than they save."""
+    if not 16 <= (step := _ONE_THREAD // matrix.size) < len(rows):
+        return rows @ matrix
+    return np.vstack([rows[first : first + step] @ matrix for first in range(0, len(rows), step)])
 
 
 class Evolution:
@@ -61,13 +69,15 @@ class Evolution:
         shared, span = np.unique(np.ldexp(np.round(digits * 2**32) / 2**32, power), return_inverse=True)
         rest, (size, width) = np.where(spans * self._pace < 1e9, spans - shared[span], 0)[:, None], columns.shape
         used, row = np.unique(row, return_inverse=True)
-        both = np.array([starts[used], starts[used] @ self._generator])
+        both = np.array([starts[used], _product(starts[used], self._generator)])
         found, step = np.empty((len(spans), width)), max(_CELLS // (max(size, 2 * len(used)) * width), 1)
         for first in range(0, len(shared), step):
             some, own = shared[first : first + step], np.flatnonzero((first <= span) & (span < first + step))
             ends = self._moved(np.tile(columns.T, (len(some), 1)), np.repeat(some, width), backwards=True)
             if len(used) * len(some) < 8 * len(own):
-                value, slope = (both @ ends.T).reshape(2, len(used), len(some), width)[:, row[own], span[own] - first]
+                value, slope = _product(ends, both.reshape(-1, size).T).T.reshape(2, len(used), len(some), width)[
+                    :, row[own], span[own] - first
+                ]
                 found[own] = value + rest[own] * slope
                 continue
             for part in np.array_split(own, 1 + len(own) * size * width // _CELLS):
@@ -82,7 +92,7 @@ class Evolution:
         while whole.any():
             whole, odd = np.divmod(whole, 2)
             if len(some := np.flatnonzero(odd)):
-                rows[some] = rows[some] @ (self._power(level).T if backwards else self._power(level))
+                rows[some] = _product(rows[some], self._power(level).T if backwards else self._power(level))
             level += 1
         return rows
 
@@ -90,7 +100,7 @@ class Evolution:
         jumps, total = (self._pace * spans)[:, None], rows
         for k in range(self._terms, 0, -1) if spans.any() else ():
             pulse()
-            total = rows + jumps / k * (total @ step)
+            total = rows + jumps / k * _product(total, step)
         return np.array(total * np.exp(-jumps))
 
     def _power(self, level: int) -> Array:

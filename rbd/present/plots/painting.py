@@ -69,6 +69,8 @@ def paint(chart: Chart, ax: Axes) -> None:
     if chart.bars:
         _bars(chart, ax)
     else:
+        if chart.span and chart.log_y:
+            ax.set_ylim(chart.span)
         for series in chart.series:
             _curve(series, ax, log=chart.log_y)
         _scales(chart, ax)
