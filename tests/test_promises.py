@@ -157,7 +157,7 @@ def test_a_saved_file_keeps_its_meaning_where_a_name_has_since_been_taken(dot_fi
     text = "graph { rbd_format=1; terminals=all; in -- a [p=0.9, held=up]; a -- out [p=0.9]; a -- b [p=0.5] }"
     rbd.save(model := rbd.load(dot_file(text)), again := tmp_path / "again.dot")
     assert rbd.solve(model).reliability() == rbd.solve(again).reliability() == pytest.approx(0.81)
-    assert "own_held=up" in again.read_text(encoding="utf-8") and "set rbd_format=2" in "".join(model.notes)
+    assert "own_held=up" in again.read_text(encoding="utf-8") and "set rbd_format=2" in "".join(rbd.solve(model).notes)
     assert rbd.solve(dot_file(text.replace("=1", "=2"))).reliability() == pytest.approx(0.45)
 
 
