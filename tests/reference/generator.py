@@ -351,6 +351,7 @@ class _Maker:
         if len(row) > 2 and self.has("terminals", 0.8):
             some = ", ".join(["in", *rng.sample(row[1:], 2)])
             graph.graph = {"source": "in", "terminals": rng.choice([some, some, "all"])}
+            graph.nodes["out"]["shape"] = "point"  # it may be no terminal now, and is still no block
         return graph
 
     def tree(self, names, coherent):

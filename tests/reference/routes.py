@@ -386,6 +386,8 @@ class Check:
                     for formula in (solution.formula(rbd.t, of=figure), printed)[: 2 - bool(self.symbols)]:
                         if math.isfinite(found := self.near(formula, LATER)):
                             self.same(found, expected, 1e-8)
+        if not self.model.blocks:
+            return
         with self.route("formula: birnbaum"):
             name = list(self.model.blocks)[-1]
             found = self.near(solution.formula(rbd.t, of="birnbaum", block=name), LATER)
