@@ -5,12 +5,13 @@ from .analysis.comparison import Comparison, compare
 from .analysis.conversion import from_logic, to_diagram, to_fault_tree, to_logic
 from .analysis.effectiveness import effectiveness
 from .analysis.gain import Gain, gain
+from .analysis.gates import gate_probabilities
 from .analysis.importance import Importance, importance
 from .analysis.minimal_sets import MinimalSets, minimal_cuts, minimal_paths
 from .analysis.saving import save
 from .analysis.simulation.estimates import Estimate
 from .analysis.simulation.run import Simulation, simulate
-from .analysis.solution.solution import Solution, solve
+from .analysis.solution.solution import EventTreeSolution, Solution, solve
 from .analysis.standby_builder import standby
 from .analysis.state_graphs import to_state_graph
 from .analysis.steps.reduction import Step
@@ -23,6 +24,8 @@ from .lifedata.readers.loading import load_failures, load_parts
 from .model.block import Block
 from .model.diagrams.builders import k_of_n, parallel, series
 from .model.diagrams.diagram import Diagram
+from .model.event_trees.builders import Fork, Initiator, Sequence
+from .model.event_trees.event_tree import EventTree
 from .model.states.state_graph import StateGraph
 from .model.trees.builders import Event, Gate, HouseEvent
 from .model.trees.fault_tree import FaultTree
@@ -43,19 +46,24 @@ __all__ = [
     "Error",
     "Estimate",
     "Event",
+    "EventTree",
+    "EventTreeSolution",
     "Exponential",
     "FaultTree",
+    "Fork",
     "Gain",
     "Gamma",
     "Gate",
     "HouseEvent",
     "Importance",
+    "Initiator",
     "InputError",
     "Lognormal",
     "MinimalSets",
     "Mixture",
     "Normal",
     "Rayleigh",
+    "Sequence",
     "Simulation",
     "Solution",
     "StateGraph",
@@ -73,6 +81,7 @@ __all__ = [
     "export",
     "from_logic",
     "gain",
+    "gate_probabilities",
     "importance",
     "k_of_n",
     "lifedata",

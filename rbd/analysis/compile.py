@@ -20,6 +20,7 @@ from rbd.model.block import Block, block_of, service_of, with_life, with_service
 from rbd.model.common_cause import CommonCause, expand
 from rbd.model.coupling import check_couplings, coupled_sets, pools
 from rbd.model.diagrams.data import Structure
+from rbd.model.event_trees.study import Study
 from rbd.model.service import PLAIN
 from rbd.model.trees.data import Tree
 from rbd.solver.circuit import Node
@@ -94,6 +95,7 @@ class Compiled:
 
 def compiled(model: AnyModel, top: object = None, *, whole: bool = False) -> Compiled:
     """With `whole`, a tree keeps all its events, whichever gate they are under."""
+    whole = whole and not isinstance(contents_of(model), Study)  # its fault trees are no one system
     contents = contents_of(model) if whole else contents_of(model).branch(top)
     variables, common = expand(contents.blocks, contents.causes)
     if served := [block for block in variables.values() if service_of(block) is not PLAIN]:

@@ -113,6 +113,22 @@ class Draws:
             )
         return self._known[key, block.name]
 
+    def of_amount(self, amount: Value | Expression, owner: str, most: float) -> Any:
+        """Of a frequency, or of a branch's probability, which belong to no block."""
+
+        def leaf(value: Any) -> Any:
+            if not isinstance(value, Uncertain):
+                return value
+            if (key := value.name or id(value)) not in self._known:
+                self._known[key] = _drawn(value.deviate.op, value.deviate.arguments, self._random, self.count)
+            return self._known[key]
+
+        self._drawing = owner
+        values = self.of_expression(amount) if isinstance(amount, Expression) else worked_out(amount, leaf)
+        if np.min(values) < 0 or np.max(values) > most:
+            self._clipped.add(owner)
+        return np.clip(values, 0, most)
+
     def within(self, block: Block, values: Any, check: Callable[[float], object]) -> Any:
         """A range ends at 0, just above it, or at 1. `check` raises an error for a value that is out of it."""
 

@@ -7,25 +7,30 @@ with their joint distribution given that block's state.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import islice
+from math import nan
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from rbd.analysis.by_cuts import measures_by_cuts
+from rbd.analysis.groups import groups_in, held_together, ratios
 from rbd.analysis.notes import missing_numbers
+from rbd.analysis.reducing import Way
 from rbd.analysis.results import OfModel, beside
-from rbd.analysis.solution.solution import view_of
+from rbd.analysis.risk.outputs import Parts
+from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import View
 from rbd.base.arrays import Array
-from rbd.base.budget import pulse
+from rbd.base.budget import Budget, pulse
 from rbd.base.errors import InputError, TooLargeError, names
 from rbd.base.result import Data
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
 from rbd.dependence.systems import Tie
 from rbd.laws.law import is_timed
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.coupling import merged_sets
 from rbd.solver import kernel
 from rbd.solver.circuit import Program
@@ -54,6 +59,10 @@ class Importance:
     """Q / Q0, the risk reduction worth."""
     structural: float
     """The Birnbaum importance when every block works with 1/2."""
+    fussell_vesely_cuts: float | None = None
+    """With `by_cuts`: the chance that a minimal cut with this block has failed, given that the system has."""
+    cut_share: float | None = None
+    """With `by_cuts`: the sum of the probabilities of those cuts, over that of all cuts."""
 
 
 class Importances(dict[str, Importance], OfModel):
@@ -65,12 +74,16 @@ class Importances(dict[str, Importance], OfModel):
     unavailability: float
     notes: tuple[str, ...]
     chances: dict[str, float]  # each block's own q
+    groups: dict[str, Importance]  # those that were asked for, each with all its members failed and working
+    frequency: float | None  # of a sequence or an end state, whose measures are then those of the frequency
 
     def _figures(self, limit: int | None = None) -> Data:
-        blocks = {name: asdict(measures) for name, measures in islice(self.items(), limit)}
-        return {
-            "results": [{"time": self.time, "top": self.top, "unavailability": self.unavailability, "blocks": blocks}]
-        }
+        blocks, groups = (
+            {name: {key: x for key, x in asdict(measures).items() if x is not None} for name, measures in own}
+            for own in (islice(self.items(), limit), self.groups.items())
+        )
+        result = {"time": self.time, "top": self.top, "unavailability": self.unavailability, "blocks": blocks}
+        return {"results": [result | {"frequency": self.frequency, "groups": groups}]}
 
 
 class Measure(NamedTuple):
@@ -101,13 +114,97 @@ def block_chances(view: View, time: float) -> Array:
         return view.numbers.of_blocks(np.array([time]))[:2, :, 0]
 
 
-def importance(model: Any, time: Any = None, *, top: str | None = None) -> Importances:
+def importance(
+    model: Any,
+    time: Any = None,
+    *,
+    top: str | None = None,
+    sequence: str | None = None,
+    end_state: str | None = None,
+    groups: Any = (),
+    by_cuts: bool = False,
+) -> Importances:
     """Every block's measures of importance at one time, by name, with the most critical first.
 
     `model` may be a `Solution`, which is then not solved again. For a block that depends on others, Q1 and Q0 are
     the system's unavailability given that the block is seen to be down, and up.
+
+    Parameters
+    ----------
+    top, sequence, end_state
+        As for `solve`. For a sequence or an end state, Q is its frequency.
+    groups : dict, or names of common-cause groups
+        From names to blocks; or to None, for the common-cause group of that name. The result's `groups` has their
+        measures, with all the members failed and with all working.
+    by_cuts : bool
+        Also find the measures that need the minimal cuts.
     """
-    view = view_of(model, top)
+    model = with_model(model)
+    trees = event_trees_in(model, top, sequence, end_state)
+    return ranked(Parts(trees, Budget(None), Way()) if trees else view_of(model, top), time, groups, by_cuts=by_cuts)
+
+
+def ranked(subject: View | Parts, time: Any, groups: Any = (), *, by_cuts: bool = False) -> Importances:
+    if isinstance(subject, View):
+        found, views, weights, origins = _of_one(subject, time), [subject], [1.0], dict[str, str]()
+        total, at = found.unavailability, one_time(subject, time)
+    else:
+        views, origins, at = subject.views, dict(subject.study.walked.origins), float(subject.time(time))
+        weights = subject.weighed(time, subject.weights.figure(subject.terms))
+        found, total = _of_sum(subject, weights, time)
+    members = groups_in(groups, contents_of(found.model))
+    for name, (failed, working) in held_together(members, views, weights, origins, at).items():
+        found.groups[name] = Importance(*ratios(total, failed, working, failed - working, total - working), nan)
+    if by_cuts:
+        shares, notes = measures_by_cuts(views, weights, origins, at, total)
+        for name, own in found.items():
+            union, share = shares.get(name, (0.0, 0.0))
+            found[name] = replace(own, fussell_vesely_cuts=union, cut_share=share)
+        found.notes += tuple(notes)
+    return found
+
+
+def _of_sum(parts: Parts, weights: list[float], time: Any) -> tuple[Importances, float]:
+    """Each of Q, Q1 and Q0 is the weighted sum of those of the terms."""
+    at, origins = float(parts.time(time)), parts.study.walked.origins
+    each = {id(view): _of_one(view, at) for view in {id(x): x for x in parts.views}.values()}
+    terms = [each[id(view)] for view in parts.views]
+    own = [{origins.get(name, name): name for name in term} for term in terms]
+    chances = {name: term.chances[x] for term, named in zip(terms, own, strict=True) for name, x in named.items()}
+    total, measures = sum(w * term.unavailability for w, term in zip(weights, terms, strict=True)), {}
+    for name, q in chances.items():
+        sums = np.zeros(5)
+        for weight, term, named in zip(weights, terms, own, strict=True):
+            whole = term.unavailability
+            if name not in named or not (x := term[named[name]]).birnbaum:
+                sums += weight * np.array([whole, whole, 0, 0, q * whole])
+                continue
+            slope, chance = x.birnbaum, term.chances[named[name]]
+            failed, working = (x.raw * whole, whole / x.rrw) if whole else ((1 - chance) * slope, -chance * slope)
+            sums += weight * np.array([failed, working, slope, chance * slope, chance * failed])
+        measures[name] = Importance(*ratios(total, *sums), nan if terms[1:] else terms[0][own[0][name]].structural)
+    order = sorted(
+        measures, key=lambda name: [-np.nan_to_num(x) for x in (measures[name].criticality, measures[name].birnbaum)]
+    )
+    given = zip(parts.weighed(time, "probability"), terms, strict=True)
+    more = [note for view, term in zip(parts.views, terms, strict=True) for note in term.notes[len(view.notes) :]]
+    found = beside(
+        Importances((name, measures[name]) for name in order),
+        model=parts.model,
+        top=parts.name,
+        time=None if time is None else at,
+        unavailability=sum(w * x.unavailability for w, x in given)
+        if len({x.initiator for x in parts.terms}) == 1
+        else nan,
+        frequency=total if parts.weights.have_frequencies(parts.terms) else None,
+        notes=tuple(dict.fromkeys([*parts.notes, *more])),
+        chances=chances,
+        groups={},
+    )
+    return found, total
+
+
+def _of_one(view: View, time: Any) -> Importances:
     view.require_exact()
     at, structure = one_time(view, time), view.structure
     with view.working("finding the importances"):
@@ -130,6 +227,8 @@ def importance(model: Any, time: Any = None, *, top: str | None = None) -> Impor
         unavailability=float(total),
         notes=(*view.notes, *notes),
         chances=dict(zip(labels, q[order].tolist(), strict=True)),
+        groups={},
+        frequency=None,
     )
 
 

@@ -2,26 +2,28 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from rbd.analysis.families import Family
+from rbd.analysis.families import Family, families_of
 from rbd.analysis.importance import block_chances, one_time
 from rbd.analysis.notes import missing_numbers
+from rbd.analysis.reducing import Way
 from rbd.analysis.results import OfModel
-from rbd.analysis.solution.solution import view_of
+from rbd.analysis.risk.cuts import SequenceCuts
+from rbd.analysis.risk.outputs import Parts
+from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import View
-from rbd.base.budget import Budget, Exhausted, pulse
-from rbd.base.errors import BudgetError, InputError, TooLargeError, counted, quoted
+from rbd.base.budget import Budget, pulse
+from rbd.base.errors import InputError, TooLargeError, counted, quoted
 from rbd.base.result import Data
-from rbd.base.values import Domain, number_of
+from rbd.base.values import NOT_NEGATIVE, Domain, number_of
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
 from rbd.dependence.joint import Joint
-from rbd.solver import kernel
 
 _MOST_SORTED = 200_000  # sets, where blocks depend on each other
 _WHOLE = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
@@ -41,6 +43,8 @@ class MinimalSets(OfModel):
         The number of all the sets of each size.
     complete : bool
         Whether iterating gives them all.
+    left_out : float or None
+        With a cut-off: the share of the sum of all the cuts' probabilities that is in those which it leaves out.
     """
 
     def __init__(
@@ -53,32 +57,30 @@ class MinimalSets(OfModel):
         time: Any = None,
         max_order: int | None = None,
         limit: int | None = None,
+        cutoff: object = None,
     ) -> None:
         if by not in ("order", "probability"):
             raise InputError(f"Sets cannot be listed by {quoted(by)}. Use order or probability.")
-        most = 2**31 if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
+        most = None if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
         self._limit = None if limit is None else min(int(number_of("limit", limit, _WHOLE)), 2**62)
         self._view, self._paths, self._by, self._time = view, paths, by, time
         self.model, self.top = view.model, view.top
         self._noun = "path" if paths else "cut"
         view.require_exact()
         program = view.reduced.solved.program
-        poll = budget.poll(f"finding the minimal {self._noun}s", budget.moment(1))
-        try:
-            whole, short = program.circuit.minimal_sets(paths, most, budget.memory, poll)
-        except kernel.NoRoom:
-            raise TooLargeError(
-                f"The minimal {self._noun}s do not fit in the memory allowed. Allow more with memory."
-            ) from None
-        except Exhausted:
-            raise BudgetError(
-                f"The budget of time ran out in finding the minimal {self._noun}s. Allow more with budget."
-            ) from None
-        self._whole = Family(*whole)
-        self._listed = self._whole if max_order is None else Family(*short)
+        self._whole, self._listed = families_of(program, budget, paths=paths, most=most)
         self._names = [view.systems.variables[number].name for number in program.blocks]
         self.count = self._whole.count
         self._length = min(self._listed.count, self.count if self._limit is None else self._limit)
+        self._cutoff = None if cutoff is None else number_of("cutoff", cutoff, NOT_NEGATIVE)
+        self._sums: tuple[Any, Any] = None, None  # over the cuts that are left out, and over all
+        self.left_out: float | None = None
+        if self._cutoff is not None:
+            if by != "probability" or max_order is not None:
+                raise InputError("A cut-off lists the cuts by probability, of any order. Leave out by and max_order.")
+            kept, lost, whole = self._split(self._cutoff * (1 - 1e-12))
+            self._length, self._sums = min(self._length, kept), (lost, whole)
+            self.left_out = lost / whole if whole else 0.0
         self.complete = self._length == self.count
         if by == "probability":
             self._sets()  # what is missing is said now, and not at the first set
@@ -135,12 +137,18 @@ class MinimalSets(OfModel):
             )
         return sorted(self._listed.smallest_first(), key=self._chance, reverse=True)
 
+    def _split(self, cutoff: float) -> tuple[int, float, float]:
+        if self._view.independent:
+            return self._whole.split(self._chances, cutoff)
+        chances = list(map(self._chance, self._sorted))
+        kept = sum(x >= cutoff for x in chances)
+        return kept, math.fsum(chances[kept:]), math.fsum(chances)
+
     def _sets(self) -> Iterator[list[int]]:
         if self._by == "order":
             return islice(self._listed.smallest_first(), self._limit)
-        return islice(
-            self._listed.likeliest_first(self._chances) if self._view.independent else self._sorted, self._limit
-        )
+        likeliest = self._listed.likeliest_first(self._chances) if self._view.independent else self._sorted
+        return islice(likeliest, min(self._length, 2**62))
 
     def __iter__(self) -> Iterator[frozenset[str]]:
         return (frozenset([self._names[i] for i in blocks]) for blocks in self._sets())
@@ -188,6 +196,9 @@ class MinimalSets(OfModel):
         time = view.contents.default_time if self._time is None else float(view.contents.times(self._time))
         return found | {
             "time": time,
+            **dict(
+                zip(("cutoff", "left_out", "left_out_sum"), (self._cutoff, self.left_out, self._sums[0]), strict=True)
+            ),
             "sets": list(map(sorted, columns[0])),
             "probabilities": columns[1],
             "shares": columns[2],
@@ -203,10 +214,21 @@ def family_of_sets(sets: MinimalSets) -> Family:
     return sets._whole
 
 
+def cuts_of_output(
+    model: Any, budget: Budget, by: str | None, time: Any, max_order: int | None, limit: int | None, cutoff: object
+) -> SequenceCuts:
+    """For event trees, of which one output is chosen."""
+    sets_of = partial(MinimalSets, budget=budget, paths=False, time=time, max_order=max_order, limit=limit)
+    return SequenceCuts(Parts(model, budget, Way()), sets_of, by, time, limit, cutoff)
+
+
 def minimal_cuts(
     model: Any,
     *,
-    by: str = "order",
+    by: str | None = None,
+    cutoff: float | None = None,
+    sequence: str | None = None,
+    end_state: str | None = None,
     max_order: int | None = None,
     limit: int | None = None,
     time: Any = None,
@@ -222,12 +244,14 @@ def minimal_cuts(
     ----------
     model : a model, or a Solution
     by : {"order", "probability"}
-        Smallest first, or likeliest first.
+        Smallest first, or likeliest first. By default the smallest; with a cut-off or for event trees, the likeliest.
+    cutoff : float, optional
+        List only those of at least this probability; for event trees with frequencies, this frequency.
     max_order, limit : int, optional
         List only those of so many blocks at most, and only so many.
     time : optional
         For the probabilities.
-    top, budget, memory
+    top, sequence, end_state, budget, memory
         As for `solve`.
 
     Examples
@@ -238,10 +262,11 @@ def minimal_cuts(
     >>> cuts.by_order, [sorted(cut) for cut in cuts]
     ({1: 1, 2: 1}, [['a'], ['b', 'c']])
     """
-    limits = Budget(budget, memory)
-    return MinimalSets(
-        view_of(model, top, limits), limits, paths=False, by=by, time=time, max_order=max_order, limit=limit
-    )
+    limits, model = Budget(budget, memory), with_model(model)
+    if trees := event_trees_in(model, top, sequence, end_state):
+        return cast(MinimalSets, cuts_of_output(trees, limits, by, time, max_order, limit, cutoff))
+    view, by = view_of(model, top, limits), by or ("order" if cutoff is None else "probability")
+    return MinimalSets(view, limits, paths=False, by=by, time=time, max_order=max_order, limit=limit, cutoff=cutoff)
 
 
 def minimal_paths(

@@ -17,6 +17,7 @@ from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.block import Block, service_of, values_in
 from rbd.model.contents import Contents
 from rbd.model.diagrams.data import Structure
+from rbd.model.event_trees.study import Study
 from rbd.model.sketch.spelling import NOT_READ
 from rbd.solver.circuit import Circuit
 from rbd.solver.networks.network import Network, Vertex
@@ -30,6 +31,9 @@ PARTLY_KNOWN = "These are partly known, and taken at their worst case"
 def notes_on(model: AnyModel) -> list[str]:
     """The notes that need no solving."""
     contents = contents_of(model)
+    if isinstance(contents, Study):
+        walked = () if len(contents.layer.alignments) > 1 and not contents.focus.alignment else contents.walked.notes
+        return [*contents.notes, *walked, *on_data(contents)]
     plain = Compiled(contents, None, contents.blocks, {})
     return [*contents.notes, *on_structure(plain), *on_data(contents)]
 

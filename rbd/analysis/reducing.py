@@ -47,10 +47,7 @@ class Way(NamedTuple):
 @in_bulk()
 def reduced(compiled: Compiled, way: Way, budget: Budget) -> Reduced:
     contents, blocks, (method, special, times, working) = compiled.contents, list(compiled.variables.values()), way
-    if method not in METHODS:
-        raise InputError(
-            f"There is no method {quoted(method)}.{did_you_mean(method, METHODS)} The methods are {listed(METHODS)}."
-        )
+    check_method(method)
     wanted = list(times) or [time for time in [contents.default_time] if time is not None]
     apart = cache(lambda: each_alone(blocks, Methods()))
 
@@ -83,6 +80,13 @@ def reduced(compiled: Compiled, way: Way, budget: Budget) -> Reduced:
         if idle := [name for name in contents.blocks if name not in named]:
             notes.append(f"These are bypassed, and have no effect on the system: {names(idle)}.")
     return Reduced(solved, True, notes)
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(
+            f"There is no method {quoted(method)}.{did_you_mean(method, METHODS)} The methods are {listed(METHODS)}."
+        )
 
 
 def _special(special: Sequence[str], blocks: list[str], method: str) -> list[Node]:

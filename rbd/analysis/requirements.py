@@ -17,15 +17,20 @@ _TESTS = {"<": operator.lt, "<=": operator.le, "≤": operator.le, ">": operator
 _INTEGRALS = 1e-8  # the relative error that is allowed for in what is found by quadrature
 
 
+def parts_of(text: str) -> tuple[str, Any, str, str | None]:
+    """The figure, the comparison, the limit and the time."""
+    if not isinstance(text, str) or len(text) > 500 or not (match := _FORM.fullmatch(text)):
+        raise InputError(
+            f"The requirement {quoted(text)} cannot be read. Write a figure, < or >, and a value, "
+            'as in "unreliability < 1e-3" or "availability > 99.9 % at 1 year".'
+        )
+    return match[1], _TESTS[match[2]], match[3], match[4]
+
+
 class Requirement:
     def __init__(self, text: str, unit: str) -> None:
-        if not isinstance(text, str) or len(text) > 500 or not (match := _FORM.fullmatch(text)):
-            raise InputError(
-                f"The requirement {quoted(text)} cannot be read. Write a figure, < or >, and a value, "
-                'as in "unreliability < 1e-3" or "availability > 99.9 % at 1 year".'
-            )
-        name, sign, value, time = match.groups()
-        self.text, self.figure, self._test = text.strip(), figure_named(name), _TESTS[sign]
+        name, self._test, value, time = parts_of(text)
+        self.text, self.figure = text.strip(), figure_named(name)
         key, domain = f"in {quoted(self.text)}, the limit", NOT_NEGATIVE if self.figure.side is None else PROBABILITY
         self._limit = quantity_of(key, value, self.figure.kind, unit, domain)
         self._time = None if time is None else quantity_of(f"in {quoted(self.text)}, the time", time, "time", unit)

@@ -11,6 +11,8 @@ from rbd.base.values import as_text
 from rbd.laws.law import Law
 from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.diagrams.diagram import Diagram
+from rbd.model.event_trees.graph import fingerprint
+from rbd.model.event_trees.study import Study
 from rbd.model.trees.data import Tree
 from rbd.model.trees.deviates import for_a_graph
 
@@ -44,7 +46,8 @@ def model_hash(model: AnyModel) -> str:
 
     Comments, the order of statements and the spelling of numbers have no effect on it.
     """
-    contents = for_a_graph(whole)[0] if isinstance(whole := contents_of(model), Tree) else whole
+    whole, paths = fingerprint(given) if isinstance(given := contents_of(model), Study) else (given, None)
+    contents = for_a_graph(whole)[0] if isinstance(whole, Tree) else whole
     (nodes, edges), ends = contents.attributed(), list if contents.directed else sorted
     own = {key: value for key, value in contents.graph_attributes().items() if key != "rbd_format"}
     parts: tuple[Iterable[Any], ...] = (
@@ -52,7 +55,7 @@ def model_hash(model: AnyModel) -> str:
         ([str(node), _spelt(data)] for node, data in nodes.items()),
         ([ends([str(u), str(v)]), _spelt(data)] for u, v, data in edges),
     )
-    lines = [sorted(map(json.dumps, part)) for part in parts]
+    lines = [sorted(map(json.dumps, part)) for part in (*parts, *([paths] if paths else []))]
     return hashlib.sha256(json.dumps([contents.directed, lines]).encode()).hexdigest()
 
 

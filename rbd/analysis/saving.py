@@ -4,10 +4,13 @@ import warnings
 from typing import Any
 
 from rbd.analysis.conversion import to_fault_tree
-from rbd.analysis.solution.solution import model_in
+from rbd.analysis.solution.solution import whole_model
 from rbd.formats.dot.writer import write_dot
 from rbd.formats.paths import PathLike, choose_format, write_whole
 from rbd.model.as_model import contents_of
+from rbd.model.event_trees.graph import as_graph
+from rbd.model.event_trees.study import Study
+from rbd.model.trees.data import Tree
 from rbd.model.trees.deviates import for_a_graph
 from rbd.model.trees.fault_tree import FaultTree
 
@@ -15,17 +18,19 @@ MODEL_FORMATS = {".dot": "dot", ".gv": "dot", ".xml": "open-psa", ".graphml": "g
 
 
 def save(model: Any, path: PathLike) -> None:
-    """Writes a model, whole or not at all: as .dot or .gv, .graphml, .gml, .json, or an Open-PSA fault tree, .xml.
+    """Writes a model, whole or not at all: as .dot or .gv, .graphml, .gml, .json, or Open-PSA, .xml.
 
     A warning names the events of a fault tree whose uncertainty the format cannot hold.
     """
-    format, read = choose_format(path, None, MODEL_FORMATS, "dot"), model_in(model)
+    format, read = choose_format(path, None, MODEL_FORMATS, "dot"), whole_model(model)
     if format == "open-psa":
         from rbd.formats.open_psa.writer import write_open_psa
 
-        write_whole(path, write_open_psa(contents_of(to_fault_tree(read))))
+        write_whole(path, write_open_psa(contents_of(read if isinstance(read, FaultTree) else to_fault_tree(read))))
         return
-    structure, losses = for_a_graph(contents_of(read)) if isinstance(read, FaultTree) else (contents_of(read), [])
+    structure, losses = contents_of(read), list[str]()
+    if isinstance(structure, Tree):
+        structure, losses = as_graph(structure) if isinstance(structure, Study) else for_a_graph(structure)
     if format == "dot":
         text = write_dot(structure)
     else:

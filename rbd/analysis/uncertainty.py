@@ -9,10 +9,13 @@ from numpy.typing import ArrayLike
 
 from rbd.analysis.draws import Draws, Sources
 from rbd.analysis.figures import figure_named, probabilities
+from rbd.analysis.reducing import Way
 from rbd.analysis.results import OfModel
+from rbd.analysis.risk.drawn import drawn_weight, is_drawn
+from rbd.analysis.risk.outputs import Outputs
 from rbd.analysis.simulation.run import seed_of
-from rbd.analysis.solution.solution import view_of
-from rbd.analysis.solution.view import View
+from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
+from rbd.analysis.solution.view import Q, View
 from rbd.base.arithmetic import Operation
 from rbd.base.arrays import Array, array_of, plain
 from rbd.base.budget import Budget, Poll, Progress
@@ -26,10 +29,12 @@ from rbd.laws.law import Law, NamedLaw, curves_for, domains_of, values_of
 from rbd.laws.named import Fixed
 from rbd.laws.open_psa_expressions import BUILT_INS, TIME, Expression, without_parameters
 from rbd.laws.tested import FullPeriodicTest, Glm, ShiftedWeibull
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, as_model, contents_of
 from rbd.model.block import Block, service_of
+from rbd.model.event_trees.study import Study
 
 _MOST_CELLS = 2**21
+_CERTAIN = 'No value of the model is uncertain. Give some a distribution: rate="lognormal(mean=1e-4, error_factor=3)".'
 _Chances: TypeAlias = Callable[[Draws, Any], tuple[Any, Any]]  # from draws and a time to a unit's P and Q
 
 
@@ -90,6 +95,8 @@ class Uncertainty(OfModel):
             row |= {"top": self.top, "quantiles": dict(zip(map(str, quantiles), own, strict=True))}
         histogram = {key: x.tolist() for key, x in zip(("counts", "edges"), self.histogram(bins), strict=True)}
         found = {"exact": False, "of": self.of, "samples": self.samples.shape[-1], "seed": self.seed}
+        if self.of == "frequency" and isinstance(study := contents_of(self.model), Study):
+            found["frequency_unit"] = f"per {study.period}"
         return found | {"results": rows, "histogram": histogram}
 
     def __repr__(self) -> str:
@@ -104,6 +111,8 @@ def uncertainty(
     samples: int | None = None,
     seed: int | None = None,
     top: str | None = None,
+    sequence: str | None = None,
+    end_state: str | None = None,
     budget: float | None = None,
     progress: Progress | None = None,
 ) -> Uncertainty:
@@ -114,6 +123,9 @@ def uncertainty(
     of : str, optional
         "reliability", "availability", "mean_availability" or "steady_availability", each also with
         "un"; or "mttf". By default the unreliability, or the unavailability of a system that can come back up.
+        For a sequence or an end state, "frequency" or "probability".
+    sequence, end_state
+        As for `solve`.
     samples : int, optional
         10,000 by default; or 1,000 where each must be solved by itself, as for the MTTF and for state graphs.
     seed, top, budget, progress
@@ -126,7 +138,9 @@ def uncertainty(
     >>> round(found.mean, 2), round(found.quantile(0.95), 2)
     (0.2, 0.29)
     """
-    limits = Budget(budget, None, progress)
+    limits, model = Budget(budget, None, progress), with_model(model)
+    if trees := event_trees_in(model, top, sequence, end_state):
+        return _of_output(trees, time, of, samples, seed_of(seed), limits)
     whole = view_of(model, top, limits)
     figure = figure_named(of or probabilities([whole])[1], "uncertainty")
     time = None if not figure.timed else whole.contents.default_time if time is None else time
@@ -134,15 +148,11 @@ def uncertainty(
         raise InputError(whole.no_reliability or f"The model has no {figure.words}. Ask for another figure.")
     sources = Sources(whole.compiled)
     if not any(map(sources.is_drawn, sources.blocks)):
-        raise InputError(
-            'No value of the model is uncertain. Give some a distribution: rate="lognormal(mean=1e-4, error_factor=3)".'
-        )
+        raise InputError(_CERTAIN)
     view = whole.life if figure.of_life else whole
     in_one_pass = figure.side is not None and (figure.bounded or not figure.timed)
     chances = _all_chances(view, sources) if in_one_pass else None
-    count = count_of("samples", (1000 if chances is None else 10_000) if samples is None else samples, 10**8)
-    if count < 2:
-        raise InputError("One sample has no spread. Ask for 2 samples or more.")
+    count = _count(samples, at_once=chances is not None)
     random, clipped = np.random.default_rng(seed := seed_of(seed)), set[str]()
     step, poll = max(_MOST_CELLS // len(sources.blocks), 8), limits.poll("sampling", limits.moment(1))
     times = view.contents.times(time, needed=False).ravel() if figure.timed else np.array([np.inf])
@@ -157,12 +167,63 @@ def uncertainty(
             for i in range(draws.count):
                 poll((first + i) / count)
                 values[:, first + i] = np.ravel(figure.of(whole.what_if(draws.model(i)), time))
-    notes = [note for note in whole.notes if "at their means" not in note]
-    if clipped:
-        notes.append(f"Some draws were out of range, and were taken at its end, for {names(sorted(clipped))}.")
+    notes = _notes(whole.notes, clipped)
     shown = None if time is None else plain(view.contents.times(time, needed=False))
     drawn = values.reshape(*np.shape(point), count)
     return Uncertainty(whole.model, whole.top, figure.name, shown, drawn, point, seed, tuple(notes))
+
+
+def _count(samples: object, *, at_once: bool) -> int:
+    count = count_of("samples", (10_000 if at_once else 1000) if samples is None else samples, 10**8)
+    if count < 2:
+        raise InputError("One sample has no spread. Ask for 2 samples or more.")
+    return count
+
+
+def _notes(given: Sequence[str], clipped: set[str]) -> list[str]:
+    notes = [note for note in given if "at their means" not in note]
+    if clipped:
+        notes.append(f"Some draws were out of range, and were taken at its end, for {names(sorted(clipped))}.")
+    return notes
+
+
+def _of_output(model: AnyModel, time: Any, of: str | None, samples: object, seed: int, limits: Budget) -> Uncertainty:
+    """Of a sequence or an end state. All its terms take the same draws."""
+    study = contents_of(model)
+    assert isinstance(study, Study)
+    outputs = Outputs(as_model(study.with_output()), Way(), limits)
+    outputs.require_exact(terms := outputs.all_terms())
+    figure, at = outputs.weights.figure(terms, of), outputs.times(time)
+    point, times = outputs.summed(at)(terms, frequency=figure == "frequency")[0], at.ravel()
+    amounts = [outputs.weights.amounts(term, frequency=figure == "frequency") for term in terms]
+    sources = Sources(outputs.made)
+    if not any(map(sources.is_drawn, sources.blocks)) and not any(is_drawn(x) for own in amounts for x in own):
+        raise InputError(_CERTAIN)
+    chances = {gate: _all_chances(view, sources) for gate, view in outputs.views.items()}
+    count = _count(samples, at_once=None not in chances.values())
+    random, clipped, values = np.random.default_rng(seed), set[str](), np.zeros((len(times), count))
+    step, poll = max(_MOST_CELLS // (len(sources.blocks) + len(chances)), 8), limits.poll("sampling", limits.moment(1))
+    with limits.holding("sampling"):
+        for first in range(0, count, step):
+            draws = Draws(sources, random, min(step, count - first), clipped)
+            downs = {
+                gate: _at_once(outputs.views[gate], own, draws, times, lambda done, n=first: poll(n / count))[:, :, Q]  # type: ignore[misc]
+                for gate, own in chances.items()
+                if own is not None
+            }
+            slow = {gate: np.empty((len(times), draws.count)) for gate in chances if gate not in downs}
+            for i in range(draws.count if slow else 0):
+                poll((first + i) / count)
+                views = outputs.views_of(draws.model(i))
+                for gate, table in slow.items():
+                    table[:, i] = views[gate].at(times)[Q]
+            downs |= slow
+            for term, own in zip(terms, amounts, strict=True):
+                weight = drawn_weight(outputs.weights, term, own, draws, times)
+                values[:, first : first + step] += weight * downs[term.gate]
+    shown = plain(at) if time is not None or outputs.timed else None
+    drawn, notes = values.reshape(*at.shape, count), tuple(_notes(outputs.notes, clipped))
+    return Uncertainty(outputs.model, outputs.study.focus.output, figure, shown, drawn, plain(point), seed, notes)
 
 
 def _all_chances(view: View, sources: Sources) -> dict[int, _Chances] | None:

@@ -5,7 +5,7 @@ from typing import Any
 Row = dict[str, Any]
 
 _LEFT_OUT = ("notes", "tops", "version")  # the notes are printed, and each row has its own top
-_NAME_OF = {"blocks": "block", "block_data": "block", "states": "state", "parameters": "parameter"}
+_NAME_OF = {"blocks": "block", "block_data": "block", "groups": "group", "states": "state", "parameters": "parameter"}
 
 
 def table_of(answer: Row) -> tuple[list[str], list[list[Any]]]:

@@ -6,6 +6,7 @@ from typing import Annotated
 from rbd.analysis.notes import notes_on
 from rbd.base.errors import names
 from rbd.cli import output
+from rbd.cli.event_trees import initiators_of
 from rbd.cli.output import Answer
 from rbd.cli.subject import Subject, Takes
 from rbd.model.as_model import contents_of
@@ -34,11 +35,14 @@ def check(subject: Annotated[Subject, Takes.UNLIMITED]) -> Answer:
     rows = [(name, described(block) or None, places[name]) for name, block in model.blocks.items()]
     data = {name: {"data": text, "places": count} for name, text, count in rows}
 
+    initiators = initiators_of(structure)
+
     def show() -> None:
+        output.print_rows(initiators)
         output.print_rows(
             [{"block": name, "failure data": text or "none", "places": count} for name, text, count in rows]
         )
         output.print_rows([{"house event": name, "occurred": str(on).lower()} for name, on in houses.items()])
 
     found = {"notes": notes, "parameters": model.parameters, "house_events": houses, "block_data": data}
-    return Answer(found, show, model, output.headline(model))
+    return Answer(found | ({"initiators": initiators} if initiators else {}), show, model, output.headline(model))

@@ -45,6 +45,12 @@ _STATE = {
     "working": Annotated[list[str] | None, option("--working", "BLOCK", "Hold it up. May be repeated.")],
     "ages": Annotated[list[str] | None, option("--age", "BLOCK=T", "It works now, at this age. May be repeated.")],
 }
+_PARTS = {
+    "sequence": Annotated[str | None, option("--sequence", "NAME", "The sequence of an event tree to take.")],
+    "end_state": Annotated[str | None, option("--end-state", "NAME", "The end state of event trees to take.")],
+    "initiator": Annotated[str | None, option("--initiator", "NAME", "Count only what follows this initiator.")],
+    "alignment": Annotated[str | None, option("--alignment", "NAME[.PHASE]", "The alignment, or one of its phases.")],
+}
 _LIMITS = {"budget": options.Seconds, "memory": options.Memory}
 _JSON = {"json": Annotated[bool, typer.Option("--json", help="Print JSON.")]}
 _TABLE = {
@@ -65,6 +71,7 @@ def command_of(function: Callable[..., output.Answer]) -> Callable[..., None]:
         wanted = (
             _CHANGES | ({} if Takes.NEW in words else _STATE) | _READING | ({} if Takes.UNLIMITED in words else _LIMITS)
         )
+        wanted = (_PARTS if "top" in own else {}) | wanted
     taken = {flag for parameter in own.values() for flag in _flags(parameter.annotation)}
     added = {
         f"added_{name}": kind for name, kind in (wanted | _JSON | _TABLE).items() if taken.isdisjoint(_flags(kind))
@@ -99,15 +106,17 @@ def command_of(function: Callable[..., output.Answer]) -> Callable[..., None]:
 
 def _subject(files: list[str], said: dict[str, Any], budget: Budget) -> Subject:
     if not files and any(
-        said.get(key) not in (None, False, []) for key in ("data", "directed", "time_unit", *_CHANGES, *_STATE)
+        said.get(key) not in (None, False, []) for key in ("data", "directed", "time_unit", *_CHANGES, *_STATE, *_PARTS)
     ):
         raise InputError("An option for a model is given, but no model file. Add one, or leave it out.")
     reading = Reading(said["data"] or (), said["encoding"], said["sheet"], said["time_unit"], said["directed"])
     settings, ages = options.by_name("--set", said["settings"]), options.by_name("--age", said.get("ages"), "BLOCK=T")
     failed, working = said.get("failed") or (), said.get("working") or ()
-    return Subject(
+    made = Subject(
         files, reading, budget, settings, failed, working, ages, said["source"], said["sink"], said["strict"]
     )
+    made.part = {key: said[key] for key in (*_PARTS, "top") if said.get(key) is not None}
+    return made
 
 
 def _flags(annotation: object) -> list[str]:

@@ -16,6 +16,7 @@ from rbd.cli.output import Answer
 from rbd.cli.subject import Subject
 from rbd.formats.paths import choose_format, protect_inputs
 from rbd.model.as_model import contents_of
+from rbd.model.event_trees.event_tree import EventTree
 from rbd.model.trees.data import Tree
 
 
@@ -45,9 +46,13 @@ def convert(
     as_xml = format == "open-psa"
     if to not in (None, "diagram", "tree", "states") or (as_xml and to in ("diagram", "states")):
         raise InputError(f"--to {quoted(to)} cannot be written to {path}. Use tree; or diagram or states, with .dot.")
-    if top is not None and to not in ("diagram", "states"):
+    if top is not None and to is None and isinstance(subject.whole, EventTree):
+        to = "tree"
+    elif top is not None and to not in ("diagram", "states"):
         raise InputError("--top chooses the gate that becomes a diagram. Add --to diagram, or leave it out.")
     model = subject.model
+    if isinstance(model, EventTree) and subject.part:
+        raise InputError("--initiator and --alignment narrow one output. Add --sequence, --end-state or --top.")
     before = contents_of(model)
     protect_inputs(path, before.files)
     if to == "diagram":

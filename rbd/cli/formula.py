@@ -1,31 +1,36 @@
 """`rbd formula`."""
 
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
+from rbd.analysis.reducing import Way
+from rbd.analysis.risk.frequencies import OF_SUMS
+from rbd.analysis.risk.outputs import Parts
 from rbd.analysis.solution.formulas import question
+from rbd.analysis.solution.view import View
 from rbd.base.errors import InputError
 from rbd.base.result import Data
 from rbd.cli import options
 from rbd.cli.output import Answer
 from rbd.cli.subject import Subject
-from rbd.present.exports.export import BINARY, exported
+from rbd.present.exports.export import BINARY, exported, exported_sum
 
 
 def formula(
     subject: Subject,
     in_time: Annotated[bool, typer.Option("--in-time", help="Put in the blocks' laws, to give P(t).")] = False,
     of: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--of",
             metavar="FIGURE",
             help="reliability, availability or steady_availability, each also with un; density, hazard, mttf, "
-            "variance, life_sd, failure_frequency, mtbf, mean_down_time; or birnbaum, with --block.",
+            "variance, life_sd, failure_frequency, mtbf, mean_down_time; birnbaum, with --block; "
+            "or, for event trees, frequency or probability.  [default: reliability, or frequency]",
         ),
-    ] = "reliability",
+    ] = None,
     form: Annotated[
         str,
         typer.Option(
@@ -73,10 +78,16 @@ def formula(
     """
     if path is None and (format or "").lower() in BINARY:
         raise InputError(f"The {format} format is no text. Name a file for it with -o FILE.")
-    asked, at = question(of, None, form, block), subject.time(time)
-    view = subject.solved(top, [at], method=method, special=special or ())
-    subject.budget.poll("writing the formula")(0)
-    text, exact, error = exported(view, path, format, asked, in_time=in_time, whole=document, digits=digits, time=at)
+    how: dict[str, Any] = {"in_time": in_time, "whole": document, "digits": digits, "time": subject.time(time)}
+    view: View | Parts
+    if subject.event_trees and of in OF_SUMS and block is None:
+        view = Parts(subject.event_trees, subject.budget, Way(method, special or ()))
+        text, exact, error = exported_sum(view, path, format, of, form, **how)
+    else:
+        asked = question(of or "reliability", None, form, block)
+        view = subject.solved(top, [how["time"]], method=method, special=special or ())
+        subject.budget.poll("writing the formula")(0)
+        text, exact, error = exported(view, path, format, asked, **how)
     data: Data = {"notes": view.notes, "file": path, "formula": text if isinstance(text, str) else None}
     data |= {"approximate": not exact, "approximation": error and error._asdict()}
     return Answer(data, None if path else partial(print, text, end=""), view.model)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
-from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.minimal_sets import MinimalSets, cuts_of_output
 from rbd.base.errors import counted
 from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
@@ -41,19 +41,34 @@ def _command(noun: str, meaning: str) -> Callable[..., Answer]:
             ),
         ] = None,
         by: Annotated[
-            str, typer.Option("--by", metavar="order|probability", help="Smallest first, or likeliest first.")
-        ] = "order",
+            str | None,
+            typer.Option(
+                "--by",
+                metavar="order|probability",
+                help="Smallest first, or likeliest first.  [default: order; with a cut-off or event trees, probability]",
+            ),
+        ] = None,
+        cutoff: Annotated[
+            str | None,
+            typer.Option("--cutoff", metavar="X", help="List only those of at least this probability, or frequency."),
+        ] = None,
         time: options.Time = None,
         top: options.Top = None,
         as_data: bool = False,
     ) -> Answer:
         most = 0 if count else limit if limit is not None else _IN_JSON if as_data else _IN_A_TABLE
-        view = subject.solved(top, [at := subject.time(time)])
-        data = figures_of(
-            MinimalSets(view, subject.budget, paths=noun == "path", by=by, time=at, max_order=max_order, limit=most)
-        )
+        at, found = subject.time(time), cast(Any, None)
+        if noun == "cut" and subject.event_trees:
+            found = cuts_of_output(subject.event_trees, subject.budget, by, at, max_order, most, cutoff)
+        else:
+            how: dict[str, Any] = {"by": by or ("order" if cutoff is None else "probability"), "cutoff": cutoff}
+            view = subject.solved(top, [at])
+            found = MinimalSets(
+                view, subject.budget, paths=noun == "path", time=at, max_order=max_order, limit=most, **how
+            )
+        data = figures_of(found)
         data |= dict.fromkeys(("complete", "sets", "probabilities", "shares") if count else ())
-        return Answer(data, partial(_print, data, noun), view.model, output.headline(view.model, view.top))
+        return Answer(data, partial(_print, data, noun), found.model, output.headline(found.model, found.top))
 
     command.__name__, command.__doc__ = f"{noun}s", _HELP.format(noun=noun, meaning=meaning)
     return command
@@ -71,10 +86,21 @@ def _print(answer: Data, noun: str) -> None:
         )
     if answer["sets"]:
         columns = {noun: [", ".join(members) or "(no block)" for members in answer["sets"]]}
+        for key, head in (("initiating_events", "initiator"), ("phases", "phase"), ("branches", "branches")):
+            if len(set(answer.get(key) or ())) > (key != "branches"):
+                columns[head] = answer[key]
+        left = len(columns)
         if answer["probabilities"] is not None:
             at = "" if answer["time"] is None else f" at {written(answer['time'])}"
             columns[f"probability{at}"] = [written(chance, 6) for chance in answer["probabilities"]]
+            if answer.get("frequencies"):
+                columns[answer["frequency_unit"]] = [written(x, 6) for x in answer["frequencies"]]
             columns["share"] = [written(share, 4) for share in answer["shares"]]
-        output.print_table([list(columns), *zip(*columns.values(), strict=True)], left=1)
+        output.print_table([list(columns), *zip(*columns.values(), strict=True)], left=left)
         if not answer["complete"]:
             print(f"... and {answer['count'] - len(answer['sets']):,} more")
+    if answer["cutoff"] is not None:
+        print(
+            f"\nThe {noun}s below the cut-off of {written(answer['cutoff'])} add up to {written(answer['left_out_sum'], 4)}, "
+            f"which is {written(100 * answer['left_out'], 4)}% of the sum over all {noun}s."
+        )

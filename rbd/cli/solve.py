@@ -11,7 +11,7 @@ from rbd.analysis.requirements import Requirement
 from rbd.analysis.solution.answer import KEYS, answer_for
 from rbd.analysis.solution.view import P, View
 from rbd.base.result import Data
-from rbd.cli import options, output
+from rbd.cli import event_trees, options, output
 from rbd.cli.output import Answer, between
 from rbd.cli.subject import Subject
 from rbd.dependence.chains.law import ChainLaw
@@ -49,9 +49,11 @@ def solve(
     method: options.Method = "auto",
     special: options.Special = None,
     require: options.Require = None,
+    gates: Annotated[bool, typer.Option("--gates", help="Give the probability of every gate of a tree.")] = False,
 ) -> Answer:
     """Give the reliability, the hazard and the MTTF; with repair the availability; or a top event's probability.
 
+    For event trees, give the frequency of each sequence and end state.
     The answer is exact. If the budget of time or memory runs out, it is a pair of certain bounds,
     and the exit status is 3. --time may be repeated.
 
@@ -59,6 +61,13 @@ def solve(
     Example:
       rbd solve models/pump_station.dot --time 1000 --time 8760 --life 0.9
     """
+    if gates or subject.event_trees:
+        options.refuse("for event trees or with --gates", {"--life": life, "--mission": mission, "--special": special})
+        return (
+            event_trees.of_gates(subject, time, top, require)
+            if gates
+            else event_trees.solve(subject, time, method, require)
+        )
     model, times = subject.model, subject.times(time)
     for text in require or ():  # a slip in one is told before the work
         Requirement(text, model.time_unit)

@@ -1,20 +1,22 @@
 """The model that a command line names, with the changes to it and the limits on the work."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
 from rbd.analysis.reducing import Way
-from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.solution import NO_EVENT_TREE, event_trees_in, model_in, view_of
 from rbd.analysis.solution.view import View
 from rbd.base.budget import GIB, Budget
+from rbd.base.errors import InputError, located
 from rbd.cli import options
 from rbd.formats.files import load
 from rbd.formats.load import Reading
 from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.changes import can_set
+from rbd.model.event_trees.event_tree import EventTree
 
 
 class Takes(Enum):
@@ -37,13 +39,28 @@ class Subject:
     source: str | None
     sink: str | None
     strict: bool
+    part: dict[str, str] = field(default_factory=dict)  # of event trees, as `select` takes it
+
+    @cached_property
+    def whole(self) -> AnyModel:
+        """With its event trees, for the commands that know of them."""
+        return self.changed(self.read(self.files))
 
     @cached_property
     def model(self) -> AnyModel:
-        return self.changed(self.read(self.files))
+        return model_in(self.whole)
+
+    @cached_property
+    def event_trees(self) -> AnyModel | None:
+        return event_trees_in(self.whole)
 
     def read(self, files: Sequence[str]) -> AnyModel:
-        return load(*files, source=self.source, sink=self.sink, strict=self.strict, **vars(self.reading))
+        model = load(*files, source=self.source, sink=self.sink, strict=self.strict, **vars(self.reading))
+        if isinstance(model, EventTree):
+            return model.select(**self.part)
+        if self.part.keys() - {"top"}:
+            raise InputError(located(contents_of(model).where, NO_EVENT_TREE))
+        return model
 
     @property
     def has_changes(self) -> bool:
@@ -69,17 +86,18 @@ class Subject:
         return {"budget": self.budget.left(), "memory": self.budget.memory / GIB, "progress": self.budget.progress}
 
     def times(self, texts: list[str] | None) -> list[float]:
-        return options.times_of(texts, self.model.time_unit)
+        return options.times_of(texts, self.whole.time_unit)
 
     def time(self, text: str | None) -> float | None:
-        return options.one_time(text, self.model.time_unit)
+        return options.one_time(text, self.whole.time_unit)
 
     def solved(self, top: str | None, times: Sequence[float | None] = (), **way: Any) -> View:
         return view_of(self.model, top, self.budget, Way(times=[at for at in times if at is not None], **way))
 
     def each_top(self, top: str | None, way: Way) -> list[View]:
         """Each gate gets a share of the time. Those that need more then share what the others have left."""
-        tops, budget = getattr(self.model, "tops", [None]) if top is None else [top], self.budget
+        whole = top is None and not isinstance(self.model, EventTree)
+        tops, budget = getattr(self.model, "tops", [None]) if whole else [top], self.budget
         views: dict[str | None, View] = {}
         waiting = list(tops)
         for _ in range(2):

@@ -24,7 +24,8 @@ def uncertainty(
         typer.Option(
             "--of",
             metavar="FIGURE",
-            help="reliability, availability, mean_availability or steady_availability, each also with un; or mttf.  "
+            help="reliability, availability, mean_availability or steady_availability, each also with un; mttf; "
+            "or, for event trees, frequency or probability.  "
             "[default: unreliability, or with repair unavailability]",
         ),
     ] = None,
@@ -47,14 +48,16 @@ def uncertainty(
     """
     levels = [number_of("--quantile", text, PROBABILITY) for text in quantile or ("0.05", "0.5", "0.95")]
     how: dict[str, Any] = {"samples": samples, "budget": subject.budget.left(), "progress": subject.budget.progress}
-    data = figures_of(
-        spread(subject.model, subject.times(time) or None, of=of, seed=seed, top=top, **how), levels, bins
-    )
-    return Answer(data, partial(_print, data, levels), subject.model, output.headline(subject.model))
+    model = subject.event_trees or subject.model
+    data = figures_of(spread(model, subject.times(time) or None, of=of, seed=seed, top=top, **how), levels, bins)
+    return Answer(data, partial(_print, data, levels), model, output.headline(model))
 
 
 def _print(answer: dict[str, Any], levels: list[float]) -> None:
-    print(f"The {FIGURES[answer['of']].words}, from {answer['samples']:,} samples with the seed {answer['seed']}.")
+    words = (
+        FIGURES[answer["of"]].words if answer["of"] in FIGURES else f"{answer['of']} {answer.get('frequency_unit', '')}"
+    )
+    print(f"The {words.strip()}, from {answer['samples']:,} samples with the seed {answer['seed']}.")
     rows = [["time", "at the means", "mean", "its error", "sd", *(f"{100 * level:g}%" for level in levels)]]
     for row in answer["results"]:
         values = [row["point"], row["mean"], row["standard_error"], row["sd"], *row["quantiles"].values()]

@@ -9,6 +9,10 @@ from rbd.model.diagrams.builders import series
 from rbd.model.diagrams.data import Structure
 from rbd.model.diagrams.diagram import Diagram
 from rbd.model.diagrams.rules import interpret
+from rbd.model.event_trees.builders import Fork, Initiator
+from rbd.model.event_trees.event_tree import EventTree
+from rbd.model.event_trees.rules import interpret_event_trees, is_event_tree
+from rbd.model.event_trees.study import Study
 from rbd.model.sketch.sketch import Sketch, from_networkx
 from rbd.model.states.rules import States, has_states, interpret_states, is_state_graph, with_states_as_laws
 from rbd.model.states.state_graph import StateGraph
@@ -18,7 +22,7 @@ from rbd.model.trees.fault_tree import FaultTree
 from rbd.model.trees.rules import interpret_tree, is_tree
 
 AnyModel: TypeAlias = Diagram | FaultTree
-_HOLDERS: dict[type, Any] = {Structure: Diagram, States: StateGraph, Tree: FaultTree}
+_HOLDERS: dict[type, Any] = {Structure: Diagram, States: StateGraph, Tree: FaultTree, Study: EventTree}
 
 
 @overload
@@ -34,6 +38,10 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
         thing = series(thing)
     elif isinstance(thing, Gate):
         thing = FaultTree(thing)
+    elif isinstance(thing, Initiator):
+        thing = EventTree(thing)
+    elif isinstance(thing, Fork):
+        raise InputError('A fork is a part of an event tree. Give it a start, as in Initiator("leak", fork).')
     elif type(thing) in _HOLDERS:
         thing = _HOLDERS[type(thing)]._with(thing)
     if isinstance(thing, Diagram):
@@ -44,9 +52,12 @@ def as_model(thing: Any, source: Hashable = None, sink: Hashable = None) -> AnyM
             if is_state_graph(sketch):
                 return as_model(interpret_states(sketch))._with_terminals(source, sink)
             sketch = with_states_as_laws(sketch)
-        if not is_tree(sketch):
+        if is_event_tree(sketch):
+            thing = EventTree._with(interpret_event_trees(sketch))
+        elif is_tree(sketch):
+            thing = FaultTree._with(interpret_tree(sketch))
+        else:
             return Diagram._with(interpret(sketch, source, sink))
-        thing = FaultTree._with(interpret_tree(sketch))
     if source is not None or sink is not None:
         raise InputError(
             located(thing._structure.where, "a fault tree has no source or sink. To choose a gate, use top.")

@@ -9,21 +9,25 @@ from rbd.analysis.figures import FIGURES
 from rbd.analysis.reducing import Way
 from rbd.analysis.requirements import verdicts_on
 from rbd.analysis.results import OfModel
+from rbd.analysis.risk.frequencies import OF_SUMS, Frequencies
+from rbd.analysis.risk.outputs import Outputs
 from rbd.analysis.solution import formulas, life, repair
 from rbd.analysis.solution.answer import answer_for
 from rbd.analysis.solution.cases import Cases, has_arrays
 from rbd.analysis.solution.view import View
 from rbd.base.budget import GIB, Budget, Progress
-from rbd.base.errors import InputError
+from rbd.base.errors import InputError, located
 from rbd.base.result import Data
 from rbd.base.values import Expr
 from rbd.formats.files import model_of
-from rbd.model.as_model import AnyModel
+from rbd.model.as_model import AnyModel, as_model, contents_of
+from rbd.model.event_trees.study import Study
 
 if TYPE_CHECKING:
     from rbd.analysis.steps.reduction import Step
 
 _USUAL = Way()
+NO_EVENT_TREE = "it has no event tree, and so no sequences, end states, initiators or alignments. Leave that out."
 
 
 class Solution(OfModel):
@@ -295,12 +299,53 @@ class Solution(OfModel):
         return {x: own.name for x, own in legend(view_of(self), formulas.question(of, time, form, block)).items()}
 
 
+class EventTreeSolution(Frequencies, Solution):
+    """What `rbd.solve` returns for event trees: the frequencies of sequences and end states, all from one circuit.
+
+    Its own methods take `sequence`, `end_state` and `initiator`, as `EventTree.select` does. Where one output was
+    chosen for `solve`, it is their default, and the methods of any `Solution` give its figures given its initiator.
+
+    Examples
+    --------
+    >>> from rbd import Event, Fork, Initiator
+    >>> leak = Initiator("leak", Fork(Event("trip", q=0.01), "safe", "spill"), frequency=2)
+    >>> solve(leak).frequency(end_state="spill")
+    0.02
+    """
+
+    def formula(self, time: Expr = None, *, of: str | None = None, form: str = "nested", **more: Any) -> Expr:
+        """That of the frequency; or, with `of="probability"`, given the initiator. Otherwise as `Solution.formula`."""
+        if of not in OF_SUMS:
+            return super().formula(time, of=str(of), form=form, **more)
+        if form == "equations":
+            raise InputError("A formula is one expression. For named equations, call equations().")
+        return self._in_sympy(time, of, form, more, one=True)[-1].rhs
+
+    def equations(
+        self, time: Expr = None, *, of: str | None = None, form: str = "equations", **more: Any
+    ) -> list[Expr]:
+        """The same as a list of `sympy.Eq`, each of which may use those before it."""
+        if of not in OF_SUMS:
+            return super().equations(time, of=str(of), form=form, **more)
+        return self._in_sympy(time, of, form, more, one=False)
+
+    def legend(
+        self, time: Expr = None, *, of: str | None = None, form: str = "equations", **more: Any
+    ) -> dict[Expr, str]:
+        """From each symbol of that formula to what it stands for."""
+        if of not in OF_SUMS:
+            return super().legend(time, of=str(of), form=form, **more)
+        return {x: own.name for x, own in self._statement(time, of, form, more, one=False).legend.items()}
+
+
 def solve(
     model: Any,
     *,
     source: Hashable = None,
     sink: Hashable = None,
     top: str | None = None,
+    sequence: str | None = None,
+    end_state: str | None = None,
     method: str = "auto",
     special: Sequence[str] = (),
     budget: float | None = None,
@@ -311,12 +356,14 @@ def solve(
 
     Parameters
     ----------
-    model : Diagram, FaultTree, Block, Gate, networkx graph, pydot.Dot or path
+    model : Diagram, FaultTree, EventTree, Block, Gate, networkx graph, pydot.Dot or path
         It is never changed.
     source, sink : node, optional
         The terminals, in place of those that the model names.
     top : str, optional
         The gate of a fault tree to solve. It is needed only where there are several top gates.
+    sequence, end_state : str, optional
+        Of event trees, solve only this one. With or without them, those give an `EventTreeSolution`.
     method : {"auto", "factoring", "kernel", "logic", "enumeration"}
         How to solve what convolution leaves. "auto" factors small cores, which gives the shortest
         formula, and sends large ones to the kernel.
@@ -337,23 +384,55 @@ def solve(
     0.99
     """
     way = Way(method, special)
-    return Solution(View.of(model_in(model, source, sink), top, way, Budget(budget, memory, progress)))
+    model = whole_model(model, source, sink)
+    if trees := event_trees_in(model, top, sequence, end_state):
+        return EventTreeSolution(Outputs(trees, way, Budget(budget, memory, progress)))
+    return Solution(View.of(model_in(model), top, way, Budget(budget, memory, progress)))
 
 
 def view_of(subject: Any, top: str | None = None, budget: Budget | None = None, way: Way = _USUAL) -> View:
     """That of a solution, if it is for this gate. Anything else that stands for a model is solved."""
-    if isinstance(subject, View | Solution) and top in (None, subject.top):
+    if isinstance(subject, View | Solution) and top in (None, subject.top) and not isinstance(subject, Frequencies):
         if isinstance(subject, Solution) and subject._cases is not None:
             raise InputError("This solution holds many cases, and this takes one. Bind a single value to each name.")
         return subject if isinstance(subject, View) else subject._view
     return View.of(model_in(subject), top, way, budget or Budget(None))
 
 
-def model_in(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+def whole_model(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
     """Of a solution, or of anything else that stands for a model."""
+    if isinstance(subject, Frequencies):
+        subject = subject._one_model()
     return model_of(view_of(subject).model if isinstance(subject, View | Solution) else subject, source, sink)
+
+
+def model_in(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+    """The same, for what knows nothing of event trees: the output that is chosen of those becomes a fault tree."""
+    contents = contents_of(model := whole_model(subject, source, sink))
+    return as_model(contents.branch(None)) if isinstance(contents, Study) and contents.focus.output else model
+
+
+def event_trees_in(
+    subject: Any, top: object = None, sequence: object = None, end_state: object = None
+) -> AnyModel | None:
+    """The model with this part chosen; or None, where the answer is that of a diagram or of one gate."""
+    asked = sequence is not None or end_state is not None
+    if not asked and isinstance(subject, View | Solution) and not isinstance(subject, Frequencies):
+        return None
+    if not isinstance(contents := contents_of(whole_model(subject)), Study):
+        if asked:
+            raise InputError(located(contents.where or "The model", NO_EVENT_TREE))
+        return None
+    study = contents.chosen(gate=getattr(top, "_name", None) or top, sequence=sequence, end_state=end_state)
+    return None if study.focus.gate and not study.layer.alignments else as_model(study)
+
+
+def with_model(subject: Any) -> Any:
+    """A solution as it is, and anything else as a model, so that a file is read once."""
+    return subject if isinstance(subject, View | Solution) else whole_model(subject)
 
 
 def top_in(subject: Any, top: str | None) -> str | None:
     """A solution is that of one gate."""
-    return subject.top if top is None and isinstance(subject, View | Solution) else top
+    of_one = isinstance(subject, View | Solution) and not isinstance(subject, Frequencies)
+    return subject.top if top is None and of_one else top

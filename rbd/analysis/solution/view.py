@@ -260,15 +260,15 @@ class View:
             notes.append(f"Where no time is given, an Open-PSA model is solved at {time:g} h.")
         if self.solved.ran_out:
             notes.append(f"{RAN_OUT[self.solved.ran_out]}, so the answer is a pair of certain bounds.")
-        notes += self._on_methods()
+        notes += self.on_methods()
         if self.no_reliability:
             notes.append(self.no_reliability)
         elif self.no_life:
             notes.append(f"{self.no_life} Its reliability, which counts the first failure, is not its availability.")
-            notes += self.life._on_methods()
+            notes += self.life.on_methods()
         return tuple(dict.fromkeys([*notes, *never_repaired(self.sources)]))
 
-    def _on_methods(self) -> list[str]:
+    def on_methods(self) -> list[str]:
         by_method: dict[str, list[str]] = {}
         for block in self.read:
             if note := getattr(block.life, "note", None):

@@ -14,22 +14,25 @@ from rbd.model.trees.data import KINDS, unsupported_gate
 
 # The attributes that hold what the format does not allow: a name, the label of a group's member, and a unit.
 OWN_NAME, OWN_LABEL, OWN_UNIT = "rbd-name", "rbd-label", "rbd-unit"
+FREQUENCY, END_STATE, FLAVOR = "frequency", "end-state", "flavor"  # the other attributes that are read
 
 _EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REMARKS = ("label", "attributes")
-_KNOWN = (*_EVENTS, *_CONTAINERS, "define-parameter", "define-CCF-group", "include")
+_LAYER = tuple(
+    f"define-{kind}"
+    for kind in "event-tree initiating-event initiating-event-group rule consequence consequence-group alignment".split()
+)
+_KNOWN = (*_EVENTS, *_CONTAINERS, *_LAYER, "define-parameter", "define-CCF-group", "include")
 _REFUSED = {
     tag: what
     for what, tags in {
-        "event trees": "define-event-tree define-initiating-event define-initiating-event-group define-rule "
-        "define-consequence define-consequence-group test-initiating-event test-functional-event",
         "substitutions": "define-substitution",
-        "alignments": "define-alignment",
         "extern functions": "define-extern-library define-extern-function extern-function",
     }.items()
     for tag in tags.split()
 }
+_READ = {(FREQUENCY, "define-initiating-event"), (END_STATE, "define-sequence"), *((FLAVOR, tag) for tag in _EVENTS)}
 _OTHERS = "opsa-mef attribute event float int bool constant members distribution factor factors case bin"
 _TAGS = {
     tag.lower(): tag
@@ -137,6 +140,7 @@ class Definitions:
         )
         self.name, self.has_remarks = "", False
         self.files: list[Path] = []
+        self.layer: list[Element] = []  # the definitions of the event-tree layer
         self.labels: dict[tuple[str, str], str] = {}  # of the model and its containers
 
     def read(self, path: PathLike, root: Element, scope: str = "", private: bool = False) -> None:
@@ -149,7 +153,9 @@ class Definitions:
                 f"it begins with <{root.tag}>, so it is no Open-PSA model. Give one with <opsa-mef> or <graphml>."
             )
         self.has_remarks |= any(
-            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT)) for a in root.node.iter("attribute")
+            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT))
+            and (a.get("name"), a.getparent().getparent().tag) not in _READ
+            for a in root.node.iter("attribute")
         )
         self.name = self.name or remark(root, OWN_NAME) or root.node.get("name", "")
         self._keep_label("model", "", root)
@@ -199,6 +205,8 @@ class Definitions:
                 scope = f"{scope}{element.attribute('name')}."
                 self._keep_label("container", scope, element)
             self._container(element, path, scope, hidden)
+        elif tag in _LAYER:
+            self.layer.append(element)
         elif tag == "include":
             self._include(element, path, scope, private)
         else:

@@ -1,4 +1,4 @@
-"""Reads the fault-tree part of the Open-PSA Model Exchange Format."""
+"""Reads the Open-PSA Model Exchange Format."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -6,9 +6,10 @@ from typing import Any
 
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, counted, names, quoted, refuse_all
-from rbd.base.names import Names
+from rbd.base.names import Names, plain_name
 from rbd.base.values import REAL, count_of, number_of, truth_of
 from rbd.formats.open_psa.definitions import OWN_UNIT, Definition, Definitions, body, remark, unknown
+from rbd.formats.open_psa.layer_reader import LayerReader
 from rbd.formats.paths import PathLike, shown
 from rbd.formats.xml import Element
 from rbd.laws.open_psa_expressions import (
@@ -25,6 +26,8 @@ from rbd.laws.open_psa_expressions import (
 )
 from rbd.model.block import Block, block_of
 from rbd.model.common_cause import CommonCause, make_cause
+from rbd.model.event_trees.layer import test_name, test_of
+from rbd.model.event_trees.study import Study
 from rbd.model.trees.data import KINDS, GateData, Tree, in_order, make_gate
 from rbd.model.trees.deviates import LEAST
 
@@ -86,11 +89,16 @@ class _Reader:
             if event.label:
                 styles[name] = {"label": event.label.replace("\\", "\\\\")}
         causes = tuple(self.going_on(self.cause, group) for group in self.definitions.groups.all.values())
+        named = set(self.gates)
+        layer = self.going_on(LayerReader(self).layer) if self.definitions.layer else None
+        collected = self.gates.keys() - named  # the formulas that are written out in instructions
         gates, tops = self.going_on(in_order, self.gates, self.where) or ({}, ())
         refuse_all(self.definitions.errors, self.definitions.notes)
-        if not self.gates:
+        if not (self.gates or layer):
             raise InputError(f"{where}: it defines no gate. Add the file that holds the fault tree.")
-        return Tree(
+        if collected:
+            tops = in_order({name: gate for name, gate in gates.items() if name not in collected}, {})[1]
+        tree = Tree(
             gates=gates,
             tops=tops,
             houses=self.houses,
@@ -111,6 +119,7 @@ class _Reader:
             block_where=self.where,
             files=tuple(map(str, self.definitions.files)),
         )
+        return Study.of(tree, layer) if layer else tree
 
     def labels(self) -> dict[tuple[str, str], str]:
         kinds = {"parameter": self.definitions.parameters, "group": self.definitions.groups}
@@ -250,6 +259,9 @@ class _Reader:
             if _unit(element) not in ("", "hours"):
                 element.fail("the mission time is in hours. Remove this unit, and convert with <div>.")
             return Expression(TIME)
+        if tag in ("test-initiating-event", "test-functional-event"):
+            element.check(*(keys := ("name",) if tag == "test-initiating-event" else ("name", "state")))
+            return test_of(test_name(*(plain_name(element.attribute(key)) for key in keys)))
         if depth > DEEPEST:
             element.fail(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
         if tag == PARAMETER:

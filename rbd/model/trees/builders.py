@@ -74,9 +74,14 @@ class Gate:
 
 
 def tree_of(tops: Sequence[Gate]) -> Tree:
-    met: dict[Gate, None] = dict.fromkeys(tops)
+    return named_tree(tops)[0]
+
+
+def named_tree(given: Sequence[Block | HouseEvent | Gate]) -> tuple[Tree, dict[Gate, str]]:
+    """Of all that is under these, and with the name that each gate has in it."""
+    met: dict[Gate, None] = dict.fromkeys(tops := [x for x in given if isinstance(x, Gate)])
     events: dict[str, Block | HouseEvent] = {}
-    stack: list[Any] = list(reversed(tops))
+    stack: list[Any] = list(reversed(given))
     opened: set[Gate] = set()
     while stack:
         x = stack.pop()
@@ -106,7 +111,7 @@ def tree_of(tops: Sequence[Gate]) -> Tree:
         check_event(block)
     ordered, found = in_order(gates, {})
     houses = {name: x.occurred for name, x in events.items() if isinstance(x, HouseEvent)}
-    return Tree(gates=ordered, tops=found, blocks=blocks, houses=houses)
+    return Tree(gates=ordered, tops=found, blocks=blocks, houses=houses), name_of
 
 
 def check_event(block: Block) -> None:

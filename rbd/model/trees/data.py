@@ -185,9 +185,10 @@ class Tree(Contents):
     def branch(self, wanted: object) -> "Tree":
         """Only what one gate depends on, at a cost that does not grow with the rest."""
         top = self.top(wanted)
-        if self.tops == (top,):
-            return self
-        (rank, cause_of), under = self._index, self.under([top])
+        return self if self.tops == (top,) else self.pruned((top,))
+
+    def pruned(self, tops: tuple[str, ...]) -> "Tree":
+        (rank, cause_of), under = self._index, self.under(tops)
         under.update(*(coupled for coupled in self.coupled if not under.isdisjoint(coupled)))
         causes = {
             cause_of[name].name: cause_of[name] for name in sorted(under, key=rank.__getitem__) if name in cause_of
@@ -195,7 +196,7 @@ class Tree(Contents):
         kept = sorted(under.union(*(cause.members for cause in causes.values())), key=rank.__getitem__)
         return replace(
             self,
-            tops=(top,),
+            tops=tops,
             causes=tuple(causes.values()),
             gates={name: self.gates[name] for name in kept if name in self.gates},
             blocks={name: self.blocks[name] for name in kept if name in self.blocks},

@@ -22,13 +22,14 @@ def is_tree(sketch: Sketch) -> bool:
 
 
 @in_bulk()
-def interpret_tree(sketch: Sketch) -> Tree:
+def interpret_tree(sketch: Sketch, *, gateless: bool = False) -> Tree:
+    """`gateless` lets it be nothing but events."""
     checks = Checks(sketch)
     with checks.reading():
-        return _tree(sketch, checks)
+        return _tree(sketch, checks, gateless)
 
 
-def _tree(sketch: Sketch, checks: Checks) -> Tree:
+def _tree(sketch: Sketch, checks: Checks, gateless: bool) -> Tree:
     style, operation = checks.graph_style(), checks.operation()
     if not sketch.directed:
         raise InputError(located(sketch.where, "a fault tree needs arrows. Make it a digraph, with gate -> input."))
@@ -57,7 +58,7 @@ def _tree(sketch: Sketch, checks: Checks) -> Tree:
             checks.complain(
                 sketch.nodes[name], f"{'gate' if 'gate' in attributes else 'event'} {quoted(name)}", str(error)
             )
-    if not gates:
+    if not (gates or gateless):
         checks.stop_if_faulty()
         raise InputError(located(sketch.where, "the fault tree has no gate. Give its top one, as in top [gate=or]."))
     ordered, tops = in_order(gates, where)

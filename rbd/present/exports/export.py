@@ -2,10 +2,13 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rbd.analysis.reducing import Way
+from rbd.analysis.risk.frequencies import OF_SUMS
+from rbd.analysis.risk.outputs import Parts
 from rbd.analysis.solution.formulas import Question, checked_digits, question, require_laws
-from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import View
-from rbd.base.budget import interrupted
+from rbd.base.budget import Budget, interrupted
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError
 from rbd.dependence.processes import Feature
@@ -23,6 +26,7 @@ FORMATS = {
     ".py": "python",
     ".xlsx": "excel",
 }
+_IDLE_TIME = "A time is given only for the error of the leading terms. Ask for that form, or leave it out."
 BINARY = ("word", "excel")
 
 
@@ -37,7 +41,7 @@ def export(
     path: PathLike | None = None,
     *,
     format: str | None = None,
-    of: str = "reliability",
+    of: str | None = None,
     in_time: bool = False,
     form: str = "auto",
     document: bool = False,
@@ -67,7 +71,12 @@ def export(
     time : optional
         That at which the error of the leading terms is stated.
     """
-    asked = question(of, None, form, block)
+    if (trees := event_trees_in(solution := with_model(solution))) and of in OF_SUMS and block is None:
+        parts = Parts(trees, Budget(None), Way())
+        return exported_sum(
+            parts, path, format, of, form, in_time=in_time, whole=document, digits=digits, time=time
+        ).content
+    asked = question(of or "reliability", None, form, block)
     return exported(solution, path, format, asked, in_time=in_time, whole=document, digits=digits, time=time).content
 
 
@@ -85,7 +94,7 @@ def exported(
     view, chosen, most = view_of(solution), choose_format(path, format, FORMATS, "text"), checked_digits(digits)
     protect_inputs(path, view.contents.files)
     if time is not None and asked.form != "leading":
-        raise InputError("A time is given only for the error of the leading terms. Ask for that form, or leave it out.")
+        raise InputError(_IDLE_TIME)
     with interrupted("writing the formula"), in_bulk():
         if chosen in ("python", "excel"):
             found = Exported(_program(view, chosen, asked, in_time=in_time))
@@ -99,6 +108,38 @@ def exported(
     if path is not None:
         write_whole(path, found.content)
     return found
+
+
+def exported_sum(
+    parts: Parts,
+    path: PathLike | None,
+    format: str | None,
+    of: str | None,
+    form: str,
+    *,
+    in_time: bool,
+    whole: bool,
+    digits: object,
+    time: Any,
+) -> Exported:
+    """For a sequence or an end state."""
+    from rbd.present.exports.formulas import WrittenSum
+
+    chosen, most = choose_format(path, format, FORMATS, "text"), checked_digits(digits)
+    protect_inputs(path, parts.study.files)
+    if time is not None and form != "leading":
+        raise InputError(_IDLE_TIME)
+    if chosen in ("python", "excel"):
+        raise InputError(
+            f"The {chosen} export gives P and Q, and no frequency. "
+            "For the probability given the initiator, ask for the formula of unavailability."
+        )
+    with interrupted("writing the formula"), in_bulk():
+        written = WrittenSum(parts, of, form, most, time, in_time=in_time)
+        content = written.text() if chosen == "text" else written.typeset(chosen, whole=whole)
+    if path is not None:
+        write_whole(path, content)
+    return Exported(content, not written.statement.approximate, written.approximation)
 
 
 def _program(view: View, chosen: str, asked: Question, *, in_time: bool) -> str | bytes:

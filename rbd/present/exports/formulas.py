@@ -1,14 +1,18 @@
 """A formula as a reader meets it: its equations, what is named under "where", remarks and the legend."""
 
+from contextlib import suppress
 from typing import Any
 
 import sympy
 
-from rbd.analysis.solution.formulas import Question
+from rbd.analysis.risk.formula import sum_statement
+from rbd.analysis.risk.outputs import Parts
+from rbd.analysis.solution.formulas import Question, question
 from rbd.analysis.solution.view import P, View
 from rbd.analysis.symbolic.approximation import approximation
 from rbd.analysis.symbolic.statement import statement
-from rbd.base.errors import printable
+from rbd.analysis.symbolic.time_symbol import t
+from rbd.base.errors import InputError, printable
 from rbd.base.held_parts import unnamed
 from rbd.dependence.counted import Counted
 from rbd.laws.combined import Share
@@ -24,6 +28,7 @@ _SLOPES = {"f": "the failure density of ", "w": "the failure frequency of "}
 class Written:
     def __init__(self, view: View, asked: Question, digits: int | None = None, time: Any = None) -> None:
         self._view, self._asked, self._digits = view, asked, digits
+        self._summary, self._parameters = view.summary(), view.model.parameters
         self.statement = found = statement(view, asked)
         self.approximation = approximation(view, asked, found, time) if found.approximate else None
 
@@ -31,7 +36,7 @@ class Written:
         """TeX and text break a line anywhere. For the others, a bracket that is wider than a line gets a name."""
         found, apart = self.statement, self._asked.form != "nested"
         *parts, (name, whole) = found.equations
-        taken = {*self._view.model.parameters, *(x.name for x in found.legend), *(x.name for x, _ in found.equations)}
+        taken = {*self._parameters, *(x.name for x in found.legend), *(x.name for x, _ in found.equations)}
         setter = kind(sorted(found.legend, key=lambda x: x.name[0] not in _SLOPES), taken, self._digits)
         if not apart:
             whole = unnamed(whole)
@@ -70,9 +75,7 @@ class Written:
         legend = self.statement.legend
         width = max((len(symbol.name) for symbol in legend), default=0)
         rows = [f"#   {symbol.name:<{width}}  {meaning(block, symbol.name[0])}" for symbol, block in legend.items()]
-        return (
-            "\n".join([*lines, "", *(f"# {x}" for x in (*self._remarks(setter), self._view.summary())), *rows]) + "\n"
-        )
+        return "\n".join([*lines, "", *(f"# {x}" for x in (*self._remarks(setter), self._summary)), *rows]) + "\n"
 
     def items(self, line: float | None) -> tuple[list[Item], list[tuple[Box, str]]]:
         """And the rows of the legend. `line` is the number of characters that the format sets in one."""
@@ -88,7 +91,7 @@ class Written:
     def typeset(self, format: str, *, whole: bool) -> str | bytes:
         def document(line: float | None) -> Document:
             items, rows = self.items(line)
-            return Document(self._view.summary(), [*items, Table(["symbol", "block"], rows)] if rows else items)
+            return Document(self._summary, [*items, Table(["symbol", "block"], rows)] if rows else items)
 
         if format == "word":
             from rbd.present.documents import word
@@ -99,6 +102,26 @@ class Written:
         if format == "markdown":
             return markdown.as_markdown(document(markdown.LINE))
         return mathml.as_mathml(document(mathml.LINE))
+
+
+class WrittenSum(Written):
+    """That of a sequence or an end state."""
+
+    def __init__(
+        self, parts: Parts, of: str | None, form: str, digits: int | None, time: Any, *, in_time: bool
+    ) -> None:
+        self._view, self._digits, self._parameters = parts.views[0], digits, parts.model.parameters
+        self._asked, figure = (
+            question("unavailability", t if in_time else None, form),
+            parts.weights.figure(parts.terms, of),
+        )
+        self.statement, self.approximation = sum_statement(parts, of, self._asked.time, form), None
+        unit = f", per {parts.study.period}" * (figure == "frequency")
+        self._summary = printable(f"{self.statement.equations[-1][0]} is the {figure} of the {parts.name}{unit}")
+        if self.statement.approximate and (own := Written(self._view, self._asked, digits, time).approximation):
+            with suppress(InputError):  # a frequency that is a symbol
+                weight = parts.weighed(own.time, figure)[0]
+                self.approximation = own._replace(value=weight * own.value, exact=weight * own.exact)
 
 
 def meaning(block: Block, letter: str = "p") -> str:

@@ -114,7 +114,7 @@ def _designs(subject: Any, top: str | None) -> _Designs:
             designs[str(label)] = design, design.top
             continue
         model = model_in(design)
-        gates = model.tops if isinstance(model, FaultTree) and top is None else [top]
+        gates = model.tops if type(model) is FaultTree and top is None else [top]
         for gate in gates:
             designs[f"{label}: {gate}".removeprefix(": ") if len(gates) > 1 else str(label)] = model, gate
     return designs

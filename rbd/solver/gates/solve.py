@@ -28,11 +28,11 @@ def tree_logic(
     wanted = tree.under([top])
     for name, gate in tree.gates.items():
         if name in wanted:
-            occurred[name] = _gate(logic, gate, [occurred[x] for x in gate.inputs])
+            occurred[name] = gate_literal(logic, gate, [occurred[x] for x in gate.inputs])
     return logic, occurred[top] ^ 1
 
 
-def _gate(logic: Logic, gate: GateData, inputs: list[Literal]) -> Literal:
+def gate_literal(logic: Logic, gate: GateData, inputs: list[Literal]) -> Literal:
     def differ(a: Literal, b: Literal) -> Literal:
         return logic.any_of([logic.all_of([a, b ^ 1]), logic.all_of([a ^ 1, b])])
 

@@ -1,0 +1,1 @@
+"""The frequencies of sequences and end states: weighted sums of the outputs of one circuit."""
