@@ -11,6 +11,7 @@ from rbd.dependence.counted import counted
 from rbd.dependence.processes import Feature, Process, processes_of, unhandled
 from rbd.dependence.rates import rate_of
 from rbd.laws.combined import Aged
+from rbd.laws.exposed import Exposed
 from rbd.laws.law import is_lasting, is_timed
 from rbd.laws.markov import Markov
 from rbd.laws.named import Fixed
@@ -102,9 +103,23 @@ def compiled(model: AnyModel, top: object = None, *, whole: bool = False) -> Com
         check_couplings(contents.blocks, contents.block_where)
         if any(service_of(block).held or service_of(block).initial_age != 0 for block in served):
             variables |= _in_their_state(served, contents)
+        variables |= {x.name: _exposed(x, contents) for x in variables.values() if service_of(x).exposure is not None}
         if any(service_of(block).size for block in served):
             variables |= _of_any_size(variables, contents)
     return Compiled(contents, contents.tops[0] if isinstance(contents, Tree) else None, variables, common)
+
+
+def _exposed(block: Block, contents: Structure | Tree) -> Block:
+    exposure, plain = service_of(block).exposure, with_service(block, exposure=None)
+    if exposure is None or block.life is None or not is_timed(block.life):
+        return plain
+    if not service_of(plain).plain or isinstance(block.life, Markov):
+        message = (
+            f"block {quoted(block.name)}: an exposure takes hot units that have a law, and no spares, load or repair. "
+            'Take one off; for repair, write life="glm(0, rate, repair_rate)".'
+        )
+        raise InputError(located(contents.block_where.get(block.name, ""), message))
+    return with_life(plain, Exposed(block.life, exposure))
 
 
 def _of_any_size(variables: Mapping[str, Block], contents: Structure | Tree) -> dict[str, Block]:

@@ -69,8 +69,9 @@ class Sources:
 
     def place_of(self, block: Block, value: Uncertain) -> tuple[str, int]:
         """The members of a group share the draws in their law and their repair, and no others."""
-        repair = service_of(block).repair
-        shared = [id(x) for law in (underlying(block.life), repair) for own in values_of(law) for x in leaves_of(own)]
+        repair, exposure = service_of(block).repair, service_of(block).exposure
+        values = [*values_of(underlying(block.life)), *values_of(repair), *([] if exposure is None else [exposure])]
+        shared = [id(x) for own in values for x in leaves_of(own)]
         if id(value) in shared:
             return self.owner(block), shared.index(id(value))
         return block.name, -1 - [*map(id, uncertain_in(block))].index(id(value))

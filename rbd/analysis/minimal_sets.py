@@ -214,12 +214,12 @@ def family_of_sets(sets: MinimalSets) -> Family:
     return sets._whole
 
 
-def cuts_of_output(
-    model: Any, budget: Budget, by: str | None, time: Any, max_order: int | None, limit: int | None, cutoff: object
+def cuts_of_parts(
+    parts: Parts, budget: Budget, by: str | None, time: Any, max_order: int | None, limit: int | None, cutoff: object
 ) -> SequenceCuts:
     """For event trees, of which one output is chosen."""
     sets_of = partial(MinimalSets, budget=budget, paths=False, time=time, max_order=max_order, limit=limit)
-    return SequenceCuts(Parts(model, budget, Way()), sets_of, by, time, limit, cutoff)
+    return SequenceCuts(parts, sets_of, by, time, limit, cutoff)
 
 
 def minimal_cuts(
@@ -264,7 +264,7 @@ def minimal_cuts(
     """
     limits, model = Budget(budget, memory), with_model(model)
     if trees := event_trees_in(model, top, sequence, end_state):
-        return cast(MinimalSets, cuts_of_output(trees, limits, by, time, max_order, limit, cutoff))
+        return cast(MinimalSets, cuts_of_parts(Parts(trees, limits, Way()), limits, by, time, max_order, limit, cutoff))
     view, by = view_of(model, top, limits), by or ("order" if cutoff is None else "probability")
     return MinimalSets(view, limits, paths=False, by=by, time=time, max_order=max_order, limit=limit, cutoff=cutoff)
 

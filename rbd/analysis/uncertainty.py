@@ -12,7 +12,7 @@ from rbd.analysis.figures import figure_named, probabilities
 from rbd.analysis.reducing import Way
 from rbd.analysis.results import OfModel
 from rbd.analysis.risk.drawn import drawn_weight, is_drawn
-from rbd.analysis.risk.outputs import Outputs
+from rbd.analysis.risk.outputs import Outputs, Parts
 from rbd.analysis.simulation.run import seed_of
 from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import Q, View
@@ -25,6 +25,7 @@ from rbd.base.values import PROBABILITY, Domain, count_of, number_of
 from rbd.dependence.evaluation import Numbers, hot_groups
 from rbd.dependence.rates import rates_of
 from rbd.laws.combined import Aged, Share
+from rbd.laws.exposed import Exposed
 from rbd.laws.law import Law, NamedLaw, curves_for, domains_of, values_of
 from rbd.laws.named import Fixed
 from rbd.laws.open_psa_expressions import BUILT_INS, TIME, Expression, without_parameters
@@ -226,6 +227,12 @@ def _of_output(model: AnyModel, time: Any, of: str | None, samples: object, seed
     return Uncertainty(outputs.model, outputs.study.focus.output, figure, shown, drawn, plain(point), seed, notes)
 
 
+def is_uncertain(parts: Parts) -> bool:
+    amounts = (x for term in parts.terms for x in parts.weights.amounts(term, frequency=True))
+    sources = (Sources(view.compiled) for view in parts.views)
+    return any(map(is_drawn, amounts)) or any(x.is_drawn(block) for x in sources for block in x.blocks)
+
+
 def _all_chances(view: View, sources: Sources) -> dict[int, _Chances] | None:
     """For each block that is drawn; or None, if one has no law that takes all draws at once."""
     found = {}
@@ -264,7 +271,7 @@ def _of_law(block: Block, law: Law, sources: Sources) -> _Chances | None:
             return 1 - share + share * p, share * q
 
         return whole and shared
-    if isinstance(law, Aged):
+    if isinstance(law, Aged | Exposed):
         return None
     if expression := sources.expressions.get(sources.owner(block)):
         return _of_expression(block, without_parameters(expression))

@@ -70,7 +70,7 @@ def draw(
         int | None, typer.Option("--limit", metavar="N", help=f"The most symbols to draw.  [default: {LIMIT:,}]")
     ] = None,
 ) -> Answer:
-    """Draw the diagram, the tree or the state graph.
+    """Draw the diagram, the fault tree, the event trees or the state graph.
 
     \b
     Examples:
@@ -80,7 +80,7 @@ def draw(
       rbd draw models/tank_overflow.dot -o tank.pdf --highlight-cut 1st --pages
       rbd draw models/repair/duplex.dot -o states.svg --states --results
     """
-    model = subject.model
+    model = subject.whole
     with output.libraries_silenced(), warnings.catch_warnings(record=True, action="always") as remarks:
         drawn = drawing.draw(
             to_state_graph(model, top=top, lump=lump, budget=subject.budget.left()) if states else model,

@@ -55,6 +55,7 @@ def importance(
     way = Way(times=times)
     solved: list[Any] = [Parts(model, subject.budget, way)] if subject.event_trees else subject.each_top(top, way)
     found = [ranked(one, at, groups, by_cuts=by_cuts) for one in solved for at in moments or [None]]
+    figure = "Probability" if subject.event_trees else "Unavailability"
     heads = {key: MEASURES[key].short for key in _SHOWN} | (_BY_CUTS if by_cuts else {})
     results = [row for each in found for row in figures_of(each, limit)["results"]]
 
@@ -63,9 +64,7 @@ def importance(
             when = "" if result["time"] is None else f" at {written(result['time'])}"
             print("\n" * bool(i) + output.headline(found[i].model, result["top"]))
             if result["frequency"] is None:
-                print(
-                    f"{'Probability' if subject.event_trees else 'Unavailability'}{when}: {written(result['unavailability'])}"
-                )
+                print(f"{figure}{when}: {written(result['unavailability'])}")
             else:
                 print(f"Frequency{when}: {written(result['frequency'])} per {solved[0].study.period}")
             for noun, shown in (("block", heads), ("group", {key: heads[key] for key in _OF_GROUPS})):

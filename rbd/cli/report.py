@@ -7,7 +7,7 @@ import typer
 from rbd.cli import options, output
 from rbd.cli.output import Answer
 from rbd.cli.subject import Subject
-from rbd.present.report.report import LISTED, write_report
+from rbd.present.report.report import LISTED, write_report, write_risk_report
 
 
 def report(
@@ -36,6 +36,10 @@ def report(
       rbd report models/pump_station.dot --time "1 year" -o pumps.html
     """
     times = subject.times(time)
+    if trees := subject.event_trees:
+        with output.libraries_silenced():
+            exact, made = write_risk_report(trees, path, format, times, title, limit, subject.budget)
+        return Answer({"notes": made.notes, "exact": exact, "live": False, "file": path}, about=trees, exact=exact)
     with output.libraries_silenced():
         view, made = write_report(subject.model, path, format, times, title, limit, top, subject.budget, live=live)
     notes = [*view.notes, *filter(None, [not view.in_symbols and view.lacks_numbers]), *made.notes]

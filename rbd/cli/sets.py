@@ -6,7 +6,9 @@ from typing import Annotated, Any, cast
 
 import typer
 
-from rbd.analysis.minimal_sets import MinimalSets, cuts_of_output
+from rbd.analysis.minimal_sets import MinimalSets, cuts_of_parts
+from rbd.analysis.reducing import Way
+from rbd.analysis.risk.outputs import Parts
 from rbd.base.errors import counted
 from rbd.base.result import Data, figures_of
 from rbd.cli import options, output
@@ -45,7 +47,7 @@ def _command(noun: str, meaning: str) -> Callable[..., Answer]:
             typer.Option(
                 "--by",
                 metavar="order|probability",
-                help="Smallest first, or likeliest first.  [default: order; with a cut-off or event trees, probability]",
+                help="Smallest first, or likeliest first.  [default: order; for a cut-off or sequence, probability]",
             ),
         ] = None,
         cutoff: Annotated[
@@ -59,7 +61,9 @@ def _command(noun: str, meaning: str) -> Callable[..., Answer]:
         most = 0 if count else limit if limit is not None else _IN_JSON if as_data else _IN_A_TABLE
         at, found = subject.time(time), cast(Any, None)
         if noun == "cut" and subject.event_trees:
-            found = cuts_of_output(subject.event_trees, subject.budget, by, at, max_order, most, cutoff)
+            found = cuts_of_parts(
+                Parts(subject.event_trees, subject.budget, Way()), subject.budget, by, at, max_order, most, cutoff
+            )
         else:
             how: dict[str, Any] = {"by": by or ("order" if cutoff is None else "probability"), "cutoff": cutoff}
             view = subject.solved(top, [at])
@@ -101,6 +105,6 @@ def _print(answer: Data, noun: str) -> None:
             print(f"... and {answer['count'] - len(answer['sets']):,} more")
     if answer["cutoff"] is not None:
         print(
-            f"\nThe {noun}s below the cut-off of {written(answer['cutoff'])} add up to {written(answer['left_out_sum'], 4)}, "
+            f"\nThe {noun}s below the cut-off add up to {written(answer['left_out_sum'], 4)}, "
             f"which is {written(100 * answer['left_out'], 4)}% of the sum over all {noun}s."
         )

@@ -34,6 +34,7 @@ class Feature(Flag):
     TESTS = auto()
     CURVE = auto()
     PRESENT = auto()
+    EXPOSURE = auto()
     SIZE = auto()
     TIES = auto()
     STOPS = auto()
@@ -51,6 +52,7 @@ _WORDS = {
     Feature.TESTS: "the periodic tests of {}",
     Feature.CURVE: "the law of {}, which gives a probability and not the events behind it",
     Feature.PRESENT: "the present state of {}",
+    Feature.EXPOSURE: "the exposure of {}",
     Feature.SIZE: "the number of units of {}, which is a symbol",
     Feature.TIES: "{}, which depend on each other",
     Feature.STOPS: "a system that stops ageing while it is down, so that its blocks depend on each other",
@@ -65,6 +67,7 @@ _KEYS = {
     Feature.RESERVE: "time_reserve",
     Feature.MODES: "short_rate short_q wiring modes",
     Feature.PRESENT: "held initial_age",
+    Feature.EXPOSURE: "exposure",
     Feature.SIZE: "size",
 }
 _OF_KEY = {key: feature for feature, keys in _KEYS.items() for key in keys.split()}

@@ -49,6 +49,7 @@ class Block:
         `switch_p`, `switch_rate`, `standby_for`, `load_factors`, `loaded_by`, `short_rate`,
         `short_q`, `wiring` and `modes`. For repair: `mttr`, `repair_rate`, `repair`, `crews`,
         `crew_pool`, `time_reserve` and `initial`. For the present state: `held` and `initial_age`.
+        With `exposure`, it has at every time the probability that its law gives at that one.
         For planning: `cost`, that of one unit.
 
     Examples

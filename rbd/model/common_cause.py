@@ -24,7 +24,8 @@ from rbd.model.coupling import queues
 from rbd.model.service import Service
 from rbd.model.standby_conditions import Condition, vote
 
-MODELS = ("beta", "mgl", "alpha", "phi")
+STAGGERED = "staggered_alpha"  # alpha factors, for members that are tested in turn
+MODELS = ("beta", "mgl", "alpha", "phi", STAGGERED)
 MOST_EVENTS = 10_000  # of one group
 UNNAMED = "ccf"  # the name of a group that was given none
 
@@ -47,6 +48,8 @@ class CommonCause:
         if self.model == "alpha":
             total = sum(k * alpha for k, alpha in enumerate(factors, 1))
             of_size = [k * alpha / total for k, alpha in enumerate(factors, 1)]
+        elif self.model == STAGGERED:
+            of_size = [alpha / sum(factors) for alpha in factors]
         else:
             of_size = [math.prod(factors[:i]) * (1 - rho) for i, rho in enumerate((*factors, 0))]
         return {k: share / math.comb(n - 1, k - 1) for k, share in enumerate(of_size, 1)}
@@ -67,7 +70,7 @@ def make_cause(
         numbers = numbers_of(model, factors, PROBABILITY)
         _check_factors(model, numbers, len(members))
         can_split_rate = isinstance(life, ConstantRate | Weibull | WeibullByRate | Rayleigh | DutyCycle)
-        served = (replace(service_of(blocks[member]), held=None, initial_age=0.0) for member in members)
+        served = (replace(service_of(blocks[member]), held=None, initial_age=0.0, exposure=None) for member in members)
         by_chance = not can_split_rate or str(split).strip().lower() == "probability"
         if by_chance and is_timed(life) and not all(service.plain for service in served):
             raise InputError(
@@ -106,13 +109,15 @@ def _common_law(members: Sequence[str], model: str, blocks: Mapping[str, Block])
                 f"{names([first.name, block.name])} have different failure data. Give all members the same."
             )
         service = service_of(block)
+        if service.exposure != service_of(first).exposure:
+            raise InputError(f"{names([first.name, block.name])} have different exposures. Give all members the same.")
         if service.repair != service_of(first).repair:
             raise InputError(
                 f"{names([first.name, block.name])} have different repair data. Give all members the same."
             )
         constant = block.life is None or isinstance(block.life, ConstantRate | Fixed)
         constant = constant or (isinstance(block.life, Weibull | WeibullByRate) and block.life.shape == 1.0)
-        more = not replace(service, repair=None, held=None, initial_age=0.0).plain
+        more = not replace(service, repair=None, held=None, initial_age=0.0, exposure=None).plain
         if isinstance(block.life, Markov) or service.shorts or service.time_reserve != 0 or (more and not constant):
             raise InputError(
                 f"a common cause cannot be split from the data of {quoted(block.name)}: {described(block)}. "
@@ -128,7 +133,7 @@ def _check_factors(model: str, factors: list[float], members: int) -> None:
     if not 1 <= len(factors) <= most:
         raise InputError(f"it has {counted(len(factors), model + ' factor')}. Give at least 1 and at most {most}.")
     # Alpha factors are divided by their own weighted sum, so rounded ones do no harm.
-    if (model == "phi" and abs(math.fsum(factors) - 1) > 1e-4) or (model == "alpha" and not any(factors)):
+    if (model == "phi" and abs(math.fsum(factors) - 1) > 1e-4) or (model.endswith("alpha") and not any(factors)):
         raise InputError(f"its {model} factors add up to {math.fsum(factors):.6g}. Make them add up to 1.")
 
 
@@ -194,7 +199,7 @@ def expand(blocks: Mapping[str, Block], causes: Sequence[CommonCause]) -> tuple[
 def _of_event(members: Sequence[Block], share: float, life: Law | None) -> Service:
     """An event has a repair of its own, bears no load, and lies dormant only while all its members do."""
     services = [service_of(member) for member in members]
-    service = Service(repair=services[0].repair, initial_age=services[0].initial_age)
+    service = Service(repair=services[0].repair, initial_age=services[0].initial_age, exposure=services[0].exposure)
     waits = [x.standby_for for x in services if x.standby_for is not None and x.spare != "hot"]
     if len(waits) < len(services) or not (life is None or is_timed(life)):
         return service

@@ -14,7 +14,7 @@ from rbd.laws.law import is_timed, values_of
 from rbd.laws.markov import Markov
 from rbd.laws.named import WeibullByRate
 from rbd.model.block import Block, service_of
-from rbd.model.common_cause import CommonCause
+from rbd.model.common_cause import STAGGERED, CommonCause
 from rbd.model.service import NEWER_KEYS
 from rbd.model.sketch.sketch import Attributes, Cluster
 from rbd.model.sketch.spelling import NOT_READ
@@ -106,6 +106,8 @@ class Contents:
 
     def format(self) -> int:
         """The oldest that holds it, so that an older rbd opens what it can, and refuses the rest."""
+        if any(cause.model == STAGGERED for cause in self.causes):
+            return 2
         members = {member for cause in self.causes for member in cause.members}
         for name, block in self.blocks.items():
             service, values = service_of(block), () if isinstance(block.life, Markov) else values_of(block.life)

@@ -11,7 +11,7 @@ from rbd.base.errors import InputError
 from rbd.base.names import Names
 from rbd.model.block import Block, prefixed
 from rbd.model.changes import in_state, with_values
-from rbd.model.common_cause import UNNAMED, check_apart, make_cause
+from rbd.model.common_cause import MODELS, UNNAMED, check_apart, make_cause
 from rbd.model.contents import Contents
 
 C = TypeVar("C", bound=Contents)
@@ -93,6 +93,7 @@ class Model(ABC, Generic[C]):
         mgl: Sequence[float] | None = None,
         alpha: Sequence[float] | None = None,
         phi: Sequence[float] | None = None,
+        staggered_alpha: Sequence[float] | None = None,
         name: str | None = None,
         split: str | None = None,
     ) -> Self:
@@ -100,15 +101,15 @@ class Model(ABC, Generic[C]):
 
         Parameters
         ----------
-        beta, mgl, alpha, phi
+        beta, mgl, alpha, phi, staggered_alpha
             The factors of one model: the beta factor; the Greek letters from beta on; or the alpha
-            or phi factors for 1, 2, ... members.
+            or phi factors for 1, 2, ... members. `staggered_alpha` is for members that are tested in turn.
         split : {"rate", "probability"}, optional
             What the factors divide. By default the rate, for exponential, Weibull and Rayleigh
             laws, and otherwise the probability.
         """
         structure = self._structure
-        given = [(k, v) for k, v in {"beta": beta, "mgl": mgl, "alpha": alpha, "phi": phi}.items() if v is not None]
+        given = [(k, v) for k, v in zip(MODELS, (beta, mgl, alpha, phi, staggered_alpha), strict=True) if v is not None]
         if len(given) != 1:
             raise InputError("A common-cause group has one model. Give one of beta, mgl, alpha and phi.")
         named = [

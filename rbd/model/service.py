@@ -39,6 +39,7 @@ DOMAINS = {
     "short_rate": RATE,
     "short_q": PROBABILITY,
     "initial_age": TIME,
+    "exposure": TIME,
 }
 _CHOICES = {
     "spare": ("hot", "warm", "cold"),
@@ -71,6 +72,7 @@ class Service:
     modes: str = "exclusive"
     held: str | None = None
     initial_age: Value = 0.0
+    exposure: Value | None = None
     cost: float | None = None
     size: tuple[Value, Value] | None = None  # units and need, while one is a symbol; the block's own are then 1
 
@@ -138,7 +140,7 @@ class Service:
 
 PLAIN = Service()
 BLOCK_KEYS = REPAIR_KEYS | {field.name for field in fields(Service)} - {"size"}
-NEWER_KEYS = frozenset({"held", "initial_age"})  # a file of format 1 may use these for its own ends
+NEWER_KEYS = frozenset({"held", "initial_age", "exposure"})  # a file of format 1 may use these for its own ends
 SERVICE_KEYS = BLOCK_KEYS - NEWER_KEYS
 
 
@@ -163,6 +165,8 @@ def is_ours(key: str, value: object) -> bool:
     """A newer attribute counts only where its value can be read."""
     if key not in NEWER_KEYS:
         return key in SERVICE_KEYS
+    if key == "exposure" and isinstance(value, str) and value.strip().isidentifier():
+        return False  # a word, as in exposure=high, is a symbol only in a graph of format 2
     with suppress(InputError):
         read_service(key, value)
         return True

@@ -93,7 +93,7 @@ class SequenceCuts(OfModel):
         return self._length > 0
 
     def weighted(self) -> Iterator[tuple[frozenset[str], float, float]]:
-        """Each set with its frequency, or its probability where the initiator has none, and its share of the output's."""
+        """Each set with its frequency, or its probability where there is none, and its share of the output's."""
         if self._lacks:
             raise InputError(self._lacks)
         return ((cut.events, cut.value, cut.value / self.total if self.total else math.nan) for cut in self.cuts())

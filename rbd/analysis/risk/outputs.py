@@ -45,6 +45,11 @@ class Key(NamedTuple):
     initiator: str | None
     name: str
 
+    @classmethod
+    def of_path(cls, path: Path) -> "Key":
+        """Of one row of a drawing."""
+        return cls(path.initiator, repr([turn[:3] for turn in path.turns]))
+
 
 class _Circuit(NamedTuple):
     """With all that it rests on."""
@@ -84,7 +89,7 @@ class Weights:
         return all(self.frequency(term.initiator) is not None for term in terms)
 
     def figure(self, terms: Sequence[Term], wanted: object = None) -> str:
-        """ "frequency", or "probability", which is given the one initiator."""
+        """Which is meant: "frequency", or "probability", which is given the one initiator."""
         initiators = list(dict.fromkeys(term.initiator for term in terms))
         lacking = [x for x in initiators if self.frequency(x) is None]
         if wanted not in (None, "frequency", "probability"):
@@ -94,7 +99,7 @@ class Weights:
         if lacking and (wanted == "frequency" or (initiators[1:] and not wanted)):
             raise self.study.refusal(
                 f"the initiator {quoted(lacking[0])} has no frequency. Give it one, as with --set "
-                f"{quoted(f'{lacking[0]}.frequency=0.1')}; or take the probability after one initiator, with --initiator."
+                f"{quoted(f'{lacking[0]}.frequency=0.1')}; or ask for the probability after one --initiator."
             )
         if wanted == "probability" and initiators[1:]:
             raise self.study.refusal(
@@ -108,13 +113,15 @@ class Outputs:
     """All that its model's focus takes in, solved."""
 
     @in_bulk()
-    def __init__(self, model: AnyModel, way: Way, budget: Budget, before: _Circuit | None = None) -> None:
+    def __init__(
+        self, model: AnyModel, way: Way, budget: Budget, before: _Circuit | None = None, *, by_path: bool = False
+    ) -> None:
         study = contents_of(model)
         assert isinstance(study, Study)
         self.model, self.study, self.way, self.budget, self.weights = model, study, way, budget, Weights(study)
         paths: dict[Key, list[Path]] = {}
         for path in study.paths():
-            paths.setdefault(Key(path.initiator, path.sequence), []).append(path)
+            paths.setdefault(Key.of_path(path) if by_path else Key(path.initiator, path.sequence), []).append(path)
         if not paths:
             study.with_output()  # says what is missing
         self.tree, terms = study.lowered(paths)

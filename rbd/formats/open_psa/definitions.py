@@ -14,15 +14,14 @@ from rbd.model.trees.data import KINDS, unsupported_gate
 
 # The attributes that hold what the format does not allow: a name, the label of a group's member, and a unit.
 OWN_NAME, OWN_LABEL, OWN_UNIT = "rbd-name", "rbd-label", "rbd-unit"
+OWN_FLAVOR = "rbd-flavor"  # of a group's member
 FREQUENCY, END_STATE, FLAVOR = "frequency", "end-state", "flavor"  # the other attributes that are read
 
 _EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REMARKS = ("label", "attributes")
-_LAYER = tuple(
-    f"define-{kind}"
-    for kind in "event-tree initiating-event initiating-event-group rule consequence consequence-group alignment".split()
-)
+_OF_THE_LAYER = "event-tree initiating-event initiating-event-group rule consequence consequence-group alignment"
+_LAYER = tuple(f"define-{kind}" for kind in _OF_THE_LAYER.split())
 _KNOWN = (*_EVENTS, *_CONTAINERS, *_LAYER, "define-parameter", "define-CCF-group", "include")
 _REFUSED = {
     tag: what
@@ -60,6 +59,7 @@ class Definition:
     members: list["Definition"] = field(default_factory=list)  # of a common-cause group
     grouped: bool = False
     label: str = ""
+    flavor: str | None = None
 
 
 class Namespace:
@@ -73,6 +73,7 @@ class Namespace:
         name = plain_name(element.attribute("name"))
         definition = Definition(kind, element, scope, own_name or (scope + name if private else name))
         definition.label = label_of(element)
+        definition.flavor = remark(element, FLAVOR) if len(element.node) > (kind == "gate") else None
         for table, key in (
             (self._by_path, scope + name),
             (self.all, definition.name),
@@ -116,16 +117,16 @@ def body(element: Element) -> list[Element]:
 
 
 def label_of(element: Element) -> str:
-    label = element.node.find("{*}label")
+    label = next(element.node.iterchildren("{*}label"), None)
     return "" if label is None else " ".join((label.text or "").split())
 
 
 def remark(element: Element, key: str) -> str | None:
     """The value of one of its <attributes>."""
-    for child in element.children():
-        for attribute in child.children() if child.tag == "attributes" else ():
-            if attribute.node.get("name") == key:
-                return str(attribute.node.get("value"))
+    for child in element.node.iterchildren("{*}attributes"):
+        for attribute in child:
+            if attribute.get("name") == key:
+                return str(attribute.get("value"))
     return None
 
 
@@ -153,7 +154,7 @@ class Definitions:
                 f"it begins with <{root.tag}>, so it is no Open-PSA model. Give one with <opsa-mef> or <graphml>."
             )
         self.has_remarks |= any(
-            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT))
+            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT, OWN_FLAVOR))
             and (a.get("name"), a.getparent().getparent().tag) not in _READ
             for a in root.node.iter("attribute")
         )
@@ -200,6 +201,7 @@ class Definitions:
                 )
                 group.members[-1].grouped = True
                 group.members[-1].label = remark(element, f"{OWN_LABEL}-{i}") or ""
+                group.members[-1].flavor = remark(element, f"{OWN_FLAVOR}-{i}")
         elif tag in _CONTAINERS:
             if tag != "model-data":
                 scope = f"{scope}{element.attribute('name')}."

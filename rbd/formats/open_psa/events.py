@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from rbd.base.arithmetic import Operation, worked_out
@@ -15,7 +16,7 @@ from rbd.base.distributions import Uncertain
 from rbd.base.errors import InputError, located, names, quoted
 from rbd.base.names import Names
 from rbd.base.units import HOURS, Kind, convert
-from rbd.base.values import POSITIVE, PROBABILITY, REAL, Domain, is_number
+from rbd.base.values import NOT_NEGATIVE, POSITIVE, PROBABILITY, REAL, Domain, is_number
 from rbd.formats.open_psa.portable import ABOVE_ZERO, CHANCE, FROM_ZERO, Portable, number, parameter, term
 from rbd.laws.combined import DutyCycle, Share
 from rbd.laws.law import Law, domains_of, values_of
@@ -33,7 +34,7 @@ from rbd.laws.named import (
 from rbd.laws.open_psa_expressions import NUMBER, TIME, Expression, without_parameters
 from rbd.laws.tested import EVENT_LAWS, Glm, ShiftedWeibull
 from rbd.model.block import Block, block_of, described, service_of
-from rbd.model.common_cause import CommonCause, expand
+from rbd.model.common_cause import STAGGERED, CommonCause, expand
 from rbd.model.trees.data import GateData, Tree, rewriter
 from rbd.model.trees.deviates import deviate_of, is_drawn
 
@@ -43,10 +44,10 @@ _OPS = {"+": "add", "-": "sub", "*": "mul", "/": "div"}
 _RATES = (Exponential, MeanLife, FailuresInTime)
 
 
-def in_open_psa_terms(tree: Tree) -> Tree:
+def in_open_psa_terms(tree: Tree, words: "Words") -> Tree:
     """With gates and plain events in place of what the format has no word for: a group of units,
     a common cause that splits a rate, and parity of more than two inputs."""
-    words = _Words(tree)
+    tree = replace(tree, causes=tuple(map(_as_mgl, tree.causes)))
     kept = {
         cause.name: cause
         for cause in tree.causes
@@ -91,13 +92,22 @@ def in_open_psa_terms(tree: Tree) -> Tree:
     )
 
 
-class _Words:
+def _as_mgl(cause: CommonCause) -> CommonCause:
+    """Open-PSA's alpha factors are not staggered. Those that are give the same events as these Greek letters."""
+    if cause.model != STAGGERED:
+        return cause
+    tails = [math.fsum(cause.factors[k:]) for k in range(max(len(cause.factors), 2))]
+    return replace(cause, model="mgl", factors=tuple(b / a if a else 0.0 for a, b in pairwise(tails)))
+
+
+class Words:
     def __init__(self, tree: Tree) -> None:
         self.tree, self.portable = tree, Portable()
         self.reworded = rewriter(self.portable.reworded)
         self.named: dict[str, tuple[Uncertain, Expression]] = {}
         self.lives: dict[str, Expression] = {}
         self.repairs: dict[str, Expression] = {}
+        self.exposures: dict[str, Expression] = {}
         for name, block in tree.blocks.items():
             with self.about("event", name, tree.block_where.get(name, "")):
                 self.read(block)
@@ -112,6 +122,9 @@ class _Words:
     def read(self, block: Block) -> None:
         """Repair at a constant rate, with no waiting for a crew, is the only service that the format knows."""
         name, life, service = block.name, block.life, service_of(block)
+        if service.exposure is not None and not block.parameters:
+            self.exposures[name] = self.in_hours(self.value(service.exposure, NOT_NEGATIVE, f"{name}_exposure"), "time")
+            service = replace(service, exposure=None)
         repaired = type(life) in _RATES and type(service.repair) in _RATES
         if not (service.plain or (repaired and replace(service, repair=None, initial="up").plain)):
             raise InputError(f"Open-PSA has no words for {described(block)}. Keep to DOT.")
@@ -133,6 +146,8 @@ class _Words:
             if service_of(block).repair is not None:
                 rate, down = without_parameters(chance).arguments[0], service_of(block).initial == "down"
                 chance = term("GLM", down, rate, self.repairs[owner.name], _TIME)
+            if (exposure := self.exposures.get(owner.name)) is not None:
+                chance = rewriter(lambda x: exposure if x.op == TIME else x)(chance)
             return self.portable.within(self.reworded(chance), CHANCE)
 
     def share(self, whole: Expression, share: float, split: str) -> Expression:

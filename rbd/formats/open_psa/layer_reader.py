@@ -37,6 +37,8 @@ from rbd.model.event_trees.layer import (
     Start,
     Use,
     frequency_of,
+    test_name,
+    test_of,
 )
 
 _SETTINGS = ("set-house-event", "set-gate", "set-basic-event", "set-parameter")
@@ -83,6 +85,18 @@ def _find(reference: Element, among: Mapping[str, Element], noun: str, key: str 
             f"Define it with <define-{noun.replace(' ', '-')}>{'' if home else ', or add the file that does'}."
         )
     return _own_name(among[name])
+
+
+def read_test(element: Element, definitions: Definitions) -> Expression:
+    """Of an event that is not defined, it is false."""
+    kind = element.tag.removeprefix("test-")
+    element.check(*(keys := ("name",) if kind == "initiating-event" else ("name", "state")))
+    name, *state = (_name(element, key) for key in keys)
+    among = [x for tree in definitions.layer for x in tree.children()] if state else definitions.layer
+    for found in (x for x in among if x.tag == f"define-{kind}" and plain_name(x.node.get("name", "")) == name):
+        return test_of(test_name(_own_name(found), *(remark(found, f"{OWN_NAME}-{x}") or x for x in state)))
+    definitions.notes.append(f"{element.where}: {quoted(name)} is not defined, so this test is always false.")
+    return test_of(test_name(name, *state))
 
 
 class LayerReader:

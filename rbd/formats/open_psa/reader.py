@@ -6,10 +6,10 @@ from typing import Any
 
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, counted, names, quoted, refuse_all
-from rbd.base.names import Names, plain_name
+from rbd.base.names import Names
 from rbd.base.values import REAL, count_of, number_of, truth_of
 from rbd.formats.open_psa.definitions import OWN_UNIT, Definition, Definitions, body, remark, unknown
-from rbd.formats.open_psa.layer_reader import LayerReader
+from rbd.formats.open_psa.layer_reader import LayerReader, read_test
 from rbd.formats.paths import PathLike, shown
 from rbd.formats.xml import Element
 from rbd.laws.open_psa_expressions import (
@@ -26,10 +26,10 @@ from rbd.laws.open_psa_expressions import (
 )
 from rbd.model.block import Block, block_of
 from rbd.model.common_cause import CommonCause, make_cause
-from rbd.model.event_trees.layer import test_name, test_of
 from rbd.model.event_trees.study import Study
 from rbd.model.trees.data import KINDS, GateData, Tree, in_order, make_gate
 from rbd.model.trees.deviates import LEAST
+from rbd.model.trees.flavors import flavor_of
 
 DEFAULT_TIME = 8760.0  # hours
 CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -88,6 +88,8 @@ class _Reader:
                 self.going_on(self.event, event)
             if event.label:
                 styles[name] = {"label": event.label.replace("\\", "\\\\")}
+            if event.flavor and (flavor := flavor_of({"flavor": event.flavor}, gate=event.kind == "gate")):
+                styles[name] = styles.get(name, {}) | {"flavor": flavor}
         causes = tuple(self.going_on(self.cause, group) for group in self.definitions.groups.all.values())
         named = set(self.gates)
         layer = self.going_on(LayerReader(self).layer) if self.definitions.layer else None
@@ -260,8 +262,7 @@ class _Reader:
                 element.fail("the mission time is in hours. Remove this unit, and convert with <div>.")
             return Expression(TIME)
         if tag in ("test-initiating-event", "test-functional-event"):
-            element.check(*(keys := ("name",) if tag == "test-initiating-event" else ("name", "state")))
-            return test_of(test_name(*(plain_name(element.attribute(key)) for key in keys)))
+            return read_test(element, self.definitions)
         if depth > DEEPEST:
             element.fail(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
         if tag == PARAMETER:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field, fields, replace
 from functools import reduce
+from itertools import pairwise
 from typing import Any
 
 from rbd.base.arithmetic import combined
@@ -34,7 +35,7 @@ def trunk_of(paths: list[Path]) -> Limb:
     trunk = None
     for path in paths:
         marks = [(0, 0), *(x[3:] for x in path.turns), (len(path.formulas), len(path.factors))]
-        parts = [(path.formulas[a:c], path.factors[b:d]) for (a, b), (c, d) in zip(marks, marks[1:], strict=False)]
+        parts = [(path.formulas[a:c], path.factors[b:d]) for (a, b), (c, d) in pairwise(marks)]
         limb = trunk = trunk or Limb(None, *parts[0])
         for turn, part in zip(path.turns, parts[1:], strict=True):
             limb = limb.limbs.setdefault(turn[:3], Limb(turn, *part))

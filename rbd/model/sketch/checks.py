@@ -3,12 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, NoReturn
 
 from rbd.base.errors import MOST_ERRORS, InputError, Unread, closest, located, quoted, refuse_all
 from rbd.base.units import split_quantity, unit_meant
-from rbd.base.values import TIME, count_of, number_of, times_in, truth_of
+from rbd.base.values import TIME, count_of, number_of, times_in, truth_of, value_of
 from rbd.laws.parse import LAW_KEYS
 from rbd.model.contents import FORMAT_VERSION
 from rbd.model.service import NEWER_KEYS, REPAIR_KEYS, SERVICE_KEYS, is_ours
@@ -21,6 +21,7 @@ MARKS = LAW_KEYS | CAUSE_KEYS | {"block", "units", "need"}  # any of these makes
 NOTHING: Attributes = {}
 _FOR_THE_GRAPH = OF_THE_GRAPH | {"crews", "initial", "stop_when_down", "time_reserve"}
 
+_EXPOSURES = "rbd reads a time; and a symbol, if the graph says rbd_format=2."
 _DECIMAL_COMMA = re.compile(r"[-+]?(?:0,[0-9]+|[0-9]+,(?:[0-9]{1,2}|[0-9]{4,}))(?![0-9.,])")
 _POINT_OR_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}\.[0-9]{3}(?![0-9.,eE])")
 
@@ -61,6 +62,8 @@ class Checks:
         self.notes = list(sketch.notes)
         self.errors = list(sketch.errors)
         self._seen: set[str] = set()
+        if str(sketch.attributes.get("rbd_format")).strip().removesuffix(".0") == "2":
+            _exposures_as_symbols(sketch)
 
     @contextmanager
     def reading(self) -> Iterator[None]:
@@ -153,7 +156,11 @@ class Checks:
     def no_service(self, item: Item, what: str) -> None:
         """For an item that is no block. Any graph may carry a cost on its wires."""
         for key in item.own:
-            if is_ours(key, item.own[key]) and key != "cost" and not is_blank(item.own[key]):
+            if key == "exposure" and is_ours(key, item.own[key]):
+                self.notes.append(
+                    Unread(located(item.place(key), f"{what}: exposure is ignored. Put it on the blocks."))
+                )
+            elif is_ours(key, item.own[key]) and key != "cost" and not is_blank(item.own[key]):
                 self.complain(item, what, f"{key} belongs on a block. Give this failure data too, or move {key}.", key)
 
     def keys(self, item: Item, attributes: Attributes, *ends: Hashable) -> None:
@@ -180,11 +187,20 @@ class Checks:
                 or (word in MEANINGFUL and word)
             )
             if key in NEWER_KEYS:
-                said = f"{what}: {key}={quoted(attributes[key])} is ignored. rbd reads held=up, held=down and ages."
+                said = f"{what}: {key}={quoted(attributes[key])} is ignored. "
+                said += _EXPOSURES if key == "exposure" else "rbd reads held=up, held=down and ages."
                 self.notes += [Unread(located(item.place(key), said))] * (len(self.notes) < MOST_ERRORS)
             elif self.sketch.where or word in OTHER_WORDS or (meant and _is_slip(key, meant)):
                 note = located(item.place(key), f"{what}: the attribute {quoted(key)} is ignored.")
                 self.notes.append(Unread(f"{note} Did you mean {quoted(meant)}?" if meant else note))
+
+
+def _exposures_as_symbols(sketch: Sketch) -> None:
+    for item in (*sketch.nodes.values(), *(edge[2] for edge in sketch.edges)):
+        for said in (item.own, item.inherited):
+            if isinstance(said, dict) and isinstance(word := said.get("exposure"), str) and word.strip().isidentifier():
+                with suppress(InputError):
+                    said["exposure"] = value_of("exposure", word, TIME)
 
 
 def _meant_for_the_graph(key: str) -> str | None:

@@ -46,5 +46,5 @@ NOT_READ = {
     **dict.fromkeys(("lambda_du", "lambda_dd"), "Take it off, and give each way of failing a block with a rate."),
     **dict.fromkeys(("pm_interval", "pm_duration"), "Take it off. rbd maintenance weighs planned replacement."),
     **dict.fromkeys(("stock", "lead_time"), "Take it off. rbd spares finds the stock, and mttr may include the wait."),
-    "exposure": "Take it off, and give the chance of failing in that time as q.",
+    "exposure": "Put it on each block that has it, as a time.",
 }

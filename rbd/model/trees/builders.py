@@ -10,23 +10,30 @@ from rbd.base.values import truth_of
 from rbd.laws.named import Fixed
 from rbd.model.block import Block
 from rbd.model.trees.data import GateData, Tree, in_order, make_gate
+from rbd.model.trees.flavors import CONDITIONING, INHIBIT, check_inhibit, checked_flavor, is_inhibit
 
 
 class Event(Block):
     """A basic event: the failure of one part. It takes the data of a `Block`, except the ambiguous `p`.
 
+    With `flavor`, "undeveloped" or "conditioning", it is drawn as such an event.
+
     >>> Event("pump fails", rate=1e-4)
     Event('pump fails', rate=0.0001)
     """
 
-    __slots__ = ()
+    __slots__ = ("_flavor",)
 
-    def __init__(self, name: str, **data: Any) -> None:
+    def __init__(self, name: str, *, flavor: str | None = None, **data: Any) -> None:
         if "p" in data:
             raise InputError(
                 f"event {quoted(name)}: p is ambiguous in a fault tree. Give q, the chance that it occurs."
             )
         Block.__init__(self, name, **data)
+        try:
+            object.__setattr__(self, "_flavor", None if flavor is None else checked_flavor(flavor))
+        except InputError as error:
+            raise InputError(f"event {quoted(name)}: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -46,9 +53,9 @@ class Gate:
 
     Parameters
     ----------
-    kind : {"and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality"}
+    kind : {"and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality", "inhibit"}
     *inputs : Event, HouseEvent or Gate, or one list of them
-        For imply, the premise comes first.
+        For imply, the premise comes first. An inhibit gate is an and gate of an event and then its condition.
     name : str, optional
     k, k_max : int, optional
         For atleast and cardinality: the least, and the most, inputs that have *occurred*.
@@ -62,10 +69,13 @@ class Gate:
             for x in given:
                 if not isinstance(x, Block | HouseEvent | Gate):
                     raise InputError(f"{quoted(x)} is no input. Give events such as rbd.Event('a', q=0.1), or gates.")
-            data = make_gate(kind, [f"input {i}" for i in range(len(given))], k, k_max)
+            if inhibit := is_inhibit(kind):
+                check_inhibit(len(given))
+            data = make_gate("and" if inhibit else kind, [f"input {i}" for i in range(len(given))], k, k_max)
         except InputError as error:
             raise InputError(f"gate {quoted(name or kind)}: {error}") from None
         self._name, self._data, self._inputs = None if name is None else str(name), data, given
+        self._inhibit = inhibit
 
     def __repr__(self) -> str:
         return (
@@ -111,7 +121,13 @@ def named_tree(given: Sequence[Block | HouseEvent | Gate]) -> tuple[Tree, dict[G
         check_event(block)
     ordered, found = in_order(gates, {})
     houses = {name: x.occurred for name, x in events.items() if isinstance(x, HouseEvent)}
-    return Tree(gates=ordered, tops=found, blocks=blocks, houses=houses), name_of
+    flavors = {name: flavor for name, block in blocks.items() if (flavor := getattr(block, "_flavor", None))}
+    for gate in (gate for gate in name_of if gate._inhibit):
+        flavors[name_of[gate]] = INHIBIT
+        if isinstance(condition := gate._inputs[1], Block):
+            flavors.setdefault(condition.name, CONDITIONING)
+    styles = {name: {"flavor": flavor} for name, flavor in flavors.items()}
+    return Tree(gates=ordered, tops=found, blocks=blocks, houses=houses, styles=styles), name_of
 
 
 def check_event(block: Block) -> None:

@@ -16,6 +16,7 @@ from rbd.model.common_cause import CommonCause, make_cause
 from rbd.model.contents import Attributed, Contents
 from rbd.model.coupling import coupled_sets, merged_sets
 from rbd.model.sketch.sketch import Attributes
+from rbd.model.trees.flavors import INHIBIT, flavor_of
 
 KINDS = ("and", "or", "atleast", "not", "xor", "nand", "nor", "iff", "imply", "cardinality")
 _NOT_SUPPORTED = {  # the gates of dynamic fault trees and of other tools, by what to do instead
@@ -37,9 +38,7 @@ _NOT_SUPPORTED = {  # the gates of dynamic fault trees and of other tools, by wh
         "makes events exclude each other. Model them as a state graph, and make that the life of one event": (
             "mutex mutualexclusion mutuallyexclusive"
         ),
-        "has a condition. If that is an event whose order does not matter, make it an input of an and gate": (
-            "inhibit inh"
-        ),
+        "has a condition. Write gate=inhibit in DOT, or an and gate of the event and its condition": "inhibit inh",
     }.items()
     for word in words.split()
 }
@@ -155,6 +154,18 @@ class Tree(Contents):
         under = names(self.tops) if top is None else quoted(top)
         return f"{counted(len(self.blocks), 'event')} and {counted(len(self.gates), 'gate')} under {under}"
 
+    def flavor(self, name: str) -> str | None:
+        """How it is drawn, if not in the usual way."""
+        gate = self.gates.get(name)
+        if name not in self.styles or not (
+            name in self.blocks or (gate and gate.kind == "and" and len(gate.inputs) == 2)
+        ):
+            return None
+        return flavor_of(self.styles[name], gate=gate is not None)
+
+    def format(self) -> int:
+        return 2 if any(map(self.flavor, self.styles)) else super().format()
+
     def places(self) -> list[str]:
         """The name of each basic event, once for each gate that it is an input of."""
         return [name for gate in self.gates.values() for name in gate.inputs if name in self.blocks]
@@ -218,6 +229,8 @@ class Tree(Contents):
             nodes[name] = attributes
         for name, style in self.styles.items():
             nodes[name].update(style)
+            if self.flavor(name) == INHIBIT:
+                nodes[name]["gate"] = nodes[name].pop("flavor")
         return nodes, [(name, x, {}) for name in reversed(list(self.gates)) for x in self.gates[name].inputs]
 
 

@@ -13,6 +13,7 @@ from rbd.model.sketch.blocks import name_blocks
 from rbd.model.sketch.checks import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.sketch.sketch import Attributes, Sketch, is_blank
 from rbd.model.trees.data import GateData, Tree, in_order, make_gate, unsupported_gate
+from rbd.model.trees.flavors import INHIBIT, check_inhibit, flavor_of, is_inhibit
 
 _GATE_KEYS = frozenset({"gate", "k", "k_max", "premise"})
 
@@ -72,13 +73,16 @@ def _tree(sketch: Sketch, checks: Checks, gateless: bool) -> Tree:
             for top in tops[:5]
             if (twin := closest(top, blocks)) and twin.casefold() == top.casefold()
         ]
+    styles = {text[name]: kept for name, attributes in nodes.items() if (kept := style_of(attributes))}
+    for name in (text[name] for name, attributes in nodes.items() if is_inhibit(attributes.get("gate"))):
+        styles[name] = {**styles.get(name, {}), "flavor": INHIBIT}
     return Tree(
         gates=ordered,
         tops=tops,
         houses=houses,
         blocks=blocks,
         causes=causes,
-        styles={text[name]: kept for name, attributes in nodes.items() if (kept := style_of(attributes))},
+        styles=styles,
         name=sketch.name,
         style=style,
         clusters={key: replace(c, nodes=[text[x] for x in c.nodes]) for key, c in sketch.clusters.items()},
@@ -93,7 +97,11 @@ def _tree(sketch: Sketch, checks: Checks, gateless: bool) -> Tree:
 def _refuse_unsupported(sketch: Sketch, checks: Checks) -> None:
     """Before all else, since the attributes and edges of such gates follow other rules."""
     kinds = {name: item.own.get("gate", item.inherited.get("gate")) for name, item in sketch.nodes.items()}
-    refused = {name: why for name, kind in kinds.items() if kind is not None and (why := unsupported_gate(kind))}
+    refused = {
+        name: why
+        for name, kind in kinds.items()
+        if kind is not None and not is_inhibit(kind) and (why := unsupported_gate(kind))
+    }
     for name, why in refused.items():
         checks.complain(sketch.nodes[name], f"gate {quoted(name)}", why, "gate")
     if refused:
@@ -105,7 +113,8 @@ def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
     item = sketch.nodes[name]
     own = {key for key, value in item.own.items() if not is_blank(value)}
     attributes = merged(item)
-    checks.keys(item, attributes, name)
+    flavored = "flavor" in attributes and flavor_of(attributes, gate=False) and "gate" not in attributes
+    checks.keys(item, {key: x for key, x in attributes.items() if key != "flavor"} if flavored else attributes, name)
     said = [key for key, keys in (("gate", {"gate"}), ("house", {"house"}), ("data", MARKS)) if own & keys]
     if len(said) > 1:
         remedy = "A node is a gate, a house event or a basic event with failure data: keep one."
@@ -164,7 +173,14 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
 
 def _gate(attributes: Attributes, inputs: list[tuple[Hashable, str]]) -> GateData:
     """`inputs` holds each input's node, and its name in the tree."""
-    gate = make_gate(attributes["gate"], [name for _, name in inputs], attributes.get("k"), attributes.get("k_max"))
+    if inhibit := is_inhibit(attributes["gate"]):
+        check_inhibit(len(inputs))
+    gate = make_gate(
+        "and" if inhibit else attributes["gate"],
+        [name for _, name in inputs],
+        attributes.get("k"),
+        attributes.get("k_max"),
+    )
     if gate.kind != "imply":
         return gate
     premise = next((name for node, name in inputs if str(node) == str(attributes.get("premise"))), None)

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rbd.analysis.solution.solution import Solution, model_in
+from rbd.analysis.solution.solution import Solution, whole_model
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_all, write_whole
@@ -34,7 +34,10 @@ def draw(
     limit: int | None = None,
     budget: float | None = 60.0,
 ) -> Any:
-    """Draws a block diagram, a fault tree or a state graph.
+    """Draws a block diagram, a fault tree, event trees or a state graph.
+
+    An event tree has a column of frequencies, and heavy lines to the output that `select` has chosen. With `depth`,
+    `importance` or a highlight, the logic of that output is drawn as a fault tree.
 
     Parameters
     ----------
@@ -83,8 +86,8 @@ def draw(
         if path is not None:
             write_whole(path, render(tree, chosen))
         return tree
-    subject = model if isinstance(model, Solution) else model_in(model)
-    inputs = contents_of(model_in(subject)).files
+    subject = model if type(model) is Solution else whole_model(model)
+    inputs = contents_of(whole_model(subject)).files
     chosen = choose_format(path, format, FORMATS, "dot")
     protect_inputs(path, inputs)
     options = Options(

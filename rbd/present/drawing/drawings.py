@@ -8,12 +8,14 @@ from rbd.analysis.solution.solution import Solution
 from rbd.base.budget import Budget
 from rbd.base.errors import InputError, TooLargeError, located
 from rbd.base.values import count_of
-from rbd.model.as_model import AnyModel, contents_of
+from rbd.model.as_model import AnyModel, as_model, contents_of
 from rbd.model.diagrams.data import Structure
+from rbd.model.event_trees.study import Study
 from rbd.model.sketch.sketch import Attributes
 from rbd.model.states.rules import States
 from rbd.model.trees.data import Tree
 from rbd.present.drawing.diagrams import diagram_scene
+from rbd.present.drawing.event_trees import event_tree_drawings, is_for_event_trees
 from rbd.present.drawing.findings import Findings
 from rbd.present.drawing.layout.free import lay_out_graph
 from rbd.present.drawing.marks import Marks
@@ -32,6 +34,11 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     contents = contents_of(subject.model if isinstance(subject, Solution) else subject)
     limit = LIMIT if options.limit is None else count_of("limit", options.limit, 10**9)
     options = replace(options, layout=layout_named(options.layout))
+    if isinstance(contents, Study):
+        if is_for_event_trees(contents, options):
+            return event_tree_drawings(contents, options)
+        contents = _fault_tree_in(contents, options)
+        subject = as_model(contents)
     if isinstance(contents, Tree):
         return _of_tree(subject, contents, options, limit)
     for word, value in {"top": options.top, "depth": options.depth}.items():
@@ -50,6 +57,21 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     else:
         scene = lay_out_graph(diagram_graph(contents, marks, placed, data=options.data_labels), placed.layout)
     return [sheet(scene, contents.style, marks, dots=placed.layout == TEXTBOOK, page=page)]
+
+
+def _fault_tree_in(study: Study, options: Options) -> Tree:
+    """The logic of the output that is chosen. Figures under an alignment are those of one phase."""
+    figures = options.results or options.importance or options.time is not None
+    figures = figures or options.highlight_cut is not None or options.highlight_path is not None
+    if study.only_gates and not study.gates:
+        raise study.refusal("it has no gate, and no initiator with an event tree. Give it one to draw.")
+    if study.focus.sequence or study.focus.end_state:
+        return study.branch(None)
+    if (study.only_gates or options.top or study.focus.gate) and not (
+        study.layer.alignments and (figures or study.focus.phase)
+    ):
+        return study.fault_trees.branch(study.focus.gate) if study.focus.gate else study.fault_trees
+    return study.branch(options.top)
 
 
 def bare_drawing(contents: Structure | Tree) -> Drawing:

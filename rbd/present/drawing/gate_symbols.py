@@ -61,6 +61,19 @@ def basic_event(look: Look) -> Shape:
     return Shape(24, 24, {**look, "shape": "circle"})
 
 
+def conditioning(look: Look) -> Shape:
+    return Shape(44, 24, {**look, "shape": "ellipse"})
+
+
+def undeveloped_event(look: Look) -> Shape:
+    return Shape(44, 28, {**look, "shape": "diamond"})
+
+
+def inhibit(pen: Look) -> Shape:
+    outline = [(0, -18), (16, -9), (16, 9), (0, 18), (-16, 9), (-16, -9), (0, -18)]
+    return _outlined("gate inhibit", outline, [], pen)
+
+
 def house_event(state: bool, pen: Look) -> Shape:
     outline = [(0, -16), (16, -4), (16, 16), (-16, 16), (-16, -4), (0, -16)]
     return _outlined("house", outline, [Line(str(state).lower(), 9)], pen)

@@ -7,6 +7,7 @@ from itertools import accumulate
 
 from rbd.base.errors import counted
 from rbd.model.trees.data import Tree
+from rbd.model.trees.flavors import CONDITIONING, INHIBIT, UNDEVELOPED
 from rbd.present.drawing import gate_symbols, styles, transfers
 from rbd.present.drawing.captions import Captions, common_size
 from rbd.present.drawing.layout import shelves
@@ -20,6 +21,7 @@ from rbd.present.drawing.placing import Placing
 from rbd.present.drawing.text import Line, label, size_of
 from rbd.present.drawing.transfers import Key
 
+_EVENTS = {UNDEVELOPED: gate_symbols.undeveloped_event, CONDITIONING: gate_symbols.conditioning}
 _TEXT_WIDTH = 112
 _STEM, _DROP = 8.0, 12.0  # from a box to its symbol; from a gate to its rail, and on to the inputs
 
@@ -141,6 +143,8 @@ class _Tree:
         """With the lines below it."""
         (name, first), tree = branch.item, self.tree
         pen = self._pen(name)
+        if branch.inputs and tree.flavor(name) == INHIBIT:
+            return gate_symbols.inhibit(pen), []
         if branch.inputs:
             return None if first else gate_symbols.gate_symbol(tree.gates[name], pen), []
         if name in self.inputs:
@@ -148,7 +152,8 @@ class _Tree:
             return gate_symbols.transfer(self.numbers[branch.item], pen), self.captions.small(page)
         if name in tree.houses:
             return gate_symbols.house_event(tree.houses[name], pen), []
-        symbol = gate_symbols.undeveloped(pen) if name in tree.gates else gate_symbols.basic_event(self._look(name))
+        event = _EVENTS.get(tree.flavor(name) or "", gate_symbols.basic_event)
+        symbol = gate_symbols.undeveloped(pen) if name in tree.gates else event(self._look(name))
         return symbol, self.small[name]
 
     def _look(self, name: str) -> dict[str, str]:

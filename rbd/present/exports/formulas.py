@@ -28,7 +28,7 @@ _SLOPES = {"f": "the failure density of ", "w": "the failure frequency of "}
 class Written:
     def __init__(self, view: View, asked: Question, digits: int | None = None, time: Any = None) -> None:
         self._view, self._asked, self._digits = view, asked, digits
-        self._summary, self._parameters = view.summary(), view.model.parameters
+        self.summary, self._parameters = view.summary(), view.model.parameters
         self.statement = found = statement(view, asked)
         self.approximation = approximation(view, asked, found, time) if found.approximate else None
 
@@ -75,7 +75,7 @@ class Written:
         legend = self.statement.legend
         width = max((len(symbol.name) for symbol in legend), default=0)
         rows = [f"#   {symbol.name:<{width}}  {meaning(block, symbol.name[0])}" for symbol, block in legend.items()]
-        return "\n".join([*lines, "", *(f"# {x}" for x in (*self._remarks(setter), self._summary)), *rows]) + "\n"
+        return "\n".join([*lines, "", *(f"# {x}" for x in (*self._remarks(setter), self.summary)), *rows]) + "\n"
 
     def items(self, line: float | None) -> tuple[list[Item], list[tuple[Box, str]]]:
         """And the rows of the legend. `line` is the number of characters that the format sets in one."""
@@ -91,7 +91,7 @@ class Written:
     def typeset(self, format: str, *, whole: bool) -> str | bytes:
         def document(line: float | None) -> Document:
             items, rows = self.items(line)
-            return Document(self._summary, [*items, Table(["symbol", "block"], rows)] if rows else items)
+            return Document(self.summary, [*items, Table(["symbol", "block"], rows)] if rows else items)
 
         if format == "word":
             from rbd.present.documents import word
@@ -117,7 +117,7 @@ class WrittenSum(Written):
         )
         self.statement, self.approximation = sum_statement(parts, of, self._asked.time, form), None
         unit = f", per {parts.study.period}" * (figure == "frequency")
-        self._summary = printable(f"{self.statement.equations[-1][0]} is the {figure} of the {parts.name}{unit}")
+        self.summary = printable(f"{self.statement.equations[-1][0]} is the {figure} of the {parts.name}{unit}")
         if self.statement.approximate and (own := Written(self._view, self._asked, digits, time).approximation):
             with suppress(InputError):  # a frequency that is a symbol
                 weight = parts.weighed(own.time, figure)[0]

@@ -26,6 +26,7 @@ _OF_BLOCKS: list[tuple[Callable[[Block], object], str]] = [
     ),
     (lambda b: service_of(b).switched, "A changeover takes no time, and can fail, in"),
     (lambda b: service_of(b).load_factors or service_of(b).loaded_by, "These age faster when others have failed"),
+    (lambda b: service_of(b).exposure is not None, "These have the probability that their law gives at their exposure"),
     (lambda b: service_of(b).shorts, "These can fail open or short"),
     (lambda b: service_of(b).repair, "A repair makes a unit as good as new, and begins as soon as a crew is free, in"),
     (lambda b: service_of(b).repair is None and is_mended(b), "These are tested or repaired as their own laws say"),
@@ -42,11 +43,15 @@ def assumptions(found: Findings) -> list[str]:
     if isinstance(found.contents, States):
         said = ["The system is in one state at a time, and leaves it at constant rates, whatever went before."]
     else:
-        said = [*_of_structure(found), *_of_dependence(found), *_of_blocks(found)]
+        said = [*_of_structure(found), *on_events(found)]
     if reserve := found.contents.time_reserve:
         said.append(f"An outage of the system does not count until it outlasts {as_text(reserve)} {found.unit}.")
     said += [f"Times are in {found.unit}, and rates in 1/{found.unit}."] * found.ages
     return said + list(found.view.notes)
+
+
+def on_events(found: Findings) -> list[str]:
+    return [*_of_dependence(found), *_of_blocks(found)]
 
 
 def _of_structure(found: Findings) -> Iterator[str]:
@@ -71,7 +76,7 @@ def _of_dependence(found: Findings) -> Iterator[str]:
     yield f"The {found.thing}s are independent{but}. One that stands in several places is counted once."
     for cause in contents.causes:
         yield (
-            f"{names(cause.members)} share the common cause {quoted(cause.name)}, with the {cause.model} "
+            f"{names(cause.members)} share the common cause {quoted(cause.name)}, with the {cause.model.replace('_', ' ')} "
             f"factor{'s' * (len(cause.factors) > 1)} {', '.join(map(as_text, cause.factors))} "
             f"applied to the {cause.split}."
         )

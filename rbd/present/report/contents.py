@@ -8,7 +8,7 @@ from pathlib import Path
 from rbd.analysis.results import model_hash
 from rbd.base.errors import listed
 from rbd.base.version import VERSION
-from rbd.model.as_model import contents_of
+from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.sketch.blocks import label_text
 from rbd.present.documents.document import Bullets, Document, Heading, Item, Picture
 from rbd.present.report.assumptions import assumptions
@@ -25,15 +25,10 @@ _FEW_INPUTS = 50
 
 def contents(found: Findings, title: str | None, line: float) -> Document:
     """`line` is the number of characters in a line of mathematics."""
-    structure, digest = contents_of(found.model), model_hash(found.model)
+    structure = contents_of(found.model)
     files = [Path(file) for file in structure.files]
     own = label_text(structure.style.get("label", "")).replace("\n", " ") or structure.name
     name = own or found.view.top or next((file.stem for file in files), "")
-    made = f"Made by rbd {VERSION}"
-    record = [
-        f"{made}{f' from {listed([file.name for file in files], 20)}' * bool(files)}.",
-        f"SHA-256 of the model, with the values that were set: {digest}",
-    ]
     drawing, inputs = [Heading("Drawing", key="drawing"), *drawing_of(found)], list(inputs_section(found))
     many_pages, many_rows = sum(isinstance(x, Picture) for x in drawing) > 2, len(found.contents.blocks) > _FEW_INPUTS
     items = [  # what is long comes after the findings
@@ -50,12 +45,21 @@ def contents(found: Findings, title: str | None, line: float) -> Document:
         *drawing * many_pages,
         *inputs * many_rows,
         *working_section(found),
-        Heading("Record", key="record"),
-        Bullets(record),
     ]
     title = title or ": ".join(
         filter(None, ["Availability report" if found.comes_back else "Reliability report", name])
     )
+    return recorded(found.model, title, items)
+
+
+def recorded(model: AnyModel, title: str, items: list[Item]) -> Document:
+    """With its sections numbered, and a last one that says what it was made from."""
+    files, digest, made = contents_of(model).files, model_hash(model), f"Made by rbd {VERSION}"
+    record = [
+        f"{made}{f' from {listed([Path(file).name for file in files], 20)}' * bool(files)}.",
+        f"SHA-256 of the model, with the values that were set: {digest}",
+    ]
+    items = [*items, Heading("Record", key="record"), Bullets(record)]
     return Document(title, list(_numbered(items)), f"{made}. Model {digest[:12]}.")
 
 

@@ -21,7 +21,7 @@ from rbd.present.report.findings import Findings
 MOST_INPUTS, MOST_STATES = 2000, 200
 FAILURE, REPAIR = "Failure data", "Repair"
 _AS_GIVEN = "As given"  # a column of its own, since a live page puts its boxes in the others
-_UPKEEP = {"crews", "crew_pool", "time_reserve", "initial"}
+_UPKEEP = {"crews", "crew_pool", "time_reserve", "initial", "exposure"}
 
 
 def listed_blocks(found: Findings) -> list[Block]:

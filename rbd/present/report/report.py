@@ -3,12 +3,12 @@
 from typing import TYPE_CHECKING, Any
 
 from rbd.analysis.reducing import Way
-from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
+from rbd.analysis.solution.solution import Solution, event_trees_in, model_in, top_in, view_of, with_model
 from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget
 from rbd.base.values import count_of
 from rbd.formats.paths import PathLike, choose_format, protect_inputs
-from rbd.model.as_model import contents_of
+from rbd.model.as_model import AnyModel, contents_of
 
 if TYPE_CHECKING:
     from rbd.present.report.writing import Written
@@ -34,7 +34,8 @@ def report(
     """Writes a report, and returns its text; for Word, its bytes.
 
     It holds the drawing, the results, the plots, the inputs, the assumptions, the formula, the leading cuts, the
-    importances, the working, and a hash of the model. A part that is out of reach says so.
+    importances, the working, and a hash of the model. A part that is out of reach says so. For event trees it holds
+    their drawing and frequencies, and the formula, cuts and importances of each end state or of the chosen output.
 
     Parameters
     ----------
@@ -53,7 +54,26 @@ def report(
     top, budget, memory
         As for `solve`.
     """
+    if trees := event_trees_in(model := with_model(model), top):
+        return write_risk_report(trees, path, format, time, title, limit, Budget(budget, memory))[1].content
     return write_report(model, path, format, time, title, limit, top, Budget(budget, memory), live=live)[1].content
+
+
+def write_risk_report(
+    model: AnyModel, path: PathLike | None, format: str | None, time: Any, title: str | None, limit: int, budget: Budget
+) -> tuple[bool, "Written"]:
+    """On event trees. With it comes whether it is exact."""
+    from rbd.present.report.event_trees import TreeFindings
+    from rbd.present.report.writing import Written
+    from rbd.present.writers import line_of, write_document
+
+    chosen, contents = choose_format(path, format, FORMATS, "html"), contents_of(model)
+    protect_inputs(path, contents.files)
+    with budget.holding("writing the report"):
+        found = TreeFindings(model, contents.finite_times(time), count_of("limit", limit, 200), budget)
+        content = write_document(found.document(title, line_of(chosen)), path, chosen, "it is of event trees")
+    notes = [*found.notes, *(f"The report leaves out the {part}. {why}" for part, why in found.left_out.items())]
+    return found.outputs.exact, Written(content, False, notes)
 
 
 def write_report(

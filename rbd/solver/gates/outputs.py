@@ -15,7 +15,7 @@ from rbd.solver.networks.solve import EXACT_SHARE, Solved, solved
 def logic_of_tops(
     tree: Tree, blocks: Sequence[str], common: Mapping[str, Sequence[str]], certain: Mapping[str, bool]
 ) -> tuple[Logic, list[Literal]]:
-    """For each top, the literal that is true while it has not occurred. `certain` says which blocks have, or never do."""
+    """For each top, the literal that is true while it has not occurred. `certain` makes some blocks constants."""
     logic = Logic(Circuit(len(blocks)))
     own = {name: leaf(logic.circuit.block(i)) ^ 1 for i, name in enumerate(blocks)}
     own |= {name: TRUE if state else FALSE for name, state in certain.items()}
