@@ -13,7 +13,7 @@ from conftest import ROOT
 import rbd
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TUTORIAL = ROOT / "docs" / "tutorial.md"
+TUTORIAL, RISK_TUTORIAL = ROOT / "docs" / "tutorial.md", ROOT / "docs" / "risk-tutorial.md"
 
 
 def blocks(language, pages=PAGES):
@@ -40,7 +40,7 @@ def test_docstrings():
 
 @pytest.mark.parametrize(
     "session",
-    blocks("console", [page for page in PAGES if page != TUTORIAL]),
+    blocks("console", [page for page in PAGES if page not in (TUTORIAL, RISK_TUTORIAL)]),
     ids=lambda session: session.splitlines()[0],
 )
 def test_commands(cli, session):
@@ -56,9 +56,20 @@ def test_the_tutorial_from_end_to_end(cli, tmp_path):
     assert "weibull" in (tmp_path / "booster.html").read_text(encoding="utf-8").lower()
 
 
+def test_the_risk_tutorial_from_an_initiator_to_a_report(cli, tmp_path):
+    for session in blocks("console", [RISK_TUTORIAL]):
+        test_commands(cli, session)
+    assert "has the frequency 1.70883e-5 per year" in (tmp_path / "risk.md").read_text(encoding="utf-8").replace(
+        "\\", ""
+    )
+
+
 @pytest.mark.parametrize("text", blocks("dot"))
 def test_dot_examples(read, text):
-    assert 0 < rbd.solve(read(text)).unreliability(1000) < 1
+    if isinstance(model := read(text), rbd.EventTree):
+        assert sum(row["probability"] for row in rbd.solve(model).to_dict(1000)["sequences"]) == pytest.approx(1)
+    else:
+        assert 0 < rbd.solve(model).unreliability(1000) < 1
 
 
 def test_the_readme_opens_with_the_real_formula(bridge):

@@ -19,16 +19,24 @@ from conftest import ROOT
 
 import rbd
 from rbd.cli import application
+from rbd.model.event_trees.rules import EVENT_TREE_KEYS
 from rbd.model.service import NEWER_KEYS
 from rbd.model.sketch.sketch import MEANINGFUL, OF_THE_GRAPH
 from rbd.model.sketch.spelling import FOR_FAULT_SEARCH
 
 PINNED, SAVED = ROOT / "tests" / "public_surface.txt", sorted(ROOT.glob("tests/format_[0-9]/*"))
-MADE_BY_RBD = {"Bounds", "Fit", "MinimalSets", "Solution"}  # their constructors are private, as are those of results
-TAKE_ARGUMENTS = {"Block", "Event", "HouseEvent", "Part"}  # dataclasses that users make
+MADE_BY_RBD = {
+    "Bounds",
+    "EventTreeSolution",
+    "Fit",
+    "MinimalSets",
+    "Solution",
+}  # their constructors are private, as are those of results
+TAKE_ARGUMENTS = {"Block", "Event", "HouseEvent", "Part", "Sequence"}  # dataclasses that users make
 KEYED_BY_DATA = {"blocks", "block_data", "by_order", "quantiles", "house_events", "spares", "parts", "parameters"}
-KEYED_BY_DATA |= {"requirements", "checks", "faults", "unit_costs"}
+KEYED_BY_DATA |= {"requirements", "checks", "faults", "unit_costs", "groups"}
 PUMPS, DUPLEX = "models/pump_station.dot -t 1000", "models/repair/duplex.dot -t 100"
+DAMAGE = "models/loss_of_power.dot --end-state damage"
 COMMANDS = [
     *(f"{name} {PUMPS}" for name in ("explain", "bounds", "cuts", "paths", "importance", "gain", "plot")),
     *(f"{name} models/bridge.dot" for name in ("formula", "classify", "check")),
@@ -37,6 +45,10 @@ COMMANDS = [
     f"solve {PUMPS} --require 'unreliability < 0.5'",
     f"compare {PUMPS} --failed pump_a",
     "compare models/bridge.dot models/pump_station.dot -t 1000",
+    *(f"{name} models/loss_of_power.dot" for name in ("solve", "solve --gates", "check")),
+    f"cuts {DAMAGE} --cutoff 1e-7",
+    f"importance {DAMAGE} --by-cuts --group diesels=diesel_a,diesel_b",
+    f"uncertainty {DAMAGE} -n 10",
     f"states {DUPLEX}",
     f"simulate {DUPLEX} -n 10",
     "uncertainty models/repair/uncertain_pumps.dot -t 1000 -n 10",
@@ -118,7 +130,8 @@ def json_keys():
 
 
 def surface():
-    attributes = (f"attribute {key}" for key in MEANINGFUL | NEWER_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | {"state"})
+    known = MEANINGFUL | NEWER_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | EVENT_TREE_KEYS | {"state", "flavor"}
+    attributes = (f"attribute {key}" for key in known)
     return {*python_names(), *flags(typer.main.get_command(application()), "rbd"), *attributes, *json_keys()}
 
 
@@ -141,10 +154,12 @@ def test_a_saved_file_opens_whole(path, tmp_path):
         "states": 0.00363989349098,
         "network": 0.020062,
         "present": 0.624643176483,
+        "event_trees": 1.7088255812e-5 / 0.05,
         "causes": 7.6161677857e-7,
     }[path.stem]
     model = rbd.load(path)
-    solution = rbd.solve(model.bind(**dict.fromkeys(model.parameters, 1e-4)))
+    output = {"end_state": "damage"} if path.stem == "event_trees" else {}
+    solution = rbd.solve(model.bind(**dict.fromkeys(model.parameters, 1e-4)), **output)
     assert solution.unavailability(1000) == pytest.approx(expected, rel=1e-6 if path.stem == "repair" else 1e-8, abs=0)
     if path.suffix == ".dot":
         rbd.save(model, again := tmp_path / "again.dot")

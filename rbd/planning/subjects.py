@@ -37,6 +37,8 @@ def as_new(model: AnyModel) -> AnyModel:
         message = f"a plan is for blocks that are new, and cannot take {what}. Take held and initial_age off."
         if what := unhandled(processes_of(model.blocks.values()), ~Feature.SIZE):
             message = f"a plan cannot take {what}. Give it a value, with --set or bind()."
+        elif what := unhandled(processes_of(model.blocks.values()), ~Feature.EXPOSURE):
+            message = f"a plan cannot take {what}. Give it the probability q in place of its law and its exposure."
         raise InputError(located(contents_of(model).where, message))
     return model
 

@@ -42,6 +42,7 @@ class Part:
     short: tuple | None = None  # the rate or the chance, the wiring, and the modes
     held: str | None = None  # "up" or "down"
     age: float = 0.0  # at which it is known to work at time 0
+    exposure: float | None = None  # it has, for ever, the chance that its constant rate gives at this time
     pace: float = 1.0  # the share of the rate that a common cause leaves it
     prone: float = 1.0  # the same for a share of the probability
 
@@ -90,6 +91,34 @@ def works(logic, up):
             return sum(works(x, up) for x in conditions) >= need
 
 
+def walk(step, houses, collected=(), weight=1.0):
+    """Each path of an event tree: its sequence, its weight, and each logic that it collects with whether that occurs.
+
+    A step is a sequence's name; ("set", house, state, step); or ("fork", heading, arms). An arm is its state, what it
+    collects and the next step. It collects a probability, or a pair of a logic and whether that has occurred.
+    """
+
+    def flavoured(logic):
+        match logic:
+            case ("gate", *head, inputs):
+                return "gate", *head, [flavoured(x) for x in inputs]
+            case ("named house", name):
+                return "house", houses[name]
+        return logic
+
+    match step:
+        case str():
+            yield step, weight, collected
+        case ("set", house, state, then):
+            yield from walk(then, houses | {house: state}, collected, weight)
+        case ("fork", _, arms):
+            for _, own, then in arms:
+                if isinstance(own, float):
+                    yield from walk(then, houses, collected, weight * own)
+                else:
+                    yield from walk(then, houses, (*collected, (flavoured(own[0]), own[1])), weight)
+
+
 def shares(model, factors, n):
     """Of a member's failures, what one event of 1, 2, ... members takes."""
     f = [*factors, *[0] * n]
@@ -99,6 +128,8 @@ def shares(model, factors, n):
         return {k: f[k - 1] for k in range(1, n + 1)}
     if model == "mgl":
         return {k: math.prod(f[: k - 1]) * (1 - f[k - 1]) / math.comb(n - 1, k - 1) for k in range(1, n + 1)}
+    if model == "staggered_alpha":
+        return {k: f[k - 1] / sum(f) / math.comb(n - 1, k - 1) for k in range(1, n + 1)}
     whole = sum(k * f[k - 1] for k in range(1, n + 1))
     return {k: k * f[k - 1] / whole / math.comb(n - 1, k - 1) for k in range(1, n + 1)}
 
@@ -116,6 +147,9 @@ class Rules:
                     event = name if model == "beta" else f"{name}[{', '.join(some)}]"
                     self.parts[event] = replace(self.event([plant.parts[x] for x in some]), **{key: share[k]})
                     self.struck[event] = [member for member in some if plant.parts[member].held != "up"]
+        for name, x in self.parts.items():
+            if x.exposure is not None:
+                self.parts[name] = replace(x, life=("q", -math.expm1(-x.pace * x.life[1] * x.exposure)), pace=1.0)
         self.parts |= {name: Part(("q", x.held == "down")) for name, x in self.parts.items() if x.held}
 
     def event(self, members):
@@ -123,7 +157,9 @@ class Rules:
         first, pools = members[0], {member.pool for member in members}
         served = sum(part.units for part in self.plant.parts.values() if part.pool == first.pool)
         queues = len(pools) == 1 and first.pool and self.plant.crews[first.pool] < served
-        part = Part(first.life, repair=first.repair, age=first.age, pool=first.pool if queues else None)
+        part = Part(
+            first.life, repair=first.repair, age=first.age, exposure=first.exposure, pool=first.pool if queues else None
+        )
         if first.life[0] == "q" or any(x.standby_for is None or x.spare == "hot" for x in members):
             return part
         dormant = sum(x.dormant_rate for x in members) / len(members)

@@ -17,6 +17,7 @@ from rbd.model.trees.rules import interpret_tree
 
 _OF_NODES = frozenset({"frequency", "initiator", "asks", "heading", "sequence", "end_state"})
 _OF_EDGES = frozenset({"branch", "probability", "when", "set"})
+EVENT_TREE_KEYS = _OF_NODES | _OF_EDGES
 _OF_EVENTS = MARKS | {"gate", "house"}
 
 

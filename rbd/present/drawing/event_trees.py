@@ -27,6 +27,8 @@ from rbd.present.drawing.text import Line, label, size_of, wrapped
 _ROW, _APART, _PAD, _INSET = 22.0, 30.0, 12.0, 6.0
 _HEADING, _CELL = 76, 200  # the widths at which text is wrapped
 _ROWS_ON_A_PAGE = 40
+_GUIDE: Look = {"class": "guide", "color": "#c9d1d9", "penwidth": "0.5", "style": "dotted"}
+_DOT: Look = {"class": "fork", "shape": "circle", "fillcolor": styles.INK}
 _HEAVY: Look = {"color": "#b3261e", "penwidth": "2.2"}
 
 
@@ -184,6 +186,8 @@ class _Tree:
                     _put(scene, cells[row]._replace(bold=False), left + _INSET, y, limb in self.heavy)
             if not stops:
                 continue
+            if len(stops) == 1 and own:  # a fork with one branch
+                scene.shapes.append(Shape(3, 3, _DOT, *stops[0][:2]))
             heights, fork = [at for _, at, _ in stops], min(at for at, _, _ in stops)
             level[limb] = y = (min(heights) + max(heights)) / 2
             heavy |= {limb} if any(lit for _, _, lit in stops) else set()
@@ -195,6 +199,8 @@ class _Tree:
         for line in self.start:
             _put(scene, line, _INSET, level[self.trunk] + 8, False)
         scene.below = top + (last - first - 0.5) * _ROW
+        for x in edges[1 : len(self.columns) + 2]:
+            scene.wire((x, height), (x, scene.below), look=_GUIDE)
         return scene
 
 

@@ -14,6 +14,7 @@ from rbd.base.values import Parameter, Value
 from rbd.dependence.chains.law import ChainLaw
 from rbd.dependence.joint import Case
 from rbd.laws.combined import Aged, DutyCycle, Share
+from rbd.laws.exposed import Exposed
 from rbd.laws.law import Competing, Law, NamedLaw, keyword_of, values_of
 from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, MeanLife, Mixture
 from rbd.present.exports.python_helpers import HELPERS
@@ -92,6 +93,8 @@ class _Writer:
             return (
                 f"({'' if self.failure else f'{1 - life.share!r} + '}{life.share!r} * {self.law(life.law, block, t)})"
             )
+        if isinstance(life, Exposed):
+            return self.law(life.law, block, f"_np.asarray({self.value(life.exposure)})")
         if isinstance(life, Fixed):
             if life.key == "pq"[self.failure]:
                 return self.value(life.value)

@@ -16,6 +16,7 @@ from rbd.base.arithmetic import Operation, written
 from rbd.base.errors import InputError, TooLargeError, printable, quoted
 from rbd.base.values import Parameter, Value, is_number
 from rbd.laws.combined import Aged, DutyCycle, Share
+from rbd.laws.exposed import Exposed
 from rbd.laws.law import Law, NamedLaw, domains_of, is_timed, keyword_of, values_of
 from rbd.laws.named import Fixed, Mixture
 from rbd.model.block import Block
@@ -132,6 +133,8 @@ class _Book:
         return {key: self.input(name, key, value) for key, value in zip(domains_of(life), values_of(life), strict=True)}
 
     def law(self, life: Law, name: str, t: str, pace: str = "") -> tuple[str, str]:
+        if isinstance(life, Exposed):
+            return self.law(life.law, name, self.input(name, "exposure", life.exposure))
         if isinstance(life, Fixed):
             # The smaller of the two is the input, since a cell holds only 15 digits.
             small = is_number(life.value) and life.value > 0.999

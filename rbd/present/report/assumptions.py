@@ -76,7 +76,8 @@ def _of_dependence(found: Findings) -> Iterator[str]:
     yield f"The {found.thing}s are independent{but}. One that stands in several places is counted once."
     for cause in contents.causes:
         yield (
-            f"{names(cause.members)} share the common cause {quoted(cause.name)}, with the {cause.model.replace('_', ' ')} "
+            f"{names(cause.members)} share the common cause {quoted(cause.name)}, "
+            f"with the {cause.model.replace('_', ' ')} "
             f"factor{'s' * (len(cause.factors) > 1)} {', '.join(map(as_text, cause.factors))} "
             f"applied to the {cause.split}."
         )

@@ -86,7 +86,8 @@ class TreeFindings(Findings):
         if self.answer is None:
             how = f"It has no numbers. {self.left_out['frequencies']}"
         elif self.answer["numerical_error"]:
-            how = f"Some events were solved numerically, to a relative error of about {written(self.answer['numerical_error'], 1)}."
+            error = written(self.answer["numerical_error"], 1)
+            how = f"Some events were solved numerically, to a relative error of about {error}."
         yield Paragraph(f"A model of {self.study.summary()}. {how}")
         key = next((key for key in ("end_states", "sequences", "gates") if self._rows(key)), "gates")
         said = []
