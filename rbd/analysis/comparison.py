@@ -7,12 +7,15 @@ from itertools import accumulate
 from typing import Any
 
 from rbd.analysis.figures import FIGURES
-from rbd.analysis.minimal_sets import MinimalSets
+from rbd.analysis.minimal_sets import MinimalSets, cuts_of_parts
 from rbd.analysis.reducing import Way
 from rbd.analysis.requirements import verdicts_on
 from rbd.analysis.results import OfModel, model_hash
+from rbd.analysis.risk.answer import verdicts
+from rbd.analysis.risk.changes import figures_by_output, layer_inputs
+from rbd.analysis.risk.outputs import Outputs, Parts
 from rbd.analysis.solution.answer import KEYS, answer_for
-from rbd.analysis.solution.solution import Solution, model_in, top_in, view_of
+from rbd.analysis.solution.solution import Solution, event_trees_in, model_in, top_in, view_of, whole_model, with_model
 from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget, Progress
 from rbd.base.errors import BudgetError, Error, InputError, TooLargeError, counted
@@ -85,9 +88,16 @@ def compare(
     >>> compare(Block("pump", q=0.1), Block("pump", q=0.1, units=2)).inputs[0]
     {'part': 'pump', 'attribute': 'units', 'old': '1', 'new': '2'}
     """
-    limits, models = Budget(budget, memory, progress), [model_in(old), model_in(new)]
-    if models[0].time_unit != models[1].time_unit:
+    limits, old, new = Budget(budget, memory, progress), with_model(old), with_model(new)
+    if whole_model(old).time_unit != whole_model(new).time_unit:
         raise InputError("The two models have different units of time. Give both the same time_unit.")
+    if any(trees := [event_trees_in(old, top), event_trees_in(new, top)]):
+        if not (trees[0] and trees[1]):
+            raise InputError(
+                "Only one of the models has event trees or an alignment. Compare it with another that has."
+            )
+        return _of_event_trees([trees[0], trees[1]], time, count_of("limit", limit), require, limits)
+    models = [model_in(old), model_in(new)]
     times, views = contents_of(models[1]).finite_times(time), []
     for share, given, model in zip((0.3, 0.5), (old, new), models, strict=True):
         gate = top_in(given, top) if hasattr(model, "tops") or not any(hasattr(x, "tops") for x in models) else None
@@ -100,8 +110,43 @@ def compare(
     )
     cuts, added, removed = _cuts(views, count_of("limit", limit), limits, notes)
     inputs = list(_differences(*(_inputs(view.contents) for view in views)))
-    verdicts, exact = verdicts_on(views[1:], require, times), all(view.exact for view in views)
-    return Comparison(models[0], models[1], inputs, results, cuts, added, removed, verdicts, exact, tuple(notes))
+    checked, exact = verdicts_on(views[1:], require, times), all(view.exact for view in views)
+    return Comparison(models[0], models[1], inputs, results, cuts, added, removed, checked, exact, tuple(notes))
+
+
+def _of_event_trees(models: list[AnyModel], time: Any, limit: int, require: Any, budget: Budget) -> Comparison:
+    """Each result names its `output`. Cuts are compared where one output is chosen."""
+    times = contents_of(models[1]).finite_times(time)
+    solved = [
+        Outputs(model, Way(times=times), budget.part(share)) for model, share in zip(models, (0.3, 0.5), strict=True)
+    ]
+    (old, old_notes), (new, new_notes) = (figures_by_output(outputs, times) for outputs in solved)
+    notes = [x if x in new_notes else f"In the old model: {x}" for x in old_notes]
+    notes += [f"In the new model: {x}" for x in new_notes if x not in old_notes]
+    results = [
+        {
+            "figure": key[1],
+            "output": key[0],
+            "time": key[2],
+            **_value("old", old.get(key)),
+            **_value("new", new.get(key)),
+        }
+        | {"ratio": _ratio(old.get(key), new.get(key))}
+        for key in old | new
+    ]
+    inputs = list(_differences(*(_inputs(x.study.walked.tree) | layer_inputs(x.study) for x in solved)))
+    cuts: tuple[list[Data], Any, Any] = [], None, None
+    if all(outputs.study.focus.output for outputs in solved):
+        try:
+            sets = [cuts_of_parts(Parts(x, budget, Way()), budget, "order", None, None, None, None) for x in models]
+            if max(x.count for x in sets) > _MOST_CUTS:
+                raise TooLargeError("They are too many to go through.")
+            before, after = map(set, sets)
+            cuts = _changes(before, after, limit), len(after - before), len(before - after)
+        except (BudgetError, TooLargeError) as error:
+            notes.append(f"The cuts are not compared. {error}")
+    exact, checked = all(outputs.exact for outputs in solved), verdicts(solved[1], require, times)
+    return Comparison(models[0], models[1], inputs, results, *cuts, checked, exact, tuple(notes))
 
 
 def _inputs(contents: Structure | Tree) -> dict[str, dict[str, str]]:
@@ -226,12 +271,16 @@ def _cuts(views: Sequence[View], limit: int, budget: Budget, notes: list[str]) -
     notes += [f"The cuts are too many to go through, so only those of up to {most} blocks are compared."] * bool(
         too_many
     )
-    rows = [
+    rows = _changes(old, new, limit)
+    return (rows, None, None) if too_many else (rows, len(new - old), len(old - new))
+
+
+def _changes(old: set[frozenset[str]], new: set[frozenset[str]], limit: int) -> list[Data]:
+    return [
         {"change": change, "blocks": cut}
         for change, own in (("added", new - old), ("removed", old - new))
         for cut in sorted(map(sorted, own), key=lambda cut: (len(cut), cut))[:limit]
     ]
-    return (rows, None, None) if too_many else (rows, len(new - old), len(old - new))
 
 
 def _logic(view: View) -> object:

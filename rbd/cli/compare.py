@@ -56,7 +56,11 @@ def _print(data: Data) -> None:
         print(f"... and {len(inputs) - _MOST_INPUTS:,} more. --json gives them all.")
     output.print_rows(
         [
-            {"figure": FIGURES[row["figure"]].words, "time": row["time"]}
+            {
+                "output": row.get("output"),
+                "figure": getattr(FIGURES.get(row["figure"]), "words", row["figure"]),
+                "time": row["time"],
+            }
             | {side: between(x) if (x := row.get(f"{side}_bounds")) else row[side] for side in ("old", "new")}
             | {"new / old": "same" if row["ratio"] == 1 else numeral(row["ratio"], 4, "label")}
             for row in data["results"]

@@ -4,6 +4,7 @@ import csv
 import itertools
 import math
 import pickle
+import random
 import re
 
 import pytest
@@ -87,7 +88,7 @@ def test_uncertain_frequencies_and_branches_are_drawn():
 
 def test_a_cut_off_says_what_it_leaves_out(power):
     every = [x for _, x, _ in rbd.minimal_cuts(power, end_state="damage").weighted()]
-    assert len(every) == 18 and every == sorted(every, reverse=True)
+    assert len(every) == 18 and every == exactly(sorted(every, reverse=True))
     for cutoff in (0, 2e-7, 1e-6, 1):
         cuts, kept = rbd.minimal_cuts(power, end_state="damage", cutoff=cutoff), sum(x >= cutoff * 0.999 for x in every)
         assert (len(cuts), cuts.left_out) == (kept, approx(sum(every[kept:]) / sum(every)))
@@ -152,18 +153,16 @@ def test_symbols_stay_in_a_formula():
 
 def test_branches_that_do_not_add_up_get_a_note(read):
     model = read(
-        "digraph {\ni [frequency=1]; i -> wind\nwind -> a [branch=x, probability=0.5]\nwind -> b [branch=y, probability=0.4] }"
+        "digraph { i [frequency=1]; i -> wind -> a [branch=x, probability=0.5]\nwind -> b [branch=y, probability=0.4] }"
     )
     assert any(re.search(r'model.dot:\d: the branches of "wind" add up to 0.9,', x) for x in rbd.solve(model).notes)
 
 
 def test_past_the_budget_each_sequence_has_its_own_bounds():
     events = [Event(f"e{i}", q=0.05) for i in range(36)]
-    pairs = [
-        Gate("and", events[i], events[j]) for i, j in itertools.combinations(range(36), 2) if (i * j + i + j) % 5 == 0
-    ]
+    pairs = [Gate("and", random.Random(i).sample(events, 3)) for i in range(70)]
     model = rbd.EventTree(Initiator("i", Fork([Event("a", q=0.1), Gate("or", pairs)], "safe", "spill"), frequency=3))
-    exact, bounded = (rbd.solve(model, **limits) for limits in ({}, {"memory": 2e-5}))
+    exact, bounded = (rbd.solve(model, **limits) for limits in ({}, {"memory": 1e-4}))
     rows = bounded.to_dict()["sequences"]
     assert not bounded.exact and rows[0]["frequency"] == exactly(2.7) and rows[2]["frequency"] is None
     for row in rows[1:]:
@@ -306,7 +305,8 @@ FAULTS = {  # in the words of SCRAM, and in ours
 
 def test_each_invalid_model_is_refused_for_its_own_fault(reference):
     folder = reference / "event-trees" / "invalid"
-    assert len(rows := rows_of(folder)) == len(list(folder.glob("*.xml")))
+    rows = rows_of(folder)
+    assert len(rows) == len(list(folder.glob("*.xml")))
     for row in rows:
         missing = re.search(r"(\w+) is not defined|Undefined \S+ (\w+)", row["scram_message"])
         ours = [f'"{missing[1] or missing[2]}" is not defined'] if missing else []

@@ -120,5 +120,5 @@ def test_an_alignment_weighs_its_phases(both):
         assert list(rbd.minimal_cuts(model.select(top="G", alignment="M.out"))) == [frozenset()]
         assert rbd.to_logic(model.select(top="G", alignment="M.out")) == False  # noqa: E712 (sympy's false)
         for refused in (rbd.to_diagram, rbd.simulate, rbd.classify):
-            with pytest.raises(rbd.InputError, match="--alignment NAME.PHASE"):
+            with pytest.raises(rbd.InputError, match=r"--alignment NAME\.PHASE"):
                 refused(model, top="G")

@@ -107,7 +107,7 @@ def check(seed, folder):
         initiator, sequence, _, _ = paths[0]
         simulated = rbd.simulate(model.select(initiator=initiator, sequence=sequence), TIME, histories=3000, seed=1)
         wanted = expected[initiator, sequence] / study.initiators[initiator][0]
-        assert simulated.to_dict()["results"][0]["unavailability"]["value"] == pytest.approx(wanted, abs=0.05)
+        assert simulated.to_dict()["results"][0]["unavailability"] == pytest.approx(wanted, abs=0.05)
 
     routes = {x.__name__: x for x in (what_if, formula, cuts, importance, given_the_initiator)}
     routes |= {suffix: lambda suffix=suffix: saved(suffix) for suffix in ("dot", "xml", "json")}

@@ -100,7 +100,12 @@ class _Graph:
                 checks.no_service(item, what)
                 checks.keys(item, merged(_without(item, _OF_NODES)), name)
         for tail, head, item in self.inputs:
-            if not (invisible(merged(item)) or (tail in events and head in events)):
+            stateless = (
+                tail in self.arms
+                and _said(sketch.nodes[tail], "gate") is None
+                and _said(sketch.nodes[head], "gate") is None
+            )
+            if not invisible(merged(item)) and (stateless or tail not in events or head not in events):
                 checks.complain(
                     item,
                     f"edge {checks.edge_name(tail, head)}",
