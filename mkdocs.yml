@@ -35,12 +35,14 @@ plugins:
 nav:
   - index.md
   - tutorial.md
+  - risk-tutorial.md
   - how-to.md
   - gallery.md
   - Models:
       - python.md
       - dot.md
       - fault-trees.md
+      - event-trees.md
       - redundancy.md
       - repair.md
       - state-graphs.md

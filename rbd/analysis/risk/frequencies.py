@@ -31,7 +31,7 @@ class Frequencies:
         self.model, self.top, self.exact = outputs.model, outputs.study.focus.output, outputs.exact
         self.method = max((view.solved.method for view in outputs.views.values()), key=METHODS.index)
 
-    @property
+    @cached_property
     def notes(self) -> tuple[str, ...]:
         """What a reader of the answer should know about the model."""
         try:
@@ -127,6 +127,16 @@ class Frequencies:
     def probability(self, time: Any = None, **part: str) -> Any:
         """The probability of a sequence or an end state, given its one initiator."""
         return self._bounds("probability", time, part, exact=True)[0]
+
+    def sequences(self, time: Any = None) -> list[Data]:
+        """A dict for each sequence after each initiator, as in `to_dict`."""
+        self._one_model()
+        return list(answer_of(self._outputs, time)["sequences"])
+
+    def end_states(self, time: Any = None) -> list[Data]:
+        """The same for each end state."""
+        self._one_model()
+        return list(answer_of(self._outputs, time)["end_states"])
 
     def frequency_bounds(self, time: Any = None, **part: str) -> tuple[Any, Any]:
         """A lower and an upper bound that are certain to hold. They are equal where it was solved exactly."""

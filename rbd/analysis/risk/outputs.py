@@ -14,12 +14,12 @@ import numpy as np
 
 from rbd.analysis.compile import Compiled, compiled
 from rbd.analysis.draws import Sources
-from rbd.analysis.notes import on_data
+from rbd.analysis.notes import missing_numbers, on_data
 from rbd.analysis.reducing import Reduced, Way, check_method
 from rbd.analysis.solution.view import Q, View
 from rbd.base.arithmetic import leaves_of
 from rbd.base.arrays import Array
-from rbd.base.budget import GIB, RAN_OUT, Budget, Poll
+from rbd.base.budget import GIB, RAN_OUT, Budget, Poll, pulse
 from rbd.base.bulk import in_bulk
 from rbd.base.distributions import Uncertain
 from rbd.base.errors import BudgetError, InputError, counted, names, quoted
@@ -32,6 +32,7 @@ from rbd.laws.named import Fixed
 from rbd.laws.open_psa_expressions import Expression, law_of_expression
 from rbd.model.as_model import AnyModel, as_model, contents_of
 from rbd.model.block import service_of
+from rbd.model.coupling import coupled_sets
 from rbd.model.event_trees.layer import Amount
 from rbd.model.event_trees.study import Study, Term
 from rbd.model.event_trees.walk import Path, value_now
@@ -127,7 +128,8 @@ class Outputs:
         self.tree, terms = study.lowered(paths)
         self.terms: dict[Key, list[Term]] = terms
         self.made = made = compiled(lowered := as_model(self.tree), whole=True)
-        logic, certain = (self.tree.gates, self.tree.houses, list(made.variables), made.common), _certain(made)
+        logic = self.tree.gates, self.tree.houses, list(made.variables), made.common, _are_plain(made)
+        certain = _certain(made)
         if before is None or before.logic != logic or not before.certain.items() <= certain.items():
             before = _Circuit(self._solve(certain), logic, certain)
         self._circuit, self.views = before, self.views_of(lowered, made, before.roots)
@@ -149,7 +151,7 @@ class Outputs:
 
         logic, roots = logic_of_tops(self.tree, list(made.variables), made.common, certain)
         coherent = [logic.is_monotone(root) for root in roots]
-        found = solve_outputs(logic, roots, method, self.budget, measure)
+        found = solve_outputs(logic, roots, method, self.budget, measure, apart=not _are_plain(made))
         return [Reduced(*pair, ()) for pair in zip(found, coherent, strict=True)]
 
     def views_of(
@@ -177,8 +179,21 @@ class Outputs:
             )
 
     @cached_property
+    def _numbers(self) -> Numbers | None:
+        """Of all the gates in one pass, where their events are independent and have their data."""
+        first, *_ = views = list(self.views.values())
+        circuit = first.solved.circuit
+        if not (self.exact and first.systems.simple and all(view.solved.circuit is circuit for view in views)):
+            return None
+        program = circuit.program([view.solved.root for view in views])
+        if problem := missing_numbers(self.tree, [first.blocks[number] for number in sorted(program.blocks)]):
+            raise InputError(problem)
+        return Numbers(program, first.blocks)
+
+    @cached_property
     def timed(self) -> bool:
-        return any(view.numbers.timed for view in self.views.values()) or changes_with_time(self.all_terms())
+        numbers = [self._numbers] if self._numbers else [view.numbers for view in self.views.values()]
+        return any(x.timed for x in numbers) or changes_with_time(self.all_terms())
 
     def times(self, time: Any) -> Array:
         return self.study.times(time, needed=self.timed)
@@ -193,9 +208,16 @@ class Outputs:
         """Gives [(lower, upper), *time] of a sum of terms. The two are equal if it is exact."""
         times = self.times(time)
 
-        @cache
+        known: dict[str, Array] = {}
+        if self._numbers:
+            with self.budget.holding("finding the numbers", afresh=True):
+                downs = self._numbers.at(times.ravel(), pulse)[:, :, Q]
+            known = {gate: np.array([x, x]).reshape(2, *times.shape) for gate, x in zip(self.views, downs, strict=True)}
+
         def chance(gate: str) -> Array:
-            return np.array(self.views[gate].bounds(times, Q))
+            if gate not in known:
+                known[gate] = np.array(self.views[gate].bounds(times, Q))
+            return known[gate]
 
         def total(terms: Iterable[Term], *, frequency: bool) -> Array:
             parts = (self.weights.at(x, times, frequency=frequency) * chance(x.gate) for x in terms)
@@ -216,6 +238,11 @@ class Outputs:
 
 def _unpickled(model: AnyModel, way: Way, budget: Any, circuit: _Circuit) -> Outputs:
     return Outputs(model, way, Budget(*budget), circuit)
+
+
+def _are_plain(made: Compiled) -> bool:
+    """Whether no variable's numbers can depend on which others an output reads."""
+    return not coupled_sets(made.variables)
 
 
 def _certain(made: Compiled) -> dict[str, bool]:

@@ -87,10 +87,12 @@ class Namespace:
                 )
         return definition
 
+    def lookup(self, name: str, scope: str) -> Definition | None:
+        return self._by_path.get(scope + name) or (self._by_path if "." in name else self._public).get(name)
+
     def find(self, reference: Element, scope: str) -> Definition:
         name = plain_name(reference.attribute("name"))
-        found = self._by_path.get(scope + name) or (self._by_path if "." in name else self._public).get(name)
-        if found is None:
+        if (found := self.lookup(name, scope)) is None:
             hidden = next((path for path in self._by_path if path.endswith(f".{name}")), None)
             guess = f" The private one is {quoted(hidden)}." if hidden else did_you_mean(name, self._public)
             reference.fail(

@@ -193,7 +193,11 @@ class _Reader:
     def gate(self, name: str, formula: Element, owner: Definition) -> None:
         if formula.tag in KINDS:
             formula.check(*{"atleast": ["min"], "cardinality": ["min", "max"]}.get(formula.tag, ()))
-            kind, inputs = formula.tag, [self.going_on(self.input, child, owner) for child in formula.children()]
+            kind, scope = formula.tag, owner.scope
+            inputs = [
+                self.plain_reference(node, scope) or self.going_on(self.input, Element(node, formula.file), owner)
+                for node in formula.node
+            ]
             if None in inputs:
                 return
         else:
@@ -202,6 +206,14 @@ class _Reader:
         most = formula.attribute("max") if kind == "cardinality" else None
         with _At(formula, "gate", owner.name):
             self.gates[name] = make_gate(kind, inputs, least, most, words=("min", "max"))
+
+    def plain_reference(self, node: Any, scope: str) -> str | None:
+        """Most of a large file is these. Anything else, and any fault, is left to `input`."""
+        said, tail = node.items(), node.tail
+        if len(said) != 1 or said[0][0] != "name" or node.text or len(node) or (tail and not tail.isspace()):
+            return None
+        found = self.definitions.events.lookup(said[0][1], scope) if said[0][1].isascii() else None
+        return found.name if found is not None and found.kind == node.tag else None
 
     def input(self, formula: Element, owner: Definition) -> str:
         tag = formula.tag
