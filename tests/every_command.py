@@ -27,7 +27,6 @@ from rbd.cli import main
 MODELS = sorted(path for path in (ROOT / "models").rglob("*") if path.suffix in (".dot", ".xml"))
 MODELS.append(ROOT / "models" / "tables" / "links.csv")
 WITHOUT_BUDGET = ("check", "effectiveness", "spares", "diagnose")
-WITHOUT_TOP = ("check", "effectiveness")
 FIGURES = ("unreliability -t 100", "availability -t 100", "steady-availability")
 
 # BLOCK stands for one of the model's blocks, and OUT for a file to write.
@@ -170,7 +169,7 @@ def faults(path, folder, seed=0, lines=LINES):
         block = rng.choice(blocks)
         words = [word.replace("OUT", str(folder / "out")).replace("BLOCK", block) for word in words]
         words += ["--budget", "2"] * (command not in WITHOUT_BUDGET)
-        if outputs and command not in WITHOUT_TOP and rng.random() < 0.8:
+        if outputs and rng.random() < 0.8:
             words += [rng.choice(outputs), *[f"--initiator={model.initiators[0]}"] * (rng.random() < 0.7)]
         words += ["--json"] * (rng.random() < 0.5 or (command == "plot" and "-o" not in words))
         words += [f"--set={name}=0.02" for name in symbols] * (rng.random() < 0.8)

@@ -123,7 +123,7 @@ def _exposed(block: Block, contents: Structure | Tree) -> Block:
     exposure, plain = service_of(block).exposure, with_service(block, exposure=None)
     if exposure is None or block.life is None or not is_timed(block.life):
         return plain
-    if not service_of(plain).plain or isinstance(block.life, Markov):
+    if not service_of(with_service(plain, size=None)).plain or isinstance(block.life, Markov):
         message = (
             f"block {quoted(block.name)}: an exposure takes hot units that have a law, and no spares, load or repair. "
             'Take one off; for repair, write life="glm(0, rate, repair_rate)".'

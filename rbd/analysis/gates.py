@@ -59,7 +59,8 @@ def gate_table(model: AnyModel, time: Any, top: str | None, budget: Budget) -> G
             tree = tree.branch(None)
         else:
             top, layer = top or tree.focus.gate, Layer(alignments=tree.layer.alignments, rules=tree.layer.rules)
-            tree, focus = tree.fault_trees, Focus(alignment=tree.focus.alignment, phase=tree.focus.phase)
+            focus = Focus(alignment=tree.focus.alignment, phase=tree.focus.phase)
+            tree = tree.fault_trees
     under = tree.gates.keys() if top is None else tree.under([tree.top(top)])
     study = replace(Study.of(tree, layer), tops=tuple(x for x in tree.gates if x in under), focus=focus)
     answer = answer_of(Outputs(as_model(study), Way(times=tree.finite_times(time)), budget), time)

@@ -23,7 +23,7 @@ def check(subject: Annotated[Subject, Takes.UNLIMITED]) -> Answer:
     Example:
       rbd check models/pump_station.dot
     """
-    model = subject.model
+    model = subject.whole
     structure = contents_of(model)
     notes = notes_on(model)
     if bare := [name for name, block in model.blocks.items() if block.life is None]:

@@ -71,7 +71,7 @@ def command_of(function: Callable[..., output.Answer]) -> Callable[..., None]:
         wanted = (
             _CHANGES | ({} if Takes.NEW in words else _STATE) | _READING | ({} if Takes.UNLIMITED in words else _LIMITS)
         )
-        wanted = (_PARTS if "top" in own else {}) | wanted
+        wanted = _PARTS | wanted
     taken = {flag for parameter in own.values() for flag in _flags(parameter.annotation)}
     added = {
         f"added_{name}": kind for name, kind in (wanted | _JSON | _TABLE).items() if taken.isdisjoint(_flags(kind))

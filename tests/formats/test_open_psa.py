@@ -142,7 +142,7 @@ X = '<define-parameter name="x" {}><float value="0.25"/></define-parameter>'
         (model(SOUND.replace("<event", "<gate")), 3, "is a basic-event, and no gate"),
         (model(SOUND + "\n<oops>"), 4, "the XML is malformed"),
         (model(SOUND + '\n<define-substitution name="s"/>'), 4, "<define-substitution> is not supported"),
-        ('<opsa-mef>\n<define-event-tree name="e"/></opsa-mef>', 2, "event trees"),
+        ('<opsa-mef>\n<define-event-tree name="e"/></opsa-mef>', 2, "<initial-state>"),
         (one_event('<extern-function name="f"/>'), 3, "extern functions"),
         (one_event(numbers(1.5)), 3, "q=1.5 is out of range"),
         (one_event(f"<div>{numbers(1, 0)}</div>"), 3, "not a number"),

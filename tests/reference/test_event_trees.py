@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import rbd
+from rbd.solver.gates import outputs
 from reference.generator import study_of
 from reference.meaning import walk
 from reference.truth import Truth
@@ -119,6 +120,7 @@ def check(seed, folder):
     return answered
 
 
-def test_random_event_trees_agree_with_the_reference(tmp_path):
+def test_random_event_trees_agree_with_the_reference(tmp_path, monkeypatch):
+    monkeypatch.setattr(outputs, "_FEW_GATES", 8)  # so that many of these small ones are solved together
     answered = Counter(route for seed in range(16) for route in check(seed, tmp_path))
     assert len(answered) == 8 and min(answered.values()) >= 3, answered

@@ -5,6 +5,9 @@ from collections import Counter
 
 import pytest
 from reference.routes import Check
+from reference.test_event_trees import check
+
+from rbd.solver.gates import outputs
 
 FIRST, MODELS = int(os.environ.get("RBD_FIRST_SEED", 0)), int(os.environ.get("RBD_MODELS", 400))
 AT_ONCE = 100
@@ -19,3 +22,9 @@ def test_every_route_agrees_or_refuses(first, tmp_path):
         answered.update(check.answered)
         asked.update(check.answered | check.refused)
     assert not [route for route, count in asked.items() if count > 40 and answered[route] < count / 12]
+
+
+@pytest.mark.parametrize("first", range(16, 316, 50))
+def test_event_trees_at_length(first, tmp_path, monkeypatch):
+    monkeypatch.setattr(outputs, "_FEW_GATES", 8)
+    assert len(set().union(*(check(seed, tmp_path) for seed in range(first, first + 50)))) == 8

@@ -28,7 +28,8 @@ def answer_of(outputs: Outputs, time: Any = None, require: Any = ()) -> Data:
         "frequency_unit": f"per {study.period}",
         **{key: [] for key in ("sequences", "end_states", "gates", "alignments")},
     }
-    for at in times or [study.default_time if outputs.timed else None]:
+    moments: Sequence[float | None] = times
+    for at in moments or [study.default_time if outputs.timed else None]:
         _Rows(outputs, at).add_to(answer)
     answer["notes"] = list(dict.fromkeys(answer["notes"]))
     return answer | {"requirements": verdicts(outputs, require, times)}

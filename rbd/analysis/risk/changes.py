@@ -13,12 +13,12 @@ def layer_inputs(study: Study) -> dict[str, dict[str, str]]:
     found: dict[str, dict[str, str]] = {}
     for name in study.layer.initiators:
         found[f"initiator {name}"] = {"frequency": "none" if (own := study.frequency(name)) is None else spelt(own)}
-    for name, phase in study.phases.items():
-        found |= {f"phase {name}": {"time fraction": spelt(phase.fraction)}} if phase else {}
+    for during, phase in study.phases.items():
+        found |= {f"phase {during}": {"time fraction": spelt(phase.fraction)}} if phase else {}
     paths: dict[tuple[str | None, str], list[str]] = {}
     for path in study.paths():
         said = [*("not " * x.negated + x.name for x in path.formulas), *map(spelt, path.factors)]
-        paths.setdefault(path[::5], []).append(" and ".join(said) or "always")  # type: ignore[arg-type]
+        paths.setdefault((path.initiator, path.sequence), []).append(" and ".join(said) or "always")
     for (initiator, name), own_paths in paths.items():
         if initiator is not None:
             ends = ", ".join(study.end_states_of(initiator, name)) or "none"

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 
 from rbd.analysis.risk.answer import answer_of, verdicts
-from rbd.analysis.risk.outputs import Outputs, Parts
+from rbd.analysis.risk.outputs import Key, Outputs, Parts
 from rbd.analysis.solution.answer import METHODS
 from rbd.analysis.solution.cases import has_arrays
 from rbd.analysis.solution.view import View
@@ -104,14 +104,14 @@ class Frequencies:
         if strange := part.keys() - {"sequence", "end_state", "initiator"}:
             raise InputError(f"{names(strange)} chooses nothing. Give sequence, end_state or initiator.")
         chosen, held = study.chosen(**part).with_output(), self._outputs.terms
-        if any(x[::5] not in held for x in chosen.paths()):
+        if any(Key(x.initiator, x.sequence) not in held for x in chosen.paths()):
             raise InputError(f"This solution does not hold all of the {chosen.focus.output}. Solve the whole model.")
         return chosen
 
     def _bounds(self, figure: str, time: Any, part: Mapping[str, Any], *, exact: bool) -> tuple[Any, Any]:
         def find(_: object, outputs: Outputs) -> Any:
-            keys = dict.fromkeys(x[::5] for x in self._chosen(outputs.study, part).paths())
-            terms = [term for key in keys for term in outputs.terms[key]]  # type: ignore[index]
+            keys = dict.fromkeys(Key(x.initiator, x.sequence) for x in self._chosen(outputs.study, part).paths())
+            terms = [term for key in keys for term in outputs.terms[key]]
             outputs.weights.figure(terms, figure)
             outputs.require_exact(terms if exact else ())
             return outputs.summed(time)(terms, frequency=figure == "frequency")

@@ -299,7 +299,7 @@ class Solution(OfModel):
         return {x: own.name for x, own in legend(view_of(self), formulas.question(of, time, form, block)).items()}
 
 
-class EventTreeSolution(Frequencies, Solution):
+class EventTreeSolution(Frequencies, Solution):  # type: ignore[override]
     """What `rbd.solve` returns for event trees: the frequencies of sequences and end states, all from one circuit.
 
     Its own methods take `sequence`, `end_state` and `initiator`, as `EventTree.select` does. Where one output was
@@ -423,7 +423,7 @@ def event_trees_in(
         if asked:
             raise InputError(located(contents.where or "The model", NO_EVENT_TREE))
         return None
-    study = contents.chosen(gate=getattr(top, "_name", None) or top, sequence=sequence, end_state=end_state)
+    study = contents.chosen(gate=top, sequence=sequence, end_state=end_state)
     return None if study.focus.gate and not study.layer.alignments else as_model(study)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any, Protocol
 
 from rbd.base.errors import InputError, counted, did_you_mean, quoted
@@ -238,8 +239,7 @@ class LayerReader:
             raise unknown(part, "part of an alignment", ["define-phase"])
         for part in self._defined("phase", body(element), _own_name(element)).values():
             part.check("name", "time-fraction")
-            text = part.attribute("time-fraction")
-            fraction = _at(part, lambda text=text: number_of("time-fraction", text, PROBABILITY))
+            fraction = _at(part, partial(number_of, "time-fraction", part.attribute("time-fraction"), PROBABILITY))
             phases[_own_name(part)] = Phase(fraction, self._instructions(body(part)))
         if abs((total := math.fsum(x.fraction for x in phases.values())) - 1) > 1e-4:
             element.fail(f"the time fractions of its phases add up to {total:.6g}. Make them add up to 1.")

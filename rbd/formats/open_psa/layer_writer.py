@@ -100,7 +100,7 @@ class LayerWriter:
             "test-functional-event", name=self._id("functional-event", event), state=self._id("state", state)
         )
 
-    def _define(self, kind: str, name: str, *children: Any, home: tuple[str, ...] = (), **remarks: str) -> Any:
+    def _define(self, kind: str, name: str, *children: Any, home: tuple[str, ...] = (), **remarks: Any) -> Any:
         label = self.layer.labels.get((kind, *home, name))
         return self.rest.named(f"define-{kind}", name, self.ids[kind][name], label, *children, **remarks)
 
@@ -136,7 +136,7 @@ class LayerWriter:
     def _initiator(self, name: str) -> Any:
         start = self.layer.initiators[name]
         items = [self.rest.reference(x.name) for x in start.instructions if isinstance(x, Collect)]
-        remarks = {}
+        remarks: dict[str, Any] = {}
         if start.frequency is not None and (items or is_number(start.frequency)):
             remarks[FREQUENCY] = as_text(start.frequency)  # type: ignore[arg-type]
         elif start.frequency is not None:

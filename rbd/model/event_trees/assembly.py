@@ -124,6 +124,6 @@ def _columns(arms: list[Arm]) -> tuple[str, ...]:
 def _with_named_distributions(study: Study) -> Study:
     """`p ~ beta(2, 8)` on one branch gives `1 - p` on another its value."""
     values = [x for block in study.blocks.values() for x in values_in(block)]
-    values += [x for amount in study.layer.amounts() for x in leaves_of(amount)]  # type: ignore[arg-type]
+    values += [x for amount in study.layer.amounts() for x in leaves_of(amount)]
     named = {x.name: x for x in values if isinstance(x, Uncertain) and x.name in study.settable_set}
     return with_values(study, named) if named else study

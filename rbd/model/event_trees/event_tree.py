@@ -92,4 +92,4 @@ class EventTree(FaultTree):
             One of several alignments; or, as "maintenance.pump_out", one phase, which then takes all the time.
         """
         said = {"sequence": sequence, "end_state": end_state, "initiator": initiator, "alignment": alignment}
-        return self._with(self._structure.chosen(gate=getattr(top, "_name", None) or top, **said))
+        return self._with(self._structure.chosen(gate=top, **said))

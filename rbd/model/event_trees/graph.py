@@ -173,10 +173,10 @@ def fingerprint(study: Study) -> tuple[Tree, list[Any]]:
     parts: list[Any] = [[name, sorted(map(str, own))] for name, own in sorted(study.layer.end_states.items())]
     whole, tree = replace(study, focus=Focus()), study.fault_trees
     for each in [whole.chosen(alignment=name) for name in study.layer.alignments] or [whole]:
-        tree = replace(
-            tree, **{x: {**getattr(tree, x), **getattr(each.walked.tree, x)} for x in ("gates", "houses", "blocks")}
-        )
-        parts += [[name, own and own.fraction] for name, own in each.phases.items()]
+        own = each.walked.tree
+        gates, houses = {**tree.gates, **own.gates}, {**tree.houses, **own.houses}
+        tree = replace(tree, gates=gates, houses=houses, blocks={**tree.blocks, **own.blocks})
+        parts += [[name, phase and phase.fraction] for name, phase in each.phases.items()]
         parts += [
             [*x[:2], [y[1:3] for y in x.turns], x.formulas, list(map(_text, x.factors)), x.sequence]
             for x in each.walked.paths

@@ -85,7 +85,7 @@ class Study(Tree):
     # Choosing a part.
 
     def chosen(self, **given: object) -> "Study":
-        said: dict[str, Any] = {key: str(getattr(x, "name", x)) for key, x in given.items() if x is not None}
+        said: dict[str, Any] = {key: str(getattr(x, "_name", None) or x) for key, x in given.items() if x is not None}
         if len(outputs := said.keys() & {"sequence", "end_state", "gate"}) > 1:
             raise InputError("Give one of a sequence, an end state and a top gate, and not several.")
         layer = self.layer
@@ -118,7 +118,7 @@ class Study(Tree):
         if not alignments:
             return {None: None}
         own = alignments[name or next(iter(alignments))]
-        return {phase: own[phase]._replace(fraction=1.0)} if phase else dict(own.items())  # type: ignore[arg-type]
+        return {phase: own[phase]._replace(fraction=1.0)} if phase else dict(own.items())
 
     @cached_property
     def walked(self) -> Walked:
@@ -160,7 +160,7 @@ class Study(Tree):
 
     def with_output(self, top: object = None) -> "Study":
         """For what needs one sequence, end state or gate."""
-        study = self.chosen(gate=getattr(top, "_name", None) or top)
+        study = self.chosen(gate=top)
         if study.focus.output:
             return study
         if self.only_gates and self.tops:
@@ -214,7 +214,7 @@ class Study(Tree):
         whole = replace(tree, gates=gates, houses=houses, constants=tree.constants | {always}, tops=tops)
         return whole.pruned(tops), terms
 
-    def branch(self, wanted: object) -> Tree:
+    def branch(self, wanted: object) -> Tree:  # type: ignore[override]
         """For what knows nothing of frequencies: one gate, with the probability of the output given its initiator."""
         if wanted is not None and wanted != self.focus.output and not self.layer.alignments:
             return self.fault_trees.branch(wanted)

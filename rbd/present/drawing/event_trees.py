@@ -42,7 +42,7 @@ def event_tree_drawings(study: Study, options: Options) -> list[Drawing]:
     """All the trees on one sheet; or, with `pages`, each on its own pages."""
     if options.layout not in (None, TEXTBOOK):
         raise InputError("An event tree has only the textbook layout. Leave layout out, or draw a gate with --top.")
-    chosen = {(x.initiator, x.turns) for x in study.paths()} if study.focus.output else set()
+    chosen: set[object] = {(x.initiator, x.turns) for x in study.paths()} if study.focus.output else set()
     whole = replace(study, focus=study.focus._replace(sequence=None, end_state=None))
     paths: dict[str, list[Path]] = {}
     for path in whole.paths():

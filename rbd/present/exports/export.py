@@ -95,6 +95,8 @@ def exported(
     protect_inputs(path, view.contents.files)
     if time is not None and asked.form != "leading":
         raise InputError(_IDLE_TIME)
+    if chosen not in ("python", "excel"):
+        import sympy  # noqa: F401 (an import that the budget broke off would leave it unusable)
     with interrupted("writing the formula"), in_bulk():
         if chosen in ("python", "excel"):
             found = Exported(_program(view, chosen, asked, in_time=in_time))

@@ -172,11 +172,11 @@ class TreeFindings(Findings):
             yield Paragraph(self.left_out.get(name, "This needs an exact solution, which the budget did not allow."))
             return
         yield from (Heading("Formula", 2), *self._part(f"formula of the {name}", partial(_formula, parts, line)))
-        yield from (Heading("Minimal cuts", 2), *self._part(f"cuts of the {name}", partial(self._cuts, parts)))
+        yield from (Heading("Minimal cuts", 2), *self._part(f"cuts of the {name}", partial(self._on_cuts, parts)))
         if self.answer and parts.tree.blocks:
             yield from (
                 Heading("Importance", 2),
-                *self._part(f"importance for the {name}", partial(self._importance, parts)),
+                *self._part(f"importance for the {name}", partial(self._on_importance, parts)),
             )
         if self.answer and is_uncertain(parts):
             yield from (
@@ -184,7 +184,7 @@ class TreeFindings(Findings):
                 *self._part(f"uncertainty of the {name}", partial(self._spread, parts)),
             )
 
-    def _cuts(self, parts: Parts) -> Iterator[Item]:
+    def _on_cuts(self, parts: Parts) -> Iterator[Item]:
         time = self.time if self.answer else None
         cuts = cuts_of_parts(parts, Budget(max(self._budget.left() / 4, _SECONDS)), None, time, None, self.limit, None)
         found = figures_of(cuts)
@@ -202,7 +202,7 @@ class TreeFindings(Findings):
             _table(left, {head: [written(x, 4) for x in found[key] or ()] for head, key in heads.items()})
         ] * bool(cuts)
 
-    def _importance(self, parts: Parts) -> Iterator[Item]:
+    def _on_importance(self, parts: Parts) -> Iterator[Item]:
         found = ranked(parts, self.time, [cause.name for cause in parts.tree.causes])
         yield Paragraph(
             f"F is the {'probability' if found.frequency is None else 'frequency'}, and F1 and F0 are the same with "
