@@ -107,7 +107,7 @@ class _Graph:
             if limb.path is not None:
                 if (so_far.formulas, so_far.factors) != (limb.path.formulas, limb.path.factors):
                     raise self.study.refusal("only Open-PSA has words for a setting that acts backward. Keep to it.")
-                self.edges.append((tail, self._end(limb.path), said))
+                self.edges.append((tail, self._ending(limb.path), said))
                 continue
             turn = next(iter(limb.limbs.values())).turn
             assert turn is not None
@@ -124,7 +124,7 @@ class _Graph:
     def _label(self, *key: str) -> dict[str, str]:
         return {"label": label.replace("\\", "\\\\")} if (label := self.study.layer.labels.get(key)) else {}
 
-    def _end(self, path: Path) -> str:
+    def _ending(self, path: Path) -> str:
         states = self.study.end_states_of(path.initiator, path.sequence)
         if states[1:] or self.ends.setdefault(path.sequence, states) != states:
             message = f"the sequence {quoted(path.sequence)} is in several end states, which only Open-PSA can say."

@@ -112,17 +112,15 @@ class _Graph:
                     "it has no state. Add branch=success or branch=failure.",
                 )
         refuse_all(checks.errors)
+        newest = {"rbd_format": 2} | sketch.attributes
         edges = [edge for edge in self.inputs if edge[0] in events and edge[1] in events]
         clusters = {key: replace(x, nodes=[n for n in x.nodes if n in events]) for key, x in sketch.clusters.items()}
-        return interpret_tree(replace(sketch, nodes=events, edges=edges, clusters=clusters, notes=[]), gateless=True)
+        return interpret_tree(
+            replace(sketch, nodes=events, edges=edges, clusters=clusters, notes=[], attributes=newest), gateless=True
+        )
 
     def study(self) -> Study:
         self.tree, nodes, checks = self._fault_trees(), self.sketch.nodes, self.checks
-        if self.tree.stop_when_down or self.tree.time_reserve:
-            message = (
-                "stop_when_down and time_reserve are about one system, and an event tree has several. Remove them."
-            )
-            raise InputError(located(self.sketch.where, message))
         self.known = {*self.tree.gates, *self.tree.blocks, *self.tree.houses}
         labels: dict[tuple[str, ...], str] = {}
         roots = []
@@ -146,7 +144,7 @@ class _Graph:
                 if name in self.forks:
                     keys = [("functional-event", tree, self.forks[name].event) for tree in study.layer.trees]
                 else:
-                    end = self._end(name)
+                    end = self._ending(name)
                     own = ("sequence", end.sequence) if end.sequence else ("consequence-group", str(name))
                     keys = [("initiating-event", str(name)) if name in self.starts else own]  # type: ignore[list-item]
                 labels |= dict.fromkeys(keys, " ".join(label_text(label).split()))
@@ -196,9 +194,9 @@ class _Graph:
         for part in str(given).split(",") if (given := _said(item, "set")) is not None else ():
             house, _, state = part.rpartition("=") if "=" in part else (part, "", "true")
             own.append(Set("house-event", house.strip(), truth_of(house.strip(), state), where=item.place("set")))
-        return Arm(tuple(own), self.forks.get(head) or self._end(head))
+        return Arm(tuple(own), self.forks.get(head) or self._ending(head))
 
-    def _end(self, name: Hashable) -> End:
+    def _ending(self, name: Hashable) -> End:
         item = self.sketch.nodes[name]
         sequence, end_state = _said(item, "sequence"), _said(item, "end_state")
         if sequence is end_state is None:

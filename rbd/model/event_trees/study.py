@@ -123,6 +123,10 @@ class Study(Tree):
     @cached_property
     def walked(self) -> Walked:
         tree, phases, focus = self.fault_trees, self.phases, self.focus
+        if self.stop_when_down or self.time_reserve:
+            raise self.refusal(
+                "stop_when_down and time_reserve are about one system, and this has several. Remove them."
+            )
         walk = Walk(self.layer, flavours := Flavours(tree))
         if focus.gate or self.only_gates:
             gates = [focus.gate] if focus.gate else self.tops

@@ -35,6 +35,7 @@ def drawings(subject: AnyModel | Solution, options: Options) -> list[Drawing]:
     limit = LIMIT if options.limit is None else count_of("limit", options.limit, 10**9)
     options = replace(options, layout=layout_named(options.layout))
     if isinstance(contents, Study):
+        options = replace(options, top=options.top or subject.top) if type(subject) is Solution else options
         if is_for_event_trees(contents, options):
             return event_tree_drawings(contents, options)
         contents = _fault_tree_in(contents, options)

@@ -17,6 +17,7 @@ from rbd.model.event_trees.graph import Limb, trunk_of
 from rbd.model.event_trees.study import Study, spelt
 from rbd.model.event_trees.walk import Path, value_now
 from rbd.present.drawing import styles
+from rbd.present.drawing.layout.joints import straight
 from rbd.present.drawing.layout.scene import Look, Scene, Shape
 from rbd.present.drawing.marks import Marks
 from rbd.present.drawing.options import LIMIT, TEXTBOOK, Options
@@ -27,7 +28,7 @@ from rbd.present.drawing.text import Line, label, size_of, wrapped
 _ROW, _APART, _PAD, _INSET = 22.0, 30.0, 12.0, 6.0
 _HEADING, _CELL = 76, 200  # the widths at which text is wrapped
 _ROWS_ON_A_PAGE = 40
-_GUIDE: Look = {"class": "guide", "color": "#c9d1d9", "penwidth": "0.5", "style": "dotted"}
+_GUIDE: Look = {"class": "guide", "color": "#d5dbe1", "penwidth": "0.5"}
 _DOT: Look = {"class": "fork", "shape": "circle", "fillcolor": styles.INK}
 _HEAVY: Look = {"color": "#b3261e", "penwidth": "2.2"}
 
@@ -199,8 +200,8 @@ class _Tree:
         for line in self.start:
             _put(scene, line, _INSET, level[self.trunk] + 8, False)
         scene.below = top + (last - first - 0.5) * _ROW
-        for x in edges[1 : len(self.columns) + 2]:
-            scene.wire((x, height), (x, scene.below), look=_GUIDE)
+        guides = [straight((x, height), (x, scene.below)) for x in edges[1 : len(self.columns) + 2]]
+        scene.shapes += [Shape(0, 0, {}, strokes=guides, pen=_GUIDE), Shape(0, 0, {}, 0, scene.below)]
         return scene
 
 

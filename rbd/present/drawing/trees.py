@@ -23,6 +23,7 @@ from rbd.present.drawing.transfers import Key
 
 _EVENTS = {UNDEVELOPED: gate_symbols.undeveloped_event, CONDITIONING: gate_symbols.conditioning}
 _TEXT_WIDTH = 112
+_ASIDE, _OVAL = 32.0, 1.25  # from a gate's centre to its condition; how much larger than a box that is
 _STEM, _DROP = 8.0, 12.0  # from a box to its symbol; from a gate to its rail, and on to the inputs
 
 
@@ -55,6 +56,12 @@ class _Tree:
         self.frames, self.homes = styles.frames_of(tree)
         shown = transfers.depths(tree, tops, depth)
         self.inputs = {name: tree.gates[name].inputs for name in shown if name in tree.gates and shown[name] != depth}
+        # In the textbook's layout, the condition of an inhibit gate stands beside it.
+        self.conditions: dict[str, str] = {}
+        for name in [x for x in self.inputs if not free and tree.flavor(x) == INHIBIT]:
+            cause, condition = sorted(self.inputs[name], key=lambda x: tree.flavor(x) == CONDITIONING)
+            if tree.flavor(condition) == CONDITIONING and condition not in self.homes:
+                self.inputs[name], self.conditions[name] = (cause,), condition
         self.lines = {name: self._description(name) for name in shown}
         self.small = {name: self._small_print(name) for name in shown}
         self.width, self.height = common_size(self.lines.values(), (64, 28))
@@ -134,7 +141,8 @@ class _Tree:
         return reach
 
     def _branch(self, key: Key) -> Branch[Key]:
-        return Branch(key, reach := self._reach(key.name), reach)
+        reach = self._reach(key.name)
+        return Branch(key, reach, reach + (_ASIDE + self.width * (_OVAL - 0.5)) * (key.name in self.conditions))
 
     def _pen(self, *names: str) -> Look:
         return self.marks.pen if all(name in self.marks.heavy for name in names) else {}
@@ -173,11 +181,29 @@ class _Tree:
         if symbol:
             cell.shapes.append(symbol.moved(0, cell.below + symbol.height / 2))
             cell.below += symbol.height
+        if symbol and branch.inputs and name in self.conditions:
+            self._add_condition(cell, self.conditions[name], symbol)
         if small:
             words = styles.words(small)
             cell.shapes.append(words.moved(0, cell.below + 2 + words.height / 2))
             cell.below += 2 + words.height
         return cell
+
+    def _add_condition(self, cell: Scene, name: str, gate: Shape) -> None:
+        width, height = self.width * _OVAL, max(gate.height, (size_of(self.lines[name])[1] + 4) * _OVAL)
+        x, y = _ASIDE + width / 2, cell.below - gate.height / 2
+        middle = max(y, cell.below - gate.height + height / 2)
+        look = self._look(name) | {"shape": "ellipse", "label": label(self.lines[name])}
+        words = styles.words(self.small[name])
+        cell.shapes += [
+            Shape(width, height, look, x, middle, name),
+            words.moved(x, middle + (height + words.height) / 2 + 2),
+        ]
+        bend = (gate.width / 2 + _ASIDE) / 2
+        cell.wire((gate.width / 2, y), (bend, y), (bend, middle), (_ASIDE, middle), look=self._pen(name))
+        bottom = middle + height / 2 + 2 + words.height
+        cell.wire((0, cell.below), (0, bottom))
+        cell.below = bottom
 
     def _part(self, part: Sequence[Placed[Key]]) -> Scene:
         levels = range(max(place.level for place in part) + 1)

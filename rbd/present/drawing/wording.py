@@ -23,6 +23,7 @@ _INDEXED = re.compile(r"\b([^\W\d_])_?([0-9]+)\b")
 _LOW_DIGITS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 # For an attribute: what it is called, and what stands before the unit of time, if it has one.
 _CALLED = {
+    "exposure": ("exposure", " "),
     "rate": ("λ", "/"),
     "mttf": ("MTTF", " "),
     "mtbf": ("MTBF", " "),

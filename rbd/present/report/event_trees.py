@@ -1,6 +1,7 @@
 """The report on event trees: the drawing, every sequence, and the formula, cuts and importances of each end state."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import islice
 from typing import Any
@@ -42,6 +43,7 @@ from rbd.solver.terms import fits
 
 _MOST_OUTPUTS, _MOST_ROWS = 8, 2000
 _MOST_DRAWN, _MOST_TREES = 60, 12  # the symbols of a fault tree that is drawn, and the number of those
+_LEGIBLE = 14  # columns
 _LONGEST, _SECONDS, _SEED = 2500, 5.0, 1
 
 
@@ -63,8 +65,8 @@ class TreeFindings(Findings):
         study = self.study
         name = label_text(study.style.get("label", "")).replace("\n", " ") or study.name
         items = [*self._summary(), *self._drawing(), *self._results()]
-        for chosen in self._chosen():
-            items += self._on_output(chosen, line)
+        for number, chosen in enumerate(self._chosen(), 1):
+            items += self._on_output(chosen, number, line)
         items += [*self._fault_trees(), *inputs_section(self), *self._initiators()]
         items += [Heading("Assumptions", key="assumptions"), Bullets(list(self._assumptions()))]
         return recorded(
@@ -111,6 +113,10 @@ class TreeFindings(Findings):
         if not self.study.only_gates and not self.study.focus.gate:
             yield Heading("Event trees", key="drawing")
             time = self.time if self.answer else None
+            if len({turn[:2] for path in self.study.paths() for turn in path.turns}) > _LEGIBLE:
+                yield Paragraph(
+                    "On paper so wide a tree is too small to be read. The command rbd draw gives its full size."
+                )
             yield from self._part(
                 "drawing", lambda: self._pictures("The event tree", self.model, pages=True, time=time)
             )
@@ -163,10 +169,10 @@ class TreeFindings(Findings):
         keys = (keys or list(self.outputs.terms))[:3]
         return [study.chosen(initiator=x, sequence=name) if x else study.chosen(gate=name) for x, name in keys]
 
-    def _on_output(self, study: Study, line: float) -> Iterator[Item]:
+    def _on_output(self, study: Study, number: int, line: float) -> Iterator[Item]:
         name = f"gate {study.focus.gate}" if study.focus.gate else str(study.focus.output)
         name += f", after {study.focus.initiator}" * bool(study.focus.initiator and len(study.layer.initiators) > 1)
-        yield Heading(f"The {name}")
+        yield Heading(f"The {name}", key=f"output-{number}")
         parts = self._attempt(name, lambda budget: Parts(as_model(study), budget, Way()))
         if parts is None or not all(view.exact for view in parts.views):
             yield Paragraph(self.left_out.get(name, "This needs an exact solution, which the budget did not allow."))
@@ -220,11 +226,11 @@ class TreeFindings(Findings):
         yield Table(["Mean", "Its standard error", "5%", "Median", "95%"], [[written(x, 4) for x in values]], 5)
 
     def _fault_trees(self) -> Iterator[Item]:
-        tree = self.study.fault_trees
+        tree = replace(self.study.fault_trees, style={})
         asked = dict.fromkeys(x.name for path in self.study.paths() for x in path.formulas)
         gates = [name for name in asked if name in tree.gates] or [x for x in tree.tops if asked]
         if gates:
-            yield Heading("Fault trees")
+            yield Heading("Fault trees", key="fault-trees")
             small = [
                 x
                 for x in gates

@@ -71,7 +71,9 @@ def write_risk_report(
     protect_inputs(path, contents.files)
     with budget.holding("writing the report"):
         found = TreeFindings(model, contents.finite_times(time), count_of("limit", limit, 200), budget)
-        content = write_document(found.document(title, line_of(chosen)), path, chosen, "it is of event trees")
+        content = write_document(
+            found.document(title, line_of(chosen)), path, chosen, "only a report on one system can be live"
+        )
     notes = [*found.notes, *(f"The report leaves out the {part}. {why}" for part, why in found.left_out.items())]
     return found.outputs.exact, Written(content, False, notes)
 
