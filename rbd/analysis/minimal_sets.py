@@ -19,12 +19,14 @@ from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget, pulse
 from rbd.base.errors import InputError, TooLargeError, counted, quoted
+from rbd.base.names import Unsaid, if_said
 from rbd.base.result import Data
 from rbd.base.values import NOT_NEGATIVE, Domain, number_of
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
 from rbd.dependence.joint import Joint
 
+_BY_ORDER = Unsaid("order")
 _MOST_SORTED = 200_000  # sets, where blocks depend on each other
 _WHOLE = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
 
@@ -225,7 +227,7 @@ def cuts_of_parts(
 def minimal_cuts(
     model: Any,
     *,
-    by: str | None = None,
+    by: str = _BY_ORDER,
     cutoff: float | None = None,
     sequence: str | None = None,
     end_state: str | None = None,
@@ -264,8 +266,10 @@ def minimal_cuts(
     """
     limits, model = Budget(budget, memory), with_model(model)
     if trees := event_trees_in(model, top, sequence, end_state):
-        return cast(MinimalSets, cuts_of_parts(Parts(trees, limits, Way()), limits, by, time, max_order, limit, cutoff))
-    view, by = view_of(model, top, limits), by or ("order" if cutoff is None else "probability")
+        return cast(
+            MinimalSets, cuts_of_parts(Parts(trees, limits, Way()), limits, if_said(by), time, max_order, limit, cutoff)
+        )
+    view, by = view_of(model, top, limits), if_said(by) or ("order" if cutoff is None else "probability")
     return MinimalSets(view, limits, paths=False, by=by, time=time, max_order=max_order, limit=limit, cutoff=cutoff)
 
 

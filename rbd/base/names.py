@@ -49,3 +49,11 @@ class Names:
             name = self._pattern.format(wanted, self._last[wanted])
         self.taken.add(name)
         return name
+
+
+class Unsaid(str):
+    """A default that can be told from the same word, given. It gives way where the model calls for another."""
+
+
+def if_said(word: str) -> str | None:
+    return None if isinstance(word, Unsaid) else word

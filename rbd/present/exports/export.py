@@ -11,6 +11,7 @@ from rbd.analysis.solution.view import View
 from rbd.base.budget import Budget, interrupted
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError
+from rbd.base.names import Unsaid, if_said
 from rbd.dependence.processes import Feature
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_whole
 
@@ -27,6 +28,7 @@ FORMATS = {
     ".xlsx": "excel",
 }
 _IDLE_TIME = "A time is given only for the error of the leading terms. Ask for that form, or leave it out."
+_RELIABILITY = Unsaid("reliability")
 BINARY = ("word", "excel")
 
 
@@ -41,7 +43,7 @@ def export(
     path: PathLike | None = None,
     *,
     format: str | None = None,
-    of: str | None = None,
+    of: str = _RELIABILITY,
     in_time: bool = False,
     form: str = "auto",
     document: bool = False,
@@ -58,7 +60,8 @@ def export(
     format : {"text", "latex", "mathml", "markdown", "word", "python", "excel"}, optional
         By default the one that the suffix stands for: .txt, .tex, .mml, .md, .docx, .py or .xlsx.
     of, block
-        As for `Solution.formula`. The Python module and the workbook always hold P and Q.
+        As for `Solution.formula`. The Python module and the workbook always hold P and Q. For a sequence or an end
+        state the default is its frequency.
     in_time : bool
         Put in the blocks' laws, to give P(t).
     form : {"auto", "nested", "expanded", "equations", "leading"}
@@ -71,12 +74,12 @@ def export(
     time : optional
         That at which the error of the leading terms is stated.
     """
-    if (trees := event_trees_in(solution := with_model(solution))) and of in OF_SUMS and block is None:
+    if (trees := event_trees_in(solution := with_model(solution))) and if_said(of) in OF_SUMS and block is None:
         parts = Parts(trees, Budget(None), Way())
         return exported_sum(
-            parts, path, format, of, form, in_time=in_time, whole=document, digits=digits, time=time
+            parts, path, format, if_said(of), form, in_time=in_time, whole=document, digits=digits, time=time
         ).content
-    asked = question(of or "reliability", None, form, block)
+    asked = question(of, None, form, block)
     return exported(solution, path, format, asked, in_time=in_time, whole=document, digits=digits, time=time).content
 
 
