@@ -41,6 +41,7 @@ nav:
   - Models:
       - python.md
       - dot.md
+      - networks.md
       - fault-trees.md
       - event-trees.md
       - redundancy.md

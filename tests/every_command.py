@@ -117,6 +117,14 @@ def mesh(seed):
     return as_dot(rng.choice([*graphs, generators.node_bridges(2, 0.9), generators.deep(12, 0.9)[0]]))
 
 
+def network(seed):
+    rng = random.Random(seed)
+    data = rng.choice([{"p": 0.9}, {"rate": 1e-3}, {"rate": 1e-3, "mttr": 10}])
+    graph = generators.grid(*[("links", 2), ("nodes", 3), ("directed", 3)][seed % 3], **data)
+    graph.add_nodes_from([graph.graph["source"], graph.graph["sink"]], **data)
+    return as_dot(rbd.Diagram(graph, terminals=rng.choice(["all", rng.sample(list(graph), 3)])))
+
+
 def mixed(seed):
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         return as_dot(case_of(seed).build(Path(folder)))
@@ -128,6 +136,7 @@ SOURCES = {
     "rich": lambda seed: as_dot(random_model(seed)),
     "mesh": mesh,
     "event trees": lambda seed: study_of(seed).text,
+    "terminals": network,
 }
 
 

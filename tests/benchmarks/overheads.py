@@ -39,3 +39,6 @@ if __name__ == "__main__":
     )
     ours, bare = np.min([[command(*words)[0] for words in pair] for _ in range(15)], axis=0)
     row("`rbd solve` on the bridge", f"{ours:.3g} s", f"{bare:.3g} s", f"{ours / bare:.2f}")
+    for option in ("--version", "--help"):
+        seconds = min(command(pair[0][0], option)[0] for _ in range(15))
+        row(f"`rbd {option}`", f"{seconds:.3g} s", f"{bare:.3g} s", f"{seconds / bare:.2f}")

@@ -343,6 +343,7 @@ def solve(
     *,
     source: Hashable = None,
     sink: Hashable = None,
+    terminals: Any = None,
     top: str | None = None,
     sequence: str | None = None,
     end_state: str | None = None,
@@ -360,6 +361,8 @@ def solve(
         It is never changed.
     source, sink : node, optional
         The terminals, in place of those that the model names.
+    terminals : nodes, or "all", optional
+        In place of a sink: nodes that must all be joined, or in a digraph be reached from the source.
     top : str, optional
         The gate of a fault tree to solve. It is needed only where there are several top gates.
     sequence, end_state : str, optional
@@ -384,7 +387,7 @@ def solve(
     0.99
     """
     way = Way(method, special)
-    model = whole_model(model, source, sink)
+    model = whole_model(model, source, sink, terminals)
     if trees := event_trees_in(model, top, sequence, end_state):
         return EventTreeSolution(Outputs(trees, way, Budget(budget, memory, progress)))
     return Solution(View.of(model_in(model), top, way, Budget(budget, memory, progress)))
@@ -399,16 +402,18 @@ def view_of(subject: Any, top: str | None = None, budget: Budget | None = None, 
     return View.of(model_in(subject), top, way, budget or Budget(None))
 
 
-def whole_model(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+def whole_model(subject: Any, source: Hashable = None, sink: Hashable = None, terminals: Any = None) -> AnyModel:
     """Of a solution, or of anything else that stands for a model."""
     if isinstance(subject, Frequencies):
         subject = subject._one_model()
-    return model_of(view_of(subject).model if isinstance(subject, View | Solution) else subject, source, sink)
+    return model_of(
+        view_of(subject).model if isinstance(subject, View | Solution) else subject, source, sink, terminals
+    )
 
 
-def model_in(subject: Any, source: Hashable = None, sink: Hashable = None) -> AnyModel:
+def model_in(subject: Any) -> AnyModel:
     """The same, for what knows nothing of event trees: the output that is chosen of those becomes a fault tree."""
-    contents = contents_of(model := whole_model(subject, source, sink))
+    contents = contents_of(model := whole_model(subject))
     return as_model(contents.branch(None)) if isinstance(contents, Study) and contents.focus.output else model
 
 
