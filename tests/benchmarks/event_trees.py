@@ -17,6 +17,7 @@ import rbd
 ROOT = Path(__file__).parents[2]
 PWR = ROOT.parent / "shared" / "data" / "pwr"
 FLAGS, LIMIT = "TRANS-flags-as-events.xml", 30
+LEAST = 1e-11  # below it, SCRAM loses digits by subtraction
 
 
 def ours(path):
@@ -36,9 +37,9 @@ def theirs(path):
     return spent() - start, {name: float(x) for name, x in re.findall(r'<sequence name="(.*?)" value="(.*?)"', report)}
 
 
-def best(run, file, tolerance):
+def best(run, file, tolerance, least=0.0):
     seconds, found = min((run(PWR / file) for _ in range(3)), key=lambda pair: pair[0])
-    for expected in (x for x in EXPECTED if x["file"] == file):
+    for expected in (x for x in EXPECTED if x["file"] == file and float(x["probability"]) >= least):
         agree(found[expected["sequence"]], float(expected["probability"]), tolerance)
     return seconds
 
@@ -47,7 +48,7 @@ if __name__ == "__main__":
     EXPECTED = list(csv.DictReader((PWR / "expected.csv").open()))
     ours(ROOT / "models" / "loss_of_power.dot")  # for the imports
     files = sorted({x["file"] for x in EXPECTED} - {FLAGS})
-    us, peer = map(sum, zip(*((best(ours, x, 1e-9), best(theirs, x, 1e-5)) for x in files), strict=True))
+    us, peer = map(sum, zip(*((best(ours, x, 1e-9), best(theirs, x, 1e-5, LEAST)) for x in files), strict=True))
     table("Event trees", "Sequences", "rbd", "SCRAM", "Ratio")
     count = sum(x["file"] != FLAGS for x in EXPECTED)
     row(f"{len(files)} of a pressurised-water reactor", count, f"{us:.3g} s", f"{peer:.3g} s", f"{peer / us:.1f}")

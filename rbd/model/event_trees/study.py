@@ -220,6 +220,11 @@ class Study(Tree):
 
     def branch(self, wanted: object) -> Tree:  # type: ignore[override]
         """For what knows nothing of frequencies: one gate, with the probability of the output given its initiator."""
+        tree = self._as_one_gate(wanted)
+        styles = {x: own for x, own in tree.styles.items() if x in tree.gates or x in tree.blocks or x in tree.houses}
+        return replace(tree, styles=styles, homes={x: home for x, home in tree.homes.items() if x in tree.gates})
+
+    def _as_one_gate(self, wanted: object) -> Tree:
         if wanted is not None and wanted != self.focus.output and not self.layer.alignments:
             return self.fault_trees.branch(wanted)
         study = self.with_output(None if wanted == self.focus.output else wanted)
