@@ -208,6 +208,8 @@ def test_exposures_and_staggered_factors(tmp_path, suffix):
 def test_older_files_keep_the_new_names_for_their_own_ends(read):
     model = read("digraph { a [p=0.9, frequency=50, exposure=high, flavor=mint]; in -> a [branch=main]; a -> out }")
     assert rbd.solve(model).reliability() == 0.9
+    saved = read("digraph { rbd_format=1; a [p=0.9]; in [frequency=50]; in -> a -> out [branch=success] }")
+    assert rbd.solve(saved).reliability() == 0.9
     symbolic = read("digraph { rbd_format=2; a [rate=1, exposure=T]; in -> a -> out }")
     assert rbd.solve(symbolic.bind(T=2)).reliability() == exactly(math.exp(-2))
 

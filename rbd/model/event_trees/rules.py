@@ -33,13 +33,14 @@ def _starts(item: Item) -> bool:
 def is_event_tree(sketch: Sketch) -> bool:
     """An older graph may use these names for its own ends, so it takes both an initiator and a branch."""
     starts = [item for item in sketch.nodes.values() if _starts(item) and _OF_EVENTS.isdisjoint(item.own)]
-    if not starts:
+    version = str(sketch.attributes.get("rbd_format")).strip().removesuffix(".0")
+    if not starts or version == "1":
         return False
     states = {str(own).strip().lower() for _, _, item in sketch.edges if (own := _said(item, "branch")) is not None}
     weighed = any(
         _said(x, "branch") is not None and not {"probability", "when"}.isdisjoint(x.own) for *_, x in sketch.edges
     )
-    marked = str(sketch.attributes.get("rbd_format")) == "2" and any("initiator" in item.own for item in starts)
+    marked = version == "2" and any("initiator" in item.own for item in starts)
     return weighed or marked or not states.isdisjoint((SUCCESS, FAILURE))
 
 
