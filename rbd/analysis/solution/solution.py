@@ -16,6 +16,7 @@ from rbd.analysis.solution.answer import answer_for
 from rbd.analysis.solution.cases import Cases, has_arrays
 from rbd.analysis.solution.view import View
 from rbd.base.budget import GIB, Budget, Progress
+from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError, located
 from rbd.base.result import Data
 from rbd.base.values import Expr
@@ -387,9 +388,10 @@ def solve(
     0.99
     """
     way = Way(method, special)
-    model = whole_model(model, source, sink, terminals)
-    if trees := event_trees_in(model, top, sequence, end_state):
-        return EventTreeSolution(Outputs(trees, way, Budget(budget, memory, progress)))
+    with in_bulk():
+        model = whole_model(model, source, sink, terminals)
+        if trees := event_trees_in(model, top, sequence, end_state):
+            return EventTreeSolution(Outputs(trees, way, Budget(budget, memory, progress)))
     return Solution(View.of(model_in(model), top, way, Budget(budget, memory, progress)))
 
 

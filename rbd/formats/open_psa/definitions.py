@@ -72,8 +72,8 @@ class Namespace:
     def define(self, kind: str, element: Element, scope: str, private: bool, own_name: str | None) -> Definition:
         name = plain_name(element.attribute("name"))
         definition = Definition(kind, element, scope, own_name or (scope + name if private else name))
-        definition.label = label_of(element)
-        definition.flavor = remark(element, FLAVOR) if len(element.node) > (kind == "gate") else None
+        if len(element.node) > (kind == "gate"):  # a gate's one child is its formula
+            definition.label, definition.flavor = label_of(element), remark(element, FLAVOR)
         for table, key in (
             (self._by_path, scope + name),
             (self.all, definition.name),

@@ -12,6 +12,7 @@ from rbd.formats.open_psa.definitions import OWN_UNIT, Definition, Definitions, 
 from rbd.formats.open_psa.layer_reader import LayerReader, read_test
 from rbd.formats.paths import PathLike, shown
 from rbd.formats.xml import Element
+from rbd.laws.law import Law
 from rbd.laws.open_psa_expressions import (
     DEEPEST,
     DEVIATES,
@@ -78,6 +79,7 @@ class _Reader:
         self.other_units: list[str] = []
         self.unset: list[str] = []
         self.constants: set[str] = set()
+        self.fixed: dict[float | None, Law] = {}  # events of one probability share a law
 
     def tree(self, where: str) -> Tree:
         for parameter in self.definitions.parameters.all.values():
@@ -163,6 +165,8 @@ class _Reader:
         return children[0] if children else None
 
     def event(self, event: Definition) -> None:
+        if event.kind == "gate" and self.plain_gate(event):
+            return
         what = {"gate": "formula", "house-event": "<constant>"}.get(event.kind, "expression")
         child = self.only_child(event.element, what, optional=event.kind != "gate")
         if child is None:
@@ -178,10 +182,26 @@ class _Reader:
         else:
             self.basic_event(event, self.expression(child, event.scope, 0))
 
+    def plain_gate(self, event: Definition) -> bool:
+        """Reads an AND or an OR of references, which most gates of a large file are. Leaves all else to `gate`."""
+        holder = event.element.node
+        if len(holder) != 1 or (kind := (formula := holder[0]).tag) not in ("and", "or") or formula.keys():
+            return False
+        if (formula.text or "").strip() or (formula.tail or "").strip():
+            return False
+        inputs: Any = dict.fromkeys([self.plain_reference(node, event.scope) for node in formula])
+        if not inputs or None in inputs:
+            return False
+        self.gates[event.name] = GateData(kind, tuple(inputs))
+        return True
+
     def basic_event(self, event: Definition, expression: Expression) -> None:
         self.expressions[event.name] = expression
         with _At(event.element, "event", event.name):
-            self.blocks[event.name] = block_of(event.name, law_of_expression(expression, event.name))
+            life = self.fixed.get(expression.value) or law_of_expression(expression, event.name)
+        self.blocks[event.name] = block_of(event.name, life)
+        if expression.value is not None:
+            self.fixed[expression.value] = life
 
     def truth(self, element: Element) -> bool:
         if element.tag not in ("constant", "bool"):
