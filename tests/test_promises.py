@@ -36,7 +36,7 @@ TAKE_ARGUMENTS = {"Block", "Event", "HouseEvent", "Part", "Sequence"}  # datacla
 KEYED_BY_DATA = {"blocks", "block_data", "by_order", "quantiles", "house_events", "spares", "parts", "parameters"}
 KEYED_BY_DATA |= {"requirements", "checks", "faults", "unit_costs", "groups"}
 PUMPS, DUPLEX = "models/pump_station.dot -t 1000", "models/repair/duplex.dot -t 100"
-DAMAGE = "models/loss_of_power.dot --end-state damage"
+DAMAGE = "models/risk/loss_of_power.dot --end-state damage"
 COMMANDS = [
     *(f"{name} {PUMPS}" for name in ("explain", "bounds", "cuts", "paths", "importance", "gain", "plot")),
     *(f"{name} models/bridge.dot" for name in ("formula", "classify", "check")),
@@ -45,7 +45,7 @@ COMMANDS = [
     f"solve {PUMPS} --require 'unreliability < 0.5'",
     f"compare {PUMPS} --failed pump_a",
     "compare models/bridge.dot models/pump_station.dot -t 1000",
-    *(f"{name} models/loss_of_power.dot" for name in ("solve", "solve --gates", "check")),
+    *(f"{name} models/risk/loss_of_power.dot" for name in ("solve", "solve --gates", "check")),
     f"cuts {DAMAGE} --cutoff 1e-7",
     f"importance {DAMAGE} --by-cuts --group diesels=diesel_a,diesel_b",
     f"uncertainty {DAMAGE} -n 10",

@@ -15,7 +15,7 @@ from pytest import approx
 import rbd
 from rbd import Event, Fork, Gate, HouseEvent, Initiator
 
-POWER = ROOT / "models" / "loss_of_power.dot"
+POWER = ROOT / "models" / "risk" / "loss_of_power.dot"
 DAMAGE = 1.7088255812e-5
 SEQUENCES = {  # by enumeration in fractions: the frequency, and the number of cuts
     "S1": (4.9812214787e-2, 1),

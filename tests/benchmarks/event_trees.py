@@ -46,7 +46,7 @@ def best(run, file, tolerance, least=0.0):
 
 if __name__ == "__main__":
     EXPECTED = list(csv.DictReader((PWR / "expected.csv").open()))
-    ours(ROOT / "models" / "loss_of_power.dot")  # for the imports
+    ours(ROOT / "models" / "risk" / "loss_of_power.dot")  # for the imports
     files = sorted({x["file"] for x in EXPECTED} - {FLAGS})
     us, peer = map(sum, zip(*((best(ours, x, 1e-9), best(theirs, x, 1e-5, LEAST)) for x in files), strict=True))
     table("Event trees", "Sequences", "rbd", "SCRAM", "Ratio")
