@@ -36,6 +36,7 @@ nav:
   - index.md
   - tutorial.md
   - sil-tutorial.md
+  - risk-tutorial.md
   - how-to.md
   - gallery.md
   - Models:
@@ -43,6 +44,7 @@ nav:
       - dot.md
       - networks.md
       - fault-trees.md
+      - event-trees.md
       - redundancy.md
       - repair.md
       - state-graphs.md

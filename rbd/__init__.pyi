@@ -5,6 +5,7 @@ from .analysis.comparison import Comparison, compare
 from .analysis.conversion import from_logic, to_diagram, to_fault_tree, to_logic
 from .analysis.effectiveness import effectiveness
 from .analysis.gain import Gain, gain
+from .analysis.gates import gate_probabilities
 from .analysis.importance import Importance, importance
 from .analysis.minimal_sets import MinimalSets, minimal_cuts, minimal_paths
 from .analysis.safety.flights import PerFlight, per_flight
@@ -12,7 +13,7 @@ from .analysis.safety.verification import SafetyFunction, Subsystem, sil
 from .analysis.saving import save
 from .analysis.simulation.estimates import Estimate
 from .analysis.simulation.run import Simulation, simulate
-from .analysis.solution.solution import Solution, solve
+from .analysis.solution.solution import EventTreeSolution, Solution, solve
 from .analysis.standby_builder import standby
 from .analysis.state_graphs import to_state_graph
 from .analysis.steps.reduction import Step
@@ -25,6 +26,8 @@ from .lifedata.readers.loading import load_failures, load_parts
 from .model.block import Block
 from .model.diagrams.builders import k_of_n, parallel, series
 from .model.diagrams.diagram import Diagram
+from .model.event_trees.builders import Fork, Initiator, Sequence
+from .model.event_trees.event_tree import EventTree
 from .model.states.state_graph import StateGraph
 from .model.trees.builders import Event, Gate, HouseEvent
 from .model.trees.fault_tree import FaultTree
@@ -45,13 +48,17 @@ __all__ = [
     "Error",
     "Estimate",
     "Event",
+    "EventTree",
+    "EventTreeSolution",
     "Exponential",
     "FaultTree",
+    "Fork",
     "Gain",
     "Gamma",
     "Gate",
     "HouseEvent",
     "Importance",
+    "Initiator",
     "InputError",
     "Lognormal",
     "MinimalSets",
@@ -60,6 +67,7 @@ __all__ = [
     "PerFlight",
     "Rayleigh",
     "SafetyFunction",
+    "Sequence",
     "Simulation",
     "Solution",
     "StateGraph",
@@ -78,6 +86,7 @@ __all__ = [
     "export",
     "from_logic",
     "gain",
+    "gate_probabilities",
     "importance",
     "k_of_n",
     "lifedata",

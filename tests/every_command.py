@@ -19,7 +19,7 @@ from unittest import mock
 import generators
 from conftest import ROOT
 from random_models import random_model
-from reference.generator import case_of
+from reference.generator import case_of, study_of
 
 import rbd
 from rbd.cli import main
@@ -56,6 +56,12 @@ LINES = [
     "sil -t 100 --target 0.3 --block BLOCK -o OUT.csv",
     "per-flight --flight 5 -t 100",
     "plot -t 100 --sweep BLOCK.test_interval=20,50 --of pfh",
+    "importance -t 100 --by-cuts --group some=BLOCK",
+    "cuts -t 100 --cutoff 1e-4",
+    "solve -t 100 --gates",
+    "formula",
+    "formula --in-time -o OUT.tex",
+    "uncertainty -t 100 -n 10 --seed 1",
     "classify",
     "compare -t 100 --failed BLOCK --require 'unavailability < 0.5'",
     "solve -t 100 --working BLOCK --strict --require 'mttf > 1 year'",
@@ -136,6 +142,7 @@ SOURCES = {
     "plain": lambda seed: as_dot(random_model(seed, rich=False)),
     "rich": lambda seed: as_dot(random_model(seed)),
     "mesh": mesh,
+    "event trees": lambda seed: study_of(seed).text,
     "terminals": network,
 }
 
@@ -163,19 +170,23 @@ def fault_of(arguments):
 
 
 def faults(path, folder, seed=0, lines=LINES):
-    """The seed picks the block, and which runs print JSON or leave the symbols without values."""
+    """The seed picks the block and the sequence, and which runs print JSON or leave the symbols without values."""
     rng = random.Random(seed)
     try:
         model = rbd.load(path)
         blocks, symbols = list(model.blocks) or ["none"], model.parameters
     except rbd.Error:
-        blocks, symbols = ["none"], ()
+        model, blocks, symbols = None, ["none"], ()
+    outputs = [f"--sequence={x}" for x in getattr(model, "sequences", ())]
+    outputs += [f"--end-state={x}" for x in getattr(model, "end_states", ())]
     found = []
     for line in lines:
         command, *words = shlex.split(line)
         block = rng.choice(blocks)
         words = [word.replace("OUT", str(folder / "out")).replace("BLOCK", block) for word in words]
         words += ["--budget", "2"] * (command not in WITHOUT_BUDGET)
+        if outputs and rng.random() < 0.8:
+            words += [rng.choice(outputs), *[f"--initiator={model.initiators[0]}"] * (rng.random() < 0.7)]
         words += ["--json"] * (rng.random() < 0.5 or (command == "plot" and "-o" not in words))
         words += [f"--set={name}=0.02" for name in symbols] * (rng.random() < 0.8)
         if fault := fault_of(arguments := [command, str(path), *words]):

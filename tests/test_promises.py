@@ -20,16 +20,24 @@ from conftest import ROOT
 import rbd
 from rbd.cli import application
 from rbd.model.channel import CHANNEL_KEYS
+from rbd.model.event_trees.rules import EVENT_TREE_KEYS
 from rbd.model.service import NEWER_KEYS
 from rbd.model.sketch.sketch import MEANINGFUL, OF_THE_GRAPH
 from rbd.model.sketch.spelling import FOR_FAULT_SEARCH
 
 PINNED, SAVED = ROOT / "tests" / "public_surface.txt", sorted(ROOT.glob("tests/format_[0-9]/*"))
-MADE_BY_RBD = {"Bounds", "Fit", "MinimalSets", "Solution"}  # their constructors are private, as are those of results
-TAKE_ARGUMENTS = {"Block", "Event", "HouseEvent", "Part"}  # dataclasses that users make
+MADE_BY_RBD = {
+    "Bounds",
+    "EventTreeSolution",
+    "Fit",
+    "MinimalSets",
+    "Solution",
+}  # their constructors are private, as are those of results
+TAKE_ARGUMENTS = {"Block", "Event", "HouseEvent", "Part", "Sequence"}  # dataclasses that users make
 KEYED_BY_DATA = {"blocks", "block_data", "by_order", "quantiles", "house_events", "spares", "parts", "parameters"}
-KEYED_BY_DATA |= {"requirements", "checks", "faults", "unit_costs"}
+KEYED_BY_DATA |= {"requirements", "checks", "faults", "unit_costs", "groups"}
 PUMPS, DUPLEX = "models/pump_station.dot -t 1000", "models/repair/duplex.dot -t 100"
+DAMAGE = "models/risk/loss_of_power.dot --end-state damage"
 COMMANDS = [
     *(f"{name} {PUMPS}" for name in ("explain", "bounds", "cuts", "paths", "importance", "gain", "plot")),
     *(f"{name} models/bridge.dot" for name in ("formula", "classify", "check")),
@@ -40,6 +48,10 @@ COMMANDS = [
     "compare models/bridge.dot models/pump_station.dot -t 1000",
     "sil models/trip.dot -t 8760 --target 0.01 --block logic",
     "per-flight models/latent.dot --flight 5",
+    *(f"{name} models/risk/loss_of_power.dot" for name in ("solve", "solve --gates", "check")),
+    f"cuts {DAMAGE} --cutoff 1e-7",
+    f"importance {DAMAGE} --by-cuts --group diesels=diesel_a,diesel_b",
+    f"uncertainty {DAMAGE} -n 10",
     f"states {DUPLEX}",
     f"simulate {DUPLEX} -n 10",
     "uncertainty models/repair/uncertain_pumps.dot -t 1000 -n 10",
@@ -121,10 +133,10 @@ def json_keys():
 
 
 def surface():
-    attributes = (
-        f"attribute {key}"
-        for key in MEANINGFUL | NEWER_KEYS | CHANNEL_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | {"state"}
+    known = (
+        MEANINGFUL | NEWER_KEYS | CHANNEL_KEYS | OF_THE_GRAPH | FOR_FAULT_SEARCH | EVENT_TREE_KEYS | {"state", "flavor"}
     )
+    attributes = (f"attribute {key}" for key in known)
     return {*python_names(), *flags(typer.main.get_command(application()), "rbd"), *attributes, *json_keys()}
 
 
@@ -149,10 +161,12 @@ def test_a_saved_file_opens_whole(path, tmp_path):
         "terminals": 0.0442,
         "present": 0.624643176483,
         "channels": 0.0110381769429,
+        "event_trees": 1.7088255812e-5 / 0.05,
         "causes": 7.6161677857e-7,
     }[path.stem]
     model = rbd.load(path)
-    solution = rbd.solve(model.bind(**dict.fromkeys(model.parameters, 1e-4)))
+    output = {"end_state": "damage"} if path.stem == "event_trees" else {}
+    solution = rbd.solve(model.bind(**dict.fromkeys(model.parameters, 1e-4)), **output)
     assert solution.unavailability(1000) == pytest.approx(expected, rel=1e-6 if path.stem == "repair" else 1e-8, abs=0)
     if path.suffix == ".dot":
         rbd.save(model, again := tmp_path / "again.dot")

@@ -69,8 +69,9 @@ class Sources:
 
     def place_of(self, block: Block, value: Uncertain) -> tuple[str, int]:
         """The members of a group share the draws in their law and their repair, and no others."""
-        repair = service_of(block).repair
-        shared = [id(x) for law in (underlying(block.life), repair) for own in values_of(law) for x in leaves_of(own)]
+        repair, exposure = service_of(block).repair, service_of(block).exposure
+        values = [*values_of(underlying(block.life)), *values_of(repair), *([] if exposure is None else [exposure])]
+        shared = [id(x) for own in values for x in leaves_of(own)]
         if id(value) in shared:
             return self.owner(block), shared.index(id(value))
         return block.name, -1 - [*map(id, uncertain_in(block))].index(id(value))
@@ -112,6 +113,22 @@ class Draws:
                 block, self._known[key], lambda x: bound_block(block, {value.key: x})
             )
         return self._known[key, block.name]
+
+    def of_amount(self, amount: Value | Expression, owner: str, most: float) -> Any:
+        """Of a frequency, or of a branch's probability, which belong to no block."""
+
+        def leaf(value: Any) -> Any:
+            if not isinstance(value, Uncertain):
+                return value
+            if (key := value.name or id(value)) not in self._known:
+                self._known[key] = _drawn(value.deviate.op, value.deviate.arguments, self._random, self.count)
+            return self._known[key]
+
+        self._drawing = owner
+        values = self.of_expression(amount) if isinstance(amount, Expression) else worked_out(amount, leaf)
+        if np.min(values) < 0 or np.max(values) > most:
+            self._clipped.add(owner)
+        return np.clip(values, 0, most)
 
     def within(self, block: Block, values: Any, check: Callable[[float], object]) -> Any:
         """A range ends at 0, just above it, or at 1. `check` raises an error for a value that is out of it."""

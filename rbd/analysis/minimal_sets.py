@@ -2,28 +2,32 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from rbd.analysis.families import Family
+from rbd.analysis.families import Family, families_of
 from rbd.analysis.importance import block_chances, one_time
 from rbd.analysis.notes import missing_numbers
-from rbd.analysis.over_a_span import MeanChances, snapshot
+from rbd.analysis.over_a_span import NO_MEAN, MeanChances, snapshot
+from rbd.analysis.reducing import Way
 from rbd.analysis.results import OfModel
-from rbd.analysis.solution.solution import view_of
+from rbd.analysis.risk.cuts import SequenceCuts
+from rbd.analysis.risk.outputs import Parts
+from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import View
-from rbd.base.budget import Budget, Exhausted, pulse
-from rbd.base.errors import BudgetError, InputError, TooLargeError, counted, quoted
+from rbd.base.budget import Budget, pulse
+from rbd.base.errors import InputError, TooLargeError, counted, quoted
+from rbd.base.names import Unsaid, if_said
 from rbd.base.result import Data
-from rbd.base.values import Domain, number_of
+from rbd.base.values import NOT_NEGATIVE, Domain, number_of
 from rbd.dependence.derived_laws import NoMethod
 from rbd.dependence.evaluation import Numbers
 from rbd.dependence.joint import Joint
-from rbd.solver import kernel
 
+_BY_ORDER = Unsaid("order")
 _MOST_SORTED = 200_000  # sets, where blocks depend on each other
 _WHOLE = Domain(lambda x: x.is_integer() and x >= 0, "a whole number that is 0 or more")
 
@@ -42,6 +46,8 @@ class MinimalSets(OfModel):
         The number of all the sets of each size.
     complete : bool
         Whether iterating gives them all.
+    left_out : float or None
+        With a cut-off: the share of the sum of all the cuts' probabilities that is in those which it leaves out.
     """
 
     def __init__(
@@ -55,32 +61,32 @@ class MinimalSets(OfModel):
         max_order: int | None = None,
         limit: int | None = None,
         mean: bool = False,
+        cutoff: object = None,
     ) -> None:
         if by not in ("order", "probability"):
             raise InputError(f"Sets cannot be listed by {quoted(by)}. Use order or probability.")
-        most = 2**31 if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
+        most = None if max_order is None else min(int(number_of("max_order", max_order, _WHOLE)), 2**31)
         self._limit = None if limit is None else min(int(number_of("limit", limit, _WHOLE)), 2**62)
         self._view, self._paths, self._by, self._time = view, paths, by, time
         self.model, self.top, self._mean = view.model, view.top, mean
         self._noun = "path" if paths else "cut"
         view.require_exact()
         program = view.reduced.solved.program
-        poll = budget.poll(f"finding the minimal {self._noun}s", budget.moment(1))
-        try:
-            whole, short = program.circuit.minimal_sets(paths, most, budget.memory, poll)
-        except kernel.NoRoom:
-            raise TooLargeError(
-                f"The minimal {self._noun}s do not fit in the memory allowed. Allow more with memory."
-            ) from None
-        except Exhausted:
-            raise BudgetError(
-                f"The budget of time ran out in finding the minimal {self._noun}s. Allow more with budget."
-            ) from None
-        self._whole = Family(*whole)
-        self._listed = self._whole if max_order is None else Family(*short)
+        self._whole, self._listed = families_of(program, budget, paths=paths, most=most)
         self._names = [view.systems.variables[number].name for number in program.blocks]
         self.count = self._whole.count
         self._length = min(self._listed.count, self.count if self._limit is None else self._limit)
+        self._cutoff = None if cutoff is None else number_of("cutoff", cutoff, NOT_NEGATIVE)
+        self._sums: tuple[Any, Any] = None, None  # over the cuts that are left out, and over all
+        self.left_out: float | None = None
+        if self._cutoff is not None:
+            if mean:
+                raise InputError(NO_MEAN)
+            if by != "probability" or max_order is not None:
+                raise InputError("A cut-off lists the cuts by probability, of any order. Leave out by and max_order.")
+            kept, lost, whole = self._split(self._cutoff * (1 - 1e-12))
+            self._length, self._sums = min(self._length, kept), (lost, whole)
+            self.left_out = lost / whole if whole else 0.0
         self.complete = self._length == self.count
         if mean:
             one_time(view, time)
@@ -148,14 +154,20 @@ class MinimalSets(OfModel):
     def _likeliest_in_the_mean(self) -> list[tuple[list[int], float]]:
         return self._means.likeliest(self._listed, self._length)
 
+    def _split(self, cutoff: float) -> tuple[int, float, float]:
+        if self._view.independent:
+            return self._whole.split(self._chances, cutoff)
+        chances = list(map(self._chance, self._sorted))
+        kept = sum(x >= cutoff for x in chances)
+        return kept, math.fsum(chances[kept:]), math.fsum(chances)
+
     def _sets(self) -> Iterator[list[int]]:
         if self._by == "order":
             return islice(self._listed.smallest_first(), self._limit)
         if self._mean:
             return (rows for rows, _ in self._likeliest_in_the_mean)
-        return islice(
-            self._listed.likeliest_first(self._chances) if self._view.independent else self._sorted, self._limit
-        )
+        likeliest = self._listed.likeliest_first(self._chances) if self._view.independent else self._sorted
+        return islice(likeliest, min(self._length, 2**62))
 
     def __iter__(self) -> Iterator[frozenset[str]]:
         return (frozenset([self._names[i] for i in blocks]) for blocks in self._sets())
@@ -209,6 +221,9 @@ class MinimalSets(OfModel):
         return found | {
             "time": time,
             "mean": self._mean,
+            **dict(
+                zip(("cutoff", "left_out", "left_out_sum"), (self._cutoff, self.left_out, self._sums[0]), strict=True)
+            ),
             "sets": list(map(sorted, columns[0])),
             "probabilities": columns[1],
             "shares": columns[2],
@@ -224,10 +239,21 @@ def family_of_sets(sets: MinimalSets) -> Family:
     return sets._whole
 
 
+def cuts_of_parts(
+    parts: Parts, budget: Budget, by: str | None, time: Any, max_order: int | None, limit: int | None, cutoff: object
+) -> SequenceCuts:
+    """For event trees, of which one output is chosen."""
+    sets_of = partial(MinimalSets, budget=budget, paths=False, time=time, max_order=max_order, limit=limit)
+    return SequenceCuts(parts, sets_of, by, time, limit, cutoff)
+
+
 def minimal_cuts(
     model: Any,
     *,
-    by: str = "order",
+    by: str = _BY_ORDER,
+    cutoff: float | None = None,
+    sequence: str | None = None,
+    end_state: str | None = None,
     max_order: int | None = None,
     limit: int | None = None,
     time: Any = None,
@@ -244,14 +270,16 @@ def minimal_cuts(
     ----------
     model : a model, or a Solution
     by : {"order", "probability"}
-        Smallest first, or likeliest first.
+        Smallest first, or likeliest first. By default the smallest; with a cut-off or for event trees, the likeliest.
+    cutoff : float, optional
+        List only those of at least this probability; for event trees with frequencies, this frequency.
     max_order, limit : int, optional
         List only those of so many blocks at most, and only so many.
     time : optional
         For the probabilities.
     mean : bool
         Take each probability as its mean from 0 to the time, as befits a tested system.
-    top, budget, memory
+    top, sequence, end_state, budget, memory
         As for `solve`.
 
     Examples
@@ -262,9 +290,16 @@ def minimal_cuts(
     >>> cuts.by_order, [sorted(cut) for cut in cuts]
     ({1: 1, 2: 1}, [['a'], ['b', 'c']])
     """
-    limits = Budget(budget, memory)
+    limits, model = Budget(budget, memory), with_model(model)
+    if trees := event_trees_in(model, top, sequence, end_state):
+        if mean:
+            raise InputError(NO_MEAN)
+        return cast(
+            MinimalSets, cuts_of_parts(Parts(trees, limits, Way()), limits, if_said(by), time, max_order, limit, cutoff)
+        )
+    view, by = view_of(model, top, limits), if_said(by) or ("order" if cutoff is None else "probability")
     return MinimalSets(
-        view_of(model, top, limits), limits, paths=False, by=by, time=time, mean=mean, max_order=max_order, limit=limit
+        view, limits, paths=False, by=by, time=time, max_order=max_order, limit=limit, cutoff=cutoff, mean=mean
     )
 
 

@@ -18,6 +18,7 @@ from rbd.model.as_model import AnyModel, contents_of
 from rbd.model.block import Block, service_of, values_in
 from rbd.model.contents import Contents
 from rbd.model.diagrams.data import Structure
+from rbd.model.event_trees.study import Study
 from rbd.model.shocks import is_shock
 from rbd.model.sketch.spelling import NOT_READ
 from rbd.solver.circuit import Circuit
@@ -32,6 +33,9 @@ PARTLY_KNOWN = "These are partly known, and taken at their worst case"
 def notes_on(model: AnyModel) -> list[str]:
     """The notes that need no solving."""
     contents = contents_of(model)
+    if isinstance(contents, Study):
+        walked = () if len(contents.layer.alignments) > 1 and not contents.focus.alignment else contents.walked.notes
+        return [*contents.notes, *walked, *on_data(contents)]
     plain = Compiled(contents, None, contents.blocks, {})
     return [*contents.notes, *on_structure(plain), *on_data(contents)]
 
@@ -189,7 +193,7 @@ def not_modelled(structure: Contents, blocks: Sequence[Block]) -> str | None:
                 )
                 return located(structure.block_where.get(block.name, ""), message)
     for block in blocks:
-        if problem := unlike_a_channel(block):
+        if problem := unlike_a_channel(structure.blocks.get(block.name, block)):
             return located(structure.block_where.get(block.name, ""), problem)
     for name, key in structure.unread():
         if name is None or name in used:

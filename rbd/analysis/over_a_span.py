@@ -16,6 +16,10 @@ from rbd.dependence.joint import Asked, Joint
 from rbd.numerics.over_time import totals
 
 _CELLS, _AT_ONCE, _MOST_RANKED = 2**21, 256, 200_000
+NO_MEAN = (
+    "Means are not taken for event trees, groups, measures by cuts or a cut-off. Leave one of the two out, or name "
+    "a gate with --top."
+)
 
 
 def snapshot(view: View) -> list[str]:

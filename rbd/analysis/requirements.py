@@ -19,21 +19,26 @@ _TESTS = {"<": operator.lt, "<=": operator.le, "≤": operator.le, ">": operator
 _INTEGRALS = 1e-8  # the relative error that is allowed for in what is found by quadrature
 
 
+def parts_of(text: str) -> tuple[str, Any, str, str | None]:
+    """The figure, the comparison, the limit and the time."""
+    if not isinstance(text, str) or len(text) > 500 or not (match := _FORM.fullmatch(text)):
+        raise InputError(
+            f"The requirement {quoted(text)} cannot be read. Write a figure, < or >, and a value, "
+            'as in "unreliability < 1e-3" or "availability > 99.9 % at 1 year".'
+        )
+    return match[1], _TESTS[match[2]], match[3], match[4]
+
+
 class Requirement:
     def __init__(self, text: str, unit: str, mode: str = "low") -> None:
         """The `mode` of demand says whether a SIL is that of the PFDavg or of the PFH."""
-        if not isinstance(text, str) or len(text) > 500 or not (match := _FORM.fullmatch(text)):
-            raise InputError(
-                f"The requirement {quoted(text)} cannot be read. Write a figure, < or >, and a value, "
-                'as in "unreliability < 1e-3" or "availability > 99.9 % at 1 year".'
-            )
-        name, sign, value, time = match.groups()
+        name, self._test, value, time = parts_of(text)
         if name.lower() == "sil":
-            if _TESTS[sign] is not operator.ge:
+            if self._test is not operator.ge:
                 raise InputError(f'{quoted(text)} cannot be checked. Ask for a level or better, as in "sil >= 2".')
             limit = limit_of(f"SIL {value}") * (1 if mode == "low" else PER_HOUR)
-            name, sign, value = "pfd_avg" if mode == "low" else "pfh", "<", f"{limit:.0e}"
-        self.text, self.figure, self._test = text.strip(), figure_named(name), _TESTS[sign]
+            name, self._test, value = "pfd_avg" if mode == "low" else "pfh", operator.lt, f"{limit:.0e}"
+        self.text, self.figure = text.strip(), figure_named(name)
         key, domain = f"in {quoted(self.text)}, the limit", NOT_NEGATIVE if self.figure.side is None else PROBABILITY
         self._limit = quantity_of(key, value, self.figure.kind, self.figure.unit_in(unit), domain)
         self._time = None if time is None else quantity_of(f"in {quoted(self.text)}, the time", time, "time", unit)

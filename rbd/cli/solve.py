@@ -13,7 +13,7 @@ from rbd.analysis.solution.answer import KEYS, answer_for
 from rbd.analysis.solution.view import P, View
 from rbd.base.errors import names, quoted
 from rbd.base.result import Data
-from rbd.cli import options, output
+from rbd.cli import event_trees, options, output
 from rbd.cli.output import Answer, between
 from rbd.cli.subject import Subject
 from rbd.dependence.chains.law import ChainLaw
@@ -55,9 +55,11 @@ def solve(
     method: options.Method = "auto",
     special: options.Special = None,
     require: options.Require = None,
+    gates: Annotated[bool, typer.Option("--gates", help="Give the probability of every gate of a tree.")] = False,
 ) -> Answer:
     """Give the reliability, the hazard and the MTTF; with repair the availability; or a top event's probability.
 
+    For event trees, give the frequency of each sequence and end state.
     The answer is exact. If the budget of time or memory runs out, it is a pair of certain bounds,
     and the exit status is 3. --time may be repeated.
 
@@ -67,6 +69,13 @@ def solve(
     """
     more_sinks = list(dict.fromkeys(sinks or ()))
     subject.sink = more_sinks.pop(0) if more_sinks else None
+    if gates or subject.event_trees:
+        options.refuse("for event trees or with --gates", {"--life": life, "--mission": mission, "--special": special})
+        return (
+            event_trees.of_gates(subject, time, top, require)
+            if gates
+            else event_trees.solve(subject, time, method, require)
+        )
     model, times = subject.model, subject.times(time)
     for text in require or ():  # a slip in one is told before the work
         Requirement(text, model.time_unit)

@@ -3,8 +3,10 @@
 from typing import Any, NamedTuple
 
 from rbd.base.arithmetic import combined, product
+from rbd.base.errors import InputError, names
 from rbd.base.values import Value, is_number
 from rbd.laws.combined import Share
+from rbd.laws.exposed import Exposed
 from rbd.laws.law import Law, is_lasting, is_timed, values_of
 from rbd.laws.named import ConstantRate, FailuresInTime, Fixed, Gamma, MeanLife, Weibull, WeibullByRate
 from rbd.laws.tested import Glm
@@ -34,6 +36,8 @@ def _fixed(life: Law) -> Any:
     if isinstance(life, Share):
         return product(life.share, _fixed(life.law))
     assert isinstance(life, Fixed)
+    if isinstance(life, Exposed) and life.parameters:
+        raise InputError(f"Beside an exposure, this needs numbers. Give {names(life.parameters)} a value, with --set.")
     if life.key == "q":
         return life.value
     return life.other if is_number(life.value) else combined("-", 1.0, life.value)

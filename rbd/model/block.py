@@ -52,6 +52,7 @@ class Block:
         `crew_pool`, `time_reserve` and `initial`. For the present state: `held` and `initial_age`.
         For a tested channel: `lambda_du` in place of the rate, `lambda_dd`, `lambda_s`, `test_interval`, `first_test`,
         `stagger`, `test_coverage`, `partial_interval`, `partial_coverage`, `mrt`, `ccf_beta` and `ccf_beta_d`.
+        With `exposure`, it has at every time the probability that its law gives at that one.
         For planning: `cost`, that of one unit.
 
     Examples

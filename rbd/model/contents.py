@@ -15,7 +15,7 @@ from rbd.laws.markov import Markov
 from rbd.laws.named import WeibullByRate
 from rbd.laws.tested import FullPeriodicTest, PeriodicTest
 from rbd.model.block import Block, service_of
-from rbd.model.common_cause import CommonCause
+from rbd.model.common_cause import STAGGERED, CommonCause
 from rbd.model.service import NEWER_KEYS
 from rbd.model.sketch.sketch import Attributes, Cluster
 from rbd.model.sketch.spelling import NOT_READ
@@ -107,6 +107,8 @@ class Contents:
 
     def format(self) -> int:
         """The oldest that holds it, so that an older rbd opens what it can, and refuses the rest."""
+        if any(cause.model == STAGGERED for cause in self.causes):
+            return 2
         members = {member for cause in self.causes for member in cause.members}
         for cause in (cause for cause in self.causes if cause.split == "rate"):
             if isinstance(self.blocks[cause.members[0]].life, PeriodicTest | FullPeriodicTest):

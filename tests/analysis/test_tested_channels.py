@@ -41,6 +41,7 @@ def tooth(rate, interval):
         ("lambda_du=1e-6, units=2, ccf_mgl=0.1", "ccf_beta alone"),
         ("lambda_du=1e-6, units=2, ccf_beta=0.1, ccf_split=probability", "ccf_beta alone"),
         ("lambda_du=1e-6, units=2, spare=cold", "take no spare"),
+        ("lambda_du=1e-6, test_interval=100, exposure=5", "exposure"),
         ("lambda_du=1e-6, mttr=8, crews=1", "take no crews"),
         ("lambda_du=1e-6, rate=1e-5", "Keep one of the two"),
         ('life="weibull(2, 900)", test_interval=100', "test_interval would change the answer"),

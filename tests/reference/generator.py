@@ -13,7 +13,7 @@ from reference.meaning import Part, Plant, Tests
 FEATURES = [
     *("graph", "gates", "negation", "groups", "spares", "switches", "standby", "load", "causes", "repair", "crews"),
     *("reserves", "tests", "starting down", "stopping", "other laws", "fixed", "state graphs", "shorts", "units"),
-    *("symbols", "uncertain", "joining", "copying", "arithmetic", "held", "ages", "terminals", "channels"),
+    *("symbols", "uncertain", "joining", "copying", "arithmetic", "held", "ages", "terminals", "exposures", "channels"),
 ]
 # A model with negation is no diagram, and so can be neither joined nor copied.
 PAIRS = {frozenset(pair) for pair in itertools.combinations(FEATURES, 2)}
@@ -189,6 +189,10 @@ class _Maker:
         if self.has("fixed", 0.35):
             q, text = self.value(owner, "q", "chance", (0.1, 0.25, 0.5))
             return Part(("q", q)), {"q": text}
+        if self.has("exposures", 0.4):
+            (rate, text), (time, spelt) = self.value(owner, "rate"), self.value(owner, "exposure", "time")
+            spelt = f"1*{spelt}" if str(spelt).isidentifier() else spelt
+            return Part(("rate", rate), exposure=time), {"rate": text, "exposure": spelt}
         repaired = self.has("repair", 0.7)
         life, said = self.life(owner, special=not repaired or self.rng.random() < 0.25)
         if said is None:
@@ -201,7 +205,7 @@ class _Maker:
     def served(self, name, part, said, earlier, others, prefix, *, member=False):
         """With spares, load, crews and the rest. `earlier` and `others` are names without the prefix."""
         rng, new, said, owner = self.rng, {}, dict(said), prefix + name
-        ages = part.life[0] in ("rate", "erlang", "mixture")
+        ages = part.life[0] in ("rate", "erlang", "mixture") and part.exposure is None
         switchable = ages or part.life[0] == "q"
 
         def both(**attributes):
@@ -212,7 +216,9 @@ class _Maker:
             both(units=part.units)
         elif self.has("groups", 0.4):
             both(units=rng.choice([2, 2, 3]), need=rng.choice([1, 1, 2]))
-        can_short = part.life[0] in ("rate", "q") and not (part.repair or member) and new.get("need", 1) == 1
+        can_short = (
+            part.life[0] in ("rate", "q") and not (part.repair or member or part.exposure) and new.get("need", 1) == 1
+        )
         if can_short and self.has("shorts", 0.6):
             short = 0.125, rng.choice(["parallel", "series"]), rng.choice(["exclusive", "independent"])
             said |= dict(
@@ -280,6 +286,7 @@ class _Maker:
         if part.life[0] == "states" or (part.repair and part.life[0] != "rate"):
             return None
         model, factors = rng.choice([("beta", [0.25]), ("mgl", [0.25]), ("alpha", [0.75, 0.25]), ("phi", [0.75, 0.25])])
+        model = "staggered_alpha" if model == "alpha" and len(members) == 3 else model
         size = {"units": 2} if len(members) == 1 or (model == "beta" and self.has("groups", 0.3)) else {}
         model, factors = ("beta", [0.25]) if size else (model, factors)
         splits = ["rate", "rate", *["probability"] * (not part.repair)] if part.life[0] in ("rate", "weibull") else []
@@ -473,3 +480,74 @@ def _dot(graph):
     lines = [f"graph [{said(graph.graph)}]", *(f"{name} [{said(data)}]" for name, data in graph.nodes(data=True))]
     lines += [f"{u} {arrow} {v} [{said(data)}]" for u, v, data in graph.edges(data=True)]
     return f"{kind} {{\n" + "\n".join(lines) + "\n}\n"
+
+
+@dataclass
+class Study:
+    """Event trees over the blocks and gates of a fault tree, with any of its features."""
+
+    plant: Plant
+    symbols: dict
+    houses: dict
+    initiators: dict  # each with its frequency and its first step, as `walk` reads that
+    end_states: dict  # of each sequence
+    text: str  # in DOT
+
+
+def study_of(seed):
+    studies = (_study(random.Random(f"trees {seed} {i}")) for i in itertools.count())
+    return next(study for study in studies if _worlds(study.plant) <= _MOST_WORLDS / 2)
+
+
+def _study(rng):
+    maker = _Maker(rng, rng.random(), {})
+    maker.wanted -= {"reserves"}
+    maker.side, maker.plain, maker.stops, maker.calendar = "", {}, False, True
+    parts, crews, crews_of_graph, cause = maker.blocks("", rng.randint(2, 4))
+    plant = Plant({name: part for name, (part, _) in parts.items()}, ("house", False), crews)
+    graph = nx.MultiDiGraph(time_unit=maker.unit, **{"crews": crews_of_graph} if crews_of_graph else {})
+    graph.add_nodes_from((name, said) for name, (_, said) in parts.items())
+    if cause:
+        members, model, factors, split = cause
+        plant.causes.append(("both", [name for name in parts if name in members], *cause[1:]))
+        said = {"ccf": "both", f"ccf_{model}": " ".join(map(str, factors)), "ccf_split": split}
+        graph.add_nodes_from(members, **said)
+    houses = {name: rng.random() < 0.5 for name in ("h1", "h2")}
+    graph.add_nodes_from((name, {"house": str(state).lower()}) for name, state in houses.items())
+    logic = {name: name for name in parts} | {name: ("named house", name) for name in houses}
+    for name in ("g1", "g2", "g3", "g4"):
+        kind = rng.choice(["and", "or", "or", "atleast", "xor", "nand"])
+        inputs = rng.sample(list(logic), 3 if kind == "atleast" else 2)
+        graph.add_node(name, gate=kind, **{"k": 2} if kind == "atleast" else {})
+        graph.add_edges_from((name, x) for x in inputs)
+        logic[name] = "gate", kind, 2, 0, [logic[x] for x in inputs]
+    columns = rng.sample([*parts, "g1", "g2", "g3", "g4", "weather"], 4)
+    end_states = {f"S{i}": rng.choice(["safe", "damage"]) for i in range(5)}
+
+    def step(tail, first, **edge):
+        if rng.random() < 0.25:
+            house, state = rng.choice(list(houses)), rng.random() < 0.5
+            return "set", house, state, fork(tail, first, set=f"{house}={state}", **edge)
+        return fork(tail, first, **edge)
+
+    def fork(tail, first, **edge):
+        column = first + (rng.random() < 0.3)
+        if column >= len(columns) or (first and rng.random() < 0.2):
+            graph.add_node(name := rng.choice(list(end_states)), end_state=end_states[name])
+            graph.add_edge(tail, name, **edge)
+            return name
+        graph.add_edge(tail, node := f"fork{len(graph)}", **edge)
+        if (event := columns[column]) == "weather":
+            graph.add_node(node, heading=event)
+            arms = [(state, x, {"probability": x}) for state, x in (("dry", 0.5), ("wet", 0.375), ("icy", 0.125))]
+        else:
+            graph.add_node(node, asks=event)
+            arms = [("success", (logic[event], False), {}), ("failure", (logic[event], True), {})]
+        return "fork", event, [(state, x, step(node, column + 1, branch=state, **more)) for state, x, more in arms]
+
+    initiators = {}
+    for name in ("fire", "flood")[: rng.randint(1, 2)]:
+        frequency, text = rng.choice([(0.25, 0.25), (4.0, "4/year"), (8.76, "1e-3/h")])
+        graph.add_node(name, frequency=text)
+        initiators[name] = frequency, step(name, 0)
+    return Study(plant, maker.symbols, houses, initiators, end_states, _dot(graph))

@@ -14,22 +14,24 @@ from rbd.model.trees.data import KINDS, unsupported_gate
 
 # The attributes that hold what the format does not allow: a name, the label of a group's member, and a unit.
 OWN_NAME, OWN_LABEL, OWN_UNIT = "rbd-name", "rbd-label", "rbd-unit"
+OWN_FLAVOR = "rbd-flavor"  # of a group's member
+FREQUENCY, END_STATE, FLAVOR = "frequency", "end-state", "flavor"  # the other attributes that are read
 
 _EVENTS = {"define-gate": "gate", "define-basic-event": "basic-event", "define-house-event": "house-event"}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
 _REMARKS = ("label", "attributes")
-_KNOWN = (*_EVENTS, *_CONTAINERS, "define-parameter", "define-CCF-group", "include")
+_OF_THE_LAYER = "event-tree initiating-event initiating-event-group rule consequence consequence-group alignment"
+_LAYER = tuple(f"define-{kind}" for kind in _OF_THE_LAYER.split())
+_KNOWN = (*_EVENTS, *_CONTAINERS, *_LAYER, "define-parameter", "define-CCF-group", "include")
 _REFUSED = {
     tag: what
     for what, tags in {
-        "event trees": "define-event-tree define-initiating-event define-initiating-event-group define-rule "
-        "define-consequence define-consequence-group test-initiating-event test-functional-event",
         "substitutions": "define-substitution",
-        "alignments": "define-alignment",
         "extern functions": "define-extern-library define-extern-function extern-function",
     }.items()
     for tag in tags.split()
 }
+_READ = {(FREQUENCY, "define-initiating-event"), (END_STATE, "define-sequence"), *((FLAVOR, tag) for tag in _EVENTS)}
 _OTHERS = "opsa-mef attribute event float int bool constant members distribution factor factors case bin"
 _TAGS = {
     tag.lower(): tag
@@ -57,6 +59,7 @@ class Definition:
     members: list["Definition"] = field(default_factory=list)  # of a common-cause group
     grouped: bool = False
     label: str = ""
+    flavor: str | None = None
 
 
 class Namespace:
@@ -69,7 +72,8 @@ class Namespace:
     def define(self, kind: str, element: Element, scope: str, private: bool, own_name: str | None) -> Definition:
         name = plain_name(element.attribute("name"))
         definition = Definition(kind, element, scope, own_name or (scope + name if private else name))
-        definition.label = label_of(element)
+        if len(element.node) > (kind == "gate"):  # a gate's one child is its formula
+            definition.label, definition.flavor = label_of(element), remark(element, FLAVOR)
         for table, key in (
             (self._by_path, scope + name),
             (self.all, definition.name),
@@ -83,10 +87,12 @@ class Namespace:
                 )
         return definition
 
+    def lookup(self, name: str, scope: str) -> Definition | None:
+        return self._by_path.get(scope + name) or (self._by_path if "." in name else self._public).get(name)
+
     def find(self, reference: Element, scope: str) -> Definition:
         name = plain_name(reference.attribute("name"))
-        found = self._by_path.get(scope + name) or (self._by_path if "." in name else self._public).get(name)
-        if found is None:
+        if (found := self.lookup(name, scope)) is None:
             hidden = next((path for path in self._by_path if path.endswith(f".{name}")), None)
             guess = f" The private one is {quoted(hidden)}." if hidden else did_you_mean(name, self._public)
             reference.fail(
@@ -113,16 +119,16 @@ def body(element: Element) -> list[Element]:
 
 
 def label_of(element: Element) -> str:
-    label = element.node.find("{*}label")
+    label = next(element.node.iterchildren("{*}label"), None)
     return "" if label is None else " ".join((label.text or "").split())
 
 
 def remark(element: Element, key: str) -> str | None:
     """The value of one of its <attributes>."""
-    for child in element.children():
-        for attribute in child.children() if child.tag == "attributes" else ():
-            if attribute.node.get("name") == key:
-                return str(attribute.node.get("value"))
+    for child in element.node.iterchildren("{*}attributes"):
+        for attribute in child:
+            if attribute.get("name") == key:
+                return str(attribute.get("value"))
     return None
 
 
@@ -137,6 +143,7 @@ class Definitions:
         )
         self.name, self.has_remarks = "", False
         self.files: list[Path] = []
+        self.layer: list[Element] = []  # the definitions of the event-tree layer
         self.labels: dict[tuple[str, str], str] = {}  # of the model and its containers
 
     def read(self, path: PathLike, root: Element, scope: str = "", private: bool = False) -> None:
@@ -149,7 +156,9 @@ class Definitions:
                 f"it begins with <{root.tag}>, so it is no Open-PSA model. Give one with <opsa-mef> or <graphml>."
             )
         self.has_remarks |= any(
-            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT)) for a in root.node.iter("attribute")
+            not a.get("name", "").startswith((OWN_NAME, OWN_LABEL, OWN_UNIT, OWN_FLAVOR))
+            and (a.get("name"), a.getparent().getparent().tag) not in _READ
+            for a in root.node.iter("attribute")
         )
         self.name = self.name or remark(root, OWN_NAME) or root.node.get("name", "")
         self._keep_label("model", "", root)
@@ -194,11 +203,14 @@ class Definitions:
                 )
                 group.members[-1].grouped = True
                 group.members[-1].label = remark(element, f"{OWN_LABEL}-{i}") or ""
+                group.members[-1].flavor = remark(element, f"{OWN_FLAVOR}-{i}")
         elif tag in _CONTAINERS:
             if tag != "model-data":
                 scope = f"{scope}{element.attribute('name')}."
                 self._keep_label("container", scope, element)
             self._container(element, path, scope, hidden)
+        elif tag in _LAYER:
+            self.layer.append(element)
         elif tag == "include":
             self._include(element, path, scope, private)
         else:

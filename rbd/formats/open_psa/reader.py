@@ -1,4 +1,4 @@
-"""Reads the fault-tree part of the Open-PSA Model Exchange Format."""
+"""Reads the Open-PSA Model Exchange Format."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -9,8 +9,10 @@ from rbd.base.errors import InputError, counted, names, quoted, refuse_all
 from rbd.base.names import Names
 from rbd.base.values import REAL, count_of, number_of, truth_of
 from rbd.formats.open_psa.definitions import OWN_UNIT, Definition, Definitions, body, remark, unknown
+from rbd.formats.open_psa.layer_reader import LayerReader, read_test
 from rbd.formats.paths import PathLike, shown
 from rbd.formats.xml import Element
+from rbd.laws.law import Law
 from rbd.laws.open_psa_expressions import (
     DEEPEST,
     DEVIATES,
@@ -25,8 +27,10 @@ from rbd.laws.open_psa_expressions import (
 )
 from rbd.model.block import Block, block_of
 from rbd.model.common_cause import CommonCause, make_cause
+from rbd.model.event_trees.study import Study
 from rbd.model.trees.data import KINDS, GateData, Tree, in_order, make_gate
 from rbd.model.trees.deviates import LEAST
+from rbd.model.trees.flavors import flavor_of
 
 DEFAULT_TIME = 8760.0  # hours
 CAUSE_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
@@ -75,6 +79,7 @@ class _Reader:
         self.other_units: list[str] = []
         self.unset: list[str] = []
         self.constants: set[str] = set()
+        self.fixed: dict[float | None, Law] = {}  # events of one probability share a law
 
     def tree(self, where: str) -> Tree:
         for parameter in self.definitions.parameters.all.values():
@@ -85,12 +90,19 @@ class _Reader:
                 self.going_on(self.event, event)
             if event.label:
                 styles[name] = {"label": event.label.replace("\\", "\\\\")}
+            if event.flavor and (flavor := flavor_of({"flavor": event.flavor}, gate=event.kind == "gate")):
+                styles[name] = styles.get(name, {}) | {"flavor": flavor}
         causes = tuple(self.going_on(self.cause, group) for group in self.definitions.groups.all.values())
+        named = set(self.gates)
+        layer = self.going_on(LayerReader(self).layer) if self.definitions.layer else None
+        collected = self.gates.keys() - named  # the formulas that are written out in instructions
         gates, tops = self.going_on(in_order, self.gates, self.where) or ({}, ())
         refuse_all(self.definitions.errors, self.definitions.notes)
-        if not self.gates:
+        if not (self.gates or layer):
             raise InputError(f"{where}: it defines no gate. Add the file that holds the fault tree.")
-        return Tree(
+        if collected:
+            tops = in_order({name: gate for name, gate in gates.items() if name not in collected}, {})[1]
+        tree = Tree(
             gates=gates,
             tops=tops,
             houses=self.houses,
@@ -111,6 +123,7 @@ class _Reader:
             block_where=self.where,
             files=tuple(map(str, self.definitions.files)),
         )
+        return Study.of(tree, layer) if layer else tree
 
     def labels(self) -> dict[tuple[str, str], str]:
         kinds = {"parameter": self.definitions.parameters, "group": self.definitions.groups}
@@ -152,6 +165,8 @@ class _Reader:
         return children[0] if children else None
 
     def event(self, event: Definition) -> None:
+        if event.kind == "gate" and self.plain_gate(event):
+            return
         what = {"gate": "formula", "house-event": "<constant>"}.get(event.kind, "expression")
         child = self.only_child(event.element, what, optional=event.kind != "gate")
         if child is None:
@@ -167,10 +182,26 @@ class _Reader:
         else:
             self.basic_event(event, self.expression(child, event.scope, 0))
 
+    def plain_gate(self, event: Definition) -> bool:
+        """Reads an AND or an OR of references, which most gates of a large file are. Leaves all else to `gate`."""
+        holder = event.element.node
+        if len(holder) != 1 or (kind := (formula := holder[0]).tag) not in ("and", "or") or formula.keys():
+            return False
+        if (formula.text or "").strip() or (formula.tail or "").strip():
+            return False
+        inputs: Any = dict.fromkeys([self.plain_reference(node, event.scope) for node in formula])
+        if not inputs or None in inputs:
+            return False
+        self.gates[event.name] = GateData(kind, tuple(inputs))
+        return True
+
     def basic_event(self, event: Definition, expression: Expression) -> None:
         self.expressions[event.name] = expression
         with _At(event.element, "event", event.name):
-            self.blocks[event.name] = block_of(event.name, law_of_expression(expression, event.name))
+            life = self.fixed.get(expression.value) or law_of_expression(expression, event.name)
+        self.blocks[event.name] = block_of(event.name, life)
+        if expression.value is not None:
+            self.fixed[expression.value] = life
 
     def truth(self, element: Element) -> bool:
         if element.tag not in ("constant", "bool"):
@@ -182,7 +213,11 @@ class _Reader:
     def gate(self, name: str, formula: Element, owner: Definition) -> None:
         if formula.tag in KINDS:
             formula.check(*{"atleast": ["min"], "cardinality": ["min", "max"]}.get(formula.tag, ()))
-            kind, inputs = formula.tag, [self.going_on(self.input, child, owner) for child in formula.children()]
+            kind, scope = formula.tag, owner.scope
+            inputs = [
+                self.plain_reference(node, scope) or self.going_on(self.input, Element(node, formula.file), owner)
+                for node in formula.node
+            ]
             if None in inputs:
                 return
         else:
@@ -191,6 +226,14 @@ class _Reader:
         most = formula.attribute("max") if kind == "cardinality" else None
         with _At(formula, "gate", owner.name):
             self.gates[name] = make_gate(kind, inputs, least, most, words=("min", "max"))
+
+    def plain_reference(self, node: Any, scope: str) -> str | None:
+        """Most of a large file is these. Anything else, and any fault, is left to `input`."""
+        said, tail = node.items(), node.tail
+        if len(said) != 1 or said[0][0] != "name" or node.text or len(node) or (tail and not tail.isspace()):
+            return None
+        found = self.definitions.events.lookup(said[0][1], scope) if said[0][1].isascii() else None
+        return found.name if found is not None and found.kind == node.tag else None
 
     def input(self, formula: Element, owner: Definition) -> str:
         tag = formula.tag
@@ -250,6 +293,8 @@ class _Reader:
             if _unit(element) not in ("", "hours"):
                 element.fail("the mission time is in hours. Remove this unit, and convert with <div>.")
             return Expression(TIME)
+        if tag in ("test-initiating-event", "test-functional-event"):
+            return read_test(element, self.definitions)
         if depth > DEEPEST:
             element.fail(f"the expression is over {DEEPEST} levels deep, with its parameters. Simplify it.")
         if tag == PARAMETER:

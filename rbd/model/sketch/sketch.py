@@ -218,7 +218,7 @@ def _is_quoted(text: str) -> bool:
     return len(text) > 1 and text[0] == text[-1] == '"' and '"' not in text[1:-1].replace('\\"', "")
 
 
-CAUSE_KEYS = frozenset({"ccf", "ccf_beta", "ccf_mgl", "ccf_alpha", "ccf_phi", "ccf_split"})
+CAUSE_KEYS = frozenset({"ccf", "ccf_beta", "ccf_mgl", "ccf_alpha", "ccf_phi", "ccf_staggered_alpha", "ccf_split"})
 _TREE_KEYS = frozenset({"gate", "house", "k_max", "premise"})
 MEANINGFUL = (
     LAW_KEYS | SERVICE_KEYS | CAUSE_KEYS | _TREE_KEYS | {"block", "k", "dir", "units", "need", "stop_when_down"}

@@ -56,5 +56,5 @@ NOT_READ = {
     "lambda_dd": _TESTED,
     **dict.fromkeys(("pm_interval", "pm_duration"), "Take it off. rbd maintenance weighs planned replacement."),
     **dict.fromkeys(("stock", "lead_time"), "Take it off. rbd spares finds the stock, and mttr may include the wait."),
-    "exposure": "Take it off, and give the chance of failing in that time as q.",
+    "exposure": "Put it on each block that has it, as a time.",
 }

@@ -14,6 +14,7 @@ from rbd.model.sketch.channels import CHANNEL, has_own_rates
 from rbd.model.sketch.checks import MARKS, Checks, claim_of, invisible, merged, style_of
 from rbd.model.sketch.sketch import Attributes, Sketch, is_blank
 from rbd.model.trees.data import GateData, Tree, in_order, make_gate, unsupported_gate
+from rbd.model.trees.flavors import INHIBIT, check_inhibit, flavor_of, is_inhibit
 
 _GATE_KEYS = frozenset({"gate", "k", "k_max", "premise"})
 
@@ -23,13 +24,14 @@ def is_tree(sketch: Sketch) -> bool:
 
 
 @in_bulk()
-def interpret_tree(sketch: Sketch) -> Tree:
+def interpret_tree(sketch: Sketch, *, gateless: bool = False) -> Tree:
+    """`gateless` lets it be nothing but events."""
     checks = Checks(sketch)
     with checks.reading():
-        return _tree(sketch, checks)
+        return _tree(sketch, checks, gateless)
 
 
-def _tree(sketch: Sketch, checks: Checks) -> Tree:
+def _tree(sketch: Sketch, checks: Checks, gateless: bool) -> Tree:
     style, operation = checks.graph_style(), checks.operation()
     if not sketch.directed:
         raise InputError(located(sketch.where, "a fault tree needs arrows. Make it a digraph, with gate -> input."))
@@ -58,7 +60,7 @@ def _tree(sketch: Sketch, checks: Checks) -> Tree:
             checks.complain(
                 sketch.nodes[name], f"{'gate' if 'gate' in attributes else 'event'} {quoted(name)}", str(error)
             )
-    if not gates:
+    if not (gates or gateless):
         checks.stop_if_faulty()
         raise InputError(located(sketch.where, "the fault tree has no gate. Give its top one, as in top [gate=or]."))
     ordered, tops = in_order(gates, where)
@@ -72,13 +74,16 @@ def _tree(sketch: Sketch, checks: Checks) -> Tree:
             for top in tops[:5]
             if (twin := closest(top, blocks)) and twin.casefold() == top.casefold()
         ]
+    styles = {text[name]: kept for name, attributes in nodes.items() if (kept := style_of(attributes))}
+    for name in (text[name] for name, attributes in nodes.items() if is_inhibit(attributes.get("gate"))):
+        styles[name] = {**styles.get(name, {}), "flavor": INHIBIT}
     return Tree(
         gates=ordered,
         tops=tops,
         houses=houses,
         blocks=blocks,
         causes=causes,
-        styles={text[name]: kept for name, attributes in nodes.items() if (kept := style_of(attributes))},
+        styles=styles,
         name=sketch.name,
         style=style,
         clusters={key: replace(c, nodes=[text[x] for x in c.nodes]) for key, c in sketch.clusters.items()},
@@ -93,7 +98,11 @@ def _tree(sketch: Sketch, checks: Checks) -> Tree:
 def _refuse_unsupported(sketch: Sketch, checks: Checks) -> None:
     """Before all else, since the attributes and edges of such gates follow other rules."""
     kinds = {name: item.own.get("gate", item.inherited.get("gate")) for name, item in sketch.nodes.items()}
-    refused = {name: why for name, kind in kinds.items() if kind is not None and (why := unsupported_gate(kind))}
+    refused = {
+        name: why
+        for name, kind in kinds.items()
+        if kind is not None and not is_inhibit(kind) and (why := unsupported_gate(kind))
+    }
     for name, why in refused.items():
         checks.complain(sketch.nodes[name], f"gate {quoted(name)}", why, "gate")
     if refused:
@@ -106,7 +115,8 @@ def _own_kind(sketch: Sketch, name: Hashable, checks: Checks) -> Attributes:
     own = {key for key, value in item.own.items() if not is_blank(value)}
     attributes = merged(item)
     own |= {CHANNEL} if CHANNEL in attributes and has_own_rates(item) else set()
-    checks.keys(item, attributes, name)
+    flavored = "flavor" in attributes and flavor_of(attributes, gate=False) and "gate" not in attributes
+    checks.keys(item, {key: x for key, x in attributes.items() if key != "flavor"} if flavored else attributes, name)
     said = [key for key, keys in (("gate", {"gate"}), ("house", {"house"}), ("data", MARKS)) if own & keys]
     if len(said) > 1:
         remedy = "A node is a gate, a house event or a basic event with failure data: keep one."
@@ -165,7 +175,14 @@ def _inputs(sketch: Sketch, nodes: dict[Hashable, Attributes], checks: Checks) -
 
 def _gate(attributes: Attributes, inputs: list[tuple[Hashable, str]]) -> GateData:
     """`inputs` holds each input's node, and its name in the tree."""
-    gate = make_gate(attributes["gate"], [name for _, name in inputs], attributes.get("k"), attributes.get("k_max"))
+    if inhibit := is_inhibit(attributes["gate"]):
+        check_inhibit(len(inputs))
+    gate = make_gate(
+        "and" if inhibit else attributes["gate"],
+        [name for _, name in inputs],
+        attributes.get("k"),
+        attributes.get("k_max"),
+    )
     if gate.kind != "imply":
         return gate
     premise = next((name for node, name in inputs if str(node) == str(attributes.get("premise"))), None)

@@ -2,12 +2,16 @@
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from rbd.analysis.reducing import Way
+from rbd.analysis.risk.frequencies import OF_SUMS
+from rbd.analysis.risk.outputs import Parts
 from rbd.analysis.solution.formulas import Question, checked_digits, question, require_laws
-from rbd.analysis.solution.solution import view_of
+from rbd.analysis.solution.solution import event_trees_in, view_of, with_model
 from rbd.analysis.solution.view import View
-from rbd.base.budget import interrupted
+from rbd.base.budget import Budget, interrupted
 from rbd.base.bulk import in_bulk
 from rbd.base.errors import InputError
+from rbd.base.names import Unsaid, if_said
 from rbd.dependence.processes import Feature
 from rbd.formats.paths import PathLike, choose_format, protect_inputs, write_whole
 
@@ -23,6 +27,8 @@ FORMATS = {
     ".py": "python",
     ".xlsx": "excel",
 }
+_IDLE_TIME = "A time is given only for the error of the leading terms. Ask for that form, or leave it out."
+_RELIABILITY = Unsaid("reliability")
 BINARY = ("word", "excel")
 
 
@@ -37,7 +43,7 @@ def export(
     path: PathLike | None = None,
     *,
     format: str | None = None,
-    of: str = "reliability",
+    of: str = _RELIABILITY,
     in_time: bool = False,
     form: str = "auto",
     document: bool = False,
@@ -54,7 +60,8 @@ def export(
     format : {"text", "latex", "mathml", "markdown", "word", "python", "excel"}, optional
         By default the one that the suffix stands for: .txt, .tex, .mml, .md, .docx, .py or .xlsx.
     of, block
-        As for `Solution.formula`. The Python module and the workbook always hold P and Q.
+        As for `Solution.formula`. The Python module and the workbook always hold P and Q. For a sequence or an end
+        state the default is its frequency.
     in_time : bool
         Put in the blocks' laws, to give P(t).
     form : {"auto", "nested", "expanded", "equations", "leading"}
@@ -67,6 +74,11 @@ def export(
     time : optional
         That at which the error of the leading terms is stated.
     """
+    if (trees := event_trees_in(solution := with_model(solution))) and if_said(of) in OF_SUMS and block is None:
+        parts = Parts(trees, Budget(None), Way())
+        return exported_sum(
+            parts, path, format, if_said(of), form, in_time=in_time, whole=document, digits=digits, time=time
+        ).content
     asked = question(of, None, form, block)
     return exported(solution, path, format, asked, in_time=in_time, whole=document, digits=digits, time=time).content
 
@@ -85,7 +97,7 @@ def exported(
     view, chosen, most = view_of(solution), choose_format(path, format, FORMATS, "text"), checked_digits(digits)
     protect_inputs(path, view.contents.files)
     if time is not None and asked.form != "leading":
-        raise InputError("A time is given only for the error of the leading terms. Ask for that form, or leave it out.")
+        raise InputError(_IDLE_TIME)
     with interrupted("writing the formula"), in_bulk():
         if chosen in ("python", "excel"):
             found = Exported(_program(view, chosen, asked, in_time=in_time))
@@ -99,6 +111,38 @@ def exported(
     if path is not None:
         write_whole(path, found.content)
     return found
+
+
+def exported_sum(
+    parts: Parts,
+    path: PathLike | None,
+    format: str | None,
+    of: str | None,
+    form: str,
+    *,
+    in_time: bool,
+    whole: bool,
+    digits: object,
+    time: Any,
+) -> Exported:
+    """For a sequence or an end state."""
+    from rbd.present.exports.formulas import WrittenSum
+
+    chosen, most = choose_format(path, format, FORMATS, "text"), checked_digits(digits)
+    protect_inputs(path, parts.study.files)
+    if time is not None and form != "leading":
+        raise InputError(_IDLE_TIME)
+    if chosen in ("python", "excel"):
+        raise InputError(
+            f"The {chosen} export gives P and Q, and no frequency. "
+            "For the probability given the initiator, ask for the formula of unavailability."
+        )
+    with interrupted("writing the formula"), in_bulk():
+        written = WrittenSum(parts, of, form, most, time, in_time=in_time)
+        content = written.text() if chosen == "text" else written.typeset(chosen, whole=whole)
+    if path is not None:
+        write_whole(path, content)
+    return Exported(content, not written.statement.approximate, written.approximation)
 
 
 def _program(view: View, chosen: str, asked: Question, *, in_time: bool) -> str | bytes:

@@ -22,7 +22,7 @@ from rbd.present.report.findings import Findings
 MOST_INPUTS, MOST_STATES = 2000, 200
 FAILURE, REPAIR = "Failure data", "Repair"
 _AS_GIVEN = "As given"  # a column of its own, since a live page puts its boxes in the others
-_UPKEEP = {"crews", "crew_pool", "time_reserve", "initial"}
+_UPKEEP = {"crews", "crew_pool", "time_reserve", "initial", "exposure"}
 _RATES = {"lambda_du", "lambda_dd", "lambda_s"}
 _TESTS = CHANNEL_KEYS - _RATES - {"ccf_beta", "ccf_beta_d"}
 _OF_FAILURES = {"lambda_du": "λDU", "lambda_dd": "λDD", "lambda_s": "λS", "ccf_beta": "β", "ccf_beta_d": "βD"}
