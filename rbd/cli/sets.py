@@ -102,7 +102,7 @@ def _print(answer: Data, noun: str) -> None:
             at = (
                 ""
                 if answer["time"] is None
-                else f"{', mean to' if answer['mean'] else ' at'} {written(answer['time'])}"
+                else f"{', mean to' if answer.get('mean') else ' at'} {written(answer['time'])}"
             )
             columns[f"probability{at}"] = [written(chance, 6) for chance in answer["probabilities"]]
             if answer.get("frequencies"):

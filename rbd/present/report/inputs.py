@@ -108,9 +108,9 @@ def inputs_section(found: Findings) -> Iterator[Item]:
         yield from _transitions(found.contents.law, found.unit)
         return
     columns = input_columns(found)
-    if found.safety and len(blocks := [x for x in listed_blocks(found) if service_of(x).channel]) == len(
-        found.contents.blocks
-    ):
+    if getattr(found, "safety", None) and len(
+        blocks := [x for x in listed_blocks(found) if service_of(x).channel]
+    ) == len(found.contents.blocks):
         yield from _of_channels(blocks, _descriptions(found), found.unit)
         return
     yield Table(list(columns), list(zip(*columns.values(), strict=True))) if columns else Paragraph("There are none.")
