@@ -56,6 +56,8 @@ def report(
     top, budget, memory
         As for `solve`.
     """
+    if isinstance(model, SafetyFunction):
+        return write_report(model, path, format, time, title, limit, top, Budget(budget, memory), live=live)[1].content
     if trees := event_trees_in(model := with_model(model), top):
         return write_risk_report(trees, path, format, time, title, limit, Budget(budget, memory))[1].content
     return write_report(model, path, format, time, title, limit, top, Budget(budget, memory), live=live)[1].content
