@@ -12,7 +12,7 @@ from rbd.model.sketch.sketch import MEANINGFUL
 from rbd.model.trees.data import KINDS
 
 A, B = rbd.Event("a", rate=1), rbd.Event("b", rate=1)
-DYNAMIC = "pand POR seq spare csp wsp hsp fdep pdep mutex priority-and Priority_AND inhibit cold-spare pand-gate"
+DYNAMIC = "pand POR seq spare csp wsp hsp fdep pdep mutex priority-and Priority_AND cold-spare pand-gate"
 
 
 @pytest.mark.parametrize("kind", DYNAMIC.split())

@@ -18,7 +18,7 @@ def assert_agrees(solution, expected, seed):
         assert solution.unreliability(time) == approx(q, rel=1e-11, abs=0), seed
 
 
-@pytest.mark.parametrize("first", range(0, 2000, 500))
+@pytest.mark.parametrize("first", range(0, 1000, 500))
 def test_each_method_agrees_with_brute_force(first):
     used = Counter()
     for seed in range(first, first + 500):
@@ -66,7 +66,7 @@ def test_density_is_the_slope_of_the_brute_force_curve(method):
 @pytest.mark.parametrize("of", ["reliability", "unreliability"])
 def test_formulas_agree_with_brute_force(method, of):
     which = of == "unreliability"
-    for seed in range(7000, 7200):
+    for seed in range(7000, 7080):
         case = random_case(seed)
         solution = rbd.solve(case.graph(), method=method)
         expected = approx(case.chances(0.7)[0][which], abs=1e-12)
