@@ -39,7 +39,7 @@ class Products {
 
  private:
   // Each sum is the two lengths, its factors, and the lengths again, so it reads from either end.
-  using Page = std::vector<Factor>;
+  using Page = LargeVector<Factor>;
   template <class Visit>
   void upwards(const Poll& poll, Visit visit) const;
   template <class Visit>

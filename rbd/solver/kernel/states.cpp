@@ -78,10 +78,10 @@ States::Value States::find(const Key& key) const {
 void States::add(const Key& key, Value value) {
   if (end_ % kPage + key.length + 2 > kPage) end_ += kPage - end_ % kPage;
   if (end_ + kPage > kMiss) throw NoRoom("too many states");
-  if (end_ / kPage == pages_.size()) pages_.emplace_back(new Unit[kPage]);
-  Unit* held = record(end_);
-  held[0] = static_cast<Unit>(value >> 16), held[1] = static_cast<Unit>(value);
-  std::copy_n(&keys_[key.first], key.length, held + 2);
+  if (end_ / kPage == pages_.size()) pages_.emplace_back().reserve(kPage);
+  LargeVector<Unit>& page = pages_.back();
+  page.push_back(static_cast<Unit>(value >> 16)), page.push_back(static_cast<Unit>(value));
+  page.insert(page.end(), &keys_[key.first], &keys_[key.first + key.length]);
   put(key.hash >> 32 << 32 | end_);
   end_ += key.length + 2;
   if (++count_ * 8 <= cells_.size() * 5) return;

@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <cstring>
-#include <memory>
 
 #include "core.hpp"
 #include "memory.hpp"
@@ -37,7 +36,7 @@ class States {
  private:
   using Unit = std::uint16_t;
   static constexpr Unit kSpelt = 0xffff;         // the dictionary is full, and the word follows
-  static constexpr std::size_t kPage = 1 << 19;  // units
+  static constexpr std::size_t kPage = 1 << 21;  // units
 
   struct Dictionary {
     std::vector<Word> words{0};
@@ -47,14 +46,15 @@ class States {
   };
   void look_up(Dictionary& dictionary, Word word);
 
-  Unit* record(std::size_t at) const { return &pages_[at / kPage][at % kPage]; }
+  const Unit* record(std::size_t at) const { return &pages_[at / kPage][at % kPage]; }
   std::size_t place_of(Word item) const { return (item >> 32) * cells_.size() >> 32; }
   void put(Word item);
 
   std::vector<Dictionary> dictionaries_;
   std::vector<Unit> keys_;
-  LargeVector<Word> cells_;                     // the upper half of a hash, and where its record is
-  std::vector<std::unique_ptr<Unit[]>> pages_;  // records, each a value and its key
+  LargeVector<Word> cells_;  // the upper half of a hash, and where its record is
+  std::vector<LargeVector<Unit>> pages_ = {
+      LargeVector<Unit>(1)};  // records, each a value and its key
   std::size_t top_ = 0, end_ = 1, count_ = 0, defined_ = 0;
 };
 
