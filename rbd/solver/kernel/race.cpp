@@ -45,7 +45,7 @@ class Seeker {
   void separate(Pulse& pulse) {
     if (!search_) logic_ = as_conjunctions(given_, kMostGates);
     if (logic_.gates.empty()) throw NoRoom("there is nothing to separate");
-    effort_ = std::max<double>(spent_ / 2, 200 * logic_.gates.size() / kRotationsPerStep);
+    effort_ = std::max<double>(spent_ * 1.5, 200 * logic_.gates.size() / kRotationsPerStep);
     Separation tree(logic_, ++tries_, pulse);
     tree.improve(static_cast<int>(std::min(effort_ * kRotationsPerStep / logic_.gates.size(), 2e4)),
                  pulse);
