@@ -114,7 +114,7 @@ if __name__ == "__main__":
     if "largest" in wanted:
         compare("das9701", ["das9701"])
     if "counters" in wanted:
-        beside_counters(["cea9601", "edf9203", "edf9204", "edfpa14q", "das9701"], 15)
+        beside_counters(["cea9601", "edf9203", "edfpa14q", "das9701"], 12)
     if "hardest" in wanted:
         beside_counters(["nus9601"], 60)
     table("Solved tree", "Probability", "All importances", "Ratio", "Counting cuts", "Cuts")
