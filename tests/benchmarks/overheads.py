@@ -27,7 +27,7 @@ if __name__ == "__main__":
     for name, model in {
         "the bridge": BRIDGE,
         "4 x 4 grid of links": generators.grid("links", 4, rate=1e-4),
-        "8 x 8 grid of links": generators.grid("links", 8, rate=1e-4),
+        "10 x 10 grid of links": generators.grid("links", 10, rate=1e-4),
     }.items():
         one, many = (measure(curve, model, at_once) for at_once in (True, False))
         agree(one.value, many.value)

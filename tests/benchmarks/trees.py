@@ -63,7 +63,7 @@ def beside_counters(names, limit):
             own = [measure(ours, file, repeats=1) for file in (path, other)]
             peers = [measure(counter, path, repeats=1, limit=limit) for counter in COUNTERS.values()]
             for result in filter(None, [*own, *peers]):
-                agree(result.value, EXPECTED[name], 1e-6 if name != "nus9601" else 1e-4)
+                agree(result.value, EXPECTED[name], 1e-5)  # d4 gives 6 digits
             best = min((peer.seconds for peer in peers if peer), default=None)
             ratio = f"{'over ' * (best is None)}{(best or limit) / own[0].seconds:.1f}"
             row(name, *own, f"{own[0].mebibytes:.0f} MiB", *(x or f"over {limit} s" for x in peers), ratio)
