@@ -20,6 +20,7 @@ STRUCTURE = "digraph { in -> čerpadlo -> {a b} -> out }"
 PARTS = "name;rate (1/day);cost\nčerpadlo;0,25;5\na;0,5;1\nb;0,5;1\n"
 WHOLE = STRUCTURE[:-1] + "time_unit=days; čerpadlo [rate=0.25, cost=5]; a, b [rate=0.5, cost=1] }"
 NEEDS = {
+    "per-flight": ["--flight", "5 h"],
     "formula": ["--form", "leading"],  # beside a model and a time
     "effectiveness": ["--worth", "a=1"],
     "guarantee": ["--block", "a", "--mean", "2 days", "--ageing", "ifr"],
