@@ -178,7 +178,8 @@ def test_a_law_that_the_page_lacks_is_fixed_and_says_so(opened):
 @pytest.mark.parametrize("path", sorted(MODELS.glob("*.dot")) + sorted(MODELS.glob("*.xml")), ids=lambda x: x.name)
 def test_every_example_fits_the_screen_and_the_paper(opened, path):
     model = rbd.load(path)
-    page = opened(model.bind(**dict.fromkeys(model.parameters, 1e-5)), time=1000, live=path.stem != "booster").page
+    live = path.stem not in ("booster", "latent", "trip")  # the last two have means over tests
+    page = opened(model.bind(**dict.fromkeys(model.parameters, 1e-5)), time=1000, live=live).page
     for media, width in (("screen", 1000), ("screen", 400), ("print", 660)):
         page.set_viewport_size({"width": width, "height": 900})
         page.emulate_media(media=media)
