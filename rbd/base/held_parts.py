@@ -1,6 +1,6 @@
 """Parts of a formula that sympy must leave as they are, so that a reader finds them again. `released` lets them go."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +9,7 @@ import sympy
 from rbd.base.values import Expr
 
 LAPLACE = sympy.Dummy("s")  # the variable of a transform
+_ANY_TIME = sympy.Dummy("t", positive=True)
 
 
 class Held(sympy.Dummy):  # type: ignore[misc]
@@ -89,3 +90,8 @@ def released(expr: Expr, known: dict[Expr, Expr] | None = None) -> Expr:
         build = _IN_PLAIN_SYMPY.get(type(expr), expr.func if changed else None)
         known[expr] = expr if build is None else build(*parts)
     return known[expr]
+
+
+def at_time(formula: Callable[[Expr], Expr], time: Expr) -> Expr:
+    """For a formula that needs a symbol for its time. A held part may hide that symbol, so all are released."""
+    return released(formula(_ANY_TIME)).subs(_ANY_TIME, time)

@@ -28,11 +28,9 @@ class Exposed(Fixed):
         return self._at_its_time(self.law._failure)
 
     def _at_its_time(self, formula: Expr) -> Expr:
-        import sympy
+        from rbd.base.held_parts import at_time
 
-        from rbd.base.held_parts import released
-
-        return released(formula(time := sympy.Dummy("t", positive=True))).subs(time, as_expr(self.exposure))
+        return at_time(formula, as_expr(self.exposure))
 
     def _identity(self) -> Hashable:
         return "exposed", self.law, self.exposure

@@ -11,7 +11,7 @@ from rbd.analysis.symbolic.groups import group, group_frequency
 from rbd.analysis.symbolic.means import in_the_long_run
 from rbd.analysis.symbolic.symbols import identifiers
 from rbd.base.errors import InputError
-from rbd.base.held_parts import released
+from rbd.base.held_parts import at_time
 from rbd.base.values import Expr, as_expr
 from rbd.dependence.chains.law import ChainLaw
 from rbd.dependence.counted import Counted
@@ -21,8 +21,6 @@ from rbd.laws.combined import Aged, Share
 from rbd.laws.law import Law, NamedLaw, chance_in_sympy, curves, frequency_in_sympy, is_lasting, is_timed
 from rbd.laws.tested import Glm
 from rbd.model.block import Block
-
-_ANY_TIME = sympy.Dummy("t", positive=True)
 
 
 class Leaves(Protocol):
@@ -109,7 +107,7 @@ def frequency_of(law: Law, time: Expr) -> Expr:
         return frequency_in_sympy(law, time) if _has_a_limit(law) else _limits(law)[2]
     if time.is_Symbol:
         return frequency_in_sympy(law, time)
-    return released(frequency_in_sympy(law, _ANY_TIME)).subs(_ANY_TIME, time)
+    return at_time(lambda t: frequency_in_sympy(law, t), time)
 
 
 def _has_a_limit(law: Law) -> bool:

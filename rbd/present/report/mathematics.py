@@ -61,14 +61,18 @@ def formula(view: View, line: float, longest: int, *, in_time: bool = False) -> 
 
 def in_symbols(view: View, line: float, longest: int = _LONGEST) -> list[Item]:
     """The results of a model whose data are symbols: each figure that it has, where that is short enough."""
-    tree, timed = isinstance(view.model, FaultTree), any(is_timed(block.life) for block in view.sources)
-    life, state, steady = ("un" * tree + x for x in ("reliability", "availability", ""))
-    figures = [life] * (not view.no_reliability) + ["mttf"] * (timed and not view.no_reliability)
-    figures += [state] * bool(view.no_life)
-    if view.repaired and view.settles:
-        figures += [f"steady_{steady}availability", "mtbf", "mean_down_time"]
+    un, steady = "un" if isinstance(view.model, FaultTree) else "", view.repaired and view.settles
+    figures = []
+    if not view.no_reliability:
+        figures.append(f"{un}reliability")
+        if any(is_timed(block.life) for block in view.sources):
+            figures.append("mttf")
+    if view.no_life:
+        figures.append(f"{un}availability")
+    if steady:
+        figures += [f"steady_{un}availability", "mtbf", "mean_down_time"]
     wanted = [(name, "auto") for name in figures]
-    wanted.append(("steady_unavailability" if view.repaired and view.settles else probabilities([view])[1], "leading"))
+    wanted.append(("steady_unavailability" if steady else probabilities([view])[1], "leading"))
     items: list[Item] = []
     for name, form in wanted:
         if shown := _set(view, name, line, longest, in_time=True, form=form):

@@ -49,15 +49,7 @@ void Bdd::compile(const Gates& logic) {
       value[g] = inputs[0];
       continue;
     }
-    // enough[j]: j or more of the inputs so far are true.
-    std::vector<Literal> enough(need + 1, 0);
-    enough[0] = 1;
-    for (int i = 0; i < n; ++i) {
-      for (int j = std::min(need, i + 1); j >= std::max(1, need - (n - 1 - i)); --j) {
-        enough[j] = both(both(inputs[i], enough[j - 1]) ^ 1, enough[j] ^ 1) ^ 1;
-      }
-    }
-    value[g] = enough[need];
+    value[g] = at_least(need, inputs, 0, both);
   }
   root_ = value_of(logic.root);
 }

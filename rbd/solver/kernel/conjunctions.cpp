@@ -24,19 +24,6 @@ class Builder {
     return known->second;
   }
 
-  // enough[j]: j or more of the inputs so far are true.
-  Literal at_least(int need, const std::vector<Literal>& inputs) {
-    const int n = static_cast<int>(inputs.size());
-    std::vector<Literal> enough(need + 1, kFalse);
-    enough[0] = kTrue;
-    for (int i = 0; i < n; ++i) {
-      for (int j = std::min(need, i + 1); j >= std::max(1, need - (n - 1 - i)); --j) {
-        enough[j] = all_of({all_of({inputs[i], enough[j - 1]}) ^ 1, enough[j] ^ 1}) ^ 1;
-      }
-    }
-    return enough[need];
-  }
-
   Gates made;
 
  private:
@@ -50,13 +37,14 @@ Gates as_conjunctions(const Gates& logic, std::size_t most) {
   Builder builder(logic.blocks, most);
   std::vector<Literal> value(logic.signals());
   for (int block = 0; block < logic.blocks; ++block) value[block] = 2 * block;
+  const auto both = [&](Literal a, Literal b) { return builder.all_of({a, b}); };
   const auto value_of = [&](Literal literal) { return value[literal / 2] ^ (literal & 1); };
   for (int g = logic.blocks; g < logic.signals(); ++g) {
     std::vector<Literal> inputs = logic.gate(g).inputs;
     for (Literal& input : inputs) input = value_of(input);
     const int need = logic.gate(g).need;
     value[g] = need == static_cast<int>(inputs.size()) ? builder.all_of(inputs)
-                                                       : builder.at_least(need, inputs);
+                                                       : at_least(need, inputs, kFalse, both);
   }
   builder.made.root = value_of(logic.root);
   return std::move(builder.made);

@@ -4,24 +4,12 @@
 #include <numeric>
 #include <utility>
 
-#ifdef _MSC_VER
-#include <intrin.h>
-#endif
+#include "bits.hpp"
 
 namespace rbd {
 namespace {
 
 constexpr int kHighest = 1000;  // of the tree, which is the depth of the recursion
-
-int lowest_bit(Word word) {
-#ifdef _MSC_VER
-  unsigned long place;
-  _BitScanForward64(&place, word);
-  return static_cast<int>(place);
-#else
-  return __builtin_ctzll(word);
-#endif
-}
 
 }  // namespace
 

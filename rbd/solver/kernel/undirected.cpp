@@ -9,11 +9,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "bits.hpp"
 #include "frontier.hpp"
-
-#ifdef _MSC_VER
-#include <intrin.h>
-#endif
 
 namespace rbd {
 namespace {
@@ -34,16 +31,6 @@ struct Step {
 };
 
 using Program = std::vector<std::vector<Step>>;
-
-int lowest_bit(Word word) {
-#ifdef _MSC_VER
-  unsigned long index;
-  _BitScanForward64(&index, word);
-  return static_cast<int>(index);
-#else
-  return __builtin_ctzll(word);
-#endif
-}
 
 template <int Bits, int Words>
 struct Labels {
